@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(vcgpu LANGUAGES CXX)
+
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
+  message(FATAL_ERROR "vcgpu needs GCC or Clang, for their vector extensions. On Windows, use WSL.")
+endif()
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+nanobind_add_module(_native NOMINSIZE
+  kernels/cpu/exact.cpp
+  kernels/cpu/graphs.cpp
+  kernels/cpu/layout.cpp
+  kernels/cpu/module.cpp
+  kernels/cpu/sampler.cpp)
+target_include_directories(_native PRIVATE kernels/include)
+target_compile_options(_native PRIVATE -Wall -Wextra)
+target_link_libraries(_native PRIVATE Threads::Threads)
+
+# One copy of the kernels for each instruction set; module.cpp picks one at run time.
+function(add_instruction_set name)
+  add_library(isa_${name} OBJECT kernels/cpu/isa.cpp)
+  target_include_directories(isa_${name} PRIVATE kernels/include)
+  target_compile_definitions(isa_${name} PRIVATE
+    VCGPU_ISA=${name} VCGPU_ISA_NAME="${name}" VCGPU_TABLE=kernels_${name})
+  target_compile_options(isa_${name} PRIVATE -Wall -Wextra ${ARGN})
+  target_link_libraries(_native PRIVATE isa_${name})
+endfunction()
+
+add_instruction_set(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_instruction_set(avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=skylake)
+  add_instruction_set(avx512 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
+  target_compile_definitions(_native PRIVATE VCGPU_X86)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION vcgpu/kernels)

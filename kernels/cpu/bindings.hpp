@@ -1,0 +1,47 @@
+// What the files of the Python module share.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <cstdint>
+#include <vector>
+
+#include "vcgpu/jobs.hpp"
+
+namespace vcgpu {
+
+namespace nb = nanobind;
+
+template <class T>
+using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+using In32 = Array<const std::uint32_t>;
+using Out32 = Array<std::uint32_t>;
+using In64 = Array<const std::uint64_t>;
+using Out64 = Array<std::uint64_t>;
+using NewArray = nb::ndarray<nb::numpy, u32>;
+
+inline NewArray to_numpy(std::vector<u32>&& values) {
+  auto* owned = new std::vector<u32>(std::move(values));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<u32>*>(p); });
+  return NewArray(owned->data(), {owned->size()}, owner);
+}
+
+// Call without the GIL. Raises KeyboardInterrupt after Ctrl-C.
+inline void check_signals() {
+  nb::gil_scoped_acquire held;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+inline Recipe make_recipe(u32 model, u32 vertices, u64 seed, const In64& table, u32 cuts, u32 lowest,
+                          u32 most_edges, u32 pairings) {
+  const u64* values = reinterpret_cast<const u64*>(table.data());
+  return {Model(model), vertices, seed, values, cuts, lowest, most_edges, pairings};
+}
+
+void bind_exact(nb::module_&);
+void bind_graphs(nb::module_&);
+void bind_layout(nb::module_&);
+void bind_sampler(nb::module_&);
+
+}  // namespace vcgpu

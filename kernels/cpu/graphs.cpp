@@ -1,0 +1,45 @@
+// Single graphs of any size, on the host.
+#include <nanobind/stl/optional.h>
+
+#include <optional>
+
+#include "bindings.hpp"
+#include "edge_table.hpp"
+#include "vcgpu/generator.hpp"
+
+namespace vcgpu {
+namespace {
+
+using PackedEdges = nb::ndarray<nb::numpy, std::uint64_t>;
+
+// The edges packed as in EdgeTable, or None if the degrees cannot be realised.
+std::optional<PackedEdges> generate_graph(u32 model, u32 vertices, u64 seed, In64 table, u32 cuts,
+                                          u32 lowest, u32 most_edges, u32 pairings, u64 index,
+                                          u64 scratch_words) {
+  const Recipe recipe = make_recipe(model, vertices, seed, table, cuts, lowest, most_edges, pairings);
+  std::vector<u64> packed;
+  {
+    nb::gil_scoped_release released;
+    EdgeTable edges(most_edges);
+    std::vector<u32> scratch(2 * scratch_words);
+    Generator generator;
+    generator.start(index);
+    for (int budget; !generator.run(recipe, edges, scratch.data(), budget = 1 << 14);) check_signals();
+    if (generator.failed()) return std::nullopt;
+    if (!generator.complemented()) packed = edges.release();
+    for (u32 u = 0; generator.complemented() && u < vertices; ++u) {
+      for (u32 v = u + 1; v < vertices; ++v) {
+        if (!edges.has(u, v)) packed.push_back(EdgeTable::pack(u, v));
+      }
+    }
+  }
+  auto* owned = new std::vector<u64>(std::move(packed));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<u64>*>(p); });
+  return PackedEdges(owned->data(), {owned->size()}, owner);
+}
+
+}  // namespace
+
+void bind_graphs(nb::module_& m) { m.def("generate_graph", generate_graph); }
+
+}  // namespace vcgpu

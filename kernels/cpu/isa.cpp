@@ -1,0 +1,62 @@
+// No standard header belongs here: its inline functions would be compiled for this instruction
+// set, and the linker could hand them to a processor that lacks it.
+#define VCGPU_VECTOR_LANES
+
+#include "dispatch.hpp"
+#include "vcgpu/batch.hpp"
+#include "vcgpu/sweep.hpp"
+
+namespace vcgpu {
+namespace {
+
+bool work_at_width(u32 width, const BatchJob& job, u32 slot, int budget) {
+#define VCGPU_CASE(W) \
+  if (width == W) return work<W>(job, slot, budget);
+  VCGPU_EACH_WIDTH(VCGPU_CASE)
+  return false;
+}
+
+void swap_range(const Layout& layout, const Word& word, u64 sweep, u32 colour, u32 shift, u32 begin,
+                u32 end) {
+  const u32 partners = layout.sides[2 * colour + 1].slots;
+  for (u32 rank = begin, n; rank < end; rank += n) {
+    const u32 partner = rank + shift - (rank + shift >= partners ? partners : 0);
+    n = smaller(kLanes, smaller(end - rank, partners - partner));
+    swap_in_class<kMostPlanes>(layout, word, sweep, colour, rank, partner, n);
+  }
+}
+
+void swap_in_turn(const Layout& layout, const Word& word, u64 sweep, u32 vertices, const u32* loose,
+                  u32 loose_count, u32 turns) {
+  for (u32 turn = 0; turn < turns; ++turn) {
+    swap_freely<kMostPlanes>(layout, word, sweep, vertices, loose, loose_count, turn);
+  }
+}
+
+void count_range(const u32* spins, const u32* tails, const u32* heads, u32 begin, u32 end,
+                 u32* energy) {
+  constexpr u32 kSpan = kMostEdgeLoads * kLanes;
+  for (u32 e = begin; e < end; e += kSpan) {
+    count_uncovered(spins, tails, heads, e, kLanes, smaller(end, e + kSpan), energy);
+  }
+}
+
+void carry_range(const u32* spins, u32 improved, const u32* source, u32 begin, u32 end, u32* best,
+                 u32* next) {
+  for (u32 slot = begin; slot < end; slot += kLanes) {
+    carry_over(spins, improved, source, slot, smaller(kLanes, end - slot), best, next);
+  }
+}
+
+void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
+  for (u32 slot = 0; slot < vertices; slot += kLanes) {
+    trade_replicas(a, b, mask, slot, smaller(kLanes, vertices - slot));
+  }
+}
+
+}  // namespace
+
+const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, swap_range, swap_in_turn,
+                                 count_range,    carry_range,   trade_range};
+
+}  // namespace vcgpu

@@ -1,0 +1,104 @@
+// The CPU entry points of the sampler.
+#include <algorithm>
+
+#include "bindings.hpp"
+#include "dispatch.hpp"
+#include "threads.hpp"
+#include "vcgpu/sweep.hpp"
+
+namespace vcgpu {
+namespace {
+
+struct LayoutArrays {
+  In32 sides, row_start, neighbours, tails, heads, loose, source;
+  u32 free_swaps;
+
+  Layout view() const {
+    return {reinterpret_cast<const Side*>(sides.data()), u32(sides.size() / 4), row_start.data(),
+            neighbours.data()};
+  }
+};
+
+// Threads that share one word. Each takes a part of every stage.
+struct Team {
+  Barrier barrier;
+  u32 improved;
+};
+
+// Below this many vertices a thread, a stage is over before a barrier is passed.
+constexpr u32 kLeastShare = 16384;
+
+// Array shapes: spins and best [2, words, N]; lowest [2, words, 32]; odds [words, kOddsPerWord];
+// shifts [sweeps, classes]; energy [sweeps, words, 32], zeroed. Sweep s uses layout s % 2.
+void run_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Out32 spins, Out32 best,
+                Out32 lowest, In32 odds, In32 streams, u64 seed, u64 first_sweep, In32 shifts,
+                Out32 energy, u32 wanted_threads) {
+  const u32 words = u32(spins.shape(1)), n = u32(spins.shape(2));
+  const KernelTable& run = kernels();
+  const u32 largest_team = std::max(1u, n / kLeastShare);
+  std::vector<Team> teams(words);
+
+  const auto sweep_word = [&](u32 w, u64 s, Team& team, u32 member, u32 members) {
+    const u64 sweep = first_sweep + s, here = sweep % 2 * words + w, there = (1 - sweep % 2) * words + w;
+    const LayoutArrays& arrays = sweep % 2 ? odd : even;
+    const Layout layout = arrays.view();
+    const Word word{spins.data() + here * n, odds.data() + u64(w) * kOddsPerWord, seed, streams.data()[w]};
+    u32* energies = energy.data() + (s * words + w) * kReplicasPerWord;
+    const auto cut = [&](u64 total, u32 part) { return u32(total * (member + part) / members); };
+
+    for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
+      const u32 pairs = layout.sides[2 * colour].slots, shift = shifts.data()[s * shifts.shape(1) + colour];
+      // Later ranks have lower degrees, so alternate strips balance better than halves.
+      const u32 strip = members == 1 ? pairs : 512;
+      for (u32 begin = member * strip; begin < pairs; begin += members * strip) {
+        run.swap_in_class(layout, word, sweep, colour, shift, begin, std::min(pairs, begin + strip));
+      }
+      team.barrier.wait(members);
+    }
+    if (member == 0) {
+      run.swap_freely(layout, word, sweep, n, arrays.loose.data(), u32(arrays.loose.size()),
+                      arrays.free_swaps);
+    }
+    team.barrier.wait(members);
+    const u64 edges = arrays.tails.size();
+    run.count_uncovered(word.spins, arrays.tails.data(), arrays.heads.data(), cut(edges, 0),
+                        cut(edges, 1), energies);
+    team.barrier.wait(members);
+    if (member == 0) team.improved = update_records(energies, lowest.data() + here * kReplicasPerWord);
+    team.barrier.wait(members);
+    run.carry_over(word.spins, team.improved, arrays.source.data(), cut(n, 0), cut(n, 1),
+                   best.data() + here * n, spins.data() + there * n);
+    team.barrier.wait(members);
+  };
+
+  nb::gil_scoped_release released;
+  in_parallel(u32(std::min<u64>(wanted_threads, u64(words) * largest_team)), [&](u32 thread, u32 threads) {
+    const u32 team_count = std::min(threads, words), team = thread % team_count;
+    const u32 member = thread / team_count, members = (threads - team + team_count - 1) / team_count;
+    for (u32 w = team; w < words; w += team_count) {
+      for (u64 s = 0; s < shifts.shape(0); ++s) sweep_word(w, s, teams[team], member, members);
+    }
+  });
+}
+
+// Word w trades the replicas in masks[w] with word w + distance. `spins` is [words, N].
+void trade(Out32 spins, In32 masks, u32 distance) {
+  const u64 n = spins.shape(1);
+  nb::gil_scoped_release released;
+  for (u64 w = 0; w < masks.size(); ++w) {
+    if (const u32 mask = masks.data()[w]) {
+      kernels().trade_replicas(spins.data() + w * n, spins.data() + (w + distance) * n, mask, u32(n));
+    }
+  }
+}
+
+}  // namespace
+
+void bind_sampler(nb::module_& m) {
+  nb::class_<LayoutArrays>(m, "LayoutArrays")
+      .def(nb::init<In32, In32, In32, In32, In32, In32, In32, u32>());
+  m.def("run_sweeps", run_sweeps);
+  m.def("trade_replicas", trade);
+}
+
+}  // namespace vcgpu

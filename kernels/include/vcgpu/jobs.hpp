@@ -1,0 +1,66 @@
+// Plain descriptions of work, which the CPU and CUDA entry points fill from their arguments.
+#pragma once
+
+#include "portable.hpp"
+
+namespace vcgpu {
+
+enum class Model : u32 {
+  edges = 0,    // draw the number of edges from the table, then that many distinct edges
+  degrees = 1,  // draw each degree from the table, then a simple graph with those degrees
+  given = 2,    // the table holds the adjacency rows of each graph
+};
+
+struct Recipe {
+  Model model;
+  u32 vertices;
+  u64 seed;
+  const u64* table;  // a CDF over lowest, lowest + 1, ...: see Stream::from_table
+  u32 cuts;
+  u32 lowest;
+  u32 most_edges;  // what the scratch memory holds; a draw exceeds it with probability below 2^-64
+  u32 pairings;    // how often to try the exactly uniform pairing model before switching edges
+};
+
+struct BatchJob {
+  Recipe recipe;
+  u64 first_index;
+  u32 graphs;
+  u32 claim;  // graphs that a slot takes from the queue at once
+  bool counting;
+  u64* workspace;  // all zero before the first call
+  u64 slot_words;
+  u32* progress;  // indexed by Progress
+  u32* cover_size;
+  u32* backbone_size;
+  u64* count;  // little-endian limbs
+};
+
+enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2 };
+
+// One half of a colour class. Its vertices fill consecutive slots, by falling degree, and row j
+// lists the j-th neighbour of each that has one. So neighbouring threads read neighbouring words.
+struct Side {
+  u32 first_slot, slots, first_row, rows;
+};
+
+struct Layout {
+  const Side* sides;  // class k has sides 2k and 2k + 1; the second is never the shorter
+  u32 side_count;
+  const u32* row_start;
+  const u32* neighbours;
+};
+
+// The spins of 32 replicas at one temperature: bit r of a word is set if replica r leaves that
+// slot's vertex uncovered.
+struct Word {
+  u32* spins;
+  const u32* odds;  // odds[64 b + k] is all ones if binary digit k of exp(-2^b / T) is set
+  u64 seed;
+  u32 stream;
+};
+
+constexpr u32 kReplicasPerWord = 32;
+constexpr u32 kOddsPerWord = 64 * 27;
+
+}  // namespace vcgpu

@@ -1,0 +1,55 @@
+// What differs between a host compiler and NVRTC. NVRTC has no standard headers, so none is used.
+#pragma once
+
+#ifdef __CUDACC__
+#define VCGPU_INLINE __device__ __forceinline__
+#define VCGPU_OUTLINE __device__ __noinline__
+#define VCGPU_UNROLL _Pragma("unroll")
+#else
+#define VCGPU_INLINE inline __attribute__((always_inline))
+#define VCGPU_OUTLINE inline __attribute__((noinline))
+#define VCGPU_UNROLL _Pragma("GCC unroll 32")
+#endif
+
+// The CPU build compiles the kernels once for each instruction set. A namespace for each keeps
+// the linker from merging an AVX-512 function into the baseline's callers.
+#ifndef VCGPU_ISA
+#define VCGPU_ISA portable
+#endif
+
+namespace vcgpu {
+
+using u16 = unsigned short;
+using u32 = unsigned int;
+using u64 = unsigned long long;
+
+inline namespace VCGPU_ISA {
+
+#ifdef __CUDACC__
+VCGPU_INLINE int popcount(u64 x) { return __popcll(x); }
+VCGPU_INLINE int lowest_bit(u64 x) { return __ffsll(x) - 1; }
+VCGPU_INLINE u64 multiply_high(u64 a, u64 b) { return __umul64hi(a, b); }
+VCGPU_INLINE u32 fetch_add(u32* target, u32 n) { return atomicAdd(target, n); }
+#else
+VCGPU_INLINE int popcount(u64 x) { return __builtin_popcountll(x); }
+VCGPU_INLINE int lowest_bit(u64 x) { return __builtin_ctzll(x); }
+VCGPU_INLINE u64 multiply_high(u64 a, u64 b) { return u64((__uint128_t(a) * b) >> 64); }
+VCGPU_INLINE u32 fetch_add(u32* target, u32 n) {
+  return __atomic_fetch_add(target, n, __ATOMIC_RELAXED);
+}
+#endif
+
+template <class T>
+VCGPU_INLINE T smaller(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+VCGPU_INLINE void exchange(T& a, T& b) {
+  const T kept = a;
+  a = b;
+  b = kept;
+}
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu

@@ -1,0 +1,24 @@
+// Every use of random numbers has its own purpose, which is part of the generator's key.
+// The values fix what a seed means: add new ones, and never renumber.
+#pragma once
+
+#include "portable.hpp"
+
+namespace vcgpu {
+
+enum class Purpose : u32 {
+  graph = 1,             // item: the graph's index in its batch
+  colouring = 2,         // item: the layout
+  initial_spins = 3,     // item: word of replicas, and replica
+  class_shift = 4,       // item: the sweep
+  class_swap = 5,        // item: word of replicas, and slot; step: the sweep
+  free_pair = 6,         // item: the sweep; stream: word of replicas
+  free_swap = 7,         // item: word of replicas, and swap; step: the sweep
+  tempering = 8,         // item: the sweep
+  threshold_fields = 9,  // item: the population
+  rs_fields = 10,        // item: the population
+  surveys = 11,          // item: the population
+  peak_fields = 12,      // item: the population
+};
+
+}  // namespace vcgpu

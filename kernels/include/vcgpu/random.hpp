@@ -1,0 +1,111 @@
+// Counter-based random numbers: Threefry-4x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011).
+// It needs only additions, rotations and xors, so one text serves scalars and vectors.
+#pragma once
+
+#include "lanes.hpp"
+#include "purposes.hpp"
+
+namespace vcgpu {
+inline namespace VCGPU_ISA {
+
+struct Key {
+  u32 word[5];  // the fifth is Threefry's parity word
+};
+
+VCGPU_INLINE Key make_key(u64 seed, Purpose purpose, u32 stream) {
+  const u32 low = u32(seed), high = u32(seed >> 32), use = u32(purpose);
+  return {{low, high, use, stream, 0x1BD11BDAu ^ low ^ high ^ use ^ stream}};
+}
+
+template <int Bits, class V>
+VCGPU_INLINE void mix(V& a, V& b) {
+  a += b;
+  b = ((b << Bits) | (b >> (32 - Bits))) ^ a;
+}
+
+// Replaces the counter x by four random words.
+template <class V>
+VCGPU_INLINE void threefry(const Key& key, V (&x)[4]) {
+  VCGPU_UNROLL for (int i = 0; i < 4; ++i) x[i] += key.word[i];
+  VCGPU_UNROLL for (u32 group = 1; group <= 5; ++group) {
+    if (group % 2) {
+      mix<10>(x[0], x[1]), mix<26>(x[2], x[3]), mix<11>(x[0], x[3]), mix<21>(x[2], x[1]);
+      mix<13>(x[0], x[1]), mix<27>(x[2], x[3]), mix<23>(x[0], x[3]), mix<5>(x[2], x[1]);
+    } else {
+      mix<6>(x[0], x[1]), mix<20>(x[2], x[3]), mix<17>(x[0], x[3]), mix<11>(x[2], x[1]);
+      mix<25>(x[0], x[1]), mix<10>(x[2], x[3]), mix<18>(x[0], x[3]), mix<20>(x[2], x[1]);
+    }
+    VCGPU_UNROLL for (u32 i = 0; i < 4; ++i) {
+      x[i] += key.word[(group + i) % 5] + (i == 3 ? group : 0);
+    }
+  }
+}
+
+// The sequence of words that belongs to one item. Word i is element i % 4 of counter block i / 4.
+class Stream {
+ public:
+  VCGPU_INLINE Stream(Key key, u64 item, u64 position = 0)
+      : key_(key), item_(item), position_(position) {
+    if (position_ % kBuffered) refill();
+  }
+
+  VCGPU_INLINE u64 position() const { return position_; }
+
+  VCGPU_INLINE u32 next() {
+    const u32 at = u32(position_ % kBuffered);
+    if (at == 0) refill();
+    ++position_;
+    return LaneOps<Lanes>::lane(buffer_[at % 4], at / 4);
+  }
+
+  VCGPU_INLINE u64 next64() {
+    const u64 high = next();
+    return high << 32 | next();
+  }
+
+  // Exactly uniform on [0, bound), by Lemire's multiply-and-reject.
+  VCGPU_INLINE u32 below(u32 bound) {
+    u64 product = u64(next()) * bound;
+    while (u32(product) < bound && u32(product) < (0u - bound) % bound) {
+      product = u64(next()) * bound;
+    }
+    return u32(product >> 32);
+  }
+
+  // Uniform on [0, bound) without `taken`.
+  VCGPU_INLINE u32 below_except(u32 bound, u32 taken) {
+    const u32 drawn = below(bound - 1);
+    return drawn + (drawn >= taken);
+  }
+
+  // Inverts a distribution, given as the `cuts` places where its CDF steps, in units of 2^-64.
+  VCGPU_INLINE u32 from_table(const u64* table, u32 cuts) {
+    if (cuts == 0) return 0;
+    const u64 drawn = next64();
+    u32 low = 0;
+    for (u32 high = cuts; low < high;) {
+      const u32 middle = (low + high) / 2;
+      if (drawn < table[middle]) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+ private:
+  static constexpr u32 kBuffered = 4 * kLanes;
+
+  VCGPU_OUTLINE void refill() {
+    const u64 block = position_ / kBuffered * kLanes;
+    Lanes x[4] = {LaneOps<Lanes>::indices() + u32(block), Lanes{} + u32(block >> 32),
+                  Lanes{} + u32(item_), Lanes{} + u32(item_ >> 32)};
+    threefry(key_, x);
+    VCGPU_UNROLL for (int i = 0; i < 4; ++i) buffer_[i] = x[i];
+  }
+
+  Lanes buffer_[4];
+  Key key_;
+  u64 item_, position_;
+};
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu

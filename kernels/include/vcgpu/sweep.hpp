@@ -1,0 +1,106 @@
+// The stages of a sweep, in order. Within a stage, calls touch disjoint data and may run at once.
+// A call covers n <= kLanes consecutive items.
+#pragma once
+
+#include "swap.hpp"
+
+namespace vcgpu {
+inline namespace VCGPU_ISA {
+
+constexpr int kMostPlanes = kOddsPerWord / 64;
+
+// Stage 1, once for each colour class. No two vertices of a class are adjacent, so its swaps are
+// independent. Vertex `rank` of the first side meets vertex `partner` of the second.
+template <int MostPlanes>
+VCGPU_INLINE void swap_in_class(const Layout& layout, const Word& word, u64 sweep, u32 colour,
+                                u32 rank, u32 partner, u32 n) {
+  using Ops = LaneOps<Lanes>;
+  const Run first{layout.sides[2 * colour], rank}, second{layout.sides[2 * colour + 1], partner};
+  const Lanes a = Ops::load(word.spins + first.slot(), n), b = Ops::load(word.spins + second.slot(), n);
+  if (!Ops::any(a ^ b)) return;
+  const Dice<Lanes> dice{make_key(word.seed, Purpose::class_swap, word.stream),
+                         Ops::indices() + first.slot(), sweep};
+  const Lanes swapped = accepted<Lanes, MostPlanes>(layout, word, first, second, n, a, a ^ b, dice);
+  Ops::store(word.spins + first.slot(), a ^ swapped, n);
+  Ops::store(word.spins + second.slot(), b ^ swapped, n);
+}
+
+VCGPU_INLINE Run run_at(const Layout& layout, u32 slot) {
+  u32 low = 0;
+  for (u32 high = layout.side_count - 1; low < high;) {
+    const u32 middle = (low + high + 1) / 2;
+    if (layout.sides[middle].first_slot <= slot) low = middle;
+    else high = middle - 1;
+  }
+  return {layout.sides[low], slot - layout.sides[low].first_slot};
+}
+
+// Stage 2, one call for a word: swap number `turn` of those between any two vertices, adjacent or
+// not, which make the chain ergodic on every graph. The first ones start at the `loose` slots.
+template <int MostPlanes>
+VCGPU_INLINE void swap_freely(const Layout& layout, const Word& word, u64 sweep, u32 vertices,
+                              const u32* loose, u32 loose_count, u32 turn) {
+  Stream pair(make_key(word.seed, Purpose::free_pair, word.stream), sweep, u64(turn) << 16);
+  const u32 i = turn < loose_count ? loose[turn] : pair.below(vertices);
+  const u32 j = pair.below_except(vertices, i);
+  const u32 a = word.spins[i], b = word.spins[j];
+  if (a == b) return;
+  word.spins[i] = word.spins[j] = 0;  // an edge i-j is covered before and after
+  const Dice<u32> dice{make_key(word.seed, Purpose::free_swap, word.stream), turn, sweep};
+  const u32 swapped =
+      accepted<u32, MostPlanes>(layout, word, run_at(layout, i), run_at(layout, j), 1, a, a ^ b, dice);
+  word.spins[i] = a ^ swapped, word.spins[j] = b ^ swapped;
+}
+
+constexpr u32 kMostEdgeLoads = 255;
+
+// Stage 3: adds to each replica's energy its uncovered edges among first, first + stride, ...
+// That must come to at most kMostEdgeLoads loads.
+VCGPU_INLINE void count_uncovered(const u32* spins, const u32* tails, const u32* heads, u32 first,
+                                  u32 stride, u32 end, u32* energy) {
+  using Ops = LaneOps<Lanes>;
+  Tally<Lanes, 8> tally{};
+  for (u32 e = first; e < end; e += stride) {
+    const u32 n = smaller(u32(kLanes), end - e);
+    tally.add(Ops::gather(spins, tails + e, n) & Ops::gather(spins, heads + e, n));
+  }
+  // Two replicas at a time, in the halves of a word.
+  for (u32 r = 0; r < 16; ++r) {
+    Lanes counts{};
+    VCGPU_UNROLL for (int b = 0; b < 8; ++b) counts |= (tally.plane[b] >> r & 0x10001u) << b;
+    const u32 both = Ops::sum(counts);
+    if (both & 0xFFFF) fetch_add(energy + r, both & 0xFFFF);
+    if (both >> 16) fetch_add(energy + r + 16, both >> 16);
+  }
+}
+
+// Stage 4, one call for a word: lowers the records, and returns the replicas that set one.
+VCGPU_INLINE u32 update_records(const u32* energy, u32* lowest) {
+  u32 improved = 0;
+  for (u32 r = 0; r < kReplicasPerWord; ++r) {
+    if (energy[r] < lowest[r]) lowest[r] = energy[r], improved |= 1u << r;
+  }
+  return improved;
+}
+
+// Stage 5: keeps the spins of those replicas, and copies all spins into the other layout's order.
+VCGPU_INLINE void carry_over(const u32* spins, u32 improved, const u32* source, u32 slot, u32 n,
+                             u32* best, u32* next) {
+  using Ops = LaneOps<Lanes>;
+  if (improved) {
+    const Lanes kept = Ops::load(best + slot, n) & ~improved;
+    Ops::store(best + slot, kept | (Ops::load(spins + slot, n) & improved), n);
+  }
+  Ops::store(next + slot, Ops::gather(spins, source + slot, n), n);
+}
+
+// For parallel tempering: two words trade the replicas in `mask`.
+VCGPU_INLINE void trade_replicas(u32* a, u32* b, u32 mask, u32 slot, u32 n) {
+  using Ops = LaneOps<Lanes>;
+  const Lanes x = Ops::load(a + slot, n), y = Ops::load(b + slot, n);
+  Ops::store(a + slot, x ^ ((x ^ y) & mask), n);
+  Ops::store(b + slot, y ^ ((x ^ y) & mask), n);
+}
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu

@@ -1,0 +1,76 @@
+"""What the generator needs to make graph i of a batch. Mirrors `Recipe` in jobs.hpp."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.kernels import _native
+from vcgpu.kernels.errors import InputError
+
+UNREALISABLE = (
+    "no simple graph has the degrees that were drawn, in 1000 draws. "
+    "Raise N, or cut the tail of the degree distribution."
+)
+
+
+class Model(IntEnum):
+    EDGES = 0
+    DEGREES = 1
+    GIVEN = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    model: Model
+    vertices: int
+    seed: int = 0
+    table: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
+    lowest: int = 0
+    most_edges: int = 0
+    pairings: int = 0
+
+    @property
+    def scratch_words(self) -> int:
+        """The 64-bit words that DegreeScratch takes."""
+        return (3 * self.vertices + 1) // 2 + self.most_edges if self.model is Model.DEGREES else 0
+
+    def padded_table(self) -> NDArray[np.uint64]:
+        """Never empty, so that it has an address on every backend."""
+        return np.append(self.table, np.uint64(0))
+
+    def arguments(self, table: Any) -> tuple[Any, ...]:
+        """The kernels' leading arguments, given the padded table in the backend's memory."""
+        cuts = 0 if self.model is Model.GIVEN else self.table.size
+        counts = map(np.uint32, (cuts, self.lowest, self.most_edges, self.pairings))
+        return np.uint32(self.model), np.uint32(self.vertices), np.uint64(self.seed), table, *counts
+
+
+def cdf_table(weights: NDArray[np.float64]) -> NDArray[np.uint64]:
+    """Where the CDF steps from each value to the next, in units of 2^-64."""
+    steps = np.cumsum(weights)
+    return (np.minimum(steps[:-1] / steps[-1], np.nextafter(1.0, 0.0)) * 2.0**64).astype(np.uint64)
+
+
+def plain(arguments: tuple[Any, ...]) -> list[Any]:
+    """Kernel arguments as the CPU extension takes them: NumPy scalars become Python integers."""
+    return [int(value) if isinstance(value, np.integer) else value for value in arguments]
+
+
+def generate_edges(recipe: Recipe, index: int) -> NDArray[np.uint32]:
+    """The edges of graph `index`, sorted, with shape (M, 2)."""
+    arguments = plain(recipe.arguments(recipe.padded_table()))
+    packed = _native.generate_graph(*arguments, index, recipe.scratch_words)
+    if packed is None:
+        raise InputError(UNREALISABLE)
+    packed.sort()
+    return unpack_edges(packed)
+
+
+def unpack_edges(packed: NDArray[np.uint64]) -> NDArray[np.uint32]:
+    """Pairs from edges stored as first << 32 | second."""
+    edges = np.empty((packed.size, 2), np.uint32)
+    edges[:, 0], edges[:, 1] = packed >> np.uint64(32), packed & np.uint64(0xFFFFFFFF)
+    return edges
