@@ -1,0 +1,1 @@
+"""The science: graphs, theory, the three methods, and their results."""

@@ -74,9 +74,7 @@ class Gpu:
         with self._current():
             return np.asarray(self._cupy.asnumpy(array))
 
-    def launch(
-        self, program: Program, name: str, threads: int, rows: int, *arguments: Any
-    ) -> None:
+    def launch(self, program: Program, name: str, threads: int, rows: int, *arguments: Any) -> None:
         """Starts `rows` rows of at least `threads` threads, and does not wait.
 
         CuPy checks no argument: pass contiguous device arrays, and NumPy scalars of the exact type.

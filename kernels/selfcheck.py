@@ -61,3 +61,13 @@ def check_solver(gpu: Backend, width: int) -> None:
 
 def check_sampler(gpu: Backend, planes: int) -> None:
     _compare(_sampler_outputs(gpu, planes), _sampler_outputs(cpu_backend(1), planes))
+
+
+def cpu_problem() -> str | None:
+    """Tries the CPU build on a 5-cycle, which has five minimum covers of three vertices."""
+    cycle = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)], np.uint32)
+    (solved,) = exact.solve(exact.given_graphs(5, [cycle]), range(1), True, cpu_backend(1))
+    chains = Chains(5, cycle, 3, 32, _SEED, cpu_backend(1))
+    chains.set_temperatures([0.01])
+    found = solved.cover_size[0], solved.count_limbs[0, 0], chains.sweep(64)[-1].max()
+    return None if found == (3, 5, 0) else "wrong answers on a 5-cycle; reinstall vcgpu"

@@ -5,6 +5,7 @@
 
 #include "bindings.hpp"
 #include "edge_table.hpp"
+#include "neighbour_lists.hpp"
 #include "vcgpu/generator.hpp"
 
 namespace vcgpu {
@@ -38,8 +39,33 @@ std::optional<PackedEdges> generate_graph(u32 model, u32 vertices, u64 seed, In6
   return PackedEdges(owned->data(), {owned->size()}, owner);
 }
 
+// Covers the neighbour of a leaf until no leaf is left. Gives the degrees in what remains.
+NewArray core_degrees(u32 vertices, In32 edges) {
+  std::vector<u32> degree(vertices), leaves;
+  {
+    nb::gil_scoped_release released;
+    const NeighbourLists graph(vertices, edges.data(), edges.size());
+    for (u32 v = 0; v < vertices; ++v) {
+      if ((degree[v] = graph.degree(v)) == 1) leaves.push_back(v);
+    }
+    for (u64 next = 0; next < leaves.size(); ++next) {
+      if (degree[leaves[next]] == 0) continue;
+      const auto around = graph.of(leaves[next]);
+      const u32 covered = *std::find_if(around.begin(), around.end(), [&](u32 u) { return degree[u] > 0; });
+      degree[covered] = 0;
+      for (u32 u : graph.of(covered)) {
+        if (degree[u] > 0 && --degree[u] == 1) leaves.push_back(u);
+      }
+    }
+  }
+  return to_numpy(std::move(degree));
+}
+
 }  // namespace
 
-void bind_graphs(nb::module_& m) { m.def("generate_graph", generate_graph); }
+void bind_graphs(nb::module_& m) {
+  m.def("generate_graph", generate_graph);
+  m.def("core_degrees", core_degrees);
+}
 
 }  // namespace vcgpu

@@ -1,0 +1,59 @@
+"""Vertex cover on random graphs: population dynamics, Monte Carlo and exact solution."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from vcgpu.engine.cavity.phases import phase_diagram as phase_diagram
+    from vcgpu.engine.cavity.popdyn import popdyn as popdyn
+    from vcgpu.engine.cavity.result import CavityResult as CavityResult
+    from vcgpu.engine.cavity.result import PhaseDiagramResult as PhaseDiagramResult
+    from vcgpu.engine.cavity.result import ThresholdResult as ThresholdResult
+    from vcgpu.engine.doctor import DoctorResult as DoctorResult
+    from vcgpu.engine.doctor import doctor as doctor
+    from vcgpu.engine.estimate import Estimate as Estimate
+    from vcgpu.engine.exact.batch import exact_batch as exact_batch
+    from vcgpu.engine.exact.result import ExactBatchResult as ExactBatchResult
+    from vcgpu.engine.graphs.core import CoreResult as CoreResult
+    from vcgpu.engine.graphs.core import core as core
+    from vcgpu.engine.graphs.generate import GenerateResult as GenerateResult
+    from vcgpu.engine.graphs.generate import generate as generate
+    from vcgpu.engine.graphs.graph import Graph as Graph
+    from vcgpu.engine.result import Result as Result
+    from vcgpu.engine.sampling.anneal import anneal as anneal
+    from vcgpu.engine.sampling.result import AnnealResult as AnnealResult
+    from vcgpu.kernels.errors import BackendError as BackendError
+    from vcgpu.kernels.errors import InputError as InputError
+    from vcgpu.kernels.errors import VcgpuError as VcgpuError
+
+# Imported on first use, so that `vcgpu --help` loads neither NumPy nor JAX.
+_MODULES = {
+    "engine.cavity.phases": ("phase_diagram",),
+    "engine.cavity.popdyn": ("popdyn",),
+    "engine.cavity.result": ("CavityResult", "PhaseDiagramResult", "ThresholdResult"),
+    "engine.doctor": ("DoctorResult", "doctor"),
+    "engine.estimate": ("Estimate",),
+    "engine.exact.batch": ("exact_batch",),
+    "engine.exact.result": ("ExactBatchResult",),
+    "engine.graphs.core": ("CoreResult", "core"),
+    "engine.graphs.generate": ("GenerateResult", "generate"),
+    "engine.graphs.graph": ("Graph",),
+    "engine.result": ("Result",),
+    "engine.sampling.anneal": ("anneal",),
+    "engine.sampling.result": ("AnnealResult",),
+    "kernels.errors": ("BackendError", "InputError", "VcgpuError"),
+}
+_HOME = {name: module for module, names in _MODULES.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOME:
+            raise AttributeError(f"module 'vcgpu' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"vcgpu.{_HOME[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,68 @@
+"""Results to and from the plain values of strict JSON."""
+
+import dataclasses
+import math
+import types
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+
+class FrozenDict(Mapping[str, Any]):
+    """A read-only mapping that, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = {key: _frozen(value) for key, value in values.items()}
+
+    def __getitem__(self, key: str) -> Any:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+def _frozen(value: object) -> object:
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def encode(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {key: encode(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if value.dtype.kind in "biu" else encode(value.tolist())
+    if isinstance(value, list | tuple):
+        return [encode(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def decode(kind: Any, value: Any) -> Any:
+    """The inverse of `encode`, led by the type annotations."""
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        return None if value is None else decode(arguments[0], value)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        hints = typing.get_type_hints(kind)
+        known = (f.name for f in dataclasses.fields(kind) if f.name in value)
+        return kind(**{name: decode(hints[name], value[name]) for name in known})
+    if origin is Mapping:
+        return FrozenDict(value)
+    if origin is tuple:
+        return tuple(decode(arguments[0], item) for item in value)
+    if isinstance(value, list):
+        return read_only(np.array(value, np.int64))
+    return math.nan if kind is float and value is None else value
+
+
+def read_only(array: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,1 @@
+"""Exact solution of many small graphs."""

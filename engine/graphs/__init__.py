@@ -1,0 +1,1 @@
+"""Graphs, their ensembles and their files."""

@@ -1,0 +1,58 @@
+"""A distribution of degrees."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MOST_DEGREE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Degrees:
+    """`probability[d]` is that of degree d. The last is not zero."""
+
+    probability: NDArray[np.float64]
+
+    @classmethod
+    def from_weights(cls, weights: ArrayLike) -> "Degrees":
+        values = np.trim_zeros(np.asarray(weights, float), "b")
+        values = values / values.max()
+        return cls(values / values.sum())
+
+    @classmethod
+    def regular(cls, degree: int) -> "Degrees":
+        return cls.from_weights(np.arange(degree + 1) == degree)
+
+    @classmethod
+    def poisson(cls, mean: float) -> "Degrees":
+        """Without the tail that rounding would lose anyway."""
+        if mean == 0:
+            return cls.regular(0)
+        degree = np.arange(int(mean + 12 * math.sqrt(mean) + 20))
+        logs = degree * math.log(mean) - np.cumsum(np.log(np.maximum(degree, 1))) - mean
+        return cls.from_weights(np.exp(logs) * (logs > -40))
+
+    @property
+    def largest(self) -> int:
+        return self.probability.size - 1
+
+    @property
+    def mean(self) -> float:
+        return float(self.probability @ np.arange(self.probability.size))
+
+    def excess(self) -> "Degrees":
+        """The number of other edges at the end of a random edge."""
+        if self.largest == 0:
+            return self
+        return Degrees.from_weights(self.probability[1:] * np.arange(1, self.probability.size))
+
+    def tail(self) -> NDArray[np.float64]:
+        """Entry j is the probability of a degree above j, for j below the largest."""
+        at_least = np.cumsum(self.probability[::-1])[::-1]
+        return np.asarray(at_least[1:] / at_least[0])
+
+    def generating(self, z: float) -> float:
+        """The mean of z^d."""
+        return float(self.probability @ z ** np.arange(self.probability.size))

@@ -1,0 +1,46 @@
+"""A simple undirected graph."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vcgpu.engine import checks
+from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.recipe import unpack_edges
+
+MOST_VERTICES = 100_000_000
+MOST_EDGES = 1_000_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """`edges` has a sorted row (u, v) with u < v for each edge, with vertices counted from 0.
+
+    Files and results count from 1, as PACE does. Make one with `Graph.from_edges`.
+    """
+
+    vertices: int
+    edges: NDArray[np.uint32]
+
+    @classmethod
+    def from_edges(cls, vertices: int, edges: ArrayLike) -> "Graph":
+        """From pairs of vertices counted from 0. Repeated edges are merged; loops are refused."""
+        vertices = checks.integer("vertices", vertices, 0, MOST_VERTICES)
+        pairs = np.asarray(edges)
+        if pairs.size == 0:
+            pairs = np.empty((0, 2), np.uint32)
+        if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+            raise InputError("edges must be pairs of whole numbers, with shape (M, 2).")
+        if pairs.size and not 0 <= pairs.min() <= pairs.max() < vertices:
+            raise InputError(f"edges must join vertices from 0 to {vertices - 1}.")
+        first, second = pairs.astype(np.uint64).T
+        if (first == second).any():
+            raise InputError("an edge joins a vertex to itself. Remove the loops.")
+        packed = np.sort(np.minimum(first, second) << np.uint64(32) | np.maximum(first, second))
+        return cls(vertices, unpack_edges(packed[np.diff(packed, prepend=np.uint64(0)) != 0]))
+
+    @cached_property
+    def degrees(self) -> NDArray[np.intp]:
+        return np.bincount(self.edges.ravel(), minlength=self.vertices)

@@ -1,0 +1,62 @@
+"""Results as .json, .csv and .npz files. Each carries the format version, as `schema`."""
+
+import csv
+import io
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vcgpu.engine.files import RESULT_SUFFIXES, check_target, replacing
+from vcgpu.engine.result import SCHEMA, PathLike, Result
+
+_ROWS_AT_ONCE = 1 << 16
+
+
+def to_json(result: Result) -> str:
+    return json.dumps(result.to_dict(), allow_nan=False)
+
+
+def save(result: Result, path: PathLike) -> None:
+    suffix = check_target(path, RESULT_SUFFIXES).suffix.lower()
+    with replacing(path) as stream:
+        if suffix == ".json":
+            stream.write(f"{to_json(result)}\n".encode())
+        elif suffix == ".csv":
+            write_csv(stream, result._columns())
+        else:
+            arrays: dict[str, Any] = {k: _without_objects(v) for k, v in result._arrays().items()}
+            np.savez_compressed(stream, schema=SCHEMA, json=to_json(result).encode(), **arrays)
+
+
+def write_csv(stream: BinaryIO, columns: Mapping[str, ArrayLike]) -> None:
+    text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*columns, "schema"])
+    writer.writerows(zip(*map(_cells, columns.values()), itertools.repeat(SCHEMA)))
+    text.detach()
+
+
+def _cells(column: Any) -> Iterator[object]:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+        starts = range(0, column.size, _ROWS_AT_ONCE)
+        return itertools.chain.from_iterable(column[i : i + _ROWS_AT_ONCE].tolist() for i in starts)
+    return map(_cell, column)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"  # a spreadsheet would run it as a formula
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _without_objects(column: ArrayLike) -> NDArray[Any]:
+    """An array that loads without pickle. None becomes NaN, and a huge integer decimal text."""
+    array = np.asarray(column)
+    if array.dtype != object:
+        return array
+    return np.array([math.nan if v is None else str(v) if type(v) is int else v for v in array])
