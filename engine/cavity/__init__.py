@@ -1,0 +1,1 @@
+"""The cavity equations, solved by population dynamics in JAX."""

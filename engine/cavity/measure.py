@@ -1,0 +1,86 @@
+"""Runs populations until their averages have stopped drifting and are precise enough."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from vcgpu.engine.cavity.populations import Floats, Populations
+from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.graphs.degrees import Degrees
+
+LEAST_BURN_IN = 32
+_MOST_DOUBLINGS = 5
+# On a regular graph all populations agree, and a drift has no noise to hide in. One below this is
+# no failure to converge, and goes into the error instead.
+_SMALL_DRIFT = 1e-6
+Series = dict[str, Floats]  # (populations, sweeps) for each quantity
+
+
+@dataclass(frozen=True)
+class Measured:
+    by_population: dict[str, Floats]
+    drift: dict[str, float]
+    converged: bool
+
+    def __getitem__(self, name: str) -> Estimate:
+        mean = mean_of(self.by_population[name])
+        return Estimate(mean.value, math.hypot(mean.error, min(self.drift[name], _SMALL_DRIFT)))
+
+
+def measure(
+    populations: Populations,
+    stage: str,
+    derive: Callable[[Floats], Series],
+    targets: Mapping[str, float],
+    sweeps: int = 64,
+) -> Measured:
+    """Measures for the plan's sweeps, or else for `sweeps`, doubled until the targets are met.
+
+    Only the quantities that have a target, which may be infinite, are tested for drift.
+    """
+    plan = populations.plan
+    sweeps = plan.sweeps or sweeps
+    burn_in = max(LEAST_BURN_IN, sweeps // 4)
+    populations.announce(stage, burn_in + sweeps)
+    populations.run(burn_in)
+    statistics = populations.run(sweeps)
+    for doublings in range(_MOST_DOUBLINGS + 1):
+        series = derive(statistics)
+        means = {name: values.mean(axis=1) for name, values in series.items()}
+        steady = not any(differs_from_zero(_change(series[name]), _SMALL_DRIFT) for name in targets)
+        missed = [name for name, error in targets.items() if mean_of(means[name]).error > error]
+        if plan.sweeps or (steady and not missed) or doublings == _MOST_DOUBLINGS:
+            break
+        more = sweeps << (doublings + (not steady))
+        populations.announce(f"{stage}, for longer", more)
+        fresh = populations.run(more)
+        statistics = np.concatenate([statistics, fresh], axis=2) if steady else fresh
+    if populations.oscillates():
+        steady = False
+        plan.report.warn(f"The {stage} oscillates, so its values are not to be trusted. Raise T.")
+    elif not steady:
+        plan.report.warn(
+            f"The {stage} had not converged: the averages still drifted, so the error bars are "
+            "too small. Raise --sweeps."
+        )
+    elif missed and not plan.sweeps:
+        plan.report.warn(f"The error of {', '.join(missed)} is above the default. Raise --sweeps.")
+    drift = {name: abs(float(_change(values).mean())) for name, values in series.items()}
+    return Measured(means, drift, steady)
+
+
+def cost(degrees: Degrees) -> int:
+    """At high degree a sweep costs more, and settles more: this many times fewer are needed."""
+    return 1 if degrees.excess().mean < 16 else 4
+
+
+def _change(values: Floats) -> Floats:
+    half = values.shape[1] // 2
+    return values[:, :half].mean(axis=1) - values[:, half:].mean(axis=1)
+
+
+def is_stable(growth: Estimate) -> bool:
+    """Unstable only if the perturbation grows beyond doubt: the marginal case is still RS."""
+    return growth.value <= 1 + 3 * growth.error + 1e-6

@@ -1,0 +1,155 @@
+"""Drives independent populations. Threads share them out, and their spread is the error bar."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vcgpu.engine.cavity import runtime
+from vcgpu.engine.cavity.draws import Source, Strata, blocks_for, distinct_offsets
+from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.sweep import HEAD, Draws, Rule, State, Windows
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.errors import BackendError
+from vcgpu.kernels.random import Purpose
+
+Floats = NDArray[np.float64]
+_SITE_ITEMS, _EDGE_ITEMS, _START_ITEMS = (part << 60 for part in (1, 2, 3))
+_UPDATES_PER_CALL = 1 << 22  # a call cannot be interrupted
+_MOST_SWEEPS_PER_CALL = 32
+_KEPT_SITES = 1 << 17  # of each population, for histograms
+
+
+@dataclass
+class _Group:
+    """The populations that one call advances: all of a GPU's, or one on the CPU."""
+
+    device: Any
+    sources: list[Source]
+    members: Any = None
+    shuffle: Any = None
+
+
+class Populations:
+    def __init__(
+        self,
+        plan: Plan,
+        degrees: Degrees,
+        purpose: Purpose,
+        rule: Rule,
+        start: Callable[[Floats], tuple[NDArray[Any], ...]],
+    ) -> None:
+        """`start` makes a population's channels from uniform random numbers."""
+        self.plan, self.rule, self.sweeps_done = plan, rule, 0
+        self.clock = 0  # picks the next sweep's random numbers; set it back to use them again
+        self.parameters = np.zeros((plan.populations, 1))
+        self.sites: list[tuple[Floats, Floats]] = []  # the latest inputs, with their parameters
+        self._blocks = blocks_for(degrees)
+        self._block = -(-plan.population // (self._blocks * HEAD)) * HEAD
+        self.size = self._block * self._blocks  # rounded up to whole blocks
+        self._cavity = Strata(degrees.excess(), self._block, self._blocks)
+        self._site = Strata(degrees, self._block, self._blocks)
+        fitting = 64 * _UPDATES_PER_CALL // (self.size * self._blocks**2)  # high degrees cost more
+        self._per_call = min(_MOST_SWEEPS_PER_CALL, max(1, fitting))
+        self._advance: Callable[[int], None] = lambda sweeps: None
+
+        devices = runtime.devices(plan.backend)
+        together = plan.backend.name == "cuda"
+        count = min(len(devices), plan.populations) if together else plan.populations
+        self._groups = []
+        for index, part in enumerate(np.array_split(np.arange(plan.populations), count)):
+            sources = [Source(plan.seed, purpose, int(population)) for population in part]
+            starts = [start(source.uniform(_START_ITEMS, self.size)) for source in sources]
+            keys = [source.uniform(_START_ITEMS + 1, self._block) for source in sources]
+            members = tuple(map(np.stack, zip(*starts, strict=True)))
+            shuffle = np.argsort(keys, kind="stable").astype(np.int32)
+            self._groups.append(_Group(devices[index % len(devices)], sources, members, shuffle))
+
+    @property
+    def updates(self) -> int:
+        return self.sweeps_done * self.size * self.plan.populations
+
+    def announce(self, stage: str, sweeps: int) -> None:
+        self._advance = self.plan.report.stage(stage, sweeps)
+
+    def set_parameters(self, *values: ArrayLike) -> None:
+        """Each is one number for all the populations, or one for each."""
+        columns = [np.broadcast_to(value, self.plan.populations) for value in values]
+        self.parameters = np.stack(columns, axis=1).astype(float)
+
+    def switch(self, rule: Rule) -> None:
+        """Goes on under another rule. The channels after the first start again, at 1."""
+        for group in self._groups:
+            fields = group.members[0]
+            group.members = (fields, *[np.ones(fields.shape)] * (len(rule.combine) - 1))
+        self.rule = rule
+
+    def first_members(self) -> NDArray[Any]:
+        """The first channel of the first population."""
+        return np.asarray(self._groups[0].members[0][:1])[0]
+
+    def oscillates(self) -> bool:
+        """Whether the blocks of a ring differ far more than their members' spread explains."""
+        ring = self.first_members().reshape(self._blocks, -1)
+        noise = ring.var(axis=1).mean() / self._block
+        return bool(ring.mean(axis=1).var() > 100 * noise + 1e-12)
+
+    def run(self, sweeps: int) -> Floats:
+        """The rule's statistics, then the growth: (statistics, populations, sweeps)."""
+        parts, self.sites = [], []
+        workers = (
+            self.plan.backend.threads if self.plan.backend.name == "cpu" else len(self._groups)
+        )
+        stop = threading.Event()
+        with ThreadPoolExecutor(workers) as pool:
+            try:
+                for done in range(0, sweeps, self._per_call):
+                    parts.append(self._run_all(pool, min(self._per_call, sweeps - done), stop))
+            finally:
+                stop.set()
+        return np.moveaxis(np.concatenate(parts, axis=1), 2, 0)
+
+    def _run_all(self, pool: ThreadPoolExecutor, sweeps: int, stop: threading.Event) -> Floats:
+        try:
+            outputs = list(pool.map(lambda g: stop.is_set() or self._call(g, sweeps), self._groups))
+        except jax.errors.JaxRuntimeError as error:
+            if "RESOURCE_EXHAUSTED" not in str(error):
+                raise
+            raise BackendError("JAX is out of memory. Lower --population.") from error
+        statistics, sites, self.parameters = map(np.concatenate, zip(*outputs, strict=True))
+        self.sites = [*self.sites[-(_KEPT_SITES // self._block + 1) :], (sites, self.parameters)]
+        self.sweeps_done += sweeps
+        self.clock += sweeps
+        self._advance(sweeps)
+        return np.asarray(statistics)
+
+    def _call(self, group: _Group, sweeps: int) -> Any:
+        with jax.enable_x64():  # a setting of this thread alone
+            arguments = jax.device_put(self.arguments(group, sweeps), group.device)
+            state, observed = runtime.program(self.rule, group.device, *arguments)(*arguments)
+            group.members, group.shuffle = state.members, arguments[1].shuffle
+            table, sites, parameters = jax.device_get((*observed, state.parameters))
+        by_sweep = table.reshape(len(table), self._per_call, -1, table.shape[-1])[:, :sweeps]
+        return by_sweep.mean(axis=2), sites[:, :_KEPT_SITES], parameters
+
+    def arguments(self, group: _Group, sweeps: int) -> tuple[Any, Any, Any]:
+        """What `advance` takes for the group's next sweeps."""
+        first = self.clock * self._blocks
+        looks = self._blocks // self.rule.steps_per_observation
+
+        def windows(strata: Strata, item: int, per_sweep: int) -> Any:
+            steps, room = sweeps * per_sweep, self._per_call * per_sweep
+            tables = [strata.draw(source, item, steps, room) for source in group.sources]
+            return Windows._make((*map(np.stack, zip(*tables, strict=True)), strata.groups))
+
+        words = [s.words(_EDGE_ITEMS + first, self._per_call * looks, 3) for s in group.sources]
+        edges: Any = np.stack([distinct_offsets(w, self._block, self._blocks) for w in words])
+        cavity = windows(self._cavity, first, self._blocks)
+        draws = Draws(cavity, windows(self._site, _SITE_ITEMS + first, looks), edges, group.shuffle)
+        parameters: Any = self.parameters[[source.population for source in group.sources]]
+        return State(group.members, parameters), draws, np.int32(sweeps)

@@ -1,0 +1,55 @@
+"""JAX's devices, and the compiled programs. The importing program's JAX settings are left alone."""
+
+import functools
+import os
+import threading
+from typing import Any
+
+import jax
+
+from vcgpu.engine.cavity.sweep import Draws, Rule, State, advance
+from vcgpu.kernels.backend import Backend
+
+# Read when JAX first opens a GPU. Otherwise it takes 75% of the memory, and starves CuPy.
+os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+
+# XLA would split each small loop between the cores, and run several times slower. The cores get
+# whole populations instead.
+_CPU_OPTIONS = {
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_cpu_experimental_ynn_fusion_type": "",
+}
+_compiled: dict[Any, Any] = {}
+_compiling = threading.Lock()
+
+
+def devices(backend: Backend) -> list[Any]:
+    if backend.name == "cpu":
+        return [jax.devices("cpu")[0]]
+    return [jax.devices("cuda")[index] for index in backend.device_ids]
+
+
+@functools.cache
+def _known_cpu_options() -> dict[str, str]:
+    """They are no stable interface, and change only the speed, so an unknown one is dropped."""
+    with jax.default_device(jax.devices("cpu")[0]):
+        lowered = jax.jit(lambda: 0).lower()
+    known = {}
+    for name, value in _CPU_OPTIONS.items():
+        try:
+            lowered.compile({name: value})
+        except jax.errors.JaxRuntimeError:
+            continue
+        known[name] = value
+    return known
+
+
+def program(rule: Rule, device: Any, state: State, draws: Draws, sweeps: Any) -> Any:
+    """`advance` compiled for these shapes. It does not depend on the ensemble or the parameters."""
+    key = rule, device, tuple(leaf.shape for leaf in jax.tree.leaves((state, draws)))
+    with _compiling:
+        if key not in _compiled:
+            options = _known_cpu_options() if device.platform == "cpu" else {}
+            lowered = jax.jit(advance, static_argnums=0).lower(rule, state, draws, sweeps)
+            _compiled[key] = lowered.compile(dict(options))
+        return _compiled[key]

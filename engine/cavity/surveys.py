@@ -1,0 +1,115 @@
+"""One-step replica symmetry breaking at zero temperature: the potential Phi(y).
+
+With r = exp(-y), a member is 1 - pi, where pi is the survey of "frozen uncovered":
+
+    Q = prod (1 - pi_j)                pi = Q / (r + (1 - r) Q)
+    -y Phi = E ln(r + (1 - r) Q) - c E ln(1 - (1 - r) pi_1 pi_2)
+
+Sampling the two logarithms is so noisy that it hides the maximum of Phi. But the mean of a power
+of Q, or of pi_1 pi_2, follows exactly from one moment of the population. So each logarithm is
+fitted by a sum of powers, and only the small remainder is sampled; any fit leaves the mean as it
+is. Phi is stationary in the population, so the noise of the moments cancels between the two terms.
+"""
+
+import math
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.populations import Floats, Populations
+from vcgpu.engine.cavity.sweep import HEAD, Channels, Rule, mean
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.random import Purpose
+
+_TERMS = 6
+_EDGE_POWERS = np.array([2.0**k for k in range(_TERMS)])
+_SITE_POWERS = _EDGE_POWERS / 8
+_FIT_SAMPLES = 8192
+
+
+def _update(inputs: Channels, parameters: Array) -> tuple[Channels, float]:
+    r, q = parameters[0], inputs[0]
+    return (r * (1 - q) / (r + (1 - r) * q),), 0.0
+
+
+def _squares(lowest: Array) -> list[Array]:
+    powers = [lowest]
+    while len(powers) < _TERMS:
+        powers.append(powers[-1] ** 2)
+    return powers
+
+
+def _site_powers(values: Array) -> list[Array]:
+    return _squares(jnp.sqrt(jnp.sqrt(jnp.sqrt(values))))
+
+
+def _mean_log(values: Array) -> Array:
+    """One logarithm for a product of many: each is at least r, so none underflows."""
+    product, *rows = values.reshape(HEAD, -1)
+    for row in rows:
+        product *= row
+    return jnp.log(product).sum() / values.size
+
+
+def _observe(q: Array, first: Array, second: Array, parameters: Array) -> list[Array]:
+    """The two remainders, then the moments of 1 - pi and of pi. Parameters: r, then the fits."""
+    r, both = parameters[0], (1 - first) * (1 - second)
+
+    def fitted(powers: list[Array], start: int) -> Array:
+        terms = [parameters[start + k] * power for k, power in enumerate(powers)]
+        return mean(sum(terms[1:], terms[0]))
+
+    site = _mean_log(r + (1 - r) * q) - fitted(_site_powers(q), 1)
+    edge = _mean_log(1 - (1 - r) * both) - fitted(_squares(both), 1 + _TERMS)
+    return [site, edge, *map(mean, [*_site_powers(first), *_squares(1 - first)])]
+
+
+SURVEYS = Rule(("product",), _update, _observe, steps_per_observation=4)
+
+
+class Surveys:
+    """Populations that can be moved from one y to another."""
+
+    def __init__(self, plan: Plan, degrees: Degrees) -> None:
+        self.degrees = degrees
+
+        def start(uniform: Floats) -> tuple[Floats]:
+            return (1 - (0.5 + uniform) / max(2, degrees.mean),)
+
+        self.populations = Populations(plan, degrees, Purpose.surveys, SURVEYS, start)
+
+    def move_to(self, y: float, burn_in: int) -> None:
+        populations, r = self.populations, math.exp(-y)
+        populations.set_parameters(r, *np.zeros(2 * _TERMS))
+        populations.run(burn_in)
+        stride = max(1, populations.sites[-1][0].size // _FIT_SAMPLES)
+        q, pi = populations.sites[-1][0].ravel()[::stride], 1 - populations.first_members()
+        both = (pi * np.roll(pi, 1))[-_FIT_SAMPLES:]
+        # Points over the whole range keep the fit tame where the sample has none.
+        q = np.append(q, np.geomspace(r * 1e-3, 1, 32))
+        both = np.append(both, np.linspace(0, 1, 32))
+        self._site_fit = _fit(q, np.log(r + (1 - r) * q), _SITE_POWERS)
+        self._edge_fit = _fit(both, np.log(1 - (1 - r) * both), _EDGE_POWERS)
+        self.y = y
+        populations.set_parameters(r, *self._site_fit, *self._edge_fit)
+
+    def potential(self, sweeps: int) -> Floats:
+        """Phi, as a jackknife value for each population, since it is not linear in the moments."""
+        averages = self.populations.run(sweeps)[:-1].mean(axis=2).T
+        n, pooled = len(averages), averages.mean(axis=0)
+        others = [self._potential((n * pooled - own) / (n - 1)) for own in averages]
+        return n * self._potential(pooled) - (n - 1) * np.array(others)
+
+    def _potential(self, averages: Floats) -> float:
+        of_sites, of_edges = averages[2:].reshape(2, _TERMS)
+        site = averages[0] + self._site_fit @ [self.degrees.generating(m) for m in of_sites]
+        edge = averages[1] + self._edge_fit @ of_edges**2
+        return float(self.degrees.mean / 2 * edge - site) / self.y
+
+
+def _fit(points: Floats, values: Floats, powers: Floats) -> Floats:
+    """Least squares, with a constant that is left in the remainder."""
+    basis = points[:, None] ** np.append(powers, 0)
+    return np.asarray(np.linalg.lstsq(basis, values)[0][:-1], float)

@@ -1,0 +1,103 @@
+"""The threshold equation: h = 1 - sum of max(0, h_j), in units of the Lagrange multiplier.
+
+A positive field is frozen uncovered. With integer fields, h = 1 - k for k such neighbours.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from vcgpu.engine.cavity.measure import Series, cost, measure
+from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.populations import Floats, Populations
+from vcgpu.engine.cavity.result import FieldWeight, PeakDecay
+from vcgpu.engine.cavity.sweep import Channels, Rule, mean
+from vcgpu.engine.estimate import Estimate, mean_of
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.random import Purpose
+
+# A member is one of these, so that a sum of members counts both kinds of input.
+_OTHER, _FROZEN = 1, 1 << 16
+
+
+def _update(inputs: Channels, parameters: Array) -> tuple[Channels, Array]:
+    """The perturbation flips a few random members, and grows by the flips that these cause.
+
+    A flip gets through if no other input is frozen: from any input if k = 0, and from the frozen
+    one if k = 1. It is drawn afresh at each step, since a shrinking one would soon be gone.
+    """
+    total = inputs[0]
+    flips = jnp.where(total < _FROZEN, total, total < 2 * _FROZEN)
+    return (jnp.where(total < _FROZEN, _FROZEN, _OTHER).astype(total.dtype),), mean(flips)
+
+
+def _observe(total: Array, first: Array, second: Array, parameters: Array) -> list[Array]:
+    return [mean(total < _FROZEN), mean(total < 2 * _FROZEN)]
+
+
+def _start(uniform: Floats) -> tuple[NDArray[Any], ...]:
+    return (np.where(uniform < 0.5, _FROZEN, _OTHER).astype(np.int32),)
+
+
+INTEGER_FIELDS = Rule(("sum",), _update, _observe)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    x_c: Estimate
+    backbone: Estimate
+    growth: Estimate
+    growth_by_population: Floats
+    fields: tuple[FieldWeight, ...]
+    converged: bool
+    updates: int
+
+
+def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
+    def derive(statistics: Floats) -> Series:
+        uncovered, not_covered, growth = statistics
+        free = not_covered - uncovered
+        return {"x_c": 1 - uncovered - free / 2, "backbone": 1 - free, "growth": growth}
+
+    populations = Populations(plan, degrees, Purpose.threshold_fields, INTEGER_FIELDS, _start)
+    targets = {"x_c": 1e-4, "backbone": 3e-4}
+    found = measure(populations, "threshold equation", derive, targets, 64 // cost(degrees))
+    k = np.concatenate([sites for sites, _ in populations.sites], axis=1) // _FROZEN
+    shares = np.array([np.bincount(row, minlength=k.max() + 1) for row in k]) / k.shape[1]
+    fields = tuple(FieldWeight(n, mean_of(s)) for n, s in enumerate(shares.T) if s.any())
+    return Threshold(
+        found["x_c"], found["backbone"], found["growth"], found.by_population["growth"], fields,
+        found.converged, populations.updates,
+    )  # fmt: skip
+
+
+def _update_peaks(inputs: Channels, parameters: Array) -> tuple[Channels, float]:
+    return (jnp.maximum(parameters[0] - inputs[0], 0),), 0.0
+
+
+def _observe_peaks(total: Array, first: Array, second: Array, parameters: Array) -> list[Array]:
+    whole = total / parameters[0]
+    return [mean(whole != jnp.round(whole))]
+
+
+PEAKED_FIELDS = Rule(("sum",), _update_peaks, _observe_peaks)
+
+
+def follow_peaks(plan: Plan, degrees: Degrees, peaks: int) -> tuple[PeakDecay, int]:
+    """Starts from fields spread evenly over the multiples of 1 / peaks, as the paper suggests."""
+
+    def start(uniform: Floats) -> tuple[Floats]:
+        return (np.floor(uniform * (peaks + 1)),)
+
+    populations = Populations(plan, degrees, Purpose.peak_fields, PEAKED_FIELDS, start)
+    populations.set_parameters(peaks)
+    sweeps = plan.sweeps or 256
+    populations.announce("multi-peak fields", sweeps)
+    fractional = populations.run(sweeps)[0]
+    final = mean_of(fractional[:, -math.ceil(sweeps / 8) :].mean(axis=1))
+    return PeakDecay(peaks, tuple(fractional.mean(axis=0).tolist()), final), populations.updates
