@@ -1,0 +1,1 @@
+"""Monte Carlo at a fixed number of covered vertices."""

@@ -1,0 +1,123 @@
+"""Sets sampled energies against BP on the same graph, and population dynamics for the ensemble."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
+from vcgpu.engine.estimate import Estimate, mean_of
+from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.result import Report
+from vcgpu.engine.sampling.result import Verdict
+from vcgpu.kernels.backend import Backend
+from vcgpu.kernels.errors import InputError
+
+_SIGMAS = 4.0
+_SMALL_GRAPHS, _SMALL_SIZE = 24, 600
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What theory expects at one temperature. None stands for what could not be found."""
+
+    bethe: float | None = None
+    cavity: Estimate | None = None
+    graph_spread: float | None = None  # of the energy, between graphs of this size
+    rs_holds: bool | None = None
+    finite_size: float = 0.0  # both theories are off by terms of order 1 / N
+
+    def verdict(self, energy: Estimate, drift: float, equilibrated: bool) -> Verdict:
+        if self.rs_holds is False:
+            return "rs does not apply"
+        if not equilibrated:
+            return "not equilibrated"
+        misses = []
+        if self.bethe is not None:
+            misses.append(abs(energy.value - self.bethe) - _SIGMAS * energy.error)
+        if self.cavity is not None and self.graph_spread is not None:
+            error = math.hypot(energy.error, self.cavity.error, self.graph_spread)
+            misses.append(abs(energy.value - self.cavity.value) - _SIGMAS * error)
+        if not misses:
+            return "unchecked"
+        if max(misses) <= self.finite_size:
+            return "agrees"
+        # A miss that is within reach of what the chain was still drifting proves nothing.
+        return "disagrees" if max(misses) > self.finite_size + 2 * drift else "not equilibrated"
+
+
+def references(
+    graph: Graph,
+    ensemble: Ensemble,
+    covered: int,
+    temperatures: Sequence[float],
+    seed: int,
+    backend: Backend,
+    report: Report,
+) -> list[Reference]:
+    n = graph.vertices
+    if not 0 < covered < n:
+        return [Reference()] * len(temperatures)
+    cavity = _population_dynamics(ensemble, covered / n, temperatures, seed, backend, report)
+    advance = report.stage("belief propagation", len(temperatures))
+    propagation, small = (
+        BeliefPropagation(graph, covered),
+        _small_graphs(ensemble, covered, n, seed),
+    )
+    found = []
+    for temperature, (energy, holds) in zip(temperatures, cavity, strict=True):
+        spread = _spread(small, temperature, n) if holds else None
+        bethe = propagation.energy(temperature)
+        found.append(Reference(bethe, energy, spread, holds, (2 + ensemble.c) / n))
+        advance(1)
+    return found
+
+
+def _population_dynamics(
+    ensemble: Ensemble,
+    x: float,
+    temperatures: Sequence[float],
+    seed: int,
+    backend: Backend,
+    report: Report,
+) -> list[tuple[Estimate | None, bool | None]]:
+    """The ensemble's energy at each temperature, and whether the RS solution holds there."""
+    from vcgpu.engine.cavity.plan import check_degrees, make_plan
+    from vcgpu.engine.cavity.replica_symmetric import Point, ReplicaSymmetric
+
+    request = "cpu" if backend.name == "cpu" else "auto"
+    found: list[tuple[Estimate | None, bool | None]] = [(None, None)] * len(temperatures)
+    try:
+        check_degrees(ensemble.degrees)
+        plan = make_plan(16_384, None, seed, request, backend.threads, report).silent()
+        solver = ReplicaSymmetric(plan, ensemble.degrees)
+        advance = report.stage("population dynamics", len(temperatures))
+        for index, temperature in enumerate(temperatures):
+            solution = solver.solve(Point(temperature, x=x))
+            energy = solution.measured["energy"] if solution.measured.converged else None
+            found[index] = energy, solution.holds
+            advance(1)
+    except InputError as error:
+        report.warn(f"Population dynamics was left out of the check: {error}")
+    return found
+
+
+def _small_graphs(ensemble: Ensemble, covered: int, n: int, seed: int) -> list[BeliefPropagation]:
+    size = min(n, max(_SMALL_SIZE, 4 * ensemble.degrees.largest))
+    share = min(size - 1, max(1, round(covered / n * size)))
+    try:
+        graphs = [ensemble.graph(size, seed, 2**62 + index) for index in range(_SMALL_GRAPHS)]
+    except InputError:
+        return []
+    return [BeliefPropagation(graph, share) for graph in graphs]
+
+
+def _spread(small: list[BeliefPropagation], temperature: float, n: int) -> float | None:
+    """The spread of BP's energy over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
+    energies = np.array([propagation.energy(temperature) for propagation in small], float)
+    energies = energies[np.isfinite(energies)]
+    if energies.size < _SMALL_GRAPHS // 2:
+        return None
+    return mean_of(energies).error * math.sqrt(energies.size * small[0].vertices / n)
