@@ -1,0 +1,194 @@
+"""The commands. Each parameter goes by name to the function of the same name in `vcgpu`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vcgpu
+from vcgpu.cli import options as o
+from vcgpu.cli.run import run
+
+app = typer.Typer(
+    help="Vertex cover on random graphs: population dynamics, Monte Carlo and exact solution. "
+    "c is the number of edges for each vertex, so the mean degree is 2c.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"vcgpu {vcgpu.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def popdyn(
+    x: Annotated[float | None, typer.Option("--x", help="Covered fraction; needs --T.")] = None,
+    T: Annotated[float | None, typer.Option("--T", help="Temperature, 0 included.")] = None,
+    mu: Annotated[float | None, typer.Option("--mu", help="The multiplier, for --x.")] = None,
+    population: Annotated[int, o.count("--population", "Members in each of 16.")] = 65_536,
+    sweeps: Annotated[
+        int | None, o.count("--sweeps", "Sweeps to measure.", show_default="as the errors need")
+    ] = None,
+    peaks: Annotated[
+        int | None, o.count("--peaks", "Also start from fields on multiples of 1 / this.")
+    ] = None,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    backend: o.Backend = "auto",
+    threads: o.Threads = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Solve the cavity equations: the threshold x_c, or the RS solution at --x and --T."""
+    run("popdyn", locals())
+
+
+@app.command()
+def anneal(
+    N: Annotated[int | None, o.count("--N", "Vertices of a generated graph.")] = None,
+    graph: Annotated[Path | None, typer.Option(help="A PACE .gr file, for --N.")] = None,
+    x: Annotated[
+        float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
+    ] = None,
+    T: Annotated[
+        str | None, typer.Option("--T", help="Temperatures.", show_default="1,0.5,0.33,0.25")
+    ] = None,
+    sweeps: Annotated[int, o.count("--sweeps", "At each T; the first half is burn-in.")] = 1200,
+    replicas: Annotated[int, o.count("--replicas", "Independent chains.")] = 64,
+    tempering: Annotated[
+        bool, typer.Option("--tempering", help="Run all T at once, and trade states between them.")
+    ] = False,
+    check: Annotated[bool, typer.Option(help="Compare with BP and population dynamics.")] = True,
+    best: Annotated[
+        Path | None, typer.Option(help="Save the best state seen to this file.")
+    ] = None,
+    ignore_loops: Annotated[
+        bool, typer.Option("--ignore-loops", help="Drop the loops of --graph.")
+    ] = False,
+    index: o.Index = 0,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    backend: o.Backend = "auto",
+    threads: o.Threads = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Sample one graph at a fixed number of covered vertices, cooling through temperatures."""
+    run("anneal", locals() | {"T": o.numbers(T, "--T")})
+
+
+@app.command()
+def exact_batch(
+    N: Annotated[int, o.count("--N", "Vertices, up to 512.")] = 30,
+    samples: Annotated[int, o.count("--samples", "Graphs.")] = 10_000,
+    size_only: Annotated[
+        bool, typer.Option("--size-only", help="Leave out the count and the backbone.")
+    ] = False,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    backend: o.Backend = "auto",
+    threads: o.Threads = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Solve many random graphs exactly. A .csv or .npz file gets a row for each."""
+    run("exact_batch", locals() | {"rows": out is not None and out.suffix.lower() != ".json"})
+
+
+@app.command()
+def generate(
+    N: Annotated[int, o.count("--N", "Vertices.")],
+    out: Annotated[Path, typer.Option(help="The PACE .gr file to write.")],
+    index: o.Index = 0,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Write one graph of a batch, to check a row with another solver."""
+    run("generate", locals())
+
+
+@app.command()
+def phase_diagram(
+    c: Annotated[
+        str | None, typer.Option("--c", help="A list of c.", show_default="1.75,2,2.5,3,4,5")
+    ] = None,
+    x: Annotated[
+        float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
+    ] = None,
+    population: Annotated[int, o.count("--population", "Members in each of 16.")] = 16_384,
+    seed: o.Seed = 0,
+    backend: o.Backend = "auto",
+    threads: o.Threads = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find the line in the (c, T) plane below which replica symmetry is unstable."""
+    run("phase_diagram", locals() | {"c": o.numbers(c, "--c")})
+
+
+@app.command()
+def core(
+    N: Annotated[int, o.count("--N", "Vertices.")] = 100_000,
+    samples: Annotated[int, o.count("--samples", "Graphs.")] = 16,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Measure the core that leaf removal leaves, beside its formula."""
+    run("core", locals())
+
+
+@app.command()
+def doctor(json: o.Json = False, quiet: o.Quiet = False) -> None:
+    """Show the backends, check each, and say what would mend one that fails."""
+    run("doctor", locals())
+
+
+def main() -> None:
+    app()

@@ -1,0 +1,31 @@
+"""Process-wide JAX settings. A command may make them; the library leaves them to its caller."""
+
+import hashlib
+import os
+import platform
+from pathlib import Path
+
+from vcgpu.kernels import driver
+
+
+def set_up_jax(backend: str) -> None:
+    """Call before JAX is imported. The user's own settings win."""
+    if backend == "cpu" or driver.probe().devices == 0:
+        os.environ.setdefault("JAX_PLATFORMS", "cpu")
+    try:
+        root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        cache = root / "vcgpu" / f"jax-{_processor()}"
+        cache.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return
+    if os.access(cache, os.W_OK):
+        os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache))
+        os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
+
+
+def _processor() -> str:
+    """The cache holds machine code, and a cluster's unlike nodes share one home folder."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    features = next((line for line in lines if line.startswith(("flags", "Features"))), "")
+    return hashlib.sha256(f"{platform.machine()} {features}".encode()).hexdigest()[:12]

@@ -1,0 +1,59 @@
+"""The options that several commands share. The engine checks their values."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+_GRAPHS, _RUN, _OUTPUT = "Ensemble", "Run", "Output"
+
+
+def whole(text: str | int) -> int:
+    """Also takes 1e5, as sizes are often written."""
+    try:
+        return int(text)
+    except ValueError:
+        try:
+            if float(text).is_integer():
+                return int(float(text))
+        except ValueError:
+            pass
+    raise typer.BadParameter(f"{text!r} is not a whole number.")
+
+
+def numbers(text: str | None, option: str) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        message = f"{text!r} is not a list of numbers. Write it as 1,0.5,0.25."
+        raise typer.BadParameter(message, param_hint=option) from None
+
+
+def count(name: str, help: str, **more: Any) -> Any:
+    return typer.Option(name, help=help, parser=whole, metavar="INTEGER", **more)
+
+
+def _option(name: str, help: str, panel: str, **more: Any) -> Any:
+    return typer.Option(name, help=help, rich_help_panel=panel, **more)
+
+
+C = Annotated[float | None, _option("--c", "Edges for each vertex.", _GRAPHS, show_default="1")]
+Degree = Annotated[float | None, _option("--degree", "The mean degree 2c, for --c.", _GRAPHS)]
+Ensemble = Annotated[
+    str | None, _option("--ensemble", "gnm, gnp or regular.", _GRAPHS, show_default="gnm")
+]
+DegreeDistribution = Annotated[
+    Path | None,
+    _option("--degree-distribution", "A file with a degree and its weight on each line.", _GRAPHS),
+]
+DegreesOf = Annotated[
+    Path | None, _option("--degrees-of", "Take the degree distribution of this .gr file.", _GRAPHS)
+]
+Index = Annotated[int, count("--index", "Which graph of the seed's batch.")]
+Seed = Annotated[int, _option("--seed", "Of all random numbers.", _RUN)]
+Backend = Annotated[str, _option("--backend", "auto, cpu or cuda.", _RUN)]
+Threads = Annotated[int | None, _option("--threads", "CPU threads.", _RUN, show_default="all")]
+Out = Annotated[Path | None, _option("--out", "Save the result: .json, .csv or .npz.", _OUTPUT)]
+Plot = Annotated[Path | None, _option("--plot", "Save a figure: .png, .pdf or .svg.", _OUTPUT)]
+Json = Annotated[bool, _option("--json", "Print one JSON object in place of the table.", _OUTPUT)]
+Quiet = Annotated[bool, _option("--quiet", "Show no progress and no warnings.", _OUTPUT)]

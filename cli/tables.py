@@ -1,0 +1,143 @@
+"""Results as short tables of plain text, which survive a pipe and never cut a number short."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import vcgpu
+from vcgpu.cli.terminal import printable
+
+Lines = list[str]
+
+
+def _cell(value: object) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.6f}" if isinstance(value, float) else str(value)
+
+
+def _table(*rows: Sequence[object]) -> Lines:
+    """The first row is the heading. A column with nothing under it is left out."""
+    columns = [[_cell(value) for value in column] for column in zip(*rows, strict=True)]
+    columns = [column for column in columns if set(column[1:]) != {"-"}]
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    return ["", *(f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True)), ""]
+
+
+def _stability(result: vcgpu.ThresholdResult | vcgpu.CavityResult) -> str:
+    state = "stable" if result.rs_stable else "UNSTABLE"
+    return f"Replica symmetry is {state}: a step multiplies a perturbation by {result.rs_growth}."
+
+
+def _threshold(result: vcgpu.ThresholdResult) -> Lines:
+    rows: list[Sequence[object]] = []
+    if result.method == "1rsb":
+        rows += [("x_c (1RSB estimate)", result.x_c, None), ("y*", result.y_star, None)]
+    label = "x_c (RS)" if result.rs_stable else "x_c (RS, a lower bound)"
+    rows.append((label, result.x_c_rs, result.x_c_analytic))
+    rows.append(("backbone (RS)", result.backbone_rs, result.backbone_analytic))
+    if result.entropy:
+        rows.append(("entropy", result.entropy, None))
+    if result.multi_peak:
+        rows.append(("fractional fields left", result.multi_peak.fractional_weight, None))
+    return [*_table(("", "measured", "Lambert W"), *rows), _stability(result)]
+
+
+def _cavity(result: vcgpu.CavityResult) -> Lines:
+    names = "x", "mu", "energy", "entropy", "free_energy"
+    rows = [(name.replace("_", " "), getattr(result, name)) for name in names]
+    return [*_table(("", f"RS at T = {result.parameters['T']:g}"), *rows), _stability(result)]
+
+
+def _anneal(result: vcgpu.AnnealResult) -> Lines:
+    def rounded(value: float | None, form: str) -> str | None:
+        return None if value is None or math.isnan(value) else format(value, form)
+
+    heading = "T", "energy", "tau", "equil.", "swaps", "BP, this graph", "ensemble", "verdict"
+    rows = [
+        (
+            *(f"{t.T:g}", t.energy, rounded(t.autocorrelation_time, ".1f"), t.equilibrated),
+            *(rounded(t.swap_rate, ".0%"), t.energy_bethe, t.energy_cavity),
+            t.verdict if result.parameters["check"] else None,
+        )
+        for t in result.temperatures
+    ]
+    lines = _table(heading, *rows)
+    if any(t.verdict.endswith("agrees") for t in result.temperatures):
+        lines.append("Verdicts allow 4 standard errors, and (2 + c) / N for the finite size.")
+    if spreads := [t.graph_spread for t in result.temperatures if t.graph_spread]:
+        lines.append(f"Graphs of this size scatter about the ensemble by up to {max(spreads):.1g}.")
+    if result.round_trips is not None:
+        lines.append(
+            f"Round trips from the highest T to the lowest and back: {result.round_trips:,}."
+        )
+    best = f"{result.best_uncovered_edges:,} of {result.edges:,} edges uncovered"
+    share = f"{result.covered:,} covered vertices (x = {result.covered / result.vertices:.6g})"
+    return [*lines, f"Best state seen: {best}, with {share}."]
+
+
+def _exact_batch(result: vcgpu.ExactBatchResult) -> Lines:
+    rows = (
+        ("x_c", result.x_c, result.x_c_analytic),
+        ("backbone", result.backbone, result.backbone_analytic),
+        ("entropy", result.entropy, None),
+    )
+    heading = "", f"mean of {result.parameters['samples']:,}", "Lambert W (N = ∞)"
+    lines = _table(heading, *(row for row in rows if row[1]))
+    if result.x_c_analytic is not None and result.parameters["c"] > math.e / 2:
+        lines.append("Past c = e/2, the Lambert-W x_c is only a lower bound.")
+    return lines
+
+
+def _phase_diagram(result: vcgpu.PhaseDiagramResult) -> Lines:
+    rows = [(f"{p.c:g}", f"{2 * p.c:g}", p.x, p.T or "none found") for p in result.line]
+    onset = f"At T = 0 it sets in at c = {result.onset}; e/2 is {result.onset_analytic:.5f}."
+    return [*_table(("c", "mean degree", "x", "RS unstable below T"), *rows), onset]
+
+
+def _core(result: vcgpu.CoreResult) -> Lines:
+    heading = "", f"mean of {result.parameters['samples']:,}", "formula (N = ∞)"
+    return _table(heading, ("core / N", result.core, result.core_analytic))
+
+
+def _doctor(result: vcgpu.DoctorResult) -> Lines:
+    rows = [(b.name, b.usable, ", ".join(b.devices) or None) for b in result.backends]
+    checks = [(c.device, c.check, c.passed, c.problem) for c in result.self_checks]
+    lines = _table(("backend", "usable", "devices"), *rows)
+    lines += _table(("device", "self-check", "passed", "problem"), *checks)[1:]
+    for backend in result.backends:
+        if backend.problem:
+            lines += [f"{backend.name}: {backend.problem}.", backend.remedy or ""]
+    return [*lines, ", ".join(f"{name} {version}" for name, version in result.versions.items())]
+
+
+# By name, so that printing one result does not import the others.
+_BODIES: dict[str, Callable[[Any], Lines]] = {
+    "AnnealResult": _anneal,
+    "CavityResult": _cavity,
+    "CoreResult": _core,
+    "DoctorResult": _doctor,
+    "ExactBatchResult": _exact_batch,
+    "GenerateResult": lambda r: [f"Wrote graph {r.parameters['index']}, with {r.edges:,} edges."],
+    "PhaseDiagramResult": _phase_diagram,
+    "ThresholdResult": _threshold,
+}
+
+
+def render(result: vcgpu.Result) -> str:
+    p, facts = result.parameters, []
+    if "ensemble" in p:
+        facts.append(
+            p.get("graph") or {"degrees": "given degrees"}.get(p["ensemble"], p["ensemble"])
+        )
+        facts += [f"N = {p['N']:,}"] if "N" in p else []
+        facts.append(f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})")
+    facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
+    lines = [f"{result.command}: {', '.join(facts)}", *_BODIES[type(result).__name__](result)]
+    if not getattr(result, "converged", True):
+        lines.append("The run had NOT converged.")
+    return "\n".join(map(printable, [*lines, f"{result.seconds:.2f} s on {result.backend}"]))

@@ -1,0 +1,64 @@
+"""Progress, warnings and errors, on standard error."""
+
+import contextlib
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+_BAR_AFTER_SECONDS = 0.4
+
+
+def printable(text: str) -> str:
+    """Users' file names and contents must not reach the terminal as control codes."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"Warning: {record.getMessage()}")
+
+
+class _Bar:
+    """Appears only once the work has proved long, so a short command never imports Rich."""
+
+    def __init__(self) -> None:
+        self._started, self._stage = time.perf_counter(), ""
+        self._display: Any = None
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if self._display is None:
+            if time.perf_counter() - self._started < _BAR_AFTER_SECONDS:
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._display = Progress(console=Console(stderr=True), transient=True)
+            self._task = self._display.add_task(stage)
+            self._display.start()
+        if stage != self._stage or done == 0:
+            self._display.reset(self._task, description=stage)
+            self._stage = stage
+        self._display.update(self._task, completed=done, total=total)
+
+    def close(self) -> None:
+        if self._display is not None:
+            self._display.stop()
+
+
+@contextlib.contextmanager
+def messages(quiet: bool) -> Iterator[Callable[[str, int, int], None] | None]:
+    """Shows the engine's warnings while it lasts, and gives the listener for its progress."""
+    logger, bar = logging.getLogger("vcgpu"), _Bar()
+    handler = logging.NullHandler() if quiet else _Warnings()
+    logger.addHandler(handler)
+    try:
+        yield bar if sys.stderr.isatty() and not quiet else None
+    finally:
+        bar.close()
+        logger.removeHandler(handler)
