@@ -1,0 +1,152 @@
+"""Stands in for CuPy: builds the real .cu files for the host, and runs their threads shuffled.
+
+It checks what CuPy does not: the count, type and layout of the arguments, and their device.
+"""
+
+import contextlib
+import ctypes
+import hashlib
+import os
+import re
+import subprocess
+import weakref
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+_KERNEL = re.compile(r'extern "C" __global__ void (\w+)\(([^)]*)\)')
+_TYPES = {"u32": np.dtype(np.uint32), "u64": np.dtype(np.uint64)}
+_PRELUDE = Path(__file__).with_name("host_launch.hpp")
+SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class DeviceArray:
+    """Can be sliced, and nothing else: the host must not read it by accident."""
+
+    def __init__(self, values, device, base=None):
+        self.values, self.device, self.base = values, device, base
+
+    def __getitem__(self, key):
+        return DeviceArray(self.values[key], self.device, self)
+
+    def __array__(self, *args, **kwargs):
+        raise TypeError("a device array was read without a copy to the host")
+
+
+class CupyDouble:
+    def __init__(self, folder, memory=1 << 30, flags=(), shuffle=0):
+        self.folder, self.memory, self.flags = Path(folder), memory, flags
+        self.reported_free = None  # to promise more than there is, as a busy device does
+        self.edit_source = lambda source: source
+        self.rng, self.current, self.used = np.random.default_rng(shuffle), None, {}
+        self.launches, self.downloads = [], 0
+        properties = {"name": b"Test double", "multiProcessorCount": 1}
+        self.cuda = SimpleNamespace(
+            Device=self._device,
+            memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
+            driver=SimpleNamespace(CUDADriverError=CUDARuntimeError),
+            runtime=SimpleNamespace(
+                CUDARuntimeError=CUDARuntimeError,
+                getDeviceProperties=lambda index: properties,
+                memGetInfo=lambda: (self.reported_free or self._free(), self.memory),
+            ),
+        )
+
+    @contextlib.contextmanager
+    def _device(self, index):
+        before, self.current = self.current, index
+        try:
+            yield
+        finally:
+            self.current = before
+
+    def _free(self):
+        return self.memory - self.used.get(self.current, 0)
+
+    def _count(self, device, size):
+        self.used[device] = self.used.get(device, 0) + size
+
+    def asarray(self, array):
+        assert self.current is not None, "no device is current"
+        if array.nbytes > self._free():
+            raise OutOfMemoryError(f"Out of memory allocating {array.nbytes:,} bytes")
+        held = DeviceArray(array.copy(order="K"), self.current)
+        self._count(self.current, array.nbytes)
+        weakref.finalize(held, self._count, self.current, -array.nbytes)
+        return held
+
+    def zeros(self, shape, dtype):
+        return self.asarray(np.zeros(shape, dtype))
+
+    def asnumpy(self, array):
+        self.downloads += 1
+        return array.values.copy()
+
+    def get_default_memory_pool(self):
+        return SimpleNamespace(free_all_blocks=lambda: None)
+
+    def RawModule(self, *, code, options):
+        source = self.edit_source(code)
+        signatures = dict(_KERNEL.findall(source))
+        library = ctypes.CDLL(str(self._build(source, signatures, options)))
+        return SimpleNamespace(
+            get_function=lambda name: _Kernel(self, name, signatures[name], library)
+        )
+
+    def _build(self, source, names, options):
+        source += "".join(f"\nLAUNCHER({name})" for name in names)
+        command = ["g++", "-O1", "-shared", "-fPIC", "-include", _PRELUDE, *options, *self.flags]
+        target = self.folder / f"{hashlib.sha256(repr((source, command)).encode()).hexdigest()}.so"
+        if not target.exists():  # other test processes share the folder
+            partial = target.with_suffix(f".{os.getpid()}")
+            subprocess.run(
+                [*command, "-xc++", "-", "-o", partial], input=source.encode(), check=True
+            )
+            partial.replace(target)
+        return target
+
+
+class _Kernel:
+    def __init__(self, cupy, name, signature, library):
+        self.cupy, self.name, self.entry = cupy, name, getattr(library, f"launch_{name}")
+        self.parameters = [text.replace("const", "").split() for text in signature.split(",")]
+
+    def __call__(self, grid, block, arguments):
+        if not all(type(n) is int for n in (*grid, *block)):
+            raise TypeError("the grid and the block must be tuples of int")
+        (blocks, rows), (threads,) = grid, block
+        if not (0 < blocks < 2**31 and 0 < rows < 2**16 and 0 < threads <= 1024):
+            raise CUDARuntimeError(f"invalid launch configuration {grid}, {block}")
+        if len(arguments) != len(self.parameters):
+            raise TypeError(f"{self.name} takes {len(self.parameters)} arguments")
+        values = [self._bytes(*pair) for pair in zip(self.parameters, arguments, strict=True)]
+        pointers = np.array([value.ctypes.data for value in values], np.uintp)
+        order = self.cupy.rng.permutation(blocks * rows * threads)
+        self.cupy.launches.append((self.name, self.cupy.current))
+        addresses = ctypes.c_void_p(pointers.ctypes.data), ctypes.c_void_p(order.ctypes.data)
+        self.entry(addresses[0], blocks, threads, addresses[1], ctypes.c_longlong(order.size))
+
+    def _bytes(self, parameter, argument):
+        """CuPy passes a device array as its address, and a NumPy scalar by value."""
+        kind, name = parameter
+        wanted, where = _TYPES[kind.rstrip("*")], f"{self.name}({name})"
+        if not kind.endswith("*"):
+            if not isinstance(argument, np.generic) or argument.dtype != wanted:
+                raise TypeError(f"{where} must be a {wanted} scalar, not {type(argument).__name__}")
+            return np.array([argument])
+        if not isinstance(argument, DeviceArray) or argument.values.dtype != wanted:
+            raise TypeError(f"{where} must be a device array of {wanted}")
+        if not argument.values.flags.c_contiguous:
+            raise TypeError(f"{where} is not contiguous, and a kernel ignores strides")
+        if argument.device != self.cupy.current:
+            raise CUDARuntimeError(f"{where} is on another device")
+        return np.array([argument.values.ctypes.data], np.uintp)

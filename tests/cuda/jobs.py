@@ -1,0 +1,39 @@
+"""Small jobs whose every output must be the same on all backends."""
+
+import contextlib
+
+import numpy as np
+
+from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.kernels import exact
+from vcgpu.kernels.backend import Backend, cpu_backend
+from vcgpu.kernels.chains import Chains
+
+CPU = cpu_backend(2)
+
+
+def gpus(count=1):
+    return Backend("cuda", 1, ("test",) * count, tuple(range(count)))
+
+
+def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):
+    recipe = Ensemble(kind, c).recipe(n, seed=2**40 + 7)
+    chunks = exact.solve(recipe, range(5, 5 + graphs), counting, backend)
+    rows = []
+    for chunk in sorted(chunks, key=lambda chunk: chunk.first_index):
+        columns = [chunk.cover_size, *([chunk.backbone_size, chunk.count_limbs] * counting)]
+        rows += zip(*(column.tolist() for column in columns), strict=True)
+    assert len(rows) == graphs
+    return rows
+
+
+def sampled(backend, n=700, replicas=70, hub=0, c=2.0):
+    edges = Ensemble("gnm", c).graph(n - 1, 3, 0).edges
+    spokes = np.array([(v, n - 1) for v in range(hub)], np.uint32).reshape(-1, 2)
+    chains = Chains(n, np.vstack([edges, spokes]), n // 2, replicas, 2**50 + 1, backend, rungs=2)
+    with contextlib.closing(chains):
+        chains.set_temperatures([0.8, 0.3])
+        first = chains.sweep(3)
+        chains.trade(np.arange(2 * replicas).reshape(2, -1) < replicas - 3)
+        outputs = first, chains.sweep(4), chains.covered(), np.append(*chains.best())
+    return [output.tolist() for output in outputs]

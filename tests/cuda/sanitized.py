@@ -1,0 +1,33 @@
+"""Runs a job on kernels built with ASan and UBSan, in a process that has their runtime loaded."""
+
+import sys
+
+from tests.cuda.double import SANITIZERS, CupyDouble
+from tests.cuda.jobs import CPU, gpus, sampled, solved
+from vcgpu.kernels.gpu import Gpu
+
+NARROW = [
+    (64, 2.0, "gnm"),
+    (1, 0.0, "gnm"),
+    (64, 30.0, "gnp"),
+    (40, 1.5, "regular"),
+    (40, 4.0, "regular"),
+]
+JOBS = {
+    "narrow": lambda backend: [solved(backend, n, 131, c, kind) for n, c, kind in NARROW],
+    "wide": lambda backend: [solved(backend, 512, 3, c) for c in (0.0, 0.5, 1.3, 255.5)],
+    "sampler": lambda backend: [
+        sampled(backend),
+        sampled(backend, n=2, c=0.0),
+        sampled(backend, hub=600),
+    ],
+    "overrun": lambda backend: sampled(backend),
+}
+
+if __name__ == "__main__":
+    folder, job = sys.argv[1:]
+    sys.modules["cupy"] = CupyDouble(folder, flags=SANITIZERS)
+    if job == "overrun":
+        zeros = Gpu.zeros
+        Gpu.zeros = lambda gpu, shape, dtype: zeros(gpu, 1 if shape == 6 else shape, dtype)
+    print("equal" if JOBS[job](gpus()) == JOBS[job](CPU) else "different")
