@@ -1,0 +1,98 @@
+import math
+
+import numpy as np
+import pytest
+
+import vcgpu
+from tests.density_evolution import replica_symmetric
+from tests.oracles import agrees, gibbs
+from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
+
+SMALL = {"population": 8192, "sweeps": 64}
+
+
+@pytest.mark.parametrize("given", ["x", "mu"])
+@pytest.mark.parametrize(
+    ("c", "T", "mu"), [(1, 1, 1.4), (1, 0.25, 3.2), (2, 0.5, 2.6), (1, 0, 2.0)]
+)
+def test_against_density_evolution(c, T, mu, given):
+    truth, wrong = replica_symmetric(c, T, mu), replica_symmetric(1.2 * c, T, mu)
+    result = vcgpu.popdyn(c, T=T, **{given: truth[given]}, **SMALL)
+    assert (result.converged, result.rs_stable) == (True, True)
+    for name in truth.keys() - {"mu"} | ({"mu"} if given == "x" else set()):
+        assert agrees(getattr(result, name), truth[name]), name
+    assert agrees(result.free_energy, truth["energy"] - T * truth["entropy"])
+    assert not agrees(result.entropy, wrong["entropy"])
+
+
+def test_the_default_run_meets_its_error_targets():
+    result = vcgpu.popdyn(2, x=0.5, T=0.5)
+    assert result.energy.error <= 2e-4
+    assert result.entropy.error <= 1e-3
+    histogram = result.field_histogram
+    edges, density = np.array(histogram.edges), [d.value for d in histogram.density]
+    weights, fields = np.diff(edges) * density, (edges[1:] + edges[:-1]) / 2
+    assert weights.sum() == pytest.approx(1, abs=1e-3)
+    # tanh(h / T) is the magnetisation 2x - 1; the bins blur h by up to half their width.
+    assert abs(weights @ np.tanh(fields / 0.5)) < np.diff(edges)[0]
+
+
+def test_cold_and_short_of_cover_each_missing_vertex_costs_an_edge():
+    result = vcgpu.popdyn(1, x=0.35, T=0.02, **SMALL)
+    assert agrees(result.energy, 0.391963 - 0.35)
+    assert result.entropy.value > 0
+
+
+def test_at_large_mu_only_minimum_covers_are_left():
+    result, exact = vcgpu.popdyn(0.8, mu=30, T=0, **SMALL), vcgpu.exact_batch(512, 0.8, samples=400)
+    assert agrees(result.x, exact.x_c_analytic)
+    assert agrees(result.entropy, exact.entropy.value, exact.entropy.error)
+    assert not agrees(result.entropy, exact.entropy.value + 0.005, exact.entropy.error)
+
+
+def test_no_edges_give_the_binary_entropy():
+    result = vcgpu.popdyn(0, x=0.3, T=1, **SMALL)
+    assert result.entropy.value == pytest.approx(-0.3 * math.log(0.3) - 0.7 * math.log(0.7))
+
+
+@pytest.mark.parametrize("mu", [0.5, 2.0])
+def test_growth_on_a_regular_graph_is_the_closed_form(mu):
+    p = 0.5
+    for _ in range(500):
+        p += 0.2 * (1 / (1 + math.exp(-mu) / (1 - p) ** 3) - p)
+    result = vcgpu.popdyn(2, ensemble="regular", mu=mu, T=0, **SMALL)
+    assert result.rs_growth.value == pytest.approx(3 * p**2, rel=1e-3)
+
+
+def test_c_2_turns_unstable_near_mu_8():
+    before, after = (vcgpu.popdyn(2, mu=mu, T=0, **SMALL) for mu in (7, 9))
+    assert (before.rs_stable, before.warnings, after.rs_stable) == (True, (), False)
+    assert "lower bound" in after.warnings[0]
+
+
+def test_no_cover_below_the_threshold():
+    with pytest.raises(vcgpu.InputError, match=r"not above the threshold x_c = 0\.39"):
+        vcgpu.popdyn(1, x=0.385, T=0, **SMALL)
+
+
+def test_the_instability_line_and_its_onset():
+    result = vcgpu.phase_diagram([1.0, 3.0], x=0.55, population=8192)
+    assert agrees(result.onset, math.e / 2)
+    assert not agrees(result.onset, 1.38)
+    assert result.line[0].T is None
+    line = result.line[1].T.value
+    sides = (vcgpu.popdyn(3, x=0.55, T=line * factor, **SMALL) for factor in (0.95, 1.05))
+    assert [side.rs_stable for side in sides] == [False, True]
+
+
+@pytest.mark.parametrize("temperature", [2.0, 0.4])
+def test_belief_propagation_is_exact_on_a_tree(temperature):
+    edges = np.array([(v // 3, v + 1) for v in range(11)], np.uint32)
+    propagation = BeliefPropagation(vcgpu.Graph.from_edges(12, edges), covered=5)
+    energy = propagation.energy(temperature)
+    # It fixes X only on average, so the sum runs over all X with its multiplier.
+    states = [(12 - x, e) for x in range(13) for e in gibbs(12, edges, x, temperature)[1]]
+    uncovered, energies = np.transpose(states)
+    weights = np.exp(propagation.mu * uncovered - energies / temperature)
+    assert np.average(uncovered, weights=weights) == pytest.approx(7, abs=1e-5)
+    assert np.average(energies, weights=weights) == pytest.approx(12 * energy, abs=1e-5)

@@ -1,0 +1,90 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+import vcgpu
+from tests.kernels.test_chains import GRAPHS, state_counts
+from tests.oracles import agrees, as_edges, fits, gibbs
+from vcgpu.engine.sampling.schedule import Exchanges
+from vcgpu.kernels import chains
+from vcgpu.kernels.backend import cpu_backend
+
+
+@pytest.mark.parametrize("tempering", [False, True])
+def test_energies_against_enumeration(tempering):
+    graph = vcgpu.generate(16, 1.5).graph
+    result = vcgpu.anneal(
+        graph=graph, x=7 / 16, T=(1, 0.6, 0.4), sweeps=3000, tempering=tempering, check=False
+    )
+    for row in result.temperatures:
+        exact, wrong = (np.dot(*gibbs(16, graph.edges, 7, row.T * f)[1:]) / 16 for f in (1, 1.05))
+        assert (row.equilibrated, row.verdict) == (True, "unchecked")
+        assert agrees(row.energy, exact, samples=64)
+        assert not agrees(row.energy, wrong, samples=64)
+    uncovered = (~np.isin(graph.edges + 1, result.best_cover).any(axis=1)).sum()
+    assert result.best_uncovered_edges == uncovered == gibbs(16, graph.edges, 7, 1)[1].min()
+    assert result.best_cover.size == 7
+
+
+@pytest.mark.parametrize("name", ["star", "clique", "path", "disconnected", "bipartite"])
+@pytest.mark.parametrize("faulty", [False, True])
+def test_tempering_against_enumeration(name, faulty):
+    (graph, covered), ladder = GRAPHS[name], (2.0, 0.9, 0.5)
+    n, edges = len(graph), as_edges(graph.edges)
+    exchanges = Exchanges(chains.Chains(n, edges, covered, 8192, 0, cpu_backend(2), 3), ladder)
+    if faulty:
+        exchanges._beta_steps *= 0.5
+    for _ in range(200):
+        exchanges.step()
+    verdicts = []
+    for states, temperature in zip(exchanges.chains.covered(), ladder, strict=True):
+        masks, _, exact = gibbs(n, edges, covered, temperature)
+        verdicts.append(fits(state_counts(states, masks), exact))
+    assert all(verdicts) == (not faulty or name == "clique")  # whose states are all equally likely
+
+
+def test_swap_rates_against_enumeration():
+    graph = vcgpu.generate(12, 1.5).graph
+    result = vcgpu.anneal(graph=graph, x=0.5, T=(2, 0.5), sweeps=4000, tempering=True, check=False)
+    (_, energy, hot), (_, _, cold) = (gibbs(12, graph.edges, 6, T) for T in (2, 0.5))
+    rate = hot @ np.minimum(1, np.exp(1.5 * (energy - energy[:, None]))) @ cold
+    assert result.temperatures[0].swap_rate == pytest.approx(rate, abs=0.01)
+
+
+def test_round_trips_when_every_swap_succeeds():
+    """A state then goes up and down a ladder of 4 in 8 steps, so one arrives every second step."""
+    options = {"T": (4, 3, 2, 1), "replicas": 1, "tempering": True, "check": False}
+    short, long = (vcgpu.anneal(10, 0, sweeps=sweeps, **options) for sweeps in (40, 240))
+    assert long.round_trips - short.round_trips == 100
+    assert [row.swap_rate for row in long.temperatures] == [1, 1, 1, None]
+
+
+@pytest.mark.parametrize("ensemble", [{"c": 1}, {"degree": 3, "ensemble": "regular"}])
+def test_the_three_methods_agree(ensemble):
+    result = vcgpu.anneal(20_000, **ensemble, T=(1, 0.5), sweeps=600)
+    for row in result.temperatures:
+        assert row.verdict == "agrees"
+        assert agrees(row.energy, row.energy_bethe, 1 / 20_000, samples=64)
+        assert agrees(row.energy_cavity, row.energy_bethe, row.graph_spread + 1e-7)
+    assert result.updates == pytest.approx(20_000 * 1200 * 64, rel=0.01)
+
+
+def test_a_sampler_at_the_wrong_temperature_disagrees(monkeypatch):
+    odds = chains.odds_table
+    monkeypatch.setattr(chains, "odds_table", lambda temperature: odds(1.01 * temperature))
+    result = vcgpu.anneal(20_000, T=0.5, sweeps=600)
+    assert result.temperatures[0].verdict == "disagrees"
+    assert "disagree" in result.warnings[0]
+
+
+def test_no_verdict_on_a_short_run_or_in_the_glass():
+    result = vcgpu.anneal(3000, 4, T=(0.3, 0.12), sweeps=40)
+    assert [row.verdict for row in result.temperatures] == ["not equilibrated", "rs does not apply"]
+    assert "no longer applies" in result.warnings[1]
+
+
+@pytest.mark.parametrize(("x", "energy"), [(0, 2), (1, 0)])
+def test_all_or_none_covered(x, energy):
+    graph = vcgpu.Graph.from_edges(5, list(nx.complete_graph(5).edges))
+    (row,) = vcgpu.anneal(graph=graph, x=x, T=1, sweeps=20).temperatures
+    assert (row.energy.value, row.equilibrated, row.verdict) == (energy, True, "unchecked")
