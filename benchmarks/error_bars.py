@@ -1,6 +1,6 @@
 """How often the truth lies within two standard errors, and the bias of a finite population.
 
-python -m benchmarks.error_bars [--seeds 200] [--only NAME]
+python -m benchmarks.error_bars [--seeds 120] [--only NAME]
 """
 
 import argparse
@@ -97,7 +97,7 @@ def _trial(case: str, seed: int) -> list[tuple[str, vcgpu.Estimate | None, float
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=200)
+    parser.add_argument("--seeds", type=int, default=120)
     parser.add_argument("--only", default="", help="the cases whose name has this text")
     arguments = parser.parse_args()
     print("| case | quantity | runs | within 2 errors | typical error | mean miss |")

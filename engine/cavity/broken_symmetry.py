@@ -10,20 +10,20 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 
 from vcgpu.engine.cavity.measure import cost
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Floats
+from vcgpu.engine.cavity.potential_fit import PotentialFit
 from vcgpu.engine.cavity.result import ComplexityPoint
 from vcgpu.engine.cavity.surveys import Surveys
 from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
 from vcgpu.engine.graphs.core_limit import Core
 from vcgpu.engine.graphs.degrees import Degrees
 
-_YS = np.arange(1, 12.1, 0.5)
-_FLAT_UNTIL = 5.0  # if Phi shows no slope at this y, it is flat to within the noise
+_YS = np.round(1.2 * 1.17 ** np.arange(15), 2)
+_FLAT_UNTIL = 4.5  # if Phi shows no slope at this y, it is flat to within the noise
 _MOST_DOUBLINGS = 3
 
 
@@ -71,7 +71,7 @@ def _on_regular_graph(d: int) -> BrokenSymmetry:
         return ComplexityPoint(y, Estimate(x, 0.0), Estimate(y * (x - phi), 0.0))
 
     y_star = brentq(lambda y: at(y).complexity.value, _YS[0], _YS[-1], xtol=1e-13)
-    curve = tuple(at(float(y)) for y in np.arange(_YS[0], y_star + 1.5, 0.25))
+    curve = tuple(at(float(y)) for y in np.arange(1, y_star + 1.5, 0.25))
     return BrokenSymmetry(at(y_star).x, Estimate(y_star, 0.0), curve)
 
 
@@ -81,26 +81,15 @@ def _by_populations(plan: Plan, degrees: Degrees) -> BrokenSymmetry:
     slowness = min(4, math.ceil(1 / max(degrees.excess().mean - 1, 0.1)))
     sweeps = plan.sweeps or 48 // cost(degrees)
     ys, phi = _scan(surveys, 10 * slowness, max(2, sweeps // 2))
-    spline, rougher = (make_interp_spline(ys, phi, k) for k in (5, 3))
+    fit = PotentialFit(ys, phi)
+    curve = [ComplexityPoint(y, fit.at(y, 1, 1), fit.at(y, 0, y)) for y in ys[:-1].tolist()]
 
-    def with_spline_error(values: Floats, others: Floats) -> Estimate:
-        mean = mean_of(values)
-        return Estimate(mean.value, math.hypot(mean.error, others.mean() - mean.value))
-
-    curve = []
-    for y, value, slope, other in zip(ys, phi, spline(ys, 1), rougher(ys, 1), strict=True):
-        x = with_spline_error(value + y * slope, value + y * other)
-        curve.append(ComplexityPoint(float(y), x, with_spline_error(y * y * slope, y * y * other)))
-
-    curve.pop()  # the slope at the end of a spline is little more than noise
-
-    fine = np.linspace(ys[0], ys[-1], 4001)
-    y = float(fine[spline(fine).mean(axis=1).argmax()])
-    bend = -mean_of(spline(y, 2)).value
-    slope_error = with_spline_error(spline(y, 1), rougher(y, 1)).error
-    y_star, missed = None, mean_of(spline(y)).error  # how far Phi(y) may lie below its maximum
-    if _has_peak(phi) and slope_error < 0.4 * bend:
-        y_star, missed = Estimate(y, slope_error / bend), slope_error**2 / bend / 2
+    y = fit.highest()
+    slope, bend = fit.at(y, 0, 1), fit.at(y, 0, 0, -1)  # both in ln y
+    y_star, missed = None, fit.at(y, 1).error  # how far Phi(y) may lie below its maximum
+    if ys[0] < y < ys[-2] and bend.value > max(5 * slope.error, 2 * bend.error):
+        y_star = Estimate(y, y * slope.error / bend.value)
+        missed = slope.error**2 / bend.value / 2
 
     # Measured afresh: the highest of the scan's noisy values would be too high.
     at_peak, converged = _settled(surveys, y, 24 * slowness, sweeps)
@@ -122,9 +111,9 @@ def _scan(surveys: Surveys, burn_in: int, sweeps: int) -> tuple[Floats, Floats]:
         surveys.move_to(y, burn_in)
         rows.append(surveys.potential(sweeps))
         phi = np.array(rows)
-        if len(phi) > 6 and _has_peak(phi) and phi.mean(axis=1).argmax() < len(phi) - 3:
+        if len(phi) > 7 and _has_peak(phi) and phi.mean(axis=1).argmax() < len(phi) - 2:
             break
-        if y >= _FLAT_UNTIL and not differs_from_zero(phi[-1] - phi[-4]):
+        if y >= _FLAT_UNTIL and not differs_from_zero(phi[-1] - phi[-3]):
             break
     return _YS[: len(phi)], phi
 

@@ -15,18 +15,21 @@ _MOST_DOUBLINGS = 5
 # On a regular graph all populations agree, and a drift has no noise to hide in. One below this is
 # no failure to converge, and goes into the error instead.
 _SMALL_DRIFT = 1e-6
+# A finite population is biased by about this over its size, which no number of sweeps averages
+# away. It goes into the error. benchmarks/error_bars.py measures it.
+_BIAS = {"x": 0.1, "x_c": 0.2}
 Series = dict[str, Floats]  # (populations, sweeps) for each quantity
 
 
 @dataclass(frozen=True)
 class Measured:
     by_population: dict[str, Floats]
-    drift: dict[str, float]
+    systematic: dict[str, float]
     converged: bool
 
     def __getitem__(self, name: str) -> Estimate:
         mean = mean_of(self.by_population[name])
-        return Estimate(mean.value, math.hypot(mean.error, min(self.drift[name], _SMALL_DRIFT)))
+        return Estimate(mean.value, math.hypot(mean.error, self.systematic[name]))
 
 
 def measure(
@@ -67,8 +70,15 @@ def measure(
         )
     elif missed and not plan.sweeps:
         plan.report.warn(f"The error of {', '.join(missed)} is above the default. Raise --sweeps.")
-    drift = {name: abs(float(_change(values).mean())) for name, values in series.items()}
-    return Measured(means, drift, steady)
+    systematic = {name: _systematic(name, v, populations.size) for name, v in series.items()}
+    return Measured(means, systematic, steady)
+
+
+def _systematic(name: str, values: Floats, members: int) -> float:
+    drift = min(abs(float(_change(values).mean())), _SMALL_DRIFT)
+    # The bias comes from the noise, so a quantity that has no noise has none.
+    bias = min(_BIAS.get(name, 0.5) / members, float(values.std()))
+    return math.hypot(drift, bias)
 
 
 def cost(degrees: Degrees) -> int:

@@ -19,8 +19,8 @@ def test_against_density_evolution(c, T, mu, given):
     truth, wrong = replica_symmetric(c, T, mu), replica_symmetric(1.2 * c, T, mu)
     result = vcgpu.popdyn(c, T=T, **{given: truth[given]}, **SMALL)
     assert (result.converged, result.rs_stable) == (True, True)
-    for name in truth.keys() - {"mu"} | ({"mu"} if given == "x" else set()):
-        assert agrees(getattr(result, name), truth[name]), name
+    for name, value in truth.items():
+        assert agrees(getattr(result, name), value, other_error=1e-12), name
     assert agrees(result.free_energy, truth["energy"] - T * truth["entropy"])
     assert not agrees(result.entropy, wrong["entropy"])
 
