@@ -1,7 +1,9 @@
 """A degree distribution as a table: a degree and its weight on each line."""
 
+import csv
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -16,7 +18,10 @@ _ROW = re.compile(
     r"([0-9]{1,18})(?:\.0*+)?[\s,;:|]++"
     r"((?:[0-9]++(?:[.,][0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]{1,3})?)\s*+(%?)"
 )
-_STARTS_AS_NUMBER = re.compile(r"[-+.]?[0-9][^\s,;:|]*+(?:[\s,;:|]++[-+.]?[0-9]|$)")
+# Above the table, a line that starts with a number or ends with two is a damaged row, not a title.
+_LIKE_A_ROW = re.compile(r"^[-+.]?[0-9]|[0-9][\s,;:|]++[0-9][0-9.]*+$")
+_DEGREE_NAME = re.compile(r"degrees?|d|k")
+_WEIGHT_NAME = re.compile(r"(weight|count|prob|freq|fraction|share).*|p|n|p\([dk]\)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -30,12 +35,45 @@ def degrees_from_table(table: Mapping[int, float]) -> Degrees:
     return Degrees.from_weights(weights)
 
 
+def _named_columns(header: str) -> Callable[[str], str] | None:
+    """If the header puts the two columns elsewhere, or among others: what picks them from a row."""
+    separator = next((mark for mark in ";\t|," if mark in header), " ")
+
+    def cells(line: str) -> list[str]:
+        if separator == " ":
+            return line.split()
+        return next(csv.reader([line[:10_000]], delimiter=separator))
+
+    names = [name.strip(' "').lower() for name in cells(header)]
+    degree, weight = (
+        [place for place, name in enumerate(names) if pattern.fullmatch(name)]
+        for pattern in (_DEGREE_NAME, _WEIGHT_NAME)
+    )
+    if len(degree) != 1 or (not weight and len(names) != 2):
+        return None
+    places = degree[0], weight[0] if weight else 1 - degree[0]
+    if len(names) == 2 and places == (0, 1):
+        return None
+
+    def pick(line: str) -> str:
+        row = cells(line)
+        return " ".join(row[place] for place in places) if len(row) > max(places) else line
+
+    return pick
+
+
 def read_degrees(path: PathLike) -> Degrees:
     rows: dict[int, tuple[int, str, re.Match[str]]] = {}
-    for number, line in enumerate(read_text(path, _MOST_BYTES).split("\n"), 1):
-        cells = line.partition("#")[0].replace('"', " ").strip(" \t,;|")
-        if not cells or (not rows and not _STARTS_AS_NUMBER.match(cells)):
-            continue  # blank, or a title or column names above the table
+    text, pick = unicodedata.normalize("NFKC", read_text(path, _MOST_BYTES)), None
+    for number, line in enumerate(text.split("\n"), 1):
+        content = line.partition("#")[0]
+        cells = content.replace('"', " ").strip(" \t,;|`")
+        if not cells:
+            continue
+        if not rows and not _LIKE_A_ROW.search(cells):
+            pick = _named_columns(content)
+            continue
+        cells = pick(content).strip() if pick else cells
         row = _ROW.fullmatch(cells)
         if not row or int(row[1]) > MOST_DEGREE:
             raise line_error(path, number, line, f"a degree up to {MOST_DEGREE:,} and its weight")

@@ -71,10 +71,20 @@ def test_loops_and_repeats_are_reported(saved):
 
 
 @pytest.mark.parametrize(
-    "content", ["1;0,25\n3;0,75", "1 25%\n3 75 %", '"3","30"\n"1","10" # counts']
+    "content",
+    [
+        "1;0,25\n3;0,75",
+        "1 25%\n3 75 %",
+        "count degree\n10 1\n30 3",
+        ",k,P(k),note\n0,1,0.25,a\n1,3,0.75,b",
+        '"3","30"\n"1","10" # counts',
+    ],
 )
-def test_weights_in_other_notations(saved, content):
-    np.testing.assert_allclose(read_degrees(saved(content)).probability, [0, 0.25, 0, 0.75])
+@pytest.mark.parametrize("header", ["", "A title\n"])
+def test_weights_in_other_notations(saved, header, content):
+    np.testing.assert_allclose(
+        read_degrees(saved(header + content)).probability, [0, 0.25, 0, 0.75]
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,6 +93,8 @@ def test_weights_in_other_notations(saved, content):
         ("degree weight\n", "no line with a degree"),
         ("1 0.5\n2 -0.5\n", "line 2"),
         ("1.5 1\n", "line 1"),
+        ("degree,weight\n1,n/a\n2,1\n", "line 2"),
+        ("about 1,0.5\n2,0.5\n", "line 1"),
         ("1 1\n1 2\n", "only once"),
         ("1 0\n", "empty"),
         ("1 1e999\n", "finite"),
