@@ -21,7 +21,7 @@ class Generator {
   // True once the graph is complete, or has failed.
   template <class Edges>
   VCGPU_OUTLINE bool run(const Recipe& recipe, Edges& edges, u32* scratch, int& budget) {
-    Stream random(make_key(recipe.seed, Purpose::graph, 0), index_, position_);
+    Stream random(make_key(recipe.seed, Purpose::graph, recipe.vertices), index_, position_);
     while (step_ < Step::done && budget > 0) {
       const u64 before = random.position();
       if (recipe.model == Model::edges) add_edges(recipe, edges, random);

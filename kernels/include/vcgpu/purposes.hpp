@@ -7,7 +7,7 @@
 namespace vcgpu {
 
 enum class Purpose : u32 {
-  graph = 1,             // item: the graph's index in its batch
+  graph = 1,             // item: the graph's index; stream: N, so that sizes are independent
   colouring = 2,         // item: the layout
   initial_spins = 3,     // item: word of replicas, and replica
   class_shift = 4,       // item: the sweep
