@@ -7,7 +7,7 @@ import typer
 
 import vcgpu
 from vcgpu.cli import options as o
-from vcgpu.cli.run import run
+from vcgpu.cli.execute import execute
 
 app = typer.Typer(
     help="Vertex cover on random graphs: population dynamics, Monte Carlo and exact solution. "
@@ -59,7 +59,7 @@ def popdyn(
     quiet: o.Quiet = False,
 ) -> None:
     """Solve the cavity equations: the threshold x_c, or the RS solution at --x and --T."""
-    run("popdyn", locals())
+    execute("popdyn", locals())
 
 
 @app.command()
@@ -81,6 +81,9 @@ def anneal(
     best: Annotated[
         Path | None, typer.Option(help="Save the best state seen to this file.")
     ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="Keep the state in this .npz file, and resume from it.")
+    ] = None,
     ignore_loops: Annotated[
         bool, typer.Option("--ignore-loops", help="Drop the loops of --graph.")
     ] = False,
@@ -99,7 +102,7 @@ def anneal(
     quiet: o.Quiet = False,
 ) -> None:
     """Sample one graph at a fixed number of covered vertices, cooling through temperatures."""
-    run("anneal", locals() | {"T": o.numbers(T, "--T")})
+    execute("anneal", locals() | {"T": o.numbers(T, "--T")})
 
 
 @app.command()
@@ -123,7 +126,7 @@ def exact_batch(
     quiet: o.Quiet = False,
 ) -> None:
     """Solve many random graphs exactly. A .csv or .npz file gets a row for each."""
-    run("exact_batch", locals() | {"rows": out is not None and out.suffix.lower() != ".json"})
+    execute("exact_batch", locals() | {"rows": out is not None and out.suffix.lower() != ".json"})
 
 
 @app.command()
@@ -141,7 +144,7 @@ def generate(
     quiet: o.Quiet = False,
 ) -> None:
     """Write one graph of a batch, to check a row with another solver."""
-    run("generate", locals())
+    execute("generate", locals())
 
 
 @app.command()
@@ -162,7 +165,7 @@ def phase_diagram(
     quiet: o.Quiet = False,
 ) -> None:
     """Find the line in the (c, T) plane below which replica symmetry is unstable."""
-    run("phase_diagram", locals() | {"c": o.numbers(c, "--c")})
+    execute("phase_diagram", locals() | {"c": o.numbers(c, "--c")})
 
 
 @app.command()
@@ -181,13 +184,51 @@ def core(
     quiet: o.Quiet = False,
 ) -> None:
     """Measure the core that leaf removal leaves, beside its formula."""
-    run("core", locals())
+    execute("core", locals())
+
+
+@app.command()
+def run(
+    config: Annotated[
+        Path, typer.Argument(help="A TOML file, or finite-size, threshold, cover-entropy, cooling.")
+    ],
+    out: Annotated[Path, typer.Option(help="The folder for the chunks and for results.csv.")],
+    scheduler: Annotated[
+        str | None, typer.Option(help="Send the work to the Dask scheduler at this address.")
+    ] = None,
+    chunk_seconds: Annotated[float, typer.Option(help="Work between two saves.")] = 5.0,
+    backend: Annotated[
+        str | None, typer.Option(help="auto, cpu or cuda.", show_default="the config's, or auto")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(help="CPU threads for a chunk.", show_default="all; 1 on workers")
+    ] = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Run a grid of jobs. The same command goes on after any interruption."""
+    execute("run", locals())
+
+
+@app.command()
+def scaling(
+    results: Annotated[
+        list[Path], typer.Argument(help="Campaign folders, or .json or .npz files of exact-batch.")
+    ],
+    min_N: Annotated[int, o.count("--min-N", "Leave out smaller graphs.")] = 1,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Extrapolate x_c and the backbone to infinite graphs, as x_c + a N^(-b)."""
+    execute("scaling", locals())
 
 
 @app.command()
 def doctor(json: o.Json = False, quiet: o.Quiet = False) -> None:
     """Show the backends, check each, and say what would mend one that fails."""
-    run("doctor", locals())
+    execute("doctor", locals())
 
 
 def main() -> None:

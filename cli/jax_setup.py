@@ -8,7 +8,7 @@ from pathlib import Path
 from vcgpu.kernels import driver
 
 
-def set_up_jax(backend: str) -> None:
+def set_up_jax(backend: str | None) -> None:
     """Call before JAX is imported. The user's own settings win."""
     if backend == "cpu" or driver.probe().devices == 0:
         os.environ.setdefault("JAX_PLATFORMS", "cpu")

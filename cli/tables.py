@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import vcgpu
 from vcgpu.cli.terminal import printable
 
 Lines = list[str]
+_MOST_ROWS = 40
 
 
 def _cell(value: object) -> str:
@@ -115,6 +116,42 @@ def _doctor(result: vcgpu.DoctorResult) -> Lines:
     return [*lines, ", ".join(f"{name} {version}" for name, version in result.versions.items())]
 
 
+def _run(result: vcgpu.RunResult) -> Lines:
+    rows, p = result.rows, result.parameters
+    given = {name for point in result.points for name in point.parameters} | {"degrees_of"}
+    varied = [n for n in rows[0] if n in given and len({row.get(n) for row in rows}) > 1]
+    varied = [name for name in varied if name not in ("degree", "graph_sha256")]
+    measured = [n for n in ("x_c", "backbone", "energy", "entropy") if any(n in r for r in rows)]
+
+    def cells(row: Mapping[str, Any]) -> list[object]:
+        labels = [f"{v:g}" if isinstance(v := row.get(name), float) else v for name in varied]
+        values = ((row.get(name), row.get(f"{name}_error", math.nan)) for name in measured)
+        estimates = [None if v is None else vcgpu.Estimate(v, error) for v, error in values]
+        return [*labels, *estimates, row.get("method") or row.get("verdict")]
+
+    lines = _table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
+    if warned := sum(bool(point.warnings) for point in result.points):
+        lines.append(f"{warned:,} of the grid points have warnings: see that column.")
+    chunks = f"{result.chunks_run:,} chunks run, {result.chunks_reused:,} reused"
+    return [
+        *lines,
+        f"All {len(rows):,} rows of {p['command']} are in {p['out']}/results.csv ({chunks}).",
+    ]
+
+
+def _scaling(result: vcgpu.ScalingResult) -> Lines:
+    heading = "", "ensemble", "c", "N = ∞", "Lambert W", "b", "χ² / dof", "p", "determined"
+    rows = [
+        (
+            *(e.quantity, e.ensemble, f"{e.c:g}", e.fit.limit, e.analytic, e.fit.exponent),
+            f"{e.fit.chi_squared:.1f} / {e.fit.degrees_of_freedom}",
+            *(f"{e.fit.p_value:.2g}", e.fit.determined),
+        )
+        for e in result.extrapolations
+    ]
+    return _table(heading, *rows)
+
+
 # By name, so that printing one result does not import the others.
 _BODIES: dict[str, Callable[[Any], Lines]] = {
     "AnnealResult": _anneal,
@@ -124,6 +161,8 @@ _BODIES: dict[str, Callable[[Any], Lines]] = {
     "ExactBatchResult": _exact_batch,
     "GenerateResult": lambda r: [f"Wrote graph {r.parameters['index']}, with {r.edges:,} edges."],
     "PhaseDiagramResult": _phase_diagram,
+    "RunResult": _run,
+    "ScalingResult": _scaling,
     "ThresholdResult": _threshold,
 }
 

@@ -1,6 +1,7 @@
 """Progress, warnings and errors, on standard error."""
 
 import contextlib
+import datetime
 import logging
 import sys
 import time
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 _BAR_AFTER_SECONDS = 0.4
+_LINE_SECONDS = 30
 
 
 def printable(text: str) -> str:
@@ -41,7 +43,7 @@ class _Bar:
             self._display = Progress(console=Console(stderr=True), transient=True)
             self._task = self._display.add_task(stage)
             self._display.start()
-        if stage != self._stage or done == 0:
+        if stage != self._stage:
             self._display.reset(self._task, description=stage)
             self._stage = stage
         self._display.update(self._task, completed=done, total=total)
@@ -51,6 +53,24 @@ class _Bar:
             self._display.stop()
 
 
+class _Lines:
+    """For a log file, where a bar cannot be redrawn."""
+
+    def __init__(self) -> None:
+        self._stage, self._started, self._shown = "", 0.0, time.perf_counter()
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        now = time.perf_counter()
+        if stage != self._stage or done == 0:
+            self._stage, self._started = stage, now
+        elif now > self._shown + _LINE_SECONDS:
+            left = datetime.timedelta(
+                seconds=round(min((now - self._started) * (total / done - 1), 1e9))
+            )
+            say(f"{stage}: {done / total:.0%} done, about {left} left")
+            self._shown = now
+
+
 @contextlib.contextmanager
 def messages(quiet: bool) -> Iterator[Callable[[str, int, int], None] | None]:
     """Shows the engine's warnings while it lasts, and gives the listener for its progress."""
@@ -58,7 +78,7 @@ def messages(quiet: bool) -> Iterator[Callable[[str, int, int], None] | None]:
     handler = logging.NullHandler() if quiet else _Warnings()
     logger.addHandler(handler)
     try:
-        yield bar if sys.stderr.isatty() and not quiet else None
+        yield None if quiet else bar if sys.stderr.isatty() else _Lines()
     finally:
         bar.close()
         logger.removeHandler(handler)

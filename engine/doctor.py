@@ -13,7 +13,7 @@ from vcgpu.kernels.backend import cpu_backend
 from vcgpu.kernels.programs import PLANES, WIDTHS
 from vcgpu.kernels.selection import Check, sampler_check, solver_check, try_device
 
-_PACKAGES = ("numpy", "scipy", "jax", "jaxlib")
+_PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[Check]] = {
     "exact-batch": [*map(solver_check, WIDTHS)],

@@ -4,7 +4,7 @@ import contextlib
 import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from vcgpu.kernels.errors import InputError
 
@@ -44,3 +44,20 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise InputError(f"cannot write {path}: {error.strerror or error}.") from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def read_arrays(path: Path) -> dict[str, Any] | None:
+    """The arrays of a .npz file, or None if it is damaged: a zip file carries checksums."""
+    import numpy as np
+
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from error
+    try:
+        with stream, np.load(stream) as stored:
+            return dict(stored) if stored.zip.testzip() is None else None
+    except MemoryError:
+        raise
+    except Exception:  # damage surfaces as any of a dozen errors, from zipfile, zlib and NumPy
+        return None

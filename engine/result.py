@@ -57,7 +57,9 @@ class Result:
 
     def _summary(self) -> list[dict[str, Any]]:
         """Tidy rows of the parameters and of the scalar results."""
-        return [scalar_cells(self.parameters) | scalar_cells(self._own())]
+        given = {name for name, value in self.parameters.items() if value is not None}
+        own = {f"{name}_measured" if name in given else name: v for name, v in self._own().items()}
+        return [scalar_cells(self.parameters) | scalar_cells(own)]
 
     def _columns(self) -> dict[str, ArrayLike]:
         """What the .csv holds."""

@@ -1,7 +1,8 @@
 """Independent Markov chains at a fixed number of covered vertices, on any backend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from vcgpu.kernels.shards import WORD, CpuShard, GpuShard, Shard
 
 MOST_REPLICAS = 1 << 16
 MOST_WORDS = (1 << 16) - 1  # on all rungs together: the height of a CUDA grid
+_STATE = ("spins", "best", "lowest")
 _NO_RECORD = np.iinfo(np.uint32).max
 
 
@@ -67,6 +69,15 @@ class Chains:
         for shard, part in zip(self._shards, self._parts, strict=True):
             columns = slice(part[0], part[-1] + 1)
             shard.load(*(array[:, :, columns].reshape(2, shard.words, -1) for array in state))
+
+    def state(self) -> dict[str, Any]:
+        """All that changes in a run, the same on every backend."""
+        arrays = {name: self._joined([getattr(s, name) for s in self._shards]) for name in _STATE}
+        return arrays | {"sweeps_done": self.sweeps_done}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._load(*(state[name] for name in _STATE))
+        self.sweeps_done = int(state["sweeps_done"])
 
     def _joined(self, arrays: Sequence[object]) -> Words:
         """Arrays (..., rungs * words, n) from the shards, as one (..., rungs, words, n)."""

@@ -56,13 +56,17 @@ def _first_line(error: Exception) -> str:
     return next((line for line in lines if line.strip("=")), type(error).__name__).rstrip(".")
 
 
+def check_request(request: str) -> str:
+    if request not in BACKENDS:
+        raise InputError(f"unknown backend {request!r}. Choose from {', '.join(BACKENDS)}.")
+    return request
+
+
 def choose_backend(
     request: str, threads: int | None, check: Check, warn: Callable[[str], None]
 ) -> Backend:
-    if request not in BACKENDS:
-        raise InputError(f"unknown backend {request!r}. Choose from {', '.join(BACKENDS)}.")
     cpu = cpu_backend(threads)
-    if request == "cpu":
+    if check_request(request) == "cpu":
         return cpu
     found = driver.probe()
     trials = [try_device(check, index) for index in range(found.devices)]

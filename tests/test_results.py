@@ -68,3 +68,29 @@ def test_an_estimate_shows_the_digits_that_its_error_supports(estimate, text):
 def test_a_bad_edge_array_is_refused(edges):
     with pytest.raises(vcgpu.InputError):
         vcgpu.Graph.from_edges(3, edges)
+
+
+@pytest.mark.parametrize("size_only", [False, True])
+def test_rows_load_whole(tmp_path, size_only):
+    result = vcgpu.exact_batch(400, 0.5, samples=30, rows=True, size_only=size_only)
+    result.save(tmp_path / "r.npz")
+    loaded = vcgpu.load(tmp_path / "r.npz")
+    assert loaded == result
+    for name, column in vars(result.rows).items():
+        assert np.array_equal(getattr(loaded.rows, name), column)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("r.json", '{"schema": 2}', "Upgrade vcgpu"),
+        ("r.json", '{"schema": 1, "command": "anneal", "results": {}}', "damaged"),
+        ("r.json", "[1", "damaged"),
+        ("r.npz", "PK", "damaged"),
+        ("r.csv", "a,b", "pandas"),
+    ],
+)
+def test_what_cannot_be_loaded_says_why(tmp_path, name, content, message):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(vcgpu.InputError, match=message):
+        vcgpu.load(tmp_path / name)

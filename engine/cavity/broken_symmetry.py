@@ -22,7 +22,7 @@ from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
 from vcgpu.engine.graphs.core_limit import Core
 from vcgpu.engine.graphs.degrees import Degrees
 
-_YS = np.round(1.2 * 1.17 ** np.arange(15), 2)
+_YS = np.array([round(1.2 * 1.17**k, 2) for k in range(15)])
 _FLAT_UNTIL = 4.5  # if Phi shows no slope at this y, it is flat to within the noise
 _MOST_DOUBLINGS = 3
 

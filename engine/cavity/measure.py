@@ -17,7 +17,7 @@ _MOST_DOUBLINGS = 5
 _SMALL_DRIFT = 1e-6
 # A finite population is biased by about this over its size, which no number of sweeps averages
 # away. It goes into the error. benchmarks/error_bars.py measures it.
-_BIAS = {"x": 0.1, "x_c": 0.2}
+_BIAS = {"x": 0.1, "x_c": 0.3, "backbone": 0.8}
 Series = dict[str, Floats]  # (populations, sweeps) for each quantity
 
 

@@ -1,6 +1,7 @@
 """The size of a run of population dynamics, and where it runs."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from vcgpu.engine import checks
 from vcgpu.engine.graphs.degrees import Degrees
@@ -39,13 +40,23 @@ def make_plan(
     threads: int | None,
     report: Report,
 ) -> Plan:
-    population = checks.integer("population", population, LEAST_POPULATION, MOST_POPULATION)
-    sweeps = None if sweeps is None else checks.integer("sweeps", sweeps, 2, MOST_SWEEPS)
-    seed, threads = checks.seed(seed), checks.threads(threads)
-    checks.memory(POPULATIONS * (48 * population + 256 * (sweeps or 0)), "Lower --population.")
-    return Plan(
-        population, sweeps, seed, choose_backend(backend, threads, check_jax, report.warn), report
-    )
+    sizes = checked_sizes(population, sweeps, seed)
+    check_memory(sizes["population"], sizes["sweeps"])
+    where = choose_backend(backend, checks.threads(threads), check_jax, report.warn)
+    return Plan(**sizes, backend=where, report=report)
+
+
+def checked_sizes(population: int, sweeps: int | None, seed: int) -> dict[str, Any]:
+    return {
+        "population": checks.integer("population", population, LEAST_POPULATION, MOST_POPULATION),
+        "sweeps": None if sweeps is None else checks.integer("sweeps", sweeps, 2, MOST_SWEEPS),
+        "seed": checks.seed(seed),
+    }
+
+
+def check_memory(population: int, sweeps: int | None) -> None:
+    needed = POPULATIONS * (48 * population + 256 * (sweeps or 0))
+    checks.memory(needed, "Lower --population or --sweeps.")
 
 
 def check_degrees(degrees: Degrees) -> None:

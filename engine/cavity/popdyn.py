@@ -1,11 +1,19 @@
 """`popdyn`: the cavity equations of an ensemble, by population dynamics."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from vcgpu.engine import checks
-from vcgpu.engine.cavity.plan import Plan, check_degrees, make_plan
+from vcgpu.engine import checks, sealed
+from vcgpu.engine.cavity.plan import (
+    POPULATIONS,
+    check_degrees,
+    check_memory,
+    checked_sizes,
+    make_plan,
+)
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
-from vcgpu.engine.graphs.ensemble import DegreeSource, Ensemble, choose_ensemble
+from vcgpu.engine.graphs.ensemble import DegreeSource, Ensemble, ensemble_from
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.result import PathLike, Progress, Report
 from vcgpu.kernels.errors import InputError
@@ -38,21 +46,54 @@ def popdyn(
     `sweeps` sweeps, or by default until the errors meet their targets. With `peaks`, the threshold
     equation is also started from fields on the multiples of 1 / peaks.
     """
-    report = Report(progress)
-    chosen = choose_ensemble(c, degree, ensemble, degree_distribution, degrees_of, report.warn)
-    check_degrees(chosen.degrees)
-    point = _checked_point(x, T, mu, peaks)
-    peaks = None if peaks is None else checks.integer("peaks", peaks, 2, 1024)
-    plan = make_plan(population, sweeps, seed, backend, threads, report)
+    options, report = dict(locals()), Report(progress)
+    return PopdynJob.checked(options, report.warn).run(backend, threads, report)
 
-    from vcgpu.engine.cavity import solutions  # JAX is slow to import, so bad input goes first
 
-    parameters = _parameters(chosen, plan) | (point or {"peaks": peaks})
-    if point:
-        found = solutions.at_point(plan, chosen, solutions.Point(**point))
-        return CavityResult(**found, **report.common(parameters, plan.backend))
-    found = solutions.at_threshold(plan, chosen, peaks)
-    return ThresholdResult(**found, **report.common(parameters, plan.backend))
+@dataclass(frozen=True)
+class PopdynJob:
+    ensemble: Ensemble
+    parameters: Mapping[str, Any]
+
+    @classmethod
+    def checked(cls, options: Mapping[str, Any], warn: Callable[[str], None]) -> "PopdynJob":
+        """From the arguments of `popdyn`."""
+        ensemble, peaks = ensemble_from(options, warn), options["peaks"]
+        check_degrees(ensemble.degrees)
+        point = _checked_point(options["x"], options["T"], options["mu"], peaks)
+        point = point or {
+            "peaks": None if peaks is None else checks.integer("peaks", peaks, 2, 1024)
+        }
+        sizes = checked_sizes(options["population"], options["sweeps"], options["seed"])
+        return cls(ensemble, ensemble.parameters() | point | sizes | {"populations": POPULATIONS})
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return sealed.identity("popdyn", self.parameters)
+
+    @property
+    def rough_seconds(self) -> float:
+        p = self.parameters
+        return 1 + 3e-7 * p["population"] * (200 + (p["sweeps"] or 64))
+
+    def check_memory(self) -> None:
+        check_memory(self.parameters["population"], self.parameters["sweeps"])
+
+    def run(
+        self, backend: str, threads: int | None, report: Report
+    ) -> ThresholdResult | CavityResult:
+        p = self.parameters
+        plan = make_plan(p["population"], p["sweeps"], p["seed"], backend, threads, report)
+
+        from vcgpu.engine.cavity import solutions  # JAX is slow to import, so bad input goes first
+
+        if "T" in p:
+            found = solutions.at_point(
+                plan, self.ensemble, solutions.Point(p["T"], p["x"], p["mu"])
+            )
+            return CavityResult(**found, **report.common(p, plan.backend))
+        found = solutions.at_threshold(plan, self.ensemble, p["peaks"])
+        return ThresholdResult(**found, **report.common(p, plan.backend))
 
 
 def _checked_point(
@@ -72,8 +113,3 @@ def _checked_point(
     if T is None:
         raise InputError("x and mu need a temperature. Add --T; --T 0 counts true covers.")
     return {"T": T, "x": x, "mu": mu}
-
-
-def _parameters(chosen: Ensemble, plan: Plan) -> dict[str, Any]:
-    sizes = {"population": plan.population, "populations": plan.populations, "sweeps": plan.sweeps}
-    return chosen.parameters() | sizes | {"seed": plan.seed}

@@ -20,7 +20,8 @@ class PotentialFit:
         weights = 1 / (phi.std(axis=1) + 1e-13)
 
         def fit(degree: int) -> Floats:
-            return polynomial.polyfit(np.log(ys) - self._middle, phi, degree, w=weights)
+            logs = np.log(ys) - self._middle
+            return np.asarray(polynomial.polyfit(logs, phi, degree, w=weights), float)
 
         needed = [k for k in range(4, len(ys) - 1) if differs_from_zero(fit(k)[k], chance=0.01)]
         degree = max(needed, default=3) + 1

@@ -1,17 +1,17 @@
 """`exact_batch`: minimum covers of many random graphs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine import checks
+from vcgpu.engine import checks, sealed
 from vcgpu.engine.codec import read_only
 from vcgpu.engine.exact.moments import LOG_UNIT, Totals
 from vcgpu.engine.exact.result import ExactBatchResult, Rows
-from vcgpu.engine.graphs.ensemble import DegreeSource, Ensemble, choose_ensemble
+from vcgpu.engine.graphs.ensemble import POISSON, DegreeSource, Ensemble, ensemble_from
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.result import PathLike, Progress, Report
 from vcgpu.engine.theory import threshold
@@ -44,16 +44,17 @@ def exact_batch(
     Each gives its minimum cover and, unless `size_only`, the number of minimum covers and the
     backbone. With `rows`, the result keeps these for every graph; otherwise memory is constant.
     """
-    report = Report(progress)
-    chosen = choose_ensemble(c, degree, ensemble, degree_distribution, degrees_of, report.warn)
-    job = BatchJob.checked(chosen, N, samples, size_only, seed)
+    options, report = dict(locals()), Report(progress)
+    job = BatchJob.checked(options, report.warn)
     if rows:
         needed = job.samples * (48 + 40 * (job.recipe.vertices > 64))
         checks.memory(needed, "Use fewer samples, or write .json, which has no row for each graph.")
     where = job.backend(backend, checks.threads(threads), report.warn)
     kept: list[exact.Solved] | None = [] if rows else None
     totals = job.solve(range(job.samples), where, report.stage("graphs", job.samples), kept)
-    return job.result(totals, where, report, _rows(kept, job.counting) if kept else None)
+    return batch_result(
+        job.parameters, totals, where, report, _rows(kept, job.counting) if kept else None
+    )
 
 
 @dataclass(frozen=True)
@@ -64,12 +65,26 @@ class BatchJob:
     counting: bool
 
     @classmethod
-    def checked(
-        cls, ensemble: Ensemble, vertices: int, samples: int, size_only: bool, seed: int
-    ) -> "BatchJob":
-        vertices = checks.integer("N", vertices, 1, exact.MOST_VERTICES)
-        samples = checks.integer("samples", samples, 1, MOST_SAMPLES)
-        return cls(ensemble, ensemble.recipe(vertices, checks.seed(seed)), samples, not size_only)
+    def checked(cls, options: Mapping[str, Any], warn: Callable[[str], None]) -> "BatchJob":
+        """From the arguments of `exact_batch`."""
+        ensemble, seed = ensemble_from(options, warn), checks.seed(options["seed"])
+        vertices = checks.integer("N", options["N"], 1, exact.MOST_VERTICES)
+        samples = checks.integer("samples", options["samples"], 1, MOST_SAMPLES)
+        return cls(ensemble, ensemble.recipe(vertices, seed), samples, not options["size_only"])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        options = {
+            "samples": self.samples,
+            "size_only": not self.counting,
+            "seed": self.recipe.seed,
+        }
+        return {"N": self.recipe.vertices, **self.ensemble.parameters(), **options}
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """Without the samples: graph i is the same in a batch of any size."""
+        return sealed.identity("exact-batch", self.parameters | {"samples": None})
 
     def backend(self, request: str, threads: int | None, warn: Callable[[str], None]) -> Backend:
         check = solver_check(exact.width_for(self.recipe.vertices))
@@ -89,24 +104,28 @@ class BatchJob:
                 kept.append(solved)
         return totals
 
-    def result(
-        self, totals: Totals, backend: Backend, report: Report, rows: Rows | None = None
-    ) -> ExactBatchResult:
-        n, ensemble = self.recipe.vertices, self.ensemble
-        if self.samples < 30:
-            report.warn("Error bars from fewer than 30 graphs are rough. Raise --samples.")
-        parameters = {"N": n, **ensemble.parameters(), "samples": self.samples}
-        parameters |= {"size_only": not self.counting, "seed": self.recipe.seed}
-        return ExactBatchResult(
-            x_c=totals.cover.mean(n),
-            backbone=totals.backbone.mean(n) if self.counting else None,
-            entropy=totals.log_count.mean(n * LOG_UNIT) if self.counting else None,
-            x_c_analytic=threshold.cover_threshold(ensemble.c) if ensemble.poisson else None,
-            backbone_analytic=threshold.backbone(ensemble.c) if ensemble.poisson else None,
-            cover_size_histogram=totals.cover_sizes,
-            rows=rows,
-            **report.common(parameters, backend),
-        )
+
+def batch_result(
+    parameters: Mapping[str, Any],
+    totals: Totals,
+    backend: Backend,
+    report: Report,
+    rows: Rows | None = None,
+) -> ExactBatchResult:
+    n, c, counting = parameters["N"], parameters["c"], not parameters["size_only"]
+    poisson = parameters["ensemble"] in POISSON
+    if parameters["samples"] < 30:
+        report.warn("Error bars from fewer than 30 graphs are rough. Raise --samples.")
+    return ExactBatchResult(
+        x_c=totals.cover.mean(n),
+        backbone=totals.backbone.mean(n) if counting else None,
+        entropy=totals.log_count.mean(n * LOG_UNIT) if counting else None,
+        x_c_analytic=threshold.cover_threshold(c) if poisson else None,
+        backbone_analytic=threshold.backbone(c) if poisson else None,
+        cover_size_histogram=totals.cover_sizes,
+        rows=rows,
+        **report.common(parameters, backend),
+    )
 
 
 def _rows(chunks: list[exact.Solved], counting: bool) -> Rows:

@@ -9,6 +9,7 @@ from vcgpu.engine.figures.style import BLUE, GREEN, GREY, ORANGE, legend, panels
 from vcgpu.engine.graphs.core import CoreResult
 from vcgpu.engine.graphs.core_limit import core_limit
 from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.engine.graphs.ensemble import POISSON
 from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.engine.theory.threshold import RS_LIMIT
 
@@ -61,7 +62,7 @@ def energies(result: AnnealResult) -> Figure:
 def core(result: CoreResult) -> Figure:
     c = result.parameters["c"]
     figure, (axes,) = panels(result, 1, "Leaf removal")
-    if result.parameters["ensemble"] in ("gnm", "gnp") and c <= 10:
+    if result.parameters["ensemble"] in POISSON and c <= 10:
         cs = np.union1d(np.linspace(0, max(3, 1.2 * c), 120), [RS_LIMIT])
         sizes = [core_limit(Degrees.poisson(2 * value)).fraction for value in cs]
         axes.plot(cs, sizes, color=ORANGE, label=r"formula, $N = \infty$")

@@ -5,9 +5,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from vcgpu.engine.campaigns.scaling import ScalingResult
 from vcgpu.engine.cavity.result import CavityResult, PhaseDiagramResult, ThresholdResult
 from vcgpu.engine.exact.result import ExactBatchResult
-from vcgpu.engine.figures import cavity, graphs
+from vcgpu.engine.figures import cavity, graphs, scaling
 from vcgpu.engine.files import PLOT_SUFFIXES, check_target, replacing
 from vcgpu.engine.graphs.core import CoreResult
 from vcgpu.engine.result import PathLike, Result
@@ -20,6 +21,7 @@ FIGURES: dict[type[Result], Callable[[Any], Figure]] = {
     CoreResult: graphs.core,
     ExactBatchResult: graphs.cover_sizes,
     PhaseDiagramResult: cavity.phases,
+    ScalingResult: scaling.extrapolations,
     ThresholdResult: cavity.threshold,
 }
 

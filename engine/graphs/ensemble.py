@@ -17,7 +17,9 @@ from vcgpu.engine.result import PathLike
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.recipe import Model, Recipe, cdf_table, generate_edges
 
-NAMED = ("gnm", "gnp", "regular")
+POISSON = ("gnm", "gnp")
+NAMED = (*POISSON, "regular")
+ENSEMBLE_OPTIONS = ("c", "degree", "ensemble", "degree_distribution", "degrees_of")
 GIVEN_DEGREES = "degrees"
 DegreeSource = PathLike | Mapping[int, float]
 
@@ -36,7 +38,7 @@ class Ensemble:
     @property
     def poisson(self) -> bool:
         """Whether the Lambert-W results hold for it."""
-        return self.kind in ("gnm", "gnp")
+        return self.kind in POISSON
 
     @cached_property
     def degrees(self) -> Degrees:
@@ -144,3 +146,7 @@ def choose_ensemble(
     if ensemble == "regular" and not (2 * c).is_integer():
         raise InputError(f"a regular graph needs a whole degree, not {2 * c:g}. Try --degree 3.")
     return Ensemble(ensemble or "gnm", c)
+
+
+def ensemble_from(options: Mapping[str, Any], warn: Callable[[str], None]) -> Ensemble:
+    return choose_ensemble(**{name: options[name] for name in ENSEMBLE_OPTIONS}, warn=warn)

@@ -28,38 +28,42 @@ class Trace:
     The first half is burn-in.
     """
 
+    SAVED = ("sums", "position", "origin", "squares")
+
     def __init__(self, sweeps: int, replicas: int, most_bins: int = 4096) -> None:
         self.width = -(-sweeps // most_bins)
-        self._sums = np.zeros((sweeps // self.width, replicas))
-        self._first_measured = len(self._sums) // 2
-        self._next = -(sweeps % self.width)  # sweeps that fill no bin go first, and are dropped
-        self._origin: float | None = None
-        self._squares = 0.0
+        self.sums = np.zeros((sweeps // self.width, replicas))
+        self._first_measured = len(self.sums) // 2
+        self.position = -(sweeps % self.width)  # sweeps that fill no bin go first, and are dropped
+        self.origin = math.nan
+        self.squares = 0.0
 
     def add(self, values: NDArray[np.generic]) -> None:
         """The next sweeps, with shape (sweeps, replicas)."""
-        bins = (self._next + np.arange(len(values))) // self.width
-        self._next += len(values)
+        bins = (self.position + np.arange(len(values))) // self.width
+        self.position += len(values)
         kept, bins = values[bins >= 0].astype(float), bins[bins >= 0]
         starts = np.flatnonzero(np.diff(bins, prepend=-1))
         if starts.size:
-            self._sums[bins[starts]] += np.add.reduceat(kept, starts)
+            self.sums[bins[starts]] += np.add.reduceat(kept, starts)
         if (measured := kept[bins >= self._first_measured]).size:
-            if self._origin is None:  # near the mean, so that sums of integer squares stay exact
-                self._origin = float(measured[0, 0])
-            self._squares += float(((measured - self._origin) ** 2).sum())
+            if math.isnan(self.origin):  # near the mean, so that sums of integer squares stay exact
+                self.origin = float(measured[0, 0])
+            # Added sweep by sweep, so that rounding does not depend on the slices.
+            by_sweep = ((measured - self.origin) ** 2).sum(axis=1)
+            self.squares = float(np.append(self.squares, by_sweep).cumsum()[-1])
 
     def average(self) -> Average:
-        bins = self._sums / self.width
+        bins = self.sums / self.width
         measured, before = bins[self._first_measured :], bins[: self._first_measured]
         before = before[len(before) // 2 :]
         mean, sweeps = float(measured.mean()), len(measured) * self.width
         replicas = measured.shape[1]
         samples = sweeps * replicas
-        variance = self._squares / samples - (mean - (self._origin or 0)) ** 2
+        variance = self.squares / samples - (mean - self.origin) ** 2
         if len(measured) < 4:
             return Average(mean_of(measured.mean(axis=0)), math.nan, math.nan, False)
-        if self._squares == 0:
+        if self.squares == 0:
             # A single stuck chain looks the same, unless it sits at the lowest energy there is.
             calm = (mean == 0 or replicas >= _ENOUGH_REPLICAS) and bool((before == mean).all())
             return Average(Estimate(mean, 1 / samples), math.nan, 0.0, calm)

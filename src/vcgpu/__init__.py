@@ -6,6 +6,10 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from vcgpu.engine.campaigns.result import RunResult as RunResult
+    from vcgpu.engine.campaigns.run import run as run
+    from vcgpu.engine.campaigns.scaling import ScalingResult as ScalingResult
+    from vcgpu.engine.campaigns.scaling import scaling as scaling
     from vcgpu.engine.cavity.phases import phase_diagram as phase_diagram
     from vcgpu.engine.cavity.popdyn import popdyn as popdyn
     from vcgpu.engine.cavity.result import CavityResult as CavityResult
@@ -21,6 +25,7 @@ if TYPE_CHECKING:
     from vcgpu.engine.graphs.generate import GenerateResult as GenerateResult
     from vcgpu.engine.graphs.generate import generate as generate
     from vcgpu.engine.graphs.graph import Graph as Graph
+    from vcgpu.engine.loading import load as load
     from vcgpu.engine.result import Result as Result
     from vcgpu.engine.sampling.anneal import anneal as anneal
     from vcgpu.engine.sampling.result import AnnealResult as AnnealResult
@@ -30,6 +35,9 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `vcgpu --help` loads neither NumPy nor JAX.
 _MODULES = {
+    "engine.campaigns.result": ("RunResult",),
+    "engine.campaigns.run": ("run",),
+    "engine.campaigns.scaling": ("ScalingResult", "scaling"),
     "engine.cavity.phases": ("phase_diagram",),
     "engine.cavity.popdyn": ("popdyn",),
     "engine.cavity.result": ("CavityResult", "PhaseDiagramResult", "ThresholdResult"),
@@ -40,6 +48,7 @@ _MODULES = {
     "engine.graphs.core": ("CoreResult", "core"),
     "engine.graphs.generate": ("GenerateResult", "generate"),
     "engine.graphs.graph": ("Graph",),
+    "engine.loading": ("load",),
     "engine.result": ("Result",),
     "engine.sampling.anneal": ("anneal",),
     "engine.sampling.result": ("AnnealResult",),

@@ -51,6 +51,7 @@ def test_json_table_and_files(run, tmp_path, line):
     with np.load(tmp_path / "r.npz") as stored:
         assert strict_json(stored["json"].item()) == document
         assert all(stored[name].dtype != object for name in stored)
+    assert vcgpu.load(tmp_path / "r.npz").to_dict() == document
     assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
 
     done = run(f"{line} --quiet --out r.csv")
@@ -140,5 +141,5 @@ def test_a_command_has_the_defaults_of_its_function(command):
     options = inspect.signature(command.callback).parameters
     arguments = inspect.signature(getattr(vcgpu, command.callback.__name__)).parameters
     assert options.keys() - arguments.keys() <= {"out", "plot", "best", "json", "quiet"}
-    for name in options.keys() & arguments.keys() - {"out"}:
+    for name in options.keys() & arguments.keys() - {"out", "config", "results"}:
         assert options[name].default == arguments[name].default, name

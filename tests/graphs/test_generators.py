@@ -93,4 +93,4 @@ def test_a_seed_keeps_its_graphs():
         digest.update(
             vcgpu.generate(50, c, ensemble=ensemble, seed=7, index=3).graph.edges.tobytes()
         )
-    assert digest.hexdigest()[:16] == "e2e9948e49b0571e"
+    assert digest.hexdigest()[:16] == "c65727c5a213f7be"

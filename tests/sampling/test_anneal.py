@@ -5,7 +5,7 @@ import pytest
 import vcgpu
 from tests.kernels.test_chains import GRAPHS, state_counts
 from tests.oracles import agrees, as_edges, fits, gibbs
-from vcgpu.engine.sampling.schedule import Exchanges
+from vcgpu.engine.sampling.tempering import Exchanges
 from vcgpu.kernels import chains
 from vcgpu.kernels.backend import cpu_backend
 

@@ -21,19 +21,21 @@ _OUTPUTS = {
     "best": ("save_best", ()),
     "plot": ("plot", PLOT_SUFFIXES),
 }
-_INPUTS = ("graph", "degrees_of", "degree_distribution")
-_USE_JAX = ("popdyn", "anneal", "phase_diagram")
+_INPUTS = ("graph", "degrees_of", "degree_distribution", "checkpoint")
+_USE_JAX = ("popdyn", "anneal", "phase_diagram", "run")
 
 
-def run(command: str, options: dict[str, Any]) -> None:
+def execute(command: str, options: dict[str, Any]) -> None:
     arguments = dict(options)
     as_json, quiet = arguments.pop("json"), arguments.pop("quiet")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without the sign ± costs no result
     with _exit_codes():
-        _refuse_overlap([arguments.get(name) for name in (*_OUTPUTS, *_INPUTS)])
+        _refuse_overlap(
+            [arguments.get(name) for name in (*_OUTPUTS, *_INPUTS)] + arguments.get("results", [])
+        )
         writes = []
-        if command != "generate":  # whose file is the graph, not the result
+        if command not in ("generate", "run"):  # which write to their `out` themselves
             for name, (method, suffixes) in _OUTPUTS.items():
                 if (path := arguments.pop(name, None)) is not None:
                     writes.append((method, check_target(path, suffixes)))
@@ -42,7 +44,7 @@ def run(command: str, options: dict[str, Any]) -> None:
 
             set_up_jax(arguments["backend"])
         with messages(quiet) as progress:
-            extra = {} if command == "generate" else {"progress": progress}
+            extra = {} if command in ("generate", "scaling") else {"progress": progress}
             result = getattr(vcgpu, command)(**arguments, **extra)
         try:
             for method, path in writes:

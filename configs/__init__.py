@@ -1,0 +1,1 @@
+"""The campaigns that `vcgpu run` knows by name."""

@@ -1,0 +1,79 @@
+"""The work that is left, cut into chunks of about the same duration.
+
+How a batch is cut changes no result, since its sums are integers. So the cuts can follow the
+measured speed, which differs a millionfold between grid points and machines.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vcgpu.engine.campaigns.grid import GridPoint
+from vcgpu.engine.campaigns.store import Chunks, tiling
+from vcgpu.engine.exact.batch import BatchJob
+
+_FIRST_GRAPHS, _GROWTH = 16, 32
+
+
+@dataclass
+class _Entry:
+    point: GridPoint
+    gaps: deque[range]
+    left: int  # units not yet stored, handed out or not
+    unit_seconds: float
+    next_size: int = _FIRST_GRAPHS
+
+
+class Backlog:
+    def __init__(self, points: Sequence[GridPoint], chunks: Chunks, seconds: float) -> None:
+        self._seconds, self._entries = seconds, {}
+        self.spent = self._expected = 0.0
+        # A grid over samples shares one batch, so each size adds only what the last one lacks.
+        reached: dict[str, int] = {}
+        for point in sorted(points, key=lambda point: point.size):
+            start, reached[point.key] = reached.get(point.key, 0), point.size
+            gaps = tiling(chunks[point.key], point.size)[1]
+            gaps = [range(max(g.start, start), g.stop) for g in gaps if g.stop > start]
+            guess = 1e-5 if isinstance(point.job, BatchJob) else point.job.rough_seconds
+            entry = _Entry(point, deque(gaps), sum(map(len, gaps)), guess)
+            self._entries[point.key, point.size] = entry
+            self._expected += entry.left * guess
+        waiting = [self._entries[point.key, point.size] for point in points]
+        # Each point is tried once before any is finished, so that the time left is soon known.
+        self._untried = deque(entry for entry in waiting if entry.gaps)
+        self._waiting = self._untried.copy()
+
+    def take(self) -> tuple[GridPoint, range] | None:
+        while self._waiting and not self._waiting[0].gaps:
+            self._waiting.popleft()
+        if not self._waiting:
+            return None
+        entry = self._untried.popleft() if self._untried else self._waiting[0]
+        gap = entry.gaps.popleft()
+        if rest := gap[entry.next_size :]:
+            entry.gaps.appendleft(rest)
+        return entry.point, gap[: entry.next_size]
+
+    def finish(self, point: GridPoint, units: range, seconds: float | None) -> None:
+        """`seconds` is None if the chunk failed, which gives up its grid point."""
+        entry = self._entries[point.key, point.size]
+        self._expected -= entry.left * entry.unit_seconds
+        entry.left -= len(units)
+        if seconds is None:
+            entry.gaps.clear()
+            entry.unit_seconds = 0.0
+            return
+        if isinstance(point.job, BatchJob):
+            entry.unit_seconds = max(seconds, 1e-6) / len(units)
+            fitting = int(self._seconds / entry.unit_seconds)
+            entry.next_size = max(1, min(fitting, max(entry.next_size, _GROWTH * len(units))))
+        self.spent += len(units) * entry.unit_seconds
+        self._expected += entry.left * entry.unit_seconds
+
+    def cost(self, point: GridPoint, units: range) -> float:
+        return len(units) * self._entries[point.key, point.size].unit_seconds
+
+    @property
+    def total(self) -> float:
+        """The seconds of work, done and to do, as far as they are known."""
+        return self.spent + max(self._expected, 0.0)

@@ -1,0 +1,99 @@
+"""Where chunks run: in this process, or on the workers of a Dask scheduler."""
+
+import contextlib
+import logging
+import queue
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from vcgpu.engine.campaigns.task import Outcome, Task, perform
+from vcgpu.engine.result import Progress
+from vcgpu.kernels.errors import BackendError, InputError, VcgpuError
+
+Source = Callable[[], Task | None]  # asked only when there is room, so it can size the next task
+Finished = Iterator[tuple[Task, Outcome]]
+_CONNECT_SECONDS = 10
+_PATIENCE_SECONDS = 15
+
+
+def run_here(source: Source, partly_done: Callable[[Task, float], None]) -> Finished:
+    def follow(task: Task) -> Progress:
+        share = 0.0
+
+        def progress(stage: str, done: int, total: int) -> None:
+            nonlocal share
+            if stage in ("graphs", "sweeps"):  # the other stages do not span their job
+                share = done / max(total, 1)
+            partly_done(task, share)
+
+        return progress
+
+    while task := source():
+        yield task, perform(task, follow(task))
+
+
+@contextlib.contextmanager
+def connected(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        remedy = 'In the vcgpu folder, run pip install ".[dask]".'
+        raise BackendError(f"--scheduler needs Dask. {remedy}") from None
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)  # it logs tracebacks for what is reported here in a line
+    try:
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {address}: {error}. Give its address, as "
+                "tcp://HOST:8786, or leave out --scheduler."
+            ) from None
+        with contextlib.closing(client):
+            yield client
+    finally:
+        logger.setLevel(level)
+
+
+def run_on_workers(source: Source, client: Any, warn: Callable[[str], None]) -> Finished:
+    """The scheduler gives a dead worker's chunks to another. Only this process stores them."""
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: dict[Any, Task] = {}
+    room, counted, manned = 0, -1.0, time.perf_counter()
+    while True:
+        if (now := time.perf_counter()) > counted + 1:
+            with _as_our_error():
+                room, counted = 2 * sum(client.nthreads().values()), now
+            manned = now if room else manned
+            if now > manned + _PATIENCE_SECONDS:
+                warn("The scheduler has no workers. Waiting for some to join.")
+        while len(running) < max(room, 1) and (task := source()):
+            with _as_our_error():
+                future = client.submit(perform, task, pure=False)
+            running[future] = task
+            future.add_done_callback(finished.put)
+        if not running:
+            return
+        try:
+            future = finished.get(timeout=1)
+        except queue.Empty:
+            continue
+        with _as_our_error():
+            outcome = future.result()
+        yield running.pop(future), outcome
+
+
+@contextlib.contextmanager
+def _as_our_error() -> Iterator[None]:
+    try:
+        yield
+    except VcgpuError:
+        raise
+    except Exception as error:  # a lost scheduler, or a chunk that killed worker after worker
+        reason = f"{type(error).__name__}: {str(error).partition(chr(10))[0][:200]}"
+        raise BackendError(
+            f"the cluster failed ({reason}). Check that the scheduler is up, and that it and its "
+            "workers have vcgpu and enough memory. The same command then goes on from here."
+        ) from error

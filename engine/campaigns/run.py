@@ -1,0 +1,101 @@
+"""`run`: a campaign, stored in chunks so that it can stop and go on."""
+
+import contextlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from vcgpu.engine import checks
+from vcgpu.engine.campaigns import executors
+from vcgpu.engine.campaigns.backlog import Backlog
+from vcgpu.engine.campaigns.config import read_config
+from vcgpu.engine.campaigns.grid import GridPoint, grid_points
+from vcgpu.engine.campaigns.result import RunResult, gather
+from vcgpu.engine.campaigns.store import Chunks, Store
+from vcgpu.engine.campaigns.task import Settings, Task
+from vcgpu.engine.result import PathLike, Progress, Report
+from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.selection import check_request
+
+
+def run(
+    config: PathLike,
+    out: PathLike,
+    *,
+    scheduler: str | None = None,
+    chunk_seconds: float = 5.0,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> RunResult:
+    """Runs what the folder `out` still lacks of the campaign, and writes its results.csv.
+
+    `config` is a TOML file, or the name of a campaign that comes with vcgpu. Work is stored about
+    every `chunk_seconds`. With `scheduler`, the address of a Dask scheduler, its workers do it.
+    """
+    report, campaign = Report(progress), read_config(config)
+    threads = checks.threads(campaign.fixed["threads"] if threads is None else threads)
+    settings = Settings(
+        check_request(backend or campaign.fixed["backend"]),
+        threads or (1 if scheduler else None),  # a worker runs a chunk on each of its own threads
+        checks.real("chunk-seconds", chunk_seconds, 0.001, 1e6),
+    )
+    points, store = grid_points(campaign, not scheduler, report.warn), Store(Path(out))
+    with contextlib.ExitStack() as stack:
+        client = stack.enter_context(executors.connected(scheduler)) if scheduler else None
+        stack.enter_context(store.locked(report.warn))
+        chunks, damaged = store.read()
+        store.adopt(points, chunks)
+        for path in damaged:
+            report.warn(f"{path} was damaged, and is done again.")
+            path.unlink()
+        work = _Work(store, chunks, settings, report)
+        while not work.failures and work.plan(points):  # again if old and new chunks overlapped
+            if client:
+                work.store_all(executors.run_on_workers(work.next_task, client, report.warn))
+            else:
+                work.store_all(executors.run_here(work.next_task, work.show_progress))
+        result = gather(store, chunks, report, work.stored, config=str(config))
+        result.save(store.table)
+    if work.failures:
+        label, reason = next(iter(work.failures.items()))
+        raise InputError(
+            f"{len(work.failures)} of the grid points failed, and the others are in {store.table}. "
+            f"The first was {label}: {reason}"
+        )
+    return result
+
+
+class _Work:
+    def __init__(self, store: Store, chunks: Chunks, settings: Settings, report: Report) -> None:
+        self._store, self._chunks, self._settings, self._report = store, chunks, settings, report
+        self.stored = 0
+        self.failures: dict[str, str] = {}
+
+    def plan(self, points: Sequence[GridPoint]) -> bool:
+        """Whether anything is left to do."""
+        self._backlog = Backlog(points, self._chunks, self._settings.seconds)
+        return self._backlog.total > 0
+
+    def next_task(self) -> Task | None:
+        if not (taken := self._backlog.take()):
+            return None
+        return Task(*taken, self._store.checkpoint(taken[0].key), self._settings)
+
+    def show_progress(self, task: Task, share: float) -> None:
+        if listener := self._report.listener:
+            done = self._backlog.spent + share * self._backlog.cost(task.point, task.units)
+            listener("campaign", round(1000 * done), max(1, round(1000 * self._backlog.total)))
+
+    def store_all(self, finished: executors.Finished) -> None:
+        for task, outcome in finished:
+            chunk = outcome.chunk
+            if chunk:
+                self._store.write(chunk)
+                self._chunks[task.point.key].append(chunk)
+                self.stored += 1
+                for note in outcome.notes:
+                    self._report.warn(note)
+            else:
+                self.failures[task.point.label] = outcome.notes[0]
+            self._backlog.finish(task.point, task.units, chunk["seconds"] if chunk else None)
+            self.show_progress(task, 0.0)

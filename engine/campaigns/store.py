@@ -1,0 +1,126 @@
+"""A campaign's folder.
+
+campaign.json                  the grid points, in order
+chunks/KEY.FIRST-STOP.json     finished work; KEY names the parameters and the seed
+chunks/KEY.npz                 the checkpoint of an unfinished anneal
+results.csv
+"""
+
+import contextlib
+import errno
+import fcntl
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from vcgpu import __version__
+from vcgpu.engine.campaigns.grid import GridPoint
+from vcgpu.engine.campaigns.task import Chunk
+from vcgpu.engine.files import PARTIAL
+from vcgpu.engine.sealed import key_of, read_sealed, write_sealed
+from vcgpu.kernels.errors import InputError
+
+Chunks = defaultdict[str, list[Chunk]]  # by key
+_CHUNK_NAME = re.compile(r"[0-9a-f]{20}\.[0-9]+-[0-9]+\.json")
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._chunks = folder, folder / "chunks"
+        self.manifest, self.table = folder / "campaign.json", folder / "results.csv"
+
+    @contextlib.contextmanager
+    def locked(self, warn: Callable[[str], None]) -> Iterator[None]:
+        """The system drops the lock when its process ends, however that happens."""
+        try:
+            if not self._chunks.is_dir() and (self.manifest.exists() or self.table.exists()):
+                raise InputError(
+                    f"{self.folder} holds results without their chunks, which would be "
+                    "overwritten. Give another --out."
+                )
+            self._chunks.mkdir(parents=True, exist_ok=True)
+            lock = (self.folder / ".lock").open("ab")
+        except OSError as error:
+            message = f"cannot use the folder {self.folder}: {error.strerror}. Give another --out."
+            raise InputError(message) from error
+        with lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                if error.errno in (errno.EAGAIN, errno.EACCES):
+                    raise InputError(
+                        f"another run is using {self.folder}. Wait for it, or give another --out."
+                    ) from None
+                warn(f"{self.folder} cannot be locked, so take care to start only one run in it.")
+            for folder in (self.folder, self._chunks):
+                for leftover in folder.glob(f".{'[0-9a-f]' * 12}{PARTIAL}"):
+                    leftover.unlink(missing_ok=True)
+            yield
+
+    def checkpoint(self, key: str) -> Path:
+        return self._chunks.resolve() / f"{key}.npz"
+
+    def _path(self, chunk: Chunk) -> Path:
+        return self._chunks / f"{key_of(chunk['job'])}.{chunk['first']}-{chunk['stop']}.json"
+
+    def write(self, chunk: Chunk) -> None:
+        write_sealed(self._path(chunk), chunk)
+        self.checkpoint(key_of(chunk["job"])).unlink(missing_ok=True)
+
+    def read(self) -> tuple[Chunks, list[Path]]:
+        """The sound chunks, and the files of the damaged ones."""
+        chunks: Chunks = defaultdict(list)
+        damaged = []
+        for path in sorted(self._chunks.glob("*.json")):
+            if _CHUNK_NAME.fullmatch(path.name):
+                chunk = read_sealed(path)
+                if chunk and "job" in chunk and self._path(chunk) == path:
+                    chunks[key_of(chunk["job"])].append(chunk)
+                else:
+                    damaged.append(path)
+        return chunks, damaged
+
+    def adopt(self, points: Sequence[GridPoint], chunks: Chunks) -> None:
+        """Makes these the folder's grid points, unless that would drop work that it holds."""
+        sizes: dict[str, int] = defaultdict(int)
+        for point in points:
+            sizes[point.key] = max(sizes[point.key], point.size)
+        held = [(key, c["job"], c["stop"]) for key, some in chunks.items() for c in some]
+        if self.manifest.exists() and (before := read_sealed(self.manifest)):
+            begun = (p for p in before["points"] if self.checkpoint(p["key"]).exists())
+            held += [(p["key"], p["job"], 1) for p in begun]
+        for key, job, stop in held:
+            if stop > sizes[key]:
+                change = f"more than {sizes[key]:,} samples" if sizes[key] else _change(job, points)
+                raise InputError(
+                    f"the config has changed: {self.folder} holds work with {change}. Only more "
+                    "samples and more grid points can be added. Undo it, or give another --out."
+                )
+        entries = [
+            {"key": p.key, "job": p.job.identity, "size": p.size, "files": p.files} for p in points
+        ]
+        write_sealed(self.manifest, {"version": __version__, "points": entries})
+
+
+def _change(stored: Mapping[str, Any], points: Sequence[GridPoint]) -> str:
+    """What sets a stored job apart from the grid point that is most like it."""
+
+    def differing(job: Mapping[str, Any]) -> list[str]:
+        return [name for name in {**stored, **job} if stored.get(name) != job.get(name)]
+
+    names = min((differing(point.job.identity) for point in points), key=len)
+    shown = ["command"] if "command" in names else names
+    return ", ".join(f"{name} = {str(stored.get(name, 'unset'))[:40]}" for name in shown)
+
+
+def tiling(chunks: Sequence[Chunk], size: int) -> tuple[list[Chunk], list[range]]:
+    """Chunks that do not overlap within 0 to `size`, and the gaps that they leave."""
+    used, gaps, reached = [], [], 0
+    for chunk in sorted(chunks, key=lambda chunk: (chunk["first"], -chunk["stop"])):
+        if reached <= chunk["first"] and chunk["stop"] <= size:
+            gaps.append(range(reached, chunk["first"]))
+            used.append(chunk)
+            reached = chunk["stop"]
+    return used, [gap for gap in (*gaps, range(reached, size)) if gap]
