@@ -70,15 +70,18 @@ def measure(
         )
     elif missed and not plan.sweeps:
         plan.report.warn(f"The error of {', '.join(missed)} is above the default. Raise --sweeps.")
-    systematic = {name: _systematic(name, v, populations.size) for name, v in series.items()}
+    systematic = {name: _systematic(name, v, populations) for name, v in series.items()}
     return Measured(means, systematic, steady)
 
 
-def _systematic(name: str, values: Floats, members: int) -> float:
+def _systematic(name: str, values: Floats, populations: Populations) -> float:
+    members = populations.size
     drift = min(abs(float(_change(values).mean())), _SMALL_DRIFT)
-    # The bias comes from the noise, so a quantity that has no noise has none.
-    bias = min(_BIAS.get(name, 0.5) / members, float(values.std()))
-    return math.hypot(drift, bias)
+    # The bias comes from the noise, so a quantity with little noise has little.
+    bias = min(_BIAS.get(name, 0.5) / members, 3 * float(values.std()) / math.sqrt(members))
+    # Degrees that are too rare to have been drawn leave no trace in the spread.
+    rare = populations.random_degrees and name in ("x_c", "backbone", "entropy")
+    return math.hypot(drift, bias, rare / (members * values.size))
 
 
 def cost(degrees: Degrees) -> int:

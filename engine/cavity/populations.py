@@ -49,6 +49,7 @@ class Populations:
         self.clock = 0  # picks the next sweep's random numbers; set it back to use them again
         self.parameters = np.zeros((plan.populations, 1))
         self.sites: list[tuple[Floats, Floats]] = []  # the latest inputs, with their parameters
+        self.random_degrees = bool(np.count_nonzero(degrees.probability) > 1)
         self._blocks = blocks_for(degrees)
         self._block = -(-plan.population // (self._blocks * HEAD)) * HEAD
         self.size = self._block * self._blocks  # rounded up to whole blocks

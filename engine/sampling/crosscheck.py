@@ -62,10 +62,9 @@ def references(
         return [Reference()] * len(temperatures)
     cavity = _population_dynamics(ensemble, covered / n, temperatures, seed, backend, report)
     advance = report.stage("belief propagation", len(temperatures))
-    propagation, small = (
-        BeliefPropagation(graph, covered),
-        _small_graphs(ensemble, covered, n, seed),
-    )
+    propagation, small = BeliefPropagation(graph, covered), []
+    if any(holds for _, holds in cavity):
+        small = _small_graphs(ensemble, covered, n, seed)
     found = []
     for temperature, (energy, holds) in zip(temperatures, cavity, strict=True):
         spread = _spread(small, temperature, n) if holds else None
