@@ -1,6 +1,6 @@
 """How often the truth lies within two standard errors, and the bias of a finite population.
 
-python -m benchmarks.error_bars [--seeds 120] [--only NAME]
+python -m benchmarks.error_bars [--seeds 100] [--only NAME]
 """
 
 import argparse
@@ -95,16 +95,23 @@ def _trial(case: str, seed: int) -> list[tuple[str, vcgpu.Estimate | None, float
     return list(CASES[case](seed))
 
 
+def _weight(case: str) -> int:
+    """Cheap cases get more seeds: with 100, a true 95% is often measured outside 90-99%."""
+    if case.startswith("bias"):
+        return 1
+    return 10 if case.startswith("exact") else 6 if "threshold" in case else 2
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=120)
+    parser.add_argument("--seeds", type=int, default=100, help="for the dearest cases")
     parser.add_argument("--only", default="", help="the cases whose name has this text")
     arguments = parser.parse_args()
     print("| case | quantity | runs | within 2 errors | typical error | mean miss |")
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(available_cores(), multiprocessing.get_context("spawn")) as pool:
         for case in (name for name in CASES if arguments.only in name):
-            runs = pool.map(functools.partial(_trial, case), range(arguments.seeds))
+            runs = pool.map(functools.partial(_trial, case), range(arguments.seeds * _weight(case)))
             for column in zip(*runs, strict=True):
                 given = [(e.value - truth, e.error) for _, e, truth in column if e]
                 if given:

@@ -14,7 +14,7 @@ from vcgpu.kernels.backend import cpu_backend
 def test_energies_against_enumeration(tempering):
     graph = vcgpu.generate(16, 1.5).graph
     result = vcgpu.anneal(
-        graph=graph, x=7 / 16, T=(1, 0.6, 0.4), sweeps=3000, tempering=tempering, check=False
+        graph=graph, x=7 / 16, T=(1, 0.6, 0.4), sweeps=12_000, tempering=tempering, check=False
     )
     for row in result.temperatures:
         exact, wrong = (np.dot(*gibbs(16, graph.edges, 7, row.T * f)[1:]) / 16 for f in (1, 1.05))
