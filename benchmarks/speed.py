@@ -10,6 +10,8 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import Any
 
 SAMPLER = "anneal --c 2 --T 0.25 --no-check"
@@ -45,7 +47,9 @@ def run(command: str, backend: str) -> tuple[float, float, dict[str, Any]]:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"vcgpu {command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024, json.loads(output)
+    seconds, document = time.perf_counter() - started, json.loads(output)
+    document["results"].pop("best_cover", None)
+    return seconds, usage.ru_maxrss / 1024, document
 
 
 def rate(document: dict[str, Any]) -> str:
@@ -65,7 +69,9 @@ def main() -> None:
         commands = list(dict.fromkeys(command.replace(" --threads 1", "") for command in commands))
     print("| vcgpu … | seconds: median (range) | MiB | rate, without start-up |\n|---|---|---|---|")
     for command in commands:
-        runs = [run(command, arguments.backend) for _ in range(arguments.repeats)]
+        # A child's peak memory starts from its parent's, so each gets a new, small parent.
+        with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+            runs = list(pool.map(run, [command] * arguments.repeats, repeat(arguments.backend)))
         seconds = [entry[0] for entry in runs]
         median, memory, document = runs[seconds.index(statistics.median_low(seconds))]
         spread = f"{median:.2f} ({min(seconds):.2f}–{max(seconds):.2f})"

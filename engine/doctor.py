@@ -7,7 +7,8 @@ from importlib import metadata
 from typing import Any
 
 from vcgpu.engine.cavity.plan import check_jax
-from vcgpu.engine.result import Progress, Report, Result
+from vcgpu.engine.codec import FrozenDict
+from vcgpu.engine.result import Progress, Report, Result, scalar_cells
 from vcgpu.kernels import driver, selfcheck
 from vcgpu.kernels.backend import cpu_backend
 from vcgpu.kernels.programs import PLANES, WIDTHS
@@ -47,6 +48,9 @@ class DoctorResult(Result):
     backends: tuple[BackendStatus, ...]
     self_checks: tuple[SelfCheck, ...]
 
+    def _summary(self) -> list[dict[str, Any]]:
+        return [scalar_cells(vars(backend)) for backend in self.backends]
+
 
 def doctor(*, progress: Progress | None = None) -> DoctorResult:
     """Checks the CPU against known answers, and every kernel on every GPU against the CPU."""
@@ -71,7 +75,7 @@ def doctor(*, progress: Progress | None = None) -> DoctorResult:
     devices = tuple(names.get(index) or f"GPU {index}" for index in range(found.devices))
     statuses.append(BackendStatus("cuda", problem is None, devices, problem, remedy))
     return DoctorResult(
-        versions=_versions(found),
+        versions=FrozenDict(_versions(found)),
         backends=tuple(statuses),
         self_checks=tuple(checks),
         **report.common({}, cpu),

@@ -37,7 +37,8 @@ def write_csv(stream: BinaryIO, columns: Mapping[str, ArrayLike]) -> None:
     text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*columns, "schema"])
-    writer.writerows(zip(*map(_cells, columns.values()), itertools.repeat(SCHEMA)))
+    rows = zip(*map(_cells, columns.values()), strict=True)
+    writer.writerows((*row, SCHEMA) for row in rows)
     text.detach()
 
 

@@ -94,3 +94,12 @@ def test_what_cannot_be_loaded_says_why(tmp_path, name, content, message):
     (tmp_path / name).write_text(content)
     with pytest.raises(vcgpu.InputError, match=message):
         vcgpu.load(tmp_path / name)
+
+
+@pytest.mark.parametrize("make", [vcgpu.doctor, lambda: vcgpu.generate(5)])
+def test_results_without_estimates_are_stored_too(tmp_path, make):
+    result = make()
+    for name in ("r.json", "r.npz", "r.csv"):
+        result.save(tmp_path / name)
+    assert vcgpu.load(tmp_path / "r.json") == vcgpu.load(tmp_path / "r.npz") == result
+    assert list(csv.DictReader((tmp_path / "r.csv").open()))

@@ -37,6 +37,7 @@ def run_here(source: Source, partly_done: Callable[[Task, float], None]) -> Fini
 def connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
+        from distributed.comm import normalize_address
     except ImportError:
         remedy = 'In the vcgpu folder, run pip install ".[dask]".'
         raise BackendError(f"--scheduler needs Dask. {remedy}") from None
@@ -45,6 +46,7 @@ def connected(address: str) -> Iterator[Any]:
     logger.setLevel(logging.CRITICAL)  # it logs tracebacks for what is reported here in a line
     try:
         try:
+            normalize_address(address)  # a Client that fails on it takes 20 s to close
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(

@@ -134,3 +134,9 @@ def test_without_dask_the_remedy_is_named(config, out, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(vcgpu.BackendError, match=r"\.\[dask\]"):
         vcgpu.run(config(), out, scheduler="tcp://127.0.0.1:1")
+
+
+def test_a_malformed_address_is_refused(config, out):
+    with pytest.raises(vcgpu.InputError, match="tcp://HOST:8786"):
+        vcgpu.run(config(), out, scheduler="nonsense://")
+    assert not out.exists()

@@ -134,6 +134,9 @@ def test_a_failing_point_does_not_cost_the_others(config, out, tmp_path):
     with pytest.raises(vcgpu.InputError, match=r"1 of the grid points failed.*N = 11"):
         vcgpu.run(config(text=text), out)
     assert pd.read_csv(out / "results.csv").N.tolist() == [12]
+    with pytest.raises(vcgpu.InputError, match="1 of the grid points failed"):
+        vcgpu.run(config(", 12]", "]", text=text), tmp_path / "none")
+    assert pd.read_csv(tmp_path / "none" / "results.csv").empty
 
 
 @pytest.mark.parametrize("tempering", [False, True])
