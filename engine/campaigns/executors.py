@@ -41,9 +41,12 @@ def connected(address: str) -> Iterator[Any]:
     except ImportError:
         remedy = 'In the vcgpu folder, run pip install ".[dask]".'
         raise BackendError(f"--scheduler needs Dask. {remedy}") from None
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)  # it logs tracebacks for what is reported here in a line
+    # They log tracebacks for what is reported here in a line.
+    levels = {
+        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         try:
             normalize_address(address)  # a Client that fails on it takes 20 s to close
@@ -56,7 +59,8 @@ def connected(address: str) -> Iterator[Any]:
         with contextlib.closing(client):
             yield client
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def run_on_workers(source: Source, client: Any, warn: Callable[[str], None]) -> Finished:

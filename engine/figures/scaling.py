@@ -25,11 +25,13 @@ def extrapolations(result: ScalingResult) -> Figure:
         inverse = np.linspace(0 if fit.determined else 1 / max(e.sizes), 1 / min(e.sizes), 400)
         curve = fit.limit.value + fit.amplitude.value * inverse**fit.exponent.value
         panel.plot(inverse, curve, color=colour, linewidth=1)
+        if e.analytic is not None:
+            panel.plot(0, e.analytic, "_", color=colour, ms=18)
         if fit.determined:
             points(panel, [0], [fit.limit], color=colour, fillstyle="none", fmt=marker)
     for panel, quantity in zip(axes, quantities, strict=True):
-        if limits := [e.analytic for e in found if e.quantity == quantity and e.analytic]:
-            panel.plot([0] * len(limits), limits, "_", color=GREY, ms=18, label="Lambert W")
+        if any(e.analytic is not None for e in found):
+            panel.plot([], [], "_", color=GREY, ms=18, label="Lambert W")
         panel.set(xlabel="$1 / N$", ylabel=_LABELS[quantity])
         legend(panel)
     return figure
