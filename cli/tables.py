@@ -118,7 +118,8 @@ def _doctor(result: vcgpu.DoctorResult) -> Lines:
 
 def _run(result: vcgpu.RunResult) -> Lines:
     rows, p = result.rows, result.parameters
-    given = {name for point in result.points for name in point.parameters} | {"degrees_of"}
+    given = {n for point in result.points for n, v in point.parameters.items() if v is not None}
+    given |= {"graph", "degrees_of"}
     varied = [n for n in rows[0] if n in given and len({row.get(n) for row in rows}) > 1]
     varied = [name for name in varied if name not in ("degree", "graph_sha256")]
     measured = [n for n in ("x_c", "backbone", "energy", "entropy") if any(n in r for r in rows)]
