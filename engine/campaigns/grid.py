@@ -41,7 +41,7 @@ def grid_points(config: Config, local: bool, warn: Callable[[str], None]) -> lis
         """Read once, here: a worker need not see the file."""
         path = config.path.parent / name
         if option == "degree_distribution":
-            return {d: p for d, p in enumerate(read_degrees(path).probability.tolist()) if p}
+            return read_degrees(path).table()
         return read_pace(path, warn, ignore_loops or option == "degrees_of")
 
     points: dict[tuple[str, int], GridPoint] = {}

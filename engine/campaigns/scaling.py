@@ -17,6 +17,7 @@ from vcgpu.engine.loading import load
 from vcgpu.engine.result import PathLike, Report, Result, scalar_cells
 from vcgpu.kernels.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.exact import MOST_VERTICES
 
 Source = PathLike | Result
 
@@ -50,7 +51,7 @@ def scaling(results: Source | Iterable[Source], *, min_N: int = 1) -> ScalingRes
     `results` are campaigns or results of `exact_batch`, stored or not. Sizes below `min_N` are
     left out.
     """
-    report, min_N = Report(), checks.integer("min-N", min_N, 1, 512)
+    report, min_N = Report(), checks.integer("min-N", min_N, 1, MOST_VERTICES)
     groups = defaultdict(list)
     for batch in _batches(results, report):
         p = batch.parameters

@@ -38,8 +38,9 @@ class BrokenSymmetry:
 
 def solve_broken_symmetry(plan: Plan, core: Core, degrees: Degrees) -> BrokenSymmetry:
     """`degrees` are those within the core."""
-    regular = np.count_nonzero(degrees.probability) == 1
-    found = _on_regular_graph(degrees.largest) if regular else _by_populations(plan, degrees)
+    found = (
+        _on_regular_graph(degrees.largest) if degrees.is_regular else _by_populations(plan, degrees)
+    )
 
     def scaled(estimate: Estimate, offset: float) -> Estimate:
         return Estimate(offset + core.fraction * estimate.value, core.fraction * estimate.error)

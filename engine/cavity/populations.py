@@ -1,6 +1,5 @@
 """Drives independent populations. Threads share them out, and their spread is the error bar."""
 
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -49,7 +48,7 @@ class Populations:
         self.clock = 0  # picks the next sweep's random numbers; set it back to use them again
         self.parameters = np.zeros((plan.populations, 1))
         self.sites: list[tuple[Floats, Floats]] = []  # the latest inputs, with their parameters
-        self.random_degrees = bool(np.count_nonzero(degrees.probability) > 1)
+        self.random_degrees = not degrees.is_regular
         self._blocks = blocks_for(degrees)
         self._block = -(-plan.population // (self._blocks * HEAD)) * HEAD
         self.size = self._block * self._blocks  # rounded up to whole blocks
@@ -106,18 +105,14 @@ class Populations:
         workers = (
             self.plan.backend.threads if self.plan.backend.name == "cpu" else len(self._groups)
         )
-        stop = threading.Event()
-        with ThreadPoolExecutor(workers) as pool:
-            try:
-                for done in range(0, sweeps, self._per_call):
-                    parts.append(self._run_all(pool, min(self._per_call, sweeps - done), stop))
-            finally:
-                stop.set()
+        with ThreadPoolExecutor(workers) as pool:  # on Ctrl-C, map cancels the calls not yet begun
+            for done in range(0, sweeps, self._per_call):
+                parts.append(self._run_all(pool, min(self._per_call, sweeps - done)))
         return np.moveaxis(np.concatenate(parts, axis=1), 2, 0)
 
-    def _run_all(self, pool: ThreadPoolExecutor, sweeps: int, stop: threading.Event) -> Floats:
+    def _run_all(self, pool: ThreadPoolExecutor, sweeps: int) -> Floats:
         try:
-            outputs = list(pool.map(lambda g: stop.is_set() or self._call(g, sweeps), self._groups))
+            outputs = list(pool.map(lambda g: self._call(g, sweeps), self._groups))
         except jax.errors.JaxRuntimeError as error:
             if "RESOURCE_EXHAUSTED" not in str(error):
                 raise

@@ -42,6 +42,14 @@ class Degrees:
     def mean(self) -> float:
         return float(self.probability @ np.arange(self.probability.size))
 
+    @property
+    def is_regular(self) -> bool:
+        return bool(np.count_nonzero(self.probability) == 1)
+
+    def table(self) -> dict[int, float]:
+        """The degrees that occur, and their probabilities."""
+        return {d: p for d, p in enumerate(self.probability.tolist()) if p}
+
     def excess(self) -> "Degrees":
         """The number of other edges at the end of a random edge."""
         if self.largest == 0:

@@ -49,8 +49,7 @@ class Ensemble:
     def parameters(self) -> dict[str, Any]:
         described: dict[str, Any] = {"ensemble": self.kind, "c": self.c, "degree": 2 * self.c}
         if self.given:
-            table = enumerate(self.given.probability.tolist())
-            described["degree_distribution"] = [(d, p) for d, p in table if p]
+            described["degree_distribution"] = list(self.given.table().items())
         return described
 
     def recipe(self, vertices: int, seed: int) -> Recipe:

@@ -26,6 +26,7 @@ from vcgpu.kernels.chains import MOST_REPLICAS, MOST_WORDS, Chains
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.programs import planes_for
 from vcgpu.kernels.selection import choose_backend, sampler_check
+from vcgpu.kernels.shards import WORD
 
 TEMPERATURES = (1.0, 0.5, 0.33, 0.25)
 MOST_TEMPERATURES = 1024
@@ -71,7 +72,7 @@ class AnnealJob:
         job = cls(ensemble, given, parameters)
         if job._words > MOST_WORDS:
             raise InputError(
-                f"replicas times temperatures is past the limit of {32 * MOST_WORDS:,} chains. "
+                f"replicas times temperatures is past the limit of {WORD * MOST_WORDS:,} chains. "
                 "Use fewer of either."
             )
         return job
@@ -83,7 +84,7 @@ class AnnealJob:
     @property
     def rough_seconds(self) -> float:
         p = self.parameters
-        sweeps = p["sweeps"] * -(-p["replicas"] // 32)
+        sweeps = p["sweeps"] * self._words // self._rungs
         return len(p["T"]) * (sweeps * (2e-8 * p["N"] + 1e-5) + 2 * p["check"])
 
     @property
@@ -92,7 +93,7 @@ class AnnealJob:
 
     @property
     def _words(self) -> int:
-        return -(-self.parameters["replicas"] // 32) * self._rungs
+        return -(-self.parameters["replicas"] // WORD) * self._rungs
 
     def check_memory(self) -> None:
         p = self.parameters
