@@ -15,6 +15,7 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
+  kernels/cpu/elimination.cpp
   kernels/cpu/exact.cpp
   kernels/cpu/graphs.cpp
   kernels/cpu/layout.cpp

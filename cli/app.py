@@ -109,6 +109,15 @@ def anneal(
 def exact_batch(
     N: Annotated[int, o.count("--N", "Vertices, up to 512.")] = 30,
     samples: Annotated[int, o.count("--samples", "Graphs.")] = 10_000,
+    x: Annotated[
+        str | None, typer.Option("--x", help="Covered fractions, as 0.3,0.4, or all: every X.")
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help="auto, or the paper's branch-and-bound, which counts its nodes.")
+    ] = "auto",
+    by_degree: Annotated[
+        bool, typer.Option("--by-degree", help="Add the backbone and magnetisation by degree.")
+    ] = False,
     size_only: Annotated[
         bool, typer.Option("--size-only", help="Leave out the count and the backbone.")
     ] = False,
@@ -126,7 +135,44 @@ def exact_batch(
     quiet: o.Quiet = False,
 ) -> None:
     """Solve many random graphs exactly. A .csv or .npz file gets a row for each."""
-    execute("exact_batch", locals() | {"rows": out is not None and out.suffix.lower() != ".json"})
+    options = locals() | {"x": x if x == "all" else o.numbers(x, "--x")}
+    execute("exact_batch", options | {"rows": out is not None and out.suffix.lower() != ".json"})
+
+
+@app.command()
+def theory(
+    c: Annotated[
+        str | None, typer.Option("--c", help="Edges for each vertex; or a list.", show_default="1")
+    ] = None,
+    degree: Annotated[str | None, typer.Option(help="The mean degree 2c, for --c.")] = None,
+    x: Annotated[str | None, typer.Option("--x", help="Add the entropies at these x.")] = None,
+    trees: Annotated[int, o.count("--trees", "The cluster expansion's largest tree.")] = 7,
+    graph: Annotated[Path | None, typer.Option(help="Add Harant's bound for this graph.")] = None,
+    out: o.Out = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Evaluate the closed forms, the bounds and the cluster expansion."""
+    options = dict(locals())
+    for name in ("c", "degree", "x"):
+        values = o.numbers(options[name], f"--{name}")
+        options[name] = values[0] if values and len(values) == 1 else values
+    execute("theory", options)
+
+
+@app.command()
+def reproduce(
+    out: Annotated[Path, typer.Option(help="The folder for the figures, data and index.html.")],
+    full: Annotated[
+        bool, typer.Option("--full", help="Use the paper's sizes and samples.")
+    ] = False,
+    backend: o.Backend = "auto",
+    threads: o.Threads = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Redo Hartmann and Weigt's table and nine figures. The same command resumes."""
+    execute("reproduce", locals())
 
 
 @app.command()

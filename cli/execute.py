@@ -22,7 +22,9 @@ _OUTPUTS = {
     "plot": ("plot", PLOT_SUFFIXES),
 }
 _INPUTS = ("graph", "degrees_of", "degree_distribution", "checkpoint")
-_USE_JAX = ("popdyn", "anneal", "phase_diagram", "run")
+_USE_JAX = ("popdyn", "anneal", "phase_diagram", "run", "reproduce")
+_WRITE_THEIR_OWN = ("generate", "run", "reproduce")
+_WITHOUT_PROGRESS = ("generate", "scaling", "theory")
 
 
 def execute(command: str, options: dict[str, Any]) -> None:
@@ -35,7 +37,7 @@ def execute(command: str, options: dict[str, Any]) -> None:
             [arguments.get(name) for name in (*_OUTPUTS, *_INPUTS)] + arguments.get("results", [])
         )
         writes = []
-        if command not in ("generate", "run"):  # which write to their `out` themselves
+        if command not in _WRITE_THEIR_OWN:
             for name, (method, suffixes) in _OUTPUTS.items():
                 if (path := arguments.pop(name, None)) is not None:
                     writes.append((method, check_target(path, suffixes)))
@@ -44,7 +46,7 @@ def execute(command: str, options: dict[str, Any]) -> None:
 
             set_up_jax(arguments["backend"])
         with messages(quiet) as progress:
-            extra = {} if command in ("generate", "scaling") else {"progress": progress}
+            extra = {} if command in _WITHOUT_PROGRESS else {"progress": progress}
             result = getattr(vcgpu, command)(**arguments, **extra)
         try:
             for method, path in writes:

@@ -1,4 +1,4 @@
-"""Results as short tables of plain text, which survive a pipe and never cut a number short."""
+"""Results as short tables."""
 
 from __future__ import annotations
 
@@ -7,26 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import vcgpu
+from vcgpu.cli import exact_tables
+from vcgpu.cli.layout import Lines, table
 from vcgpu.cli.terminal import printable
 
-Lines = list[str]
 _MOST_ROWS = 40
-
-
-def _cell(value: object) -> str:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:.6f}" if isinstance(value, float) else str(value)
-
-
-def _table(*rows: Sequence[object]) -> Lines:
-    """The first row is the heading. A column with nothing under it is left out."""
-    columns = [[_cell(value) for value in column] for column in zip(*rows, strict=True)]
-    columns = [column for column in columns if set(column[1:]) != {"-"}]
-    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-    return ["", *(f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True)), ""]
 
 
 def _stability(result: vcgpu.ThresholdResult | vcgpu.CavityResult) -> str:
@@ -45,13 +30,13 @@ def _threshold(result: vcgpu.ThresholdResult) -> Lines:
         rows.append(("entropy", result.entropy, None))
     if result.multi_peak:
         rows.append(("fractional fields left", result.multi_peak.fractional_weight, None))
-    return [*_table(("", "measured", "Lambert W"), *rows), _stability(result)]
+    return [*table(("", "measured", "Lambert W"), *rows), _stability(result)]
 
 
 def _cavity(result: vcgpu.CavityResult) -> Lines:
     names = "x", "mu", "energy", "entropy", "free_energy"
     rows = [(name.replace("_", " "), getattr(result, name)) for name in names]
-    return [*_table(("", f"RS at T = {result.parameters['T']:g}"), *rows), _stability(result)]
+    return [*table(("", f"RS at T = {result.parameters['T']:g}"), *rows), _stability(result)]
 
 
 def _anneal(result: vcgpu.AnnealResult) -> Lines:
@@ -67,7 +52,7 @@ def _anneal(result: vcgpu.AnnealResult) -> Lines:
         )
         for t in result.temperatures
     ]
-    lines = _table(heading, *rows)
+    lines = table(heading, *rows)
     if any(t.verdict.endswith("agrees") for t in result.temperatures):
         lines.append("Verdicts allow 4 standard errors, and (2 + c) / N for the finite size.")
     if spreads := [t.graph_spread for t in result.temperatures if t.graph_spread]:
@@ -81,35 +66,22 @@ def _anneal(result: vcgpu.AnnealResult) -> Lines:
     return [*lines, f"Best state seen: {best}, with {share}."]
 
 
-def _exact_batch(result: vcgpu.ExactBatchResult) -> Lines:
-    rows = (
-        ("x_c", result.x_c, result.x_c_analytic),
-        ("backbone", result.backbone, result.backbone_analytic),
-        ("entropy", result.entropy, None),
-    )
-    heading = "", f"mean of {result.parameters['samples']:,}", "Lambert W (N = ∞)"
-    lines = _table(heading, *(row for row in rows if row[1]))
-    if result.x_c_analytic is not None and result.parameters["c"] > math.e / 2:
-        lines.append("Past c = e/2, the Lambert-W x_c is only a lower bound.")
-    return lines
-
-
 def _phase_diagram(result: vcgpu.PhaseDiagramResult) -> Lines:
     rows = [(f"{p.c:g}", f"{2 * p.c:g}", p.x, p.T or "none found") for p in result.line]
     onset = f"At T = 0 it sets in at c = {result.onset}; e/2 is {result.onset_analytic:.5f}."
-    return [*_table(("c", "mean degree", "x", "RS unstable below T"), *rows), onset]
+    return [*table(("c", "mean degree", "x", "RS unstable below T"), *rows), onset]
 
 
 def _core(result: vcgpu.CoreResult) -> Lines:
     heading = "", f"mean of {result.parameters['samples']:,}", "formula (N = ∞)"
-    return _table(heading, ("core / N", result.core, result.core_analytic))
+    return table(heading, ("core / N", result.core, result.core_analytic))
 
 
 def _doctor(result: vcgpu.DoctorResult) -> Lines:
     rows = [(b.name, b.usable, ", ".join(b.devices) or None) for b in result.backends]
     checks = [(c.device, c.check, c.passed, c.problem) for c in result.self_checks]
-    lines = _table(("backend", "usable", "devices"), *rows)
-    lines += _table(("device", "self-check", "passed", "problem"), *checks)[1:]
+    lines = table(("backend", "usable", "devices"), *rows)
+    lines += table(("device", "self-check", "passed", "problem"), *checks)[1:]
     for backend in result.backends:
         if backend.problem:
             lines += [f"{backend.name}: {backend.problem}.", backend.remedy or ""]
@@ -130,7 +102,7 @@ def _run(result: vcgpu.RunResult) -> Lines:
         estimates = [None if v is None else vcgpu.Estimate(v, error) for v, error in values]
         return [*labels, *estimates, row.get("method") or row.get("verdict")]
 
-    lines = _table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
+    lines = table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
     if warned := sum(bool(point.warnings) for point in result.points):
         lines.append(f"{warned:,} of the grid points have warnings: see that column.")
     chunks = f"{result.chunks_run:,} chunks run, {result.chunks_reused:,} reused"
@@ -150,7 +122,7 @@ def _scaling(result: vcgpu.ScalingResult) -> Lines:
         )
         for e in result.extrapolations
     ]
-    return _table(heading, *rows)
+    return table(heading, *rows)
 
 
 # By name, so that printing one result does not import the others.
@@ -159,11 +131,13 @@ _BODIES: dict[str, Callable[[Any], Lines]] = {
     "CavityResult": _cavity,
     "CoreResult": _core,
     "DoctorResult": _doctor,
-    "ExactBatchResult": _exact_batch,
+    "ExactBatchResult": exact_tables.exact_batch,
     "GenerateResult": lambda r: [f"Wrote graph {r.parameters['index']}, with {r.edges:,} edges."],
     "PhaseDiagramResult": _phase_diagram,
+    "ReproduceResult": exact_tables.reproduce,
     "RunResult": _run,
     "ScalingResult": _scaling,
+    "TheoryResult": exact_tables.theory,
     "ThresholdResult": _threshold,
 }
 

@@ -58,6 +58,9 @@ def decode(kind: Any, value: Any) -> Any:
         return FrozenDict(value)
     if origin is tuple:
         return tuple(decode(arguments[0], item) for item in value)
+    if kind is Any:  # floats, one or an array
+        floats = np.array(value, float)
+        return floats if floats.ndim else float(floats)
     if isinstance(value, list):
         return read_only(np.array(value, np.int64))
     return math.nan if kind is float and value is None else value

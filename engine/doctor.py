@@ -11,13 +11,19 @@ from vcgpu.engine.codec import FrozenDict
 from vcgpu.engine.result import Progress, Report, Result, scalar_cells
 from vcgpu.kernels import driver, selfcheck
 from vcgpu.kernels.backend import cpu_backend
-from vcgpu.kernels.programs import PLANES, WIDTHS
-from vcgpu.kernels.selection import Check, sampler_check, solver_check, try_device
+from vcgpu.kernels.programs import BACKTRACKING_WIDTHS, PLANES, WIDTHS
+from vcgpu.kernels.selection import (
+    Check,
+    backtracking_check,
+    sampler_check,
+    solver_check,
+    try_device,
+)
 
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[Check]] = {
-    "exact-batch": [*map(solver_check, WIDTHS)],
+    "exact-batch": [*map(solver_check, WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
     "anneal": [*map(sampler_check, PLANES)],
     "popdyn": [check_jax],
 }

@@ -6,11 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import vcgpu
 from vcgpu.engine import codec
-from vcgpu.engine.exact.result import ExactBatchResult, Rows
+from vcgpu.engine.exact.result import ExactBatchResult
+from vcgpu.engine.exact.rows import Rows
 from vcgpu.engine.files import read_arrays
 from vcgpu.engine.graphs.text import read_text
 from vcgpu.engine.result import PathLike, Report, Result
@@ -38,7 +37,7 @@ def load(path: PathLike) -> Result:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{path} is damaged, or is not a result of vcgpu.") from None
     if isinstance(result, ExactBatchResult) and arrays and "cover_size" in arrays:
-        return replace(result, rows=_rows(arrays))
+        return replace(result, rows=Rows.from_arrays(arrays))
     return result
 
 
@@ -49,13 +48,6 @@ def from_document(document: Mapping[str, Any]) -> Result:
     else:
         name = f"{command.title().replace('-', '')}Result"
     return codec.decode(getattr(vcgpu, name), {**document, **results})
-
-
-def _rows(arrays: dict[str, Any]) -> Rows:
-    if "count" in arrays and arrays["count"].dtype.kind == "U":
-        arrays["count"] = np.array([int(text) for text in arrays["count"]], object)
-    names = "index", "cover_size", "count", "backbone_size"
-    return Rows(*(codec.read_only(arrays[name]) if name in arrays else None for name in names))  # type: ignore[arg-type]
 
 
 def _campaign(folder: Path) -> Result:

@@ -110,6 +110,13 @@ class Report:
         advance(0)
         return advance
 
+    def part(self, name: str) -> "Report":
+        """For a job within this one: its progress is shown under that name, its warnings not."""
+        listener = self.listener
+        return Report(
+            listener and (lambda _, done, total: listener(name, done, total)), logged=False
+        )
+
     def common(self, parameters: Mapping[str, Any], backend: Backend) -> dict[str, Any]:
         """The arguments of Result."""
         return {

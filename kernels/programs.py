@@ -9,6 +9,7 @@ from pathlib import Path
 from vcgpu.kernels import _native
 
 WIDTHS = (1, 2, 3, 4, 5, 6, 8)  # 64-bit words in a vertex set; as VCGPU_EACH_WIDTH
+BACKTRACKING_WIDTHS = (1, 2, 4)
 PLANES = (8, 27)  # bits in the largest degree
 
 
@@ -45,6 +46,11 @@ def exact_program(width: int) -> Program:
     return Program("exact.cu", (f"VCGPU_WIDTH={width}", *sizes))
 
 
+def backtracking_program(width: int) -> Program:
+    words = _native.backtracking_words(width)
+    return Program("backtracking.cu", (f"VCGPU_WIDTH={width}", f"VCGPU_SLOT_WORDS={words}"))
+
+
 def planes_for(largest_degree: int) -> int:
     return next(planes for planes in PLANES if largest_degree < 2**planes)
 
@@ -54,4 +60,8 @@ def sampler_program(planes: int) -> Program:
 
 
 def all_programs() -> list[Program]:
-    return [*map(exact_program, WIDTHS), *map(sampler_program, PLANES)]
+    return [
+        *map(exact_program, WIDTHS),
+        *map(backtracking_program, BACKTRACKING_WIDTHS),
+        *map(sampler_program, PLANES),
+    ]

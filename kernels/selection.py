@@ -30,6 +30,10 @@ def solver_check(width: int) -> KernelCheck:
     return KernelCheck(selfcheck.check_solver, width)
 
 
+def backtracking_check(width: int) -> KernelCheck:
+    return KernelCheck(selfcheck.check_backtracking, width)
+
+
 def sampler_check(planes: int) -> KernelCheck:
     return KernelCheck(selfcheck.check_sampler, planes)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels import exact
 from vcgpu.kernels.backend import Backend, cpu_backend
+from vcgpu.kernels.backtracking import MINIMUM_COVER, backtrack
 from vcgpu.kernels.chains import Chains
 from vcgpu.kernels.errors import BackendError
 from vcgpu.kernels.programs import PLANES
@@ -29,6 +30,21 @@ def _solver_outputs(backend: Backend, width: int) -> Outputs:
             yield "minimum covers", chunk.cover_size
             yield "backbones", chunk.backbone_size
             yield "counts", chunk.count_limbs
+    for chunk in exact.solve(recipes[0], range(3), True, backend, by_vertex=True):
+        yield "degrees", np.asarray(chunk.degree)
+        yield "counts by vertex", np.asarray(chunk.without_limbs)
+
+
+def _backtracking_outputs(backend: Backend, width: int) -> Outputs:
+    n = 64 * width - 3
+    recipe = Recipe(Model.EDGES, n, _SEED, lowest=8, most_edges=8)
+    for counting in (False, True):
+        for chunk in backtrack(recipe, range(41), [MINIMUM_COVER, 3, n - 2], counting, backend):
+            yield "optima", chunk.optimum
+            yield "nodes", np.asarray(chunk.nodes)
+            if counting:
+                yield "backbones", chunk.backbone_size
+                yield "counts", chunk.count_limbs
 
 
 def _sampler_outputs(backend: Backend, planes: int) -> Outputs:
@@ -57,6 +73,10 @@ def _compare(on_gpu: Outputs, on_cpu: Outputs) -> None:
 
 def check_solver(gpu: Backend, width: int) -> None:
     _compare(_solver_outputs(gpu, width), _solver_outputs(cpu_backend(1), width))
+
+
+def check_backtracking(gpu: Backend, width: int) -> None:
+    _compare(_backtracking_outputs(gpu, width), _backtracking_outputs(cpu_backend(1), width))
 
 
 def check_sampler(gpu: Backend, planes: int) -> None:

@@ -108,3 +108,22 @@ def means_over_all_graphs(n, m):
     graphs = itertools.combinations(itertools.combinations(range(n), 2), m)
     size, count, backbone = np.transpose([brute_force(n, as_edges(g)) for g in graphs])
     return size.mean() / n, backbone.mean() / n, np.log(count).mean() / n
+
+
+def ground_states(n, edges):
+    """For each number of covered vertices: the least uncovered edges, the count, the backbone."""
+    sizes, uncovered = all_states(n, edges)
+    found = []
+    for covered in range(n + 1):
+        least = uncovered[sizes == covered].min()
+        states = np.flatnonzero((sizes == covered) & (uncovered == least))
+        free = np.bitwise_or.reduce(states) & ~np.bitwise_and.reduce(states)
+        found.append((int(least), states.size, n - int(free).bit_count()))
+    return found
+
+
+def minimum_covers(n, edges):
+    """Each as a set of vertices."""
+    sizes, uncovered = all_states(n, edges)
+    masks = np.flatnonzero((uncovered == 0) & (sizes == sizes[uncovered == 0].min()))
+    return [frozenset(v for v in range(n) if mask >> v & 1) for mask in masks.tolist()]

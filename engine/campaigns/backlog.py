@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from vcgpu.engine.campaigns.grid import GridPoint
 from vcgpu.engine.campaigns.store import Chunks, tiling
-from vcgpu.engine.exact.batch import BatchJob
+from vcgpu.engine.exact.job import BatchJob
 
 _FIRST_GRAPHS, _GROWTH = 16, 32
 

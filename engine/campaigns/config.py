@@ -32,9 +32,12 @@ class Config:
     grid: Mapping[str, list[Any]]
 
 
+def shipped_folder() -> Path:
+    return Path(str(files("vcgpu.configs") / "__init__.py")).parent
+
+
 def shipped() -> dict[str, Path]:
-    folder = Path(str(files("vcgpu.configs") / "__init__.py")).parent
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for path in sorted(shipped_folder().glob("*.toml"))}
 
 
 def read_config(source: PathLike) -> Config:

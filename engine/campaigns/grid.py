@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from vcgpu.engine.campaigns.config import Config
 from vcgpu.engine.cavity.popdyn import PopdynJob
-from vcgpu.engine.exact.batch import BatchJob
+from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.graphs.degree_file import read_degrees
 from vcgpu.engine.graphs.pace import read_pace
 from vcgpu.engine.sampling.job import AnnealJob
@@ -72,8 +72,9 @@ def _check_ahead(job: Job, local: bool) -> None:
     if local and not isinstance(job, BatchJob):
         job.check_memory()
     p = job.parameters
-    cold = isinstance(job, PopdynJob) and p.get("T") == 0 and p["x"] is not None
-    if cold and p["x"] <= (x_c := rs_threshold(job.ensemble.degrees)):
+    if not isinstance(job, PopdynJob) or p.get("T") != 0 or p["x"] is None:
+        return
+    if p["x"] <= (x_c := rs_threshold(job.ensemble.degrees)):
         raise InputError(
             f"at T = 0 no cover is as small as x = {p['x']:g}. Raise x above {x_c:.4f}."
         )

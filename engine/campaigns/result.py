@@ -9,8 +9,8 @@ from typing import Any
 from vcgpu.engine import codec
 from vcgpu.engine.campaigns.store import Chunks, Store, tiling
 from vcgpu.engine.campaigns.task import Chunk
-from vcgpu.engine.exact.batch import batch_result
-from vcgpu.engine.exact.moments import Totals
+from vcgpu.engine.exact.averages import batch_result
+from vcgpu.engine.exact.totals import Totals
 from vcgpu.engine.result import NOT_IN_JSON, Report, Result
 from vcgpu.engine.sealed import read_sealed
 from vcgpu.kernels.backend import Backend, cpu_backend

@@ -7,7 +7,7 @@ from pathlib import Path
 from vcgpu.engine import checks
 from vcgpu.engine.campaigns import executors
 from vcgpu.engine.campaigns.backlog import Backlog
-from vcgpu.engine.campaigns.config import read_config
+from vcgpu.engine.campaigns.config import Config, read_config
 from vcgpu.engine.campaigns.grid import GridPoint, grid_points
 from vcgpu.engine.campaigns.result import RunResult, gather
 from vcgpu.engine.campaigns.store import Chunks, Store
@@ -16,13 +16,15 @@ from vcgpu.engine.result import PathLike, Progress, Report
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.selection import check_request
 
+CHUNK_SECONDS = 5.0
+
 
 def run(
     config: PathLike,
     out: PathLike,
     *,
     scheduler: str | None = None,
-    chunk_seconds: float = 5.0,
+    chunk_seconds: float = CHUNK_SECONDS,
     backend: str | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -32,7 +34,22 @@ def run(
     `config` is a TOML file, or the name of a campaign that comes with vcgpu. Work is stored about
     every `chunk_seconds`. With `scheduler`, the address of a Dask scheduler, its workers do it.
     """
-    report, campaign = Report(progress), read_config(config)
+    campaign, report = read_config(config), Report(progress)
+    return run_config(
+        campaign, out, backend, threads, report, scheduler, chunk_seconds, str(config)
+    )
+
+
+def run_config(
+    campaign: Config,
+    out: PathLike,
+    backend: str | None,
+    threads: int | None,
+    report: Report,
+    scheduler: str | None = None,
+    chunk_seconds: float = CHUNK_SECONDS,
+    name: str = "",
+) -> RunResult:
     threads = checks.threads(campaign.fixed["threads"] if threads is None else threads)
     settings = Settings(
         check_request(backend or campaign.fixed["backend"]),
@@ -54,7 +71,7 @@ def run(
                 work.store_all(executors.run_on_workers(work.next_task, client, report.warn))
             else:
                 work.store_all(executors.run_here(work.next_task, work.show_progress))
-        result = gather(store, chunks, report, work.stored, config=str(config))
+        result = gather(store, chunks, report, work.stored, config=name)
         result.save(store.table)
     if work.failures:
         label, reason = next(iter(work.failures.items()))

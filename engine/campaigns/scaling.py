@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -77,8 +77,8 @@ def _batches(source: Source | Iterable[Source], report: Report) -> Iterator[Exac
         source = load(source)
         if isinstance(source, RunResult):
             report.warnings += source.warnings
-    if isinstance(source, ExactBatchResult):
-        yield source
+    if isinstance(source, ExactBatchResult):  # with x, its backbone is not that at threshold
+        yield replace(source, backbone=None) if source.by_x else source
     elif isinstance(source, RunResult):
         yield from _batches(source.points, report)
     elif not isinstance(source, Result):

@@ -7,7 +7,7 @@ from typing import Any
 from vcgpu import __version__
 from vcgpu.engine import codec
 from vcgpu.engine.campaigns.grid import GridPoint
-from vcgpu.engine.exact.batch import BatchJob
+from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.result import Progress, Report
 from vcgpu.engine.sampling.checkpoint import Checkpoint, UnusableCheckpoint
 from vcgpu.engine.sampling.job import AnnealJob
@@ -47,7 +47,7 @@ def perform(task: Task, progress: Progress | None = None) -> Outcome:
         if isinstance(job, BatchJob):
             where = job.backend(settings.backend, settings.threads, report.warn)
             totals = job.solve(task.units, where, report.stage("graphs", len(task.units)))
-            document = report.common(job.parameters | {"samples": None}, where)
+            document = report.common({**job.parameters, "samples": None}, where)
             document |= {"command": "exact-batch", "version": __version__, "totals": totals}
         elif isinstance(job, AnnealJob):
             document = _anneal(job, task, report, notes).to_dict()

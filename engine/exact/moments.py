@@ -1,15 +1,27 @@
 """Sums over graphs, in integers, so that they do not depend on how a batch is cut up."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.estimate import Estimate
-from vcgpu.kernels.exact import Solved
 
 LOG_UNIT = 2**40  # the logarithm of a count is rounded to a multiple of 1 / LOG_UNIT
+_PIECE_BITS = 17  # products of two pieces can be summed 2^29 times in 64 bits
+_KEPT_BITS = 10
+
+
+def approximate(limbs: NDArray[np.uint64]) -> NDArray[np.float64]:
+    """Counts as floats, from 64-bit limbs along the last axis."""
+    places = range(limbs.shape[-1])
+    return np.asarray(sum(limbs[..., place] * 2.0 ** (64 * place) for place in places))
+
+
+def in_units(values: NDArray[np.float64], unit: int = LOG_UNIT) -> NDArray[np.int64]:
+    return np.rint(values * unit).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -20,10 +32,13 @@ class Moments:
 
     @classmethod
     def of(cls, values: NDArray[np.integer]) -> "Moments":
-        distinct, repeats = (
-            array.astype(object) for array in np.unique(values, return_counts=True)
-        )
-        return cls(values.size, int(repeats @ distinct), int(repeats @ distinct**2))
+        """Of values that are not negative."""
+        whole = values.astype(np.int64)
+        shifts = range(0, int(whole.max(initial=0)).bit_length(), _PIECE_BITS)
+        pieces = [(shift, whole >> shift & (1 << _PIECE_BITS) - 1) for shift in shifts]
+        total = sum(int(piece.sum()) << shift for shift, piece in pieces)
+        squares = sum(int(a @ b) << s + t for s, a in pieces for t, b in pieces)
+        return cls(values.size, total, squares)
 
     def __add__(self, other: "Moments") -> "Moments":
         return Moments(
@@ -36,30 +51,37 @@ class Moments:
         error = math.sqrt(spread / (n * n * (n - 1))) if n > 1 else math.nan
         return Estimate(self.total / (n * unit), error / unit)
 
+    def mean_if_any(self, unit: int) -> Estimate | None:
+        return self.mean(unit) if self.count else None
+
 
 @dataclass(frozen=True)
-class Totals:
-    """`cover_sizes[k]` graphs have a minimum cover of k vertices."""
+class Histogram:
+    """Values past 1023 are rounded to ten binary digits (0.1%), which bounds the memory."""
 
-    cover_sizes: tuple[int, ...]
-    backbone: Moments = Moments()
-    log_count: Moments = Moments()
+    values: tuple[int, ...] = ()
+    repeats: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, solved: Solved, vertices: int, counting: bool) -> "Totals":
-        sizes = tuple(np.bincount(solved.cover_size, minlength=vertices + 1).tolist())
-        if not counting:
-            return cls(sizes)
-        limbs = solved.count_limbs
-        counts = sum(limb * 2.0 ** (64 * place) for place, limb in enumerate(limbs.T))
-        logs = np.rint(np.log(counts) * LOG_UNIT).astype(np.int64)
-        return cls(sizes, Moments.of(solved.backbone_size), Moments.of(logs))
+    def of(cls, values: NDArray[np.integer]) -> "Histogram":
+        fraction, exponent = np.frexp(values.astype(float))
+        rounded = np.ldexp(np.rint(np.ldexp(fraction, _KEPT_BITS)), exponent - _KEPT_BITS)
+        distinct, repeats = np.unique(rounded.astype(np.int64), return_counts=True)
+        return cls(tuple(distinct.tolist()), tuple(repeats.tolist()))
 
-    def __add__(self, other: "Totals") -> "Totals":
-        sizes = tuple(a + b for a, b in zip(self.cover_sizes, other.cover_sizes, strict=True))
-        return Totals(sizes, self.backbone + other.backbone, self.log_count + other.log_count)
+    def __add__(self, other: "Histogram") -> "Histogram":
+        both = Counter(dict(zip(self.values, self.repeats, strict=True)))
+        both.update(dict(zip(other.values, other.repeats, strict=True)))
+        values = sorted(both)
+        return Histogram(tuple(values), tuple(both[value] for value in values))
 
-    @property
-    def cover(self) -> Moments:
-        powers = (sum(n * k**power for k, n in enumerate(self.cover_sizes)) for power in range(3))
-        return Moments(*powers)
+    def median(self) -> Estimate | None:
+        """Two errors reach the ranks n/2 ± √n, which hold the true median 95% of the time."""
+        if not self.values:
+            return None
+        ranks = np.cumsum(self.repeats)
+        n = int(ranks[-1])
+        wanted = np.clip([n / 2 - n**0.5, (n + 1) // 2, n // 2 + 1, n / 2 + n**0.5 + 1], 1, n)
+        low, below, above, high = (self.values[i] for i in np.searchsorted(ranks, wanted))
+        middle = (below + above) / 2
+        return Estimate(middle, max(high - middle, middle - low) / 2 if n > 5 else math.nan)

@@ -1,11 +1,15 @@
 """Figures of results on finite graphs."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vcgpu.engine.estimate import Estimate
 from vcgpu.engine.exact.result import ExactBatchResult
-from vcgpu.engine.figures.style import BLUE, GREEN, GREY, ORANGE, legend, panels, points
+from vcgpu.engine.figures.style import BLUE, GREEN, GREY, ORANGE, legend, look, panels, points
 from vcgpu.engine.graphs.core import CoreResult
 from vcgpu.engine.graphs.core_limit import core_limit
 from vcgpu.engine.graphs.degrees import Degrees
@@ -16,7 +20,12 @@ from vcgpu.engine.theory.threshold import RS_LIMIT
 
 def cover_sizes(result: ExactBatchResult) -> Figure:
     n, samples = result.parameters["N"], result.parameters["samples"]
-    figure, (axes,) = panels(result, 1, f"{samples:,} graphs, N = {n}")
+    curves = len(result.by_x) > 1
+    figure, (axes, *more) = panels(
+        result, 1 + (curves or bool(result.by_degree)), f"{samples:,} graphs, N = {n}"
+    )
+    if more:
+        _exact_curves(more[0], result)
     sizes = np.flatnonzero(result.cover_size_histogram)
     share = np.array(result.cover_size_histogram)[sizes] / samples
     error = np.sqrt(share * (1 - share) / samples)
@@ -27,6 +36,21 @@ def cover_sizes(result: ExactBatchResult) -> Figure:
     axes.set(xlabel="minimum cover / $N$", ylabel="share of graphs")
     legend(axes)
     return figure
+
+
+def _exact_curves(axes: Axes, result: ExactBatchResult) -> None:
+    if result.by_x:
+        found: Sequence[Any] = sorted(result.by_x, key=lambda point: point.x)
+        where, names = [p.x for p in found], ("p_cover", "energy", "backbone", "entropy")
+        axes.set(xlabel="covered fraction $x$", ylabel="mean over the graphs")
+    else:
+        found, names = result.by_degree, ("share", "never_covered", "free", "always_covered")
+        where = [p.degree for p in found]
+        axes.set(xlabel="degree $d$", ylabel="share of all vertices")
+    for rank, name in enumerate(names):
+        if all(values := [getattr(point, name) for point in found]):
+            points(axes, where, values, label=name.replace("_", " "), fmt="-", **look(rank))
+    legend(axes)
 
 
 def energies(result: AnnealResult) -> Figure:

@@ -11,6 +11,7 @@ from vcgpu.engine.result import Result
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#777777"
+PURPLE, YELLOW, SKY = "#CC79A7", "#E69F00", "#56B4E9"
 
 
 def panels(result: Result, count: int, title: str) -> tuple[Figure, list[Axes]]:
@@ -31,3 +32,9 @@ def legend(axes: Axes) -> None:
     """Below the axes, where it cannot hide data."""
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, frameon=False)
+
+
+def look(rank: int) -> dict[str, Any]:
+    """For one of up to seven series. The markers tell them apart in grey too."""
+    colours = BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY, "black"
+    return {"color": colours[rank], "marker": "os^DvP*"[rank]}

@@ -1,36 +1,43 @@
-"""Hartmann and Weigt's results for graphs with Poisson degrees of mean 2c."""
+"""Hartmann and Weigt's replica-symmetric threshold, for Poisson degrees of mean 2c."""
 
 import math
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.engine.theory.arrays import Values, checked, plain, poisson
 
 RS_LIMIT = math.e / 2  # past this c, replica symmetry is broken and x_c below is a lower bound
 
 
-def lambert_w(z: float) -> float:
+def lambert_w(z: ArrayLike) -> Values:
     """The root of w exp(w) = z >= 0. Importing SciPy's would take longer than a whole batch."""
-    w = math.log1p(z)  # above the root, from where Newton's steps fall steadily
-    while (lower := w - (w - z * math.exp(-w)) / (1 + w)) < w:
-        w = lower
-    return w
+    z = np.asarray(z, float)
+    w = np.log1p(z)  # above the root, from where Newton's steps fall steadily
+    while ((lower := w - (w - z * np.exp(-w)) / (1 + w)) < w).any():
+        w = np.minimum(w, lower)
+    return plain(w)
 
 
-def cover_threshold(c: float) -> float:
-    """x_c = 1 - (2 W + W^2) / 4c, written with W / 2c = exp(-W) to be accurate as c -> 0."""
-    w = lambert_w(2 * c)
-    return -math.expm1(-w) - w * math.exp(-w) / 2
+def cover_threshold(c: ArrayLike) -> Values:
+    """x_c = 1 - (2 W + W^2) / 4c, with W = W(2c). Exact for c <= e/2, and a lower bound beyond."""
+    w = lambert_w(2 * checked("c", c))
+    return plain(-np.expm1(-w) - w * np.exp(-w) / 2)  # W / 2c = exp(-W): accurate as c -> 0
 
 
-def backbone(c: float) -> float:
-    """b_c = 1 - W^2 / 2c."""
-    w = lambert_w(2 * c)
-    return 1 - w * math.exp(-w)
+def backbone(c: ArrayLike) -> Values:
+    """b_c = 1 - W^2 / 2c, the backbone of the minimum covers. Valid for c <= e/2."""
+    w = lambert_w(2 * checked("c", c))
+    return plain(1 - w * np.exp(-w))
 
 
-def field_weight(c: float, frozen_neighbours: int) -> float:
-    """The share of vertices with that many frozen-uncovered neighbours: Poisson, of mean W."""
-    w = lambert_w(2 * c)
-    return w**frozen_neighbours * math.exp(-w - math.lgamma(frozen_neighbours + 1))
+def field_weight(c: ArrayLike, k: ArrayLike) -> Values:
+    """The share of vertices with k frozen-uncovered neighbours, whose field is (1 - k) mu.
+
+    It is Poisson, of mean W(2c). Valid at the threshold, for c <= e/2.
+    """
+    return plain(poisson(checked("k", k, whole=True), lambert_w(2 * checked("c", c))))
 
 
 def rs_threshold(degrees: Degrees) -> float:

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "stop_flag.hpp"
 #include "vcgpu/jobs.hpp"
 
 namespace vcgpu {
@@ -27,6 +28,10 @@ inline NewArray to_numpy(std::vector<u32>&& values) {
   return NewArray(owned->data(), {owned->size()}, owner);
 }
 
+// NumPy's 64-bit type may be another one of the same size.
+inline u64* words(const Out64& array) { return reinterpret_cast<u64*>(array.data()); }
+inline const u64* words(const In64& array) { return reinterpret_cast<const u64*>(array.data()); }
+
 // Call without the GIL. Raises KeyboardInterrupt after Ctrl-C.
 inline void check_signals() {
   nb::gil_scoped_acquire held;
@@ -35,10 +40,10 @@ inline void check_signals() {
 
 inline Recipe make_recipe(u32 model, u32 vertices, u64 seed, const In64& table, u32 cuts, u32 lowest,
                           u32 most_edges, u32 pairings) {
-  const u64* values = reinterpret_cast<const u64*>(table.data());
-  return {Model(model), vertices, seed, values, cuts, lowest, most_edges, pairings};
+  return {Model(model), vertices, seed, words(table), cuts, lowest, most_edges, pairings};
 }
 
+void bind_elimination(nb::module_&);
 void bind_exact(nb::module_&);
 void bind_graphs(nb::module_&);
 void bind_layout(nb::module_&);

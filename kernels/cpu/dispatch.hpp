@@ -6,11 +6,13 @@
 namespace vcgpu {
 
 #define VCGPU_EACH_WIDTH(X) X(1) X(2) X(3) X(4) X(5) X(6) X(8)
+#define VCGPU_EACH_BACKTRACKING_WIDTH(X) X(1) X(2) X(4)
 
 // The stages of sweep.hpp take ranges here, so that the loops are compiled with them.
 struct KernelTable {
   const char* name;
   bool (*work)(u32 width, const BatchJob&, u32 slot, int budget);
+  bool (*backtrack)(u32 width, const SizesJob&, u32 slot, int budget);
   void (*swap_in_class)(const Layout&, const Word&, u64 sweep, u32 colour, u32 shift, u32 begin,
                         u32 end);
   void (*swap_freely)(const Layout&, const Word&, u64 sweep, u32 vertices, const u32* loose,

@@ -3,6 +3,7 @@
 #define VCGPU_VECTOR_LANES
 
 #include "dispatch.hpp"
+#include "vcgpu/backtracking.hpp"
 #include "vcgpu/batch.hpp"
 #include "vcgpu/sweep.hpp"
 
@@ -13,6 +14,15 @@ bool work_at_width(u32 width, const BatchJob& job, u32 slot, int budget) {
 #define VCGPU_CASE(W) \
   if (width == W) return work<W>(job, slot, budget);
   VCGPU_EACH_WIDTH(VCGPU_CASE)
+#undef VCGPU_CASE
+  return false;
+}
+
+bool backtrack_at_width(u32 width, const SizesJob& job, u32 slot, int budget) {
+#define VCGPU_CASE(W) \
+  if (width == W) return backtrack<W>(job, slot, budget);
+  VCGPU_EACH_BACKTRACKING_WIDTH(VCGPU_CASE)
+#undef VCGPU_CASE
   return false;
 }
 
@@ -56,7 +66,7 @@ void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
 
 }  // namespace
 
-const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, swap_range, swap_in_turn,
-                                 count_range,    carry_range,   trade_range};
+const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, backtrack_at_width, swap_range,
+                                 swap_in_turn,   count_range,   carry_range,        trade_range};
 
 }  // namespace vcgpu

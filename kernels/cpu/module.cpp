@@ -73,6 +73,7 @@ NB_MODULE(_native, m) {
   m.def("instruction_set", [] { return kernels().name; });
   m.def("use_instruction_set", use_instruction_set);
   m.def("random_words", random_words);
+  bind_elimination(m);
   bind_exact(m);
   bind_graphs(m);
   bind_layout(m);

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from vcgpu import formulas as formulas
     from vcgpu.engine.campaigns.result import RunResult as RunResult
     from vcgpu.engine.campaigns.run import run as run
     from vcgpu.engine.campaigns.scaling import ScalingResult as ScalingResult
@@ -26,9 +27,13 @@ if TYPE_CHECKING:
     from vcgpu.engine.graphs.generate import generate as generate
     from vcgpu.engine.graphs.graph import Graph as Graph
     from vcgpu.engine.loading import load as load
+    from vcgpu.engine.paper.reproduce import ReproduceResult as ReproduceResult
+    from vcgpu.engine.paper.reproduce import reproduce as reproduce
     from vcgpu.engine.result import Result as Result
     from vcgpu.engine.sampling.anneal import anneal as anneal
     from vcgpu.engine.sampling.result import AnnealResult as AnnealResult
+    from vcgpu.engine.theory.summary import TheoryResult as TheoryResult
+    from vcgpu.engine.theory.summary import theory as theory
     from vcgpu.kernels.errors import BackendError as BackendError
     from vcgpu.kernels.errors import InputError as InputError
     from vcgpu.kernels.errors import VcgpuError as VcgpuError
@@ -49,9 +54,11 @@ _MODULES = {
     "engine.graphs.generate": ("GenerateResult", "generate"),
     "engine.graphs.graph": ("Graph",),
     "engine.loading": ("load",),
+    "engine.paper.reproduce": ("ReproduceResult", "reproduce"),
     "engine.result": ("Result",),
     "engine.sampling.anneal": ("anneal",),
     "engine.sampling.result": ("AnnealResult",),
+    "engine.theory.summary": ("TheoryResult", "theory"),
     "kernels.errors": ("BackendError", "InputError", "VcgpuError"),
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
@@ -60,9 +67,11 @@ if not TYPE_CHECKING:
     __all__ = sorted(_HOME)
 
     def __getattr__(name: str) -> object:
+        if name == "formulas":
+            return importlib.import_module("vcgpu.formulas")
         if name not in _HOME:
             raise AttributeError(f"module 'vcgpu' has no attribute {name!r}")
         return getattr(importlib.import_module(f"vcgpu.{_HOME[name]}"), name)
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, "formulas", "__version__"]

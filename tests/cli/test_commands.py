@@ -21,6 +21,10 @@ KEYS = {
     "anneal --N 1e3 --T 1,0.5 --sweeps 100": "temperatures best_uncovered_edges updates",
     "anneal --N 9 --sweeps 1 --replicas 1 --tempering --no-check": "temperatures round_trips",
     "exact-batch --N 30 --samples 100": "x_c± backbone± entropy±",
+    "exact-batch --x 0.4 --samples 100": "x_c± backbone± entropy± p_cover± energy± "
+    "uncovered_fraction±",
+    "exact-batch --x all --samples 100 --method branch-and-bound": "by_x method",
+    "exact-batch --by-degree --samples 100": "by_degree",
     "core --N 1000 --c 2": "core± core_analytic",
 }
 
@@ -100,6 +104,15 @@ def test_the_best_state_of_a_file_is_saved_in_its_numbering(run, tmp_path):
         ("anneal --graph g.gr --best ./g.gr", "overwritten"),
         ("anneal --N 100 --backend cuda", "--backend cpu"),
         ("exact-batch --N 513", "from 1 to 512"),
+        ("exact-batch --x 0.2,1.1", "from 0 to 1"),
+        ("exact-batch --N 300 --c 5 --x 0.5", "too far from trees"),
+        ("exact-batch --N 300 --method branch-and-bound", "from 1 to 256"),
+        ("exact-batch --method guess", "Choose from auto, branch-and-bound"),
+        ("exact-batch --by-degree --x 0.5", "Leave out --x"),
+        ("theory --c -1", "c = -1 is out of range"),
+        ("theory --c 1,2 --x 0.5,0.6,0.7", "differ in length"),
+        ("theory --trees 40", "from 1 to 22"),
+        ("reproduce --out figures --backend tpu", "Choose from auto"),
         ("exact-batch --N 2.5", "whole number"),
         ("exact-batch --N 5 --c 3", "only 10 pairs"),
         ("exact-batch --samples 0", "samples = 0"),
@@ -126,6 +139,15 @@ def test_a_file_name_stays_text(run, tmp_path):
     done = run("anneal --no-check --sweeps 8 --out r.csv --graph", name)
     assert "=1+1 [bold]\\x1b[31m.gr" in done.stdout
     assert next(csv.DictReader((tmp_path / "r.csv").open()))["graph"] == f"'{name}"
+
+
+def test_theory_prints_its_keys_and_where_they_hold(run):
+    results = strict_json(run("theory --c 0.2 --x 0.5 --json").stdout)["results"]
+    keys = "x_c backbone annealed_bound harant_bound gazmuri_upper gaussian_entropy"
+    assert all(0 < results[key] <= 1 and results["validity"][key] for key in keys.split())
+    assert results["cluster"]["x_min"] < results["x_c"] < results["cluster"]["x_max"]
+    assert "0.3919632  exact for c <= e/2" in run("theory").stdout
+    assert "0.3919632" in run("theory --degree 1,2").stdout
 
 
 def test_doctor_says_why_cuda_is_unusable(run):

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 
 from vcgpu.engine.graphs.ensemble import Ensemble
-from vcgpu.kernels import exact
+from vcgpu.kernels import backtracking, exact
 from vcgpu.kernels.backend import Backend, cpu_backend
 from vcgpu.kernels.chains import Chains
 
@@ -25,6 +25,23 @@ def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):
         rows += zip(*(column.tolist() for column in columns), strict=True)
     assert len(rows) == graphs
     return rows
+
+
+def _arrays(chunks, *names):
+    ordered = sorted(chunks, key=lambda chunk: chunk.first_index)
+    return [np.concatenate([getattr(c, name) for c in ordered]).tolist() for name in names]
+
+
+def by_vertex(backend, n):
+    chunks = exact.solve(Ensemble("gnm", 1).recipe(n, 1), range(3), True, backend, by_vertex=True)
+    return _arrays(chunks, "degree", "without_limbs")
+
+
+def backtracked(backend, n, c, graphs=131):
+    job = Ensemble("gnp", c).recipe(n, 2**40), range(graphs)
+    sizes, names = [backtracking.MINIMUM_COVER, 0, 4, n - 1, n], ("edges", "optimum", "nodes")
+    one, every = (backtracking.backtrack(*job, sizes, count, backend) for count in (False, True))
+    return _arrays(one, *names) + _arrays(every, *names, "backbone_size", "count_limbs")
 
 
 def sampled(backend, n=700, replicas=70, hub=0, c=2.0):

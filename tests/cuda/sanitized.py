@@ -3,7 +3,7 @@
 import sys
 
 from tests.cuda.double import SANITIZERS, CupyDouble
-from tests.cuda.jobs import CPU, gpus, sampled, solved
+from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
 from vcgpu.kernels.gpu import Gpu
 
 NARROW = [
@@ -16,6 +16,10 @@ NARROW = [
 JOBS = {
     "narrow": lambda backend: [solved(backend, n, 131, c, kind) for n, c, kind in NARROW],
     "wide": lambda backend: [solved(backend, 512, 3, c) for c in (0.0, 0.5, 1.3, 255.5)],
+    "backtracking": lambda backend: [
+        *(backtracked(backend, n, c, 3) for n, c in ((64, 0.0), (64, 0.3), (16, 7.5))),
+        by_vertex(backend, 64),
+    ],
     "sampler": lambda backend: [
         sampled(backend),
         sampled(backend, n=2, c=0.0),

@@ -1,5 +1,6 @@
 """Needs a real GPU, and fails without one: pytest -m gpu"""
 
+import numpy as np
 import pytest
 
 import vcgpu
@@ -25,13 +26,17 @@ def test_the_self_checks_pass():
         {"N": 30, "c": 2, "samples": 3_000_001},
         {"N": 120, "c": 5, "samples": 33},
         {"N": 60, "degree": 7, "ensemble": "regular", "samples": 1001},
+        {"N": 40, "x": "all", "method": "branch-and-bound", "size_only": True},
+        {"N": 70, "method": "branch-and-bound", "samples": 1001},
+        {"N": 70, "by_degree": True},
         *({"N": 64 * width, "c": 1.2, "samples": 1001} for width in WIDTHS),
     ],
 )
 def test_exact_rows_equal_the_cpus(job):
     on_gpu, on_cpu = on_both(vcgpu.exact_batch, **job, rows=True)
     for name, column in vars(on_cpu.rows).items():
-        assert (getattr(on_gpu.rows, name) == column).all(), name
+        assert np.array_equal(getattr(on_gpu.rows, name), column), name
+    assert on_gpu.by_degree == on_cpu.by_degree
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,11 @@ from vcgpu.kernels.programs import all_programs
 pytestmark = pytest.mark.cuda_offline
 ARCHITECTURES = ("75", "80", "90", "120")
 # Registers, and bytes of stack and of spills, for each thread. docs/gpu.md gives the reasons.
-BUDGETS = {"exact.cu": (224, 1024, 0), "sampler.cu": (192, 128, 0)}
+BUDGETS = {
+    "exact.cu": (224, 1024, 0),
+    "backtracking.cu": (224, 1024, 0),
+    "sampler.cu": (192, 128, 0),
+}
 
 
 def compile_for(monkeypatch, architecture, source, options):
@@ -25,7 +29,7 @@ def compile_for(monkeypatch, architecture, source, options):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
-@pytest.mark.parametrize("program", all_programs(), ids=lambda program: program.defines[0])
+@pytest.mark.parametrize("program", all_programs(), ids=lambda p: f"{p.file}-{p.defines[0]}")
 def test_compiles_within_budget(monkeypatch, program, architecture):
     binary, log = compile_for(monkeypatch, architecture, program.source, program.options)
     assert binary.startswith(b"\x7fELF")

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.cuda.jobs import CPU, gpus, sampled, solved
+from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
 from vcgpu import BackendError
-from vcgpu.kernels import exact
+from vcgpu.kernels import slots
 from vcgpu.kernels.gpu import Gpu
-from vcgpu.kernels.programs import WIDTHS
+from vcgpu.kernels.programs import BACKTRACKING_WIDTHS, WIDTHS
 
 pytestmark = pytest.mark.cuda_offline
 
@@ -23,6 +23,16 @@ def test_every_width_equals_the_cpu(install_double, width):
     install_double()
     job = {"n": 64 * width - width % 2, "graphs": 131, "c": 1.2}
     assert solved(gpus(), **job) == solved(CPU, **job)
+    assert by_vertex(gpus(), job["n"]) == by_vertex(CPU, job["n"])
+
+
+@pytest.mark.parametrize("width", BACKTRACKING_WIDTHS)
+@pytest.mark.parametrize("devices", [1, 2])
+def test_the_papers_search_equals_the_cpu(install_double, width, devices):
+    install_double(devices)
+    job = {"n": 64 * width, "c": 0.2 / width}
+    assert backtracked(gpus(devices), **job) == backtracked(CPU, **job)
+    assert backtracked(gpus(devices), 22, 2.0) == backtracked(CPU, 22, 2.0)
 
 
 @pytest.mark.parametrize("graphs", [1, 127, 129, 1300])
@@ -36,15 +46,15 @@ def test_batches_that_do_not_divide_the_block(install_double, graphs, kind, c, c
 
 def test_a_search_spans_many_launches(install_double, monkeypatch):
     double = install_double()
-    monkeypatch.setattr(exact, "FIRST_BUDGET", 1)
-    monkeypatch.setattr(exact, "SLICE_SECONDS", 0.0)  # every launch is too long, so none grows
+    monkeypatch.setattr(slots, "FIRST_BUDGET", 1)
+    monkeypatch.setattr(slots, "SLICE_SECONDS", 0.0)  # every launch is too long, so none grows
     assert solved(gpus(), 70, 3, c=3.0) == solved(CPU, 70, 3, c=3.0)
     assert len(double.launches) > 100
 
 
 def test_a_batch_is_spread_over_all_devices(install_double, monkeypatch):
     double = install_double(devices=3)
-    monkeypatch.setattr(exact, "GPU_CHUNK", 100)
+    monkeypatch.setattr(slots, "GPU_CHUNK", 100)
     assert solved(gpus(3), 30, 1001) == solved(CPU, 30, 1001)
     assert {device for _, device in double.launches} == {0, 1, 2}
 
@@ -85,12 +95,12 @@ def test_a_sweep_is_few_launches_and_no_copies(install_double):
 @pytest.mark.parametrize(
     ("plant", "complaint"),
     [
-        (lambda a: a[:-1], "takes 20 arguments"),
+        (lambda a: a[:-1], "takes 22 arguments"),
         (lambda a: (int(a[0]), *a[1:]), r"\(model\) must be a uint32 scalar, not int"),
         (lambda a: (a[0], np.uint64(a[1]), *a[2:]), r"\(vertices\) must be a uint32"),
         (lambda a: (*a[:3], a[3].values, *a[4:]), r"\(table\) must be a device array"),
-        (lambda a: (*a[:-2], a[-1], a[-2]), r"\(backbone_size\) must be a device array of uint32"),
-        (lambda a: (*a[:-1], a[-1][::2]), r"\(count\) is not contiguous"),
+        (lambda a: (*a[:-2], a[-1], a[-2]), r"\(degree\) must be a device array of uint32"),
+        (lambda a: (*a[:-3], a[-3][::2], *a[-2:]), r"\(count\) is not contiguous"),
     ],
 )
 def test_the_double_catches_a_planted_argument(install_double, monkeypatch, plant, complaint):
@@ -128,7 +138,7 @@ def _under_sanitizers(build_folder, job):
     )
 
 
-@pytest.mark.parametrize("job", ["narrow", "wide", "sampler"])
+@pytest.mark.parametrize("job", ["narrow", "wide", "backtracking", "sampler"])
 def test_kernels_are_clean_under_asan_and_ubsan(build_folder, job):
     done = _under_sanitizers(build_folder, job)
     assert (done.returncode, done.stdout) == (0, "equal\n"), done.stderr

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from tests.oracles import as_edges, brute_force, by_integer_programming, by_recursion, small_graphs
-from vcgpu.engine.exact.batch import whole_counts
+from vcgpu.engine.exact.rows import whole_counts
 from vcgpu.engine.graphs.ensemble import Ensemble
 from vcgpu.kernels import exact
 from vcgpu.kernels.backend import cpu_backend

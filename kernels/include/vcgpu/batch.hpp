@@ -1,22 +1,20 @@
-// A slot takes graphs from a shared queue, makes each and solves it. It is a CPU thread or a GPU
-// thread, and keeps all its state in the workspace, so the next call continues an unfinished graph.
+// The minimum covers of each graph in a queue: their size, number, backbone and magnetisations.
 #pragma once
 
 #include "count_search.hpp"
-#include "generator.hpp"
+#include "queue.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
 template <int W>
 struct Slot {
-  enum class Step : u32 { idle = 0, generate, size, count };
+  enum class Step : u32 { size, count, vertex };
 
-  Step step;
-  u32 row, end_row;  // the claimed graphs that are not yet solved
-  Generator generator;
-  Adjacency<W> graph;
+  Feed<W> feed;
   SizeSearch<W> sizes;
+  Bits<W> unfrozen;  // the vertices whose own counts are still to be found
+  Step step;
 };
 
 // A slot's memory holds a Slot, then a CountSearch if it counts, then the generator's scratch.
@@ -27,75 +25,59 @@ struct SlotWords {
 };
 
 template <int W>
-VCGPU_INLINE bool make_graph(const BatchJob& job, Slot<W>& slot, u32* scratch, int& budget) {
-  const u32 n = job.recipe.vertices;
-  if (job.recipe.model == Model::given) {
-    const u64* rows = job.recipe.table + (job.first_index + slot.row) * n * W;
-    for (u32 v = 0; v < n; ++v) {
-      VCGPU_EACH_WORD slot.graph.row[v].word[i] = rows[v * W + i];
-    }
-    return true;
-  }
-  if (!slot.generator.run(job.recipe, slot.graph, scratch, budget)) return false;
-  if (slot.generator.failed()) {
-    fetch_add(job.progress + kUnrealisable, 1);
-    slot.graph.clear(n);
-  } else if (slot.generator.complemented()) {
-    slot.graph.complement(n);
-  }
-  return true;
-}
-
-// Works for about `budget` search nodes. False if the slot is idle and the queue is empty.
-template <int W>
-VCGPU_INLINE bool work(const BatchJob& job, u32 slot_index, int budget) {
+struct MinimumCovers {
+  using Set = Bits<W>;
   using Step = typename Slot<W>::Step;
-  u64* memory = job.workspace + slot_index * job.slot_words;
-  Slot<W>& slot = *reinterpret_cast<Slot<W>*>(memory);
-  auto* counter = reinterpret_cast<CountSearch<W>*>(memory + SlotWords<W>::size_only);
-  u32* scratch = reinterpret_cast<u32*>(
-      memory + (job.counting ? u64(SlotWords<W>::counting) : u64(SlotWords<W>::size_only)));
-  const int n = job.recipe.vertices;
-  u32 solved = 0;
-  bool busy = true;
 
-  while (budget > 0) {
-    if (slot.step == Step::idle) {
-      if (slot.row == slot.end_row) {
-        const u32 row = fetch_add(job.progress + kClaimed, job.claim);
-        busy = row < job.graphs;
-        if (!busy) {
-          fetch_add(job.progress + kClaimed, 0u - job.claim);  // or idle slots would wrap it round
-          break;
-        }
-        slot.row = row, slot.end_row = smaller(row + job.claim, job.graphs);
-      }
-      slot.generator.start(job.first_index + slot.row);
-      slot.step = Step::generate;
-    }
-    if (slot.step == Step::generate) {
-      if (!make_graph(job, slot, scratch, budget)) break;
-      slot.sizes.maximise(Bits<W>::below(n));
-      slot.step = Step::size;
-    }
+  const BatchJob& job;
+  Slot<W>& slot;
+  CountSearch<W>* counter;
+
+  VCGPU_INLINE void start() {
+    slot.sizes.maximise(Set::below(job.queue.recipe.vertices));
+    slot.step = Step::size;
+  }
+
+  VCGPU_INLINE bool run(int& budget) {
+    const u64 n = job.queue.recipe.vertices, row = slot.feed.row;
+    Adjacency<W>& graph = slot.feed.graph;
     if (slot.step == Step::size) {
-      if (!slot.sizes.run(slot.graph, budget)) break;
-      job.cover_size[slot.row] = n - slot.sizes.best();
-      if (job.counting) counter->start(n, slot.sizes.best());
+      if (!slot.sizes.run(graph, budget)) return false;
+      job.cover_size[row] = n - slot.sizes.best();
+      if (job.detail == Detail::size) return true;
+      counter->start(n, Set::below(n), slot.sizes.best());
       slot.step = Step::count;
     }
-    if (job.counting) {
-      if (!counter->run(slot.graph, slot.sizes, budget)) break;
-      job.backbone_size[slot.row] = n - counter->free_vertices();
-      for (int i = 0; i < Count<W>::kLimbs; ++i) {
-        job.count[u64(slot.row) * Count<W>::kLimbs + i] = counter->count().limb[i];
+    while (counter->run(graph, slot.sizes, budget)) {
+      if (slot.step == Step::count) {
+        slot.unfrozen = counter->may_join() & counter->may_stay_out();
+        job.backbone_size[row] = n - slot.unfrozen.size();
+        counter->count().store(job.count, row);
+        if (job.detail == Detail::count) return true;
+        for (u32 v = 0; v < n; ++v) {
+          job.degree[row * n + v] = graph.row[v].size();
+          (counter->may_join().has(v) ? counter->count() : Count<W>{}).store(job.without, row * n + v);
+        }
+        slot.step = Step::vertex;
+      } else {
+        counter->count().store(job.without, row * n + slot.unfrozen.pop());
       }
+      if (!slot.unfrozen.any()) return true;
+      const int v = slot.unfrozen.first();
+      counter->start(n, Set::below(n) - graph.row[v] - Set::only(v), n - job.cover_size[row] - 1);
     }
-    ++slot.row, ++solved;
-    slot.step = Step::idle;
+    return false;
   }
-  if (solved) fetch_add(job.progress + kSolved, solved);
-  return busy;
+};
+
+template <int W>
+VCGPU_INLINE bool work(const BatchJob& job, u32 slot_index, int budget) {
+  u64* memory = job.queue.workspace + slot_index * job.queue.slot_words;
+  Slot<W>& slot = *reinterpret_cast<Slot<W>*>(memory);
+  auto* counter = reinterpret_cast<CountSearch<W>*>(memory + SlotWords<W>::size_only);
+  memory += job.detail == Detail::size ? u64(SlotWords<W>::size_only) : u64(SlotWords<W>::counting);
+  u32* scratch = reinterpret_cast<u32*>(memory);
+  return serve(job.queue, slot.feed, scratch, MinimumCovers<W>{job, slot, counter}, budget);
 }
 
 }  // namespace VCGPU_ISA

@@ -1,4 +1,4 @@
-// An unsigned integer wide enough to count the minimum covers of any graph on 64 W vertices.
+// Unsigned integers of several words.
 #pragma once
 
 #include "portable.hpp"
@@ -6,17 +6,24 @@
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-// Moon and Moser: n vertices have at most 3^(n/3) < 2^(0.529 n) maximal independent sets.
-// So a count cannot overflow.
-template <int W>
-struct Count {
-  static constexpr int kLimbs = (529 * W + 999) / 1000;
+template <int Limbs>
+struct Wide {
+  static constexpr int kLimbs = Limbs;
   u64 limb[kLimbs];
 
-  static VCGPU_INLINE Count one() { return {{1}}; }
+  static VCGPU_INLINE Wide one() { return {{1}}; }
 
-  VCGPU_INLINE Count operator+(const Count& other) const {
-    Count sum;
+  static VCGPU_INLINE Wide load(const u64* array, u64 index) {
+    Wide value;
+    VCGPU_UNROLL for (int i = 0; i < kLimbs; ++i) value.limb[i] = array[index * kLimbs + i];
+    return value;
+  }
+  VCGPU_INLINE void store(u64* array, u64 index) const {
+    VCGPU_UNROLL for (int i = 0; i < kLimbs; ++i) array[index * kLimbs + i] = limb[i];
+  }
+
+  VCGPU_INLINE Wide operator+(const Wide& other) const {
+    Wide sum;
     u64 carry = 0;
     VCGPU_UNROLL for (int i = 0; i < kLimbs; ++i) {
       const u64 partial = limb[i] + carry;
@@ -26,8 +33,8 @@ struct Count {
     return sum;
   }
 
-  VCGPU_INLINE Count& operator*=(const Count& other) {
-    Count product{};
+  VCGPU_INLINE Wide& operator*=(const Wide& other) {
+    Wide product{};
     VCGPU_UNROLL for (int j = 0; j < kLimbs; ++j) {
       if (j > 0 && other.limb[j] == 0) continue;
       u64 carry = 0;
@@ -41,6 +48,11 @@ struct Count {
     return *this = product;
   }
 };
+
+// Moon and Moser: n vertices have at most 3^(n/3) < 2^(0.529 n) maximal independent sets.
+// So this cannot overflow on the minimum covers of 64 W vertices.
+template <int W>
+using Count = Wide<(529 * W + 999) / 1000>;
 
 }  // namespace VCGPU_ISA
 }  // namespace vcgpu

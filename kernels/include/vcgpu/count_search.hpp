@@ -19,15 +19,15 @@ class CountSearch {
   using Number = Count<W>;
 
  public:
-  VCGPU_INLINE void start(int vertices, int largest_size) {
+  VCGPU_INLINE void start(int vertices, const Set& all, int largest_size) {
     for (int v = 0; v < vertices; ++v) weight_[v] = {Number::one(), Number::one()};
     depth_ = folded_ = 0;
-    const Set all = Set::below(vertices);
     stack_[0] = {all, all, {}, {}, all, Number::one(), {}, largest_size, 0, 0, Step::open};
   }
 
   VCGPU_INLINE const Number& count() const { return stack_[0].ways; }
-  VCGPU_INLINE int free_vertices() const { return (stack_[0].may_join & stack_[0].may_stay_out).size(); }
+  VCGPU_INLINE const Set& may_join() const { return stack_[0].may_join; }
+  VCGPU_INLINE const Set& may_stay_out() const { return stack_[0].may_stay_out; }
 
   // True once the count is complete.
   VCGPU_OUTLINE bool run(Adjacency<W>& graph, SizeSearch<W>& oracle, int& budget) {

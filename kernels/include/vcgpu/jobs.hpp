@@ -22,21 +22,46 @@ struct Recipe {
   u32 pairings;    // how often to try the exactly uniform pairing model before switching edges
 };
 
-struct BatchJob {
+struct Queue {
   Recipe recipe;
   u64 first_index;
   u32 graphs;
-  u32 claim;  // graphs that a slot takes from the queue at once
-  bool counting;
+  u32 claim;       // graphs that a slot takes at once
   u64* workspace;  // all zero before the first call
   u64 slot_words;
   u32* progress;  // indexed by Progress
-  u32* cover_size;
-  u32* backbone_size;
-  u64* count;  // little-endian limbs
 };
 
 enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2 };
+
+enum class Detail : u32 { size = 0, count = 1, vertices = 2 };
+
+// Minimum covers. Counts are stored as little-endian limbs.
+struct BatchJob {
+  Queue queue;
+  Detail detail;
+  u32* cover_size;
+  u32* backbone_size;
+  u64* count;
+  u32* degree;   // of each vertex
+  u64* without;  // for each vertex, the count of the covers that leave it out
+};
+
+// Ground states with given numbers of covered vertices. A graph has a cell for each.
+struct SizesJob {
+  Queue queue;
+  bool counting;
+  u32 size_count;
+  const u32* sizes;
+  const u64* binomials;
+  u32* edges;
+  u32* optimum;
+  u32* backbone_size;
+  u64* count;
+  u64* nodes;
+};
+
+constexpr u32 kMinimumCover = ~0u;  // as a size: the optimum is then that of a minimum cover
 
 // One half of a colour class. Its vertices fill consecutive slots, by falling degree, and row j
 // lists the j-th neighbour of each that has one. So neighbouring threads read neighbouring words.

@@ -1,0 +1,143 @@
+"""`theory`: every closed form at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vcgpu.engine import checks
+from vcgpu.engine.codec import FrozenDict
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.pace import as_graph
+from vcgpu.engine.result import PathLike, Report, Result
+from vcgpu.engine.theory import bounds, by_degree, threshold
+from vcgpu.engine.theory.arrays import Floats, Values, checked
+from vcgpu.engine.theory.cluster import Cluster, cluster_expansion
+from vcgpu.engine.theory.gaussian import gaussian_entropy
+from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.errors import InputError
+
+MOST_POINTS = 100_000
+FIELDS = DEGREES = np.arange(13)
+VALIDITY = {
+    "x_c": "exact for c <= e/2; a lower bound beyond",
+    "backbone": "c <= e/2",
+    "annealed_bound": "a lower bound on x_c, for any c",
+    "harant_bound": "an upper bound on x_c, for any c",
+    "gazmuri_upper": "an upper bound on x_c, of use for c > 1/2",
+    "frieze_asymptote": "x_c as c grows without limit",
+    "harant_bound_graph": "an upper bound for this graph",
+    "annealed_entropy": "an upper bound on the cover entropy, for any c",
+    "gaussian_entropy": "an approximation, good well above x_c",
+    "cluster": "bounds for any c, which close up only for c <= 1/2",
+    "field_weights": "c <= e/2",
+    "by_degree": "c <= e/2",
+}
+
+
+@dataclass(frozen=True)
+class DegreeTheory:
+    degree: int
+    never_covered: Values
+    free: Values
+    always_covered: Values
+    magnetisation_min: Values
+    magnetisation_max: Values
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TheoryResult(Result):
+    """A value is a float, or an array if c or x was one. `validity` says where each holds.
+
+    `field_weights[k]` is the share of vertices with k frozen-uncovered neighbours.
+    """
+
+    command = "theory"
+
+    x_c: Values
+    backbone: Values
+    annealed_bound: Values
+    harant_bound: Values
+    gazmuri_upper: Values
+    frieze_asymptote: Values
+    harant_bound_graph: float | None
+    annealed_entropy: Values | None
+    gaussian_entropy: Values | None
+    cluster: Cluster
+    field_weights: tuple[Values, ...]
+    by_degree: tuple[DegreeTheory, ...]
+    validity: Mapping[str, Any]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, TheoryResult) and self.to_dict() == other.to_dict()
+
+    def _summary(self) -> list[dict[str, Any]]:
+        values = {name: v for name, v in self._own().items() if isinstance(v, float | np.ndarray)}
+        values = {**self.parameters, **values, **vars(self.cluster)}
+        columns = np.broadcast_arrays(*(np.asarray(v) for v in values.values()))
+        rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
+        return [dict(zip(values, row, strict=True)) for row in rows]
+
+
+def theory(
+    c: ArrayLike | None = None,
+    *,
+    x: ArrayLike | None = None,
+    trees: int = 7,
+    degree: ArrayLike | None = None,
+    graph: PathLike | Graph | None = None,
+) -> TheoryResult:
+    """Hartmann and Weigt's results for infinite graphs with Poisson degrees of mean 2c.
+
+    c and x may be arrays, which broadcast. x adds the entropies, and `trees` is the largest tree
+    of the cluster expansion. `graph` adds Harant's bound for that graph, and is the default for c.
+    Each formula is also a function of `vcgpu.formulas`.
+    """
+    report, harant = Report(), None
+    checks.at_most_one(c=c, degree=degree)
+    if degree is not None:
+        c = checked("degree", degree, 2 * bounds.MOST_C) / 2
+    if graph is not None:
+        given = as_graph(graph, report.warn)
+        harant = bounds.harant_bound_of(given)
+        c = len(given.edges) / max(given.vertices, 1) if c is None else c
+    cs, xs = _broadcast(1.0 if c is None else c, x)
+    cluster = cluster_expansion(cs, trees)
+    x_c = threshold.cover_threshold(cs)
+    if (cs > threshold.RS_LIMIT).any():
+        report.warn("Past c = e/2, x_c is only a lower bound, and the backbone does not hold.")
+    if xs is not None and (xs < x_c).any():
+        report.warn("Below x_c there are no covers, so the Gaussian entropy there means nothing.")
+    parameters = {"c": cs.tolist(), "degree": (2 * cs).tolist(), "trees": int(trees)}
+    return TheoryResult(
+        x_c=x_c,
+        backbone=threshold.backbone(cs),
+        annealed_bound=bounds.annealed_bound(cs),
+        harant_bound=bounds.harant_bound(cs),
+        gazmuri_upper=bounds.gazmuri_upper(cs),
+        frieze_asymptote=bounds.frieze_asymptote(cs),
+        harant_bound_graph=harant,
+        annealed_entropy=None if xs is None else bounds.annealed_entropy(cs, xs),
+        gaussian_entropy=None if xs is None else gaussian_entropy(cs, xs),
+        cluster=cluster,
+        field_weights=tuple(threshold.field_weight(cs, k) for k in FIELDS),
+        by_degree=tuple(
+            DegreeTheory(d, *by_degree.degree_shares(cs, d), *by_degree.magnetisation_bounds(cs, d))
+            for d in DEGREES.tolist()
+        ),
+        validity=FrozenDict(VALIDITY),
+        **report.common(parameters | {"x": None if xs is None else xs.tolist()}, cpu_backend(1)),
+    )
+
+
+def _broadcast(c: ArrayLike, x: ArrayLike | None) -> tuple[Floats, Floats | None]:
+    given = [checked("c", c, bounds.MOST_C), *([] if x is None else [checked("x", x, 1)])]
+    try:
+        arrays = np.broadcast_arrays(*given)
+    except ValueError:
+        raise InputError("c and x differ in length. Give as many of each, or one.") from None
+    if not 1 <= arrays[0].size <= MOST_POINTS:
+        raise InputError(f"give from 1 to {MOST_POINTS:,} points, or use vcgpu.formulas.")
+    return arrays[0], None if x is None else arrays[1]

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "vcgpu/portable.hpp"
+
+namespace vcgpu {
+
+// A word that another thread sets to end a long call: see workers.py.
+struct StopFlag {
+  const u32* word;
+  bool operator()() const { return __atomic_load_n(word, __ATOMIC_RELAXED) != 0; }
+};
+
+}  // namespace vcgpu

@@ -1,0 +1,73 @@
+// A slot takes graphs from a shared queue, makes each and solves it. It is a CPU thread or a GPU
+// thread, and keeps all its state in the workspace, so the next call continues an unfinished graph.
+#pragma once
+
+#include "bits.hpp"
+#include "generator.hpp"
+
+namespace vcgpu {
+inline namespace VCGPU_ISA {
+
+template <int W>
+struct Feed {
+  enum class Step : u32 { idle = 0, generate, solve };
+
+  Step step;
+  u32 row, end_row;  // the claimed graphs that are not yet solved
+  Generator generator;
+  Adjacency<W> graph;
+
+  // True once `graph` is graph `index` of the recipe. The generator must have been started.
+  VCGPU_INLINE bool make(const Recipe& recipe, u64 index, u32* scratch, int& budget) {
+    const u32 n = recipe.vertices;
+    if (recipe.model == Model::given) {
+      const u64* rows = recipe.table + index * n * W;
+      for (u32 v = 0; v < n; ++v) {
+        VCGPU_EACH_WORD graph.row[v].word[i] = rows[v * W + i];
+      }
+      return true;
+    }
+    if (!generator.run(recipe, graph, scratch, budget)) return false;
+    if (generator.failed()) graph.clear(n);
+    else if (generator.complemented()) graph.complement(n);
+    return true;
+  }
+};
+
+// Works for about `budget` search nodes. False if the slot is idle and the queue is empty.
+// The solver has start(), and run(budget), which is true once it has stored the graph's results.
+template <int W, class Solver>
+VCGPU_INLINE bool serve(const Queue& queue, Feed<W>& feed, u32* scratch, Solver solver, int budget) {
+  using Step = typename Feed<W>::Step;
+  u32 solved = 0;
+  bool busy = true;
+  while (budget > 0) {
+    if (feed.step == Step::idle) {
+      if (feed.row == feed.end_row) {
+        const u32 row = fetch_add(queue.progress + kClaimed, queue.claim);
+        busy = row < queue.graphs;
+        if (!busy) {
+          fetch_add(queue.progress + kClaimed, 0u - queue.claim);  // or idle slots would wrap it
+          break;
+        }
+        feed.row = row, feed.end_row = smaller(row + queue.claim, queue.graphs);
+      }
+      feed.generator.start(queue.first_index + feed.row);
+      feed.step = Step::generate;
+    }
+    if (feed.step == Step::generate) {
+      if (!feed.make(queue.recipe, queue.first_index + feed.row, scratch, budget)) break;
+      if (feed.generator.failed()) fetch_add(queue.progress + kUnrealisable, 1);
+      solver.start();
+      feed.step = Step::solve;
+    }
+    if (!solver.run(budget)) break;
+    ++feed.row, ++solved;
+    feed.step = Step::idle;
+  }
+  if (solved) fetch_add(queue.progress + kSolved, solved);
+  return busy;
+}
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu
