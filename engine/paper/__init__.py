@@ -1,0 +1,1 @@
+"""The table and the figures of Hartmann and Weigt's paper, made afresh."""

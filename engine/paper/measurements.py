@@ -1,0 +1,118 @@
+"""Runs the campaigns behind the figures."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.campaigns.config import read_config, shipped_folder
+from vcgpu.engine.campaigns.power_law import PowerLaw, fit_power_law
+from vcgpu.engine.campaigns.run import run_config
+from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
+from vcgpu.engine.estimate import Estimate
+from vcgpu.engine.exact.batch import exact_batch
+from vcgpu.engine.exact.result import ExactBatchResult
+from vcgpu.engine.exact.rows import Rows
+from vcgpu.engine.result import Report
+
+# Each config, and what divides its samples or its population in the quick run.
+CAMPAIGNS = {
+    "paper/ground-states": 4,
+    "paper/nodes": 4,
+    "paper/degrees": 1,
+    "paper/sizes": 2,
+    "paper/sizes-fractional": 1,
+    "paper/sizes-dense": 2,
+    "paper/sizes-dense-large": 10,
+    "cover-entropy": 8,
+    "threshold": 8,
+}
+SCATTER_N, SCATTER_GRAPHS = 30, 100
+_DROPPED_SIZES = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    """A quantity at N = infinity, from the paper's fit of y + a N^(-b) to all sizes.
+
+    The power law is an assumption. So the error of `estimate` also holds the shift from leaving
+    out the two smallest sizes. It is None if the data do not determine the fit.
+    """
+
+    c: float
+    sizes: tuple[int, ...]
+    values: tuple[Estimate, ...]
+    fit: PowerLaw
+    estimate: Estimate | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurements:
+    """At c = 1, apart from the limits and the thresholds. Dictionaries go by N."""
+
+    ground_states: dict[int, ExactBatchResult]
+    nodes: dict[int, ExactBatchResult]
+    degrees: dict[int, ExactBatchResult]
+    scatter: Rows
+    x_c: Sequence[Limit]
+    backbone: Sequence[Limit]
+    entropies: Sequence[CavityResult]
+    thresholds: Sequence[ThresholdResult]
+
+
+def measure(
+    folder: Path, full: bool, backend: str, threads: int | None, report: Report
+) -> Measurements:
+    points: dict[str, Any] = {}
+    for name, divisor in CAMPAIGNS.items():
+        config = read_config(shipped_folder() / f"{name}.toml")
+        size = "samples" if config.command == "exact-batch" else "population"
+        quick, short_name = not full and divisor > 1, config.path.stem
+        if quick:
+            config = replace(config, fixed={**config.fixed, size: config.fixed[size] // divisor})
+        out = folder / (f"{short_name}-quick" if quick else short_name)
+        done = run_config(config, out, backend, threads, report.part(short_name))
+        points[short_name] = done.points
+        unsettled = (point for point in done.points if not getattr(point, "converged", True))
+        for warning in (w for result in (done, *unsettled) for w in result.warnings):
+            report.warn(f"{short_name}: {warning}")
+    sizes = [batch for name, some in points.items() if name.startswith("sizes") for batch in some]
+    options: dict[str, Any] = {"x": "all", "method": "branch-and-bound", "size_only": True}
+    scatter = exact_batch(
+        SCATTER_N, samples=SCATTER_GRAPHS, rows=True, backend=backend, threads=threads, **options
+    ).rows
+    assert scatter
+    return Measurements(
+        ground_states=_by_size(points["ground-states"]),
+        nodes=_by_size(points["nodes"]),
+        degrees=_by_size(points["degrees"]),
+        scatter=scatter,
+        x_c=_limits(sizes, "x_c"),
+        backbone=_limits(sizes, "backbone"),
+        entropies=points["cover-entropy"],
+        thresholds=points["threshold"],
+    )
+
+
+def _by_size(batches: Sequence[ExactBatchResult]) -> dict[int, ExactBatchResult]:
+    return dict(sorted(((b.parameters["N"], b) for b in batches), key=lambda pair: pair[0]))
+
+
+def _limits(batches: Sequence[ExactBatchResult], quantity: str) -> list[Limit]:
+    limits = []
+    for c in sorted({batch.parameters["c"] for batch in batches}):
+        by_size = _by_size([batch for batch in batches if batch.parameters["c"] == c])
+        values = tuple(getattr(batch, quantity) for batch in by_size.values())
+        limits.append(extrapolate(c, tuple(by_size), values))
+    return limits
+
+
+def extrapolate(c: float, sizes: tuple[int, ...], values: tuple[Estimate, ...]) -> Limit:
+    data = np.array([(n, v.value, v.error) for n, v in zip(sizes, values, strict=True)])
+    fit, late = fit_power_law(*data.T), fit_power_law(*data[_DROPPED_SIZES:].T)
+    error = math.hypot(fit.limit.error, fit.limit.value - late.limit.value)
+    estimate = Estimate(fit.limit.value, error) if fit.determined else None
+    return Limit(c=c, sizes=sizes, values=values, fit=fit, estimate=estimate)
