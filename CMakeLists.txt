@@ -15,8 +15,11 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
+  kernels/cpu/circuits.cpp
+  kernels/cpu/covers.cpp
   kernels/cpu/elimination.cpp
   kernels/cpu/exact.cpp
+  kernels/cpu/fields.cpp
   kernels/cpu/graphs.cpp
   kernels/cpu/layout.cpp
   kernels/cpu/module.cpp

@@ -64,8 +64,8 @@ def popdyn(
 
 @app.command()
 def anneal(
-    N: Annotated[int | None, o.count("--N", "Vertices of a generated graph.")] = None,
-    graph: Annotated[Path | None, typer.Option(help="A PACE .gr file, for --N.")] = None,
+    N: o.Generated = None,
+    graph: Annotated[Path | None, typer.Option(help="A graph file, for --N.")] = None,
     x: Annotated[
         float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
     ] = None,
@@ -84,9 +84,8 @@ def anneal(
     checkpoint: Annotated[
         Path | None, typer.Option(help="Keep the state in this .npz file, and resume from it.")
     ] = None,
-    ignore_loops: Annotated[
-        bool, typer.Option("--ignore-loops", help="Drop the loops of --graph.")
-    ] = False,
+    ignore_loops: o.IgnoreLoops = False,
+    format: o.Format = None,
     index: o.Index = 0,
     c: o.C = None,
     degree: o.Degree = None,
@@ -140,6 +139,60 @@ def exact_batch(
 
 
 @app.command()
+def solve(
+    graph: o.GraphFile = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds, for the whole file.")] = 30.0,
+    complement: Annotated[
+        bool, typer.Option("--complement", help="Solve the complement: find a largest clique.")
+    ] = False,
+    solution: Annotated[Path | None, typer.Option(help="Write a PACE solution file.")] = None,
+    ignore_loops: o.IgnoreLoops = False,
+    format: o.Format = None,
+    N: o.Generated = None,
+    index: o.Index = 0,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    out: o.Out = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find a minimum cover of your graph, or a good one with a lower bound."""
+    execute("solve", locals())
+
+
+@app.command()
+def count(
+    graph: o.GraphFile = None,
+    polynomial: Annotated[
+        bool, typer.Option("--polynomial", help="Also count the covers of every size.")
+    ] = False,
+    covers: Annotated[int, o.count("--covers", "List up to this many minimum covers.")] = 0,
+    samples: Annotated[int, o.count("--samples", "Draw this many, uniformly.")] = 0,
+    time_limit: Annotated[float, typer.Option(help="Seconds before giving up.")] = 60.0,
+    ignore_loops: o.IgnoreLoops = False,
+    format: o.Format = None,
+    N: o.Generated = None,
+    index: o.Index = 0,
+    c: o.C = None,
+    degree: o.Degree = None,
+    ensemble: o.Ensemble = None,
+    degree_distribution: o.DegreeDistribution = None,
+    degrees_of: o.DegreesOf = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Count the minimum covers of your graph exactly, and find their backbone."""
+    execute("count", locals())
+
+
+@app.command()
 def theory(
     c: Annotated[
         str | None, typer.Option("--c", help="Edges for each vertex; or a list.", show_default="1")
@@ -178,7 +231,12 @@ def reproduce(
 @app.command()
 def generate(
     N: Annotated[int, o.count("--N", "Vertices.")],
-    out: Annotated[Path, typer.Option(help="The PACE .gr file to write.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            help="The file: .gr, .dimacs, .graph, .mtx, .edges, .csv, .g6, .s6, .graphml or .gml."
+        ),
+    ],
     index: o.Index = 0,
     c: o.C = None,
     degree: o.Degree = None,

@@ -19,6 +19,7 @@ from vcgpu.kernels.errors import InputError, VcgpuError
 _OUTPUTS = {
     "out": ("save", RESULT_SUFFIXES),
     "best": ("save_best", ()),
+    "solution": ("save_solution", ()),
     "plot": ("plot", PLOT_SUFFIXES),
 }
 _INPUTS = ("graph", "degrees_of", "degree_distribution", "checkpoint")

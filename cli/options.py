@@ -47,8 +47,20 @@ DegreeDistribution = Annotated[
     _option("--degree-distribution", "A file with a degree and its weight on each line.", _GRAPHS),
 ]
 DegreesOf = Annotated[
-    Path | None, _option("--degrees-of", "Take the degree distribution of this .gr file.", _GRAPHS)
+    Path | None, _option("--degrees-of", "Take the degree distribution of this graph.", _GRAPHS)
 ]
+GraphFile = Annotated[
+    Path | None, typer.Argument(help="A graph file, or - for standard input; or else give --N.")
+]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        help="pace, dimacs, metis, mtx, edges, sized-edges, graph6, sparse6, graphml or gml.",
+        show_default="by content",
+    ),
+]
+IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
+Generated = Annotated[int | None, count("--N", "Vertices of a generated graph.")]
 Index = Annotated[int, count("--index", "Which graph of the seed's batch.")]
 Seed = Annotated[int, _option("--seed", "Of all random numbers.", _RUN)]
 Backend = Annotated[str, _option("--backend", "auto, cpu or cuda.", _RUN)]

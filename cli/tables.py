@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import vcgpu
-from vcgpu.cli import exact_tables
+from vcgpu.cli import exact_tables, graph_tables
 from vcgpu.cli.layout import Lines, table
 from vcgpu.cli.terminal import printable
 
@@ -130,6 +130,7 @@ _BODIES: dict[str, Callable[[Any], Lines]] = {
     "AnnealResult": _anneal,
     "CavityResult": _cavity,
     "CoreResult": _core,
+    "CountResult": graph_tables.count,
     "DoctorResult": _doctor,
     "ExactBatchResult": exact_tables.exact_batch,
     "GenerateResult": lambda r: [f"Wrote graph {r.parameters['index']}, with {r.edges:,} edges."],
@@ -137,6 +138,7 @@ _BODIES: dict[str, Callable[[Any], Lines]] = {
     "ReproduceResult": exact_tables.reproduce,
     "RunResult": _run,
     "ScalingResult": _scaling,
+    "SolveResult": graph_tables.solve,
     "TheoryResult": exact_tables.theory,
     "ThresholdResult": _threshold,
 }
@@ -150,6 +152,8 @@ def render(result: vcgpu.Result) -> str:
         )
         facts += [f"N = {p['N']:,}"] if "N" in p else []
         facts.append(f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})")
+    elif p.get("graph"):
+        facts.append(p["graph"])
     facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
     lines = [f"{result.command}: {', '.join(facts)}", *_BODIES[type(result).__name__](result)]
     if not getattr(result, "converged", True):

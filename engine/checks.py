@@ -56,14 +56,14 @@ def at_most_one(**given: object) -> None:
 
 def memory(needed: float, remedy: str) -> None:
     """Refuses a job before it starts, where the system would otherwise kill it halfway."""
-    if needed > 2**28 and needed > (available := _available_memory()):
+    if needed > 2**28 and needed > (available := available_memory()):
         raise InputError(
             f"this needs about {needed / 2**30:,.1f} GiB of memory, and "
             f"{available / 2**30:,.1f} GiB is available. {remedy}"
         )
 
 
-def _available_memory() -> int:
+def available_memory() -> int:
     import psutil
 
     limits = [int(psutil.virtual_memory().available)]

@@ -1,10 +1,12 @@
 """Results to and from the plain values of strict JSON."""
 
+import contextlib
 import dataclasses
 import math
+import sys
 import types
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,15 +36,30 @@ def _frozen(value: object) -> object:
 
 
 def encode(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
+    if value is None or isinstance(value, int | str):
+        return value
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return {f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
     if isinstance(value, Mapping):
         return {key: encode(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist() if value.dtype.kind in "biu" else encode(value.tolist())
     if isinstance(value, list | tuple):
-        return [encode(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return [item if type(item) is int else encode(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return str(value)  # a node of a NetworkX graph can be any object
+
+
+@contextlib.contextmanager
+def long_integers() -> Iterator[None]:
+    """Lifts Python's limit of 4300 digits on integers as text, which exact counts pass."""
+    before = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(before)
 
 
 def decode(kind: Any, value: Any) -> Any:
@@ -56,13 +73,15 @@ def decode(kind: Any, value: Any) -> Any:
         return kind(**{name: decode(hints[name], value[name]) for name in known})
     if origin is Mapping:
         return FrozenDict(value)
+    if origin is tuple and arguments[0] is Hashable:
+        return _frozen(value)
     if origin is tuple:
         return tuple(decode(arguments[0], item) for item in value)
     if kind is Any:  # floats, one or an array
         floats = np.array(value, float)
         return floats if floats.ndim else float(floats)
     if isinstance(value, list):
-        return read_only(np.array(value, np.int64))
+        return read_only(np.array(value, str if value and isinstance(value[0], str) else np.int64))
     return math.nan if kind is float and value is None else value
 
 

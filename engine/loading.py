@@ -29,7 +29,8 @@ def load(path: PathLike) -> Result:
         raise InputError(f"{path} holds only a table. Read it with pandas, or store .json or .npz.")
     arrays = (read_arrays(path) or {}) if path.suffix.lower() == ".npz" else None
     try:
-        document = json.loads(read_text(path) if arrays is None else arrays["json"].item())
+        with codec.long_integers():
+            document = json.loads(read_text(path) if arrays is None else arrays["json"].item())
         check_schema(document["schema"], path)
         result = from_document(document)
     except InputError:

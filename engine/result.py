@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,9 @@ from vcgpu import __version__
 from vcgpu.engine import codec
 from vcgpu.engine.estimate import Estimate
 from vcgpu.kernels.backend import Backend
+
+if TYPE_CHECKING:
+    from vcgpu.kernels.workers import Clock
 
 SCHEMA = 1
 PathLike = str | os.PathLike[str]
@@ -109,6 +112,16 @@ class Report:
 
         advance(0)
         return advance
+
+    def timer(self, name: str, clock: "Clock") -> Callable[[], None]:
+        """For a stage that may use up a clock: gives the function that shows how far that is."""
+
+        def tick() -> None:
+            if self.listener:
+                total = max(1, round(1000 * clock.seconds))
+                self.listener(name, max(1, total - round(1000 * clock.left())), total)
+
+        return tick
 
     def part(self, name: str) -> "Report":
         """For a job within this one: its progress is shown under that name, its warnings not."""

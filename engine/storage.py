@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vcgpu.engine.codec import long_integers
 from vcgpu.engine.files import RESULT_SUFFIXES, check_target, replacing
 from vcgpu.engine.result import SCHEMA, PathLike, Result
 
@@ -18,12 +19,13 @@ _ROWS_AT_ONCE = 1 << 16
 
 
 def to_json(result: Result) -> str:
-    return json.dumps(result.to_dict(), allow_nan=False)
+    with long_integers():
+        return json.dumps(result.to_dict(), allow_nan=False)
 
 
 def save(result: Result, path: PathLike) -> None:
     suffix = check_target(path, RESULT_SUFFIXES).suffix.lower()
-    with replacing(path) as stream:
+    with replacing(path) as stream, long_integers():
         if suffix == ".json":
             stream.write(f"{to_json(result)}\n".encode())
         elif suffix == ".csv":
@@ -58,6 +60,8 @@ def _cell(value: object) -> object:
 def _without_objects(column: ArrayLike) -> NDArray[Any]:
     """An array that loads without pickle. None becomes NaN, and a huge integer decimal text."""
     array = np.asarray(column)
+    if array.dtype == float and isinstance(column, list) and all(type(v) is int for v in column):
+        array = np.array(column, object)  # NumPy rounds a mix of 63-bit and 64-bit integers
     if array.dtype != object:
         return array
     return np.array([math.nan if v is None else str(v) if type(v) is int else v for v in array])

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from vcgpu.engine.campaigns.config import Config
 from vcgpu.engine.cavity.popdyn import PopdynJob
 from vcgpu.engine.exact.job import BatchJob
+from vcgpu.engine.formats.reading import read_simple
 from vcgpu.engine.graphs.degree_file import read_degrees
-from vcgpu.engine.graphs.pace import read_pace
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sealed import key_of
 from vcgpu.engine.theory.threshold import rs_threshold
@@ -37,12 +37,12 @@ def grid_points(config: Config, local: bool, warn: Callable[[str], None]) -> lis
     """`local` says that they will run here, so that this machine's memory is the limit."""
 
     @functools.cache
-    def contents(option: str, name: str, ignore_loops: bool) -> object:
+    def contents(option: str, name: str, ignore_loops: bool, format: str | None) -> object:
         """Read once, here: a worker need not see the file."""
         path = config.path.parent / name
         if option == "degree_distribution":
             return read_degrees(path).table()
-        return read_pace(path, warn, ignore_loops or option == "degrees_of")
+        return read_simple(path, warn, ignore_loops or option == "degrees_of", format)
 
     points: dict[tuple[str, int], GridPoint] = {}
     for values in itertools.product(*config.grid.values()):
@@ -56,7 +56,8 @@ def grid_points(config: Config, local: bool, warn: Callable[[str], None]) -> lis
             for option, name in names.items():
                 if not isinstance(name, str) or "\0" in name:
                     raise InputError(f"{option} must be a file's name, in quotes.")
-                options[option] = contents(option, name, options.get("ignore_loops", False))
+                format = str(options["format"] or "auto") if option == "graph" else None
+                options[option] = contents(option, name, options.get("ignore_loops", False), format)
             job = _JOBS[config.command].checked(options, warn)
             _check_ahead(job, local)
             point = GridPoint(job, key_of(job.identity), label, names)

@@ -12,7 +12,6 @@ from vcgpu.engine import checks
 from vcgpu.engine.graphs.degree_file import degrees_from_table, read_degrees
 from vcgpu.engine.graphs.degrees import MOST_DEGREE, Degrees
 from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
-from vcgpu.engine.graphs.pace import as_graph
 from vcgpu.engine.result import PathLike
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.recipe import Model, Recipe, cdf_table, generate_edges
@@ -130,7 +129,9 @@ def choose_ensemble(
     checks.at_most_one(c=c, degree=degree, **sources)
     checks.at_most_one(ensemble=ensemble, **sources)
     if degrees_of is not None:
-        return ensemble_of(as_graph(degrees_of, warn))
+        from vcgpu.engine.formats.reading import read_simple
+
+        return ensemble_of(read_simple(degrees_of, warn).graph)
     if degree_distribution is not None:
         if isinstance(degree_distribution, Mapping):
             degrees = degrees_from_table(degree_distribution)

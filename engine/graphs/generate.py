@@ -3,14 +3,12 @@
 from dataclasses import dataclass, field
 
 from vcgpu.engine import checks
-from vcgpu.engine.files import check_target
+from vcgpu.engine.formats.writing import WITHOUT_ISOLATED, graph_suffix, write_graph
 from vcgpu.engine.graphs.ensemble import DegreeSource, choose_ensemble
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.pace import write_pace
 from vcgpu.engine.result import NOT_IN_JSON, PathLike, Report, Result
 from vcgpu.kernels.backend import cpu_backend
 
-GRAPH_SUFFIXES = (".gr",)
 MOST_INDEX = 2**63 - 1
 
 
@@ -35,15 +33,20 @@ def generate(
     degrees_of: PathLike | Graph | None = None,
     seed: int = 0,
 ) -> GenerateResult:
-    """Graph `index` of the batch that `exact_batch` solves, written to `out` (.gr) if given."""
+    """Graph `index` of the batch that `exact_batch` solves, written to `out` if given.
+
+    The suffix of `out` names the format.
+    """
     report = Report()
     chosen = choose_ensemble(c, degree, ensemble, degree_distribution, degrees_of, report.warn)
     index, seed = checks.integer("index", index, 0, MOST_INDEX), checks.seed(seed)
     if out is not None:
-        check_target(out, GRAPH_SUFFIXES)
+        graph_suffix(out, chosen.recipe(N, seed).vertices)
     graph = chosen.graph(N, seed, index)
     if out is not None:
-        write_pace(graph, out, f"{chosen.kind}, c {chosen.c:g}, seed {seed}, index {index}")
+        write_graph(graph, out, f"{chosen.kind}, c {chosen.c:g}, seed {seed}, index {index}")
+        if graph_suffix(out) in WITHOUT_ISOLATED and not graph.degrees.all():
+            report.warn("An edge list leaves out the vertices that have no edge. .gr keeps them.")
     parameters = {"N": graph.vertices, **chosen.parameters(), "index": index, "seed": seed}
     common = report.common(parameters, cpu_backend(1))
     return GenerateResult(vertices=graph.vertices, edges=len(graph.edges), graph=graph, **common)

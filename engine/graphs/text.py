@@ -1,7 +1,9 @@
 """Text files as people save them: any common encoding, and any line ends."""
 
 import codecs
+import re
 import stat
+from collections.abc import Callable
 from pathlib import Path
 
 from vcgpu.engine import checks
@@ -9,6 +11,8 @@ from vcgpu.engine.result import PathLike
 from vcgpu.kernels.errors import InputError
 
 MOST_BYTES = 16 << 30
+_WESTERN = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
+_FOREIGN_LABEL = re.compile(r"^(?![#%]|c\s)[\0-\t\v-\x7f]*+[^\0-\x7f\xa0]", re.M)
 _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,8 +21,7 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
 )
 
 
-def read_text(path: PathLike, most_bytes: int = MOST_BYTES) -> str:
-    """The file's text, with plain spaces and with each line ended by a line feed."""
+def read_bytes(path: PathLike, most_bytes: int = MOST_BYTES) -> bytes:
     try:
         status = Path(path).stat()
         if stat.S_ISCHR(status.st_mode) or stat.S_ISBLK(status.st_mode):
@@ -28,13 +31,26 @@ def read_text(path: PathLike, most_bytes: int = MOST_BYTES) -> str:
                 f"{path} is past the limit of {most_bytes >> 20:,} MiB for such a file."
             )
         checks.memory(10 * status.st_size, f"{path} is too large for this machine.")
-        data = Path(path).read_bytes()
+        return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from error
-    # Our formats keep their data in ASCII, so a wrong guess of code page can only garble a comment.
-    text = data.decode(_encoding(data), errors="replace")
+
+
+def read_text(path: PathLike, most_bytes: int = MOST_BYTES) -> str:
+    return decode(read_bytes(path, most_bytes), path, lambda note: None)
+
+
+def decode(data: bytes, name: PathLike, warn: Callable[[str], object]) -> str:
+    """The text, with plain spaces and with each line ended by a line feed."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, errors="strict" if encoding == "utf-8" else "replace")
+    except UnicodeDecodeError:  # byte for byte, so that labels which differ stay different
+        text = data.decode("latin-1").translate(_WESTERN).removeprefix("ï»¿")
+        if _FOREIGN_LABEL.search(text):
+            warn(f"{name} is not in UTF-8, and was read as Windows-1252. Check its labels.")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Unpack it, or save it as plain text.")
+        raise InputError(f"{name} is not a text file. Unpack it, or save it as plain text.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u00a0", " ").rstrip("\x1a")
 

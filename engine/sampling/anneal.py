@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from vcgpu.engine import checks
 from vcgpu.engine.files import check_target
+from vcgpu.engine.formats.reading import GraphSource
 from vcgpu.engine.graphs.ensemble import DegreeSource
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.result import PathLike, Progress, Report
@@ -18,7 +19,7 @@ def anneal(
     N: int | None = None,
     c: float | None = None,
     *,
-    graph: PathLike | Graph | None = None,
+    graph: GraphSource = None,
     x: float | None = None,
     T: float | Iterable[float] | None = None,
     sweeps: int = 1200,
@@ -27,6 +28,7 @@ def anneal(
     check: bool = True,
     checkpoint: PathLike | None = None,
     ignore_loops: bool = False,
+    format: str | None = None,
     index: int = 0,
     degree: float | None = None,
     ensemble: str | None = None,
@@ -39,7 +41,7 @@ def anneal(
 ) -> AnnealResult:
     """Samples states with round(x N) covered vertices, for `sweeps` sweeps at each T.
 
-    The graph is `graph` (a PACE file or a Graph), or else graph `index` of the seed's batch. x
+    The graph is `graph` (as for `solve`), or else graph `index` of the seed's batch. x
     defaults to the RS threshold of its degree distribution. With `check`, each energy is set
     against belief propagation on that graph and population dynamics for its ensemble.
     With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.

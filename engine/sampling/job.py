@@ -3,18 +3,20 @@
 import contextlib
 import hashlib
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcgpu.engine import checks, sealed
 from vcgpu.engine.codec import read_only
+from vcgpu.engine.formats.labelled import Labelled
+from vcgpu.engine.formats.reading import read_simple
 from vcgpu.engine.graphs.ensemble import ENSEMBLE_OPTIONS, Ensemble, ensemble_from, ensemble_of
 from vcgpu.engine.graphs.generate import MOST_INDEX
-from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.pace import as_graph
 from vcgpu.engine.result import Report
 from vcgpu.engine.sampling.checkpoint import Checkpoint
 from vcgpu.engine.sampling.crosscheck import Reference, references
@@ -36,7 +38,7 @@ MOST_SWEEPS = 10**12
 @dataclass(frozen=True)
 class AnnealJob:
     ensemble: Ensemble
-    given: Graph | None
+    given: Labelled | None
     parameters: Mapping[str, Any]
 
     @classmethod
@@ -47,8 +49,8 @@ class AnnealJob:
         if graph is not None:
             if index or any(options[name] is not None for name in ("N", *ENSEMBLE_OPTIONS)):
                 raise InputError("a given graph fixes N and the ensemble. Leave out their options.")
-            given = as_graph(graph, warn, options["ignore_loops"])
-            ensemble, n = ensemble_of(given), given.vertices
+            given = read_simple(graph, warn, options["ignore_loops"], options["format"])
+            ensemble, n = ensemble_of(given.graph), given.graph.vertices
         elif options["N"] is None:
             raise InputError("there is no graph to sample. Give --N 100000, say, or --graph FILE.")
         else:
@@ -58,8 +60,8 @@ class AnnealJob:
         parameters = {
             "N": n,
             **ensemble.parameters(),
-            "graph": None if graph is None or isinstance(graph, Graph) else str(graph),
-            "graph_sha256": hashlib.sha256(given.edges.data).hexdigest() if given else None,
+            "graph": str(graph) if isinstance(graph, str | os.PathLike) else None,
+            "graph_sha256": hashlib.sha256(given.graph.edges.data).hexdigest() if given else None,
             "index": None if given else index,
             "x": rs_threshold(ensemble.degrees) if x is None else checks.real("x", x, 0, 1),
             "T": _temperatures(options["T"], tempering, n),
@@ -105,7 +107,8 @@ class AnnealJob:
     ) -> AnnealResult:
         self.check_memory()
         p = self.parameters
-        graph = self.given or self.ensemble.graph(p["N"], p["seed"], p["index"])
+        given = self.given or Labelled(self.ensemble.graph(p["N"], p["seed"], p["index"]))
+        graph = given.graph
         n, covered = graph.vertices, round(p["x"] * graph.vertices)
         self_check = sampler_check(planes_for(int(graph.degrees.max())))
         where = choose_backend(backend, threads, self_check, report.warn)
@@ -125,9 +128,17 @@ class AnnealJob:
             round_trips=schedule.exchanges.round_trips if schedule.exchanges else None,
             updates=chains.updates,
             best_uncovered_edges=lowest,
-            best_cover=read_only(best.astype(np.int64) + 1),
+            best_cover=read_only(_storable(given.names(best))),
             **report.common(p, where),
         )
+
+
+def _storable(labels: NDArray[Any]) -> NDArray[Any]:
+    """As integers or as texts, which a .npz file can hold."""
+    if labels.dtype != object:
+        return labels
+    whole = all(isinstance(v, int | np.integer) and abs(int(v)) < 2**63 for v in labels)
+    return labels.astype(np.int64) if whole else np.array([str(label) for label in labels])
 
 
 def _temperatures(given: float | Iterable[float] | None, tempering: bool, n: int) -> list[float]:

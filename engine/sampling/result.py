@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.estimate import UNKNOWN, Estimate
-from vcgpu.engine.graphs.pace import write_cover
+from vcgpu.engine.formats.writing import write_covers
 from vcgpu.engine.result import PathLike, Result, scalar_cells
 
 Verdict = Literal["agrees", "disagrees", "not equilibrated", "rs does not apply", "unchecked"]
@@ -31,7 +30,7 @@ class Temperature:
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealResult(Result):
-    """`best_cover` lists the covered vertices of the best state seen, counted from 1."""
+    """`best_cover` lists the covered vertices of the best state seen, by their labels."""
 
     command = "anneal"
 
@@ -42,12 +41,12 @@ class AnnealResult(Result):
     round_trips: int | None
     updates: int
     best_uncovered_edges: int
-    best_cover: NDArray[np.int64] = field(repr=False, compare=False)
+    best_cover: NDArray[Any] = field(repr=False, compare=False)
 
     def save_best(self, path: PathLike) -> None:
         """Writes the best state in the layout of a PACE solution."""
         note = f"leaves {self.best_uncovered_edges} edges uncovered"
-        write_cover(self.vertices, self.best_cover, path, note)
+        write_covers([(self.vertices, self.best_cover.tolist(), note)], path)
 
     def _summary(self) -> list[dict[str, Any]]:
         shared = super()._summary()[0]

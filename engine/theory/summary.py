@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from vcgpu.engine import checks
 from vcgpu.engine.codec import FrozenDict
-from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.pace import as_graph
-from vcgpu.engine.result import PathLike, Report, Result
+from vcgpu.engine.formats.reading import GraphSource, read_simple
+from vcgpu.engine.result import Report, Result
 from vcgpu.engine.theory import bounds, by_degree, threshold
 from vcgpu.engine.theory.arrays import Floats, Values, checked
 from vcgpu.engine.theory.cluster import Cluster, cluster_expansion
@@ -87,7 +86,7 @@ def theory(
     x: ArrayLike | None = None,
     trees: int = 7,
     degree: ArrayLike | None = None,
-    graph: PathLike | Graph | None = None,
+    graph: GraphSource = None,
 ) -> TheoryResult:
     """Hartmann and Weigt's results for infinite graphs with Poisson degrees of mean 2c.
 
@@ -100,7 +99,7 @@ def theory(
     if degree is not None:
         c = checked("degree", degree, 2 * bounds.MOST_C) / 2
     if graph is not None:
-        given = as_graph(graph, report.warn)
+        given = read_simple(graph, report.warn).graph
         harant = bounds.harant_bound_of(given)
         c = len(given.edges) / max(given.vertices, 1) if c is None else c
     cs, xs = _broadcast(1.0 if c is None else c, x)

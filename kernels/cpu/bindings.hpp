@@ -22,10 +22,11 @@ using In64 = Array<const std::uint64_t>;
 using Out64 = Array<std::uint64_t>;
 using NewArray = nb::ndarray<nb::numpy, u32>;
 
-inline NewArray to_numpy(std::vector<u32>&& values) {
-  auto* owned = new std::vector<u32>(std::move(values));
-  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<u32>*>(p); });
-  return NewArray(owned->data(), {owned->size()}, owner);
+template <class T>
+nb::ndarray<nb::numpy, T> to_numpy(std::vector<T>&& values) {
+  auto* owned = new std::vector<T>(std::move(values));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  return nb::ndarray<nb::numpy, T>(owned->data(), {owned->size()}, owner);
 }
 
 // NumPy's 64-bit type may be another one of the same size.
@@ -43,8 +44,11 @@ inline Recipe make_recipe(u32 model, u32 vertices, u64 seed, const In64& table, 
   return {Model(model), vertices, seed, words(table), cuts, lowest, most_edges, pairings};
 }
 
+void bind_circuits(nb::module_&);
+void bind_covers(nb::module_&);
 void bind_elimination(nb::module_&);
 void bind_exact(nb::module_&);
+void bind_fields(nb::module_&);
 void bind_graphs(nb::module_&);
 void bind_layout(nb::module_&);
 void bind_sampler(nb::module_&);

@@ -13,6 +13,7 @@ struct KernelTable {
   const char* name;
   bool (*work)(u32 width, const BatchJob&, u32 slot, int budget);
   bool (*backtrack)(u32 width, const SizesJob&, u32 slot, int budget);
+  int (*answer)(u32 width, const Question&, int budget);  // negative until it is complete
   void (*swap_in_class)(const Layout&, const Word&, u64 sweep, u32 colour, u32 shift, u32 begin,
                         u32 end);
   void (*swap_freely)(const Layout&, const Word&, u64 sweep, u32 vertices, const u32* loose,

@@ -11,7 +11,7 @@
 namespace vcgpu {
 namespace {
 
-using PackedEdges = nb::ndarray<nb::numpy, std::uint64_t>;
+using PackedEdges = nb::ndarray<nb::numpy, u64>;
 
 // The edges packed as in EdgeTable, or None if the degrees cannot be realised.
 std::optional<PackedEdges> generate_graph(u32 model, u32 vertices, u64 seed, In64 table, u32 cuts,
@@ -34,9 +34,7 @@ std::optional<PackedEdges> generate_graph(u32 model, u32 vertices, u64 seed, In6
       }
     }
   }
-  auto* owned = new std::vector<u64>(std::move(packed));
-  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<u64>*>(p); });
-  return PackedEdges(owned->data(), {owned->size()}, owner);
+  return to_numpy(std::move(packed));
 }
 
 // Covers the neighbour of a leaf until no leaf is left. Gives the degrees in what remains.

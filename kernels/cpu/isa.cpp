@@ -26,6 +26,27 @@ bool backtrack_at_width(u32 width, const SizesJob& job, u32 slot, int budget) {
   return false;
 }
 
+template <int W>
+int answer(const Question& question, int budget) {
+  auto* graph = reinterpret_cast<Adjacency<W>*>(question.memory);
+  auto* search = reinterpret_cast<SizeSearch<W>*>(graph + 1);
+  if (question.alive) {
+    Bits<W> alive;
+    VCGPU_EACH_WORD alive.word[i] = question.alive[i];
+    search->start(alive, question.known, question.enough);
+  }
+  search->learn(question.known);
+  return search->run(*graph, budget) ? search->best() : -1;
+}
+
+int answer_at_width(u32 width, const Question& question, int budget) {
+#define VCGPU_CASE(W) \
+  if (width == W) return answer<W>(question, budget);
+  VCGPU_EACH_WIDTH(VCGPU_CASE)
+#undef VCGPU_CASE
+  return 0;
+}
+
 void swap_range(const Layout& layout, const Word& word, u64 sweep, u32 colour, u32 shift, u32 begin,
                 u32 end) {
   const u32 partners = layout.sides[2 * colour + 1].slots;
@@ -66,7 +87,8 @@ void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
 
 }  // namespace
 
-const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, backtrack_at_width, swap_range,
-                                 swap_in_turn,   count_range,   carry_range,        trade_range};
+const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, backtrack_at_width, answer_at_width,
+                                 swap_range,     swap_in_turn,  count_range,        carry_range,
+                                 trade_range};
 
 }  // namespace vcgpu

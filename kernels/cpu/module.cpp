@@ -73,8 +73,11 @@ NB_MODULE(_native, m) {
   m.def("instruction_set", [] { return kernels().name; });
   m.def("use_instruction_set", use_instruction_set);
   m.def("random_words", random_words);
+  bind_circuits(m);
+  bind_covers(m);
   bind_elimination(m);
   bind_exact(m);
+  bind_fields(m);
   bind_graphs(m);
   bind_layout(m);
   bind_sampler(m);

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <algorithm>
 #include <numeric>
 #include <vector>
 
 #include "vcgpu/portable.hpp"
 
 namespace vcgpu {
+
+constexpr u32 kNone = ~0u;  // in place of a vertex
 
 // Compressed adjacency lists, from edges stored as consecutive pairs of ends.
 class NeighbourLists {
@@ -24,8 +27,41 @@ class NeighbourLists {
   }
 
   u32 vertices() const { return u32(start_.size() - 1); }
+  u64 arcs() const { return neighbours_.size(); }
   u32 degree(u32 v) const { return start_[v + 1] - start_[v]; }
   Range of(u32 v) const { return {neighbours_.data() + start_[v], neighbours_.data() + start_[v + 1]}; }
+
+  // The vertices that `start` reaches, nearest first. They are marked as seen.
+  std::vector<u32> component(u32 start, std::vector<bool>& seen) const {
+    std::vector<u32> members{start};
+    seen[start] = true;
+    for (u64 i = 0; i < members.size(); ++i) {
+      for (u32 u : of(members[i])) {
+        if (!seen[u]) seen[u] = true, members.push_back(u);
+      }
+    }
+    return members;
+  }
+
+  // Calls visit(vertices, ends) with the vertices ascending, and the ends as places in that list.
+  template <class Visit>
+  void each_component(const Visit& visit) const {
+    std::vector<bool> seen(vertices());
+    std::vector<u32> place(vertices()), ends;
+    for (u32 start = 0; start < vertices(); ++start) {
+      if (seen[start]) continue;
+      std::vector<u32> members = component(start, seen);
+      std::sort(members.begin(), members.end());
+      ends.clear();
+      for (u32 i = 0; i < members.size(); ++i) {
+        place[members[i]] = i;
+        for (u32 u : of(members[i])) {
+          if (u < members[i]) ends.push_back(place[u]), ends.push_back(i);
+        }
+      }
+      visit(members, ends);
+    }
+  }
 
  private:
   std::vector<u32> start_, neighbours_;

@@ -10,4 +10,6 @@ struct StopFlag {
   bool operator()() const { return __atomic_load_n(word, __ATOMIC_RELAXED) != 0; }
 };
 
+inline constexpr u32 kNeverSet = 0;
+
 }  // namespace vcgpu

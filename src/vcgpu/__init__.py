@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from vcgpu.engine.cavity.result import CavityResult as CavityResult
     from vcgpu.engine.cavity.result import PhaseDiagramResult as PhaseDiagramResult
     from vcgpu.engine.cavity.result import ThresholdResult as ThresholdResult
+    from vcgpu.engine.counting.count import CountResult as CountResult
+    from vcgpu.engine.counting.count import count as count
     from vcgpu.engine.doctor import DoctorResult as DoctorResult
     from vcgpu.engine.doctor import doctor as doctor
     from vcgpu.engine.estimate import Estimate as Estimate
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
     from vcgpu.engine.result import Result as Result
     from vcgpu.engine.sampling.anneal import anneal as anneal
     from vcgpu.engine.sampling.result import AnnealResult as AnnealResult
+    from vcgpu.engine.solving.result import SolveResult as SolveResult
+    from vcgpu.engine.solving.solve import solve as solve
     from vcgpu.engine.theory.summary import TheoryResult as TheoryResult
     from vcgpu.engine.theory.summary import theory as theory
     from vcgpu.kernels.errors import BackendError as BackendError
@@ -46,6 +50,7 @@ _MODULES = {
     "engine.cavity.phases": ("phase_diagram",),
     "engine.cavity.popdyn": ("popdyn",),
     "engine.cavity.result": ("CavityResult", "PhaseDiagramResult", "ThresholdResult"),
+    "engine.counting.count": ("CountResult", "count"),
     "engine.doctor": ("DoctorResult", "doctor"),
     "engine.estimate": ("Estimate",),
     "engine.exact.batch": ("exact_batch",),
@@ -58,6 +63,8 @@ _MODULES = {
     "engine.result": ("Result",),
     "engine.sampling.anneal": ("anneal",),
     "engine.sampling.result": ("AnnealResult",),
+    "engine.solving.result": ("SolveResult",),
+    "engine.solving.solve": ("solve",),
     "engine.theory.summary": ("TheoryResult", "theory"),
     "kernels.errors": ("BackendError", "InputError", "VcgpuError"),
 }

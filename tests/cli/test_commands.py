@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 import vcgpu
 from tests.oracles import brute_force
 from vcgpu.cli import app as commands
-from vcgpu.engine.graphs.pace import read_pace
 from vcgpu.kernels import driver
 
 SMALL = "--population 8192 --sweeps 8"
@@ -70,7 +69,8 @@ def test_a_csv_row_can_be_checked_from_its_generated_file(run, tmp_path):
     run("generate --N 14 --c 1.5 --index 33 --seed 5 --out g.gr")
     row = list(csv.DictReader((tmp_path / "rows.csv").open()))[33]
     found = tuple(int(row[name]) for name in ("index", "cover_size", "count", "backbone_size"))
-    assert found == (33, *brute_force(14, read_pace(tmp_path / "g.gr", pytest.fail).edges))
+    edges = np.loadtxt(tmp_path / "g.gr", int, comments=("c", "p")) - 1
+    assert found == (33, *brute_force(14, edges))
 
 
 def test_the_best_state_of_a_file_is_saved_in_its_numbering(run, tmp_path):
@@ -122,7 +122,13 @@ def test_the_best_state_of_a_file_is_saved_in_its_numbering(run, tmp_path):
         ("exact-batch --threads 0", "threads = 0"),
         ("exact-batch --out r.xlsx", "must end in .json"),
         ("exact-batch --plot no/such.png", "no folder no"),
-        ("generate --N 5 --out g.txt", "must end in .gr"),
+        ("generate --N 5 --out g.dot", "must end in .gr"),
+        ("solve", "Give a file"),
+        ("solve missing.gr", "cannot read missing.gr"),
+        ("solve --N 9 --time-limit -1", "out of range"),
+        ("solve g.gr --solution g.gr", "overwritten"),
+        ("solve g.gr --format dot", "Choose from pace"),
+        ("count --N 5000 --c 3", "beyond reach"),
         ("phase-diagram --c 2,-1", "out of range"),
     ],
 )
@@ -139,6 +145,17 @@ def test_a_file_name_stays_text(run, tmp_path):
     done = run("anneal --no-check --sweeps 8 --out r.csv --graph", name)
     assert "=1+1 [bold]\\x1b[31m.gr" in done.stdout
     assert next(csv.DictReader((tmp_path / "r.csv").open()))["graph"] == f"'{name}"
+
+
+def test_solve_and_count_read_standard_input_and_keep_labels_as_text(run, tmp_path):
+    star = "source,target\n[red]hub,=a\n[red]hub,b c\n"
+    line = ["solve", "-", "--solution", "s.vc", "--out", "r.json"]
+    assert "Cover (1): [red]hub" in CliRunner().invoke(commands.app, line, input=star).stdout
+    assert (tmp_path / "s.vc").read_text().splitlines()[1:] == ["s vc 3 1", "[red]hub"]
+    assert vcgpu.load(tmp_path / "r.json").graphs[0].independent_set == ("=a", "b c")
+    done = CliRunner().invoke(commands.app, ["count", "-", "--polynomial", "--json"], input=star)
+    (counts,) = strict_json(done.stdout)["results"]["graphs"]
+    assert (counts["always_covered"], counts["covers_by_size"]) == (["[red]hub"], [0, 1, 3, 1])
 
 
 def test_theory_prints_its_keys_and_where_they_hold(run):
@@ -162,6 +179,6 @@ def test_doctor_says_why_cuda_is_unusable(run):
 def test_a_command_has_the_defaults_of_its_function(command):
     options = inspect.signature(command.callback).parameters
     arguments = inspect.signature(getattr(vcgpu, command.callback.__name__)).parameters
-    assert options.keys() - arguments.keys() <= {"out", "plot", "best", "json", "quiet"}
+    assert options.keys() - arguments.keys() <= {"out", "plot", "best", "solution", "json", "quiet"}
     for name in options.keys() & arguments.keys() - {"out", "config", "results"}:
         assert options[name].default == arguments[name].default, name

@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+import vcgpu
+
 # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
 MAIN = "import signal; signal.signal(2, signal.default_int_handler); import vcgpu.__main__"
 
@@ -17,6 +19,7 @@ MAIN = "import signal; signal.signal(2, signal.default_int_handler); import vcgp
     [
         "exact-batch --N 500 --c 10 --samples 2",
         "anneal --N 10000 --sweeps 1e9",
+        "count --N 500 --c 10 --time-limit 1e6",
         "popdyn --population 8192 --sweeps 1e6",
     ],
 )
@@ -42,6 +45,15 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_stops_the_work(tmp_path, line):
         os.close(screen)
     assert b"Traceback" not in shown
     assert not (tmp_path / "r.json").exists()
+
+
+def test_ctrl_c_gives_the_best_cover_so_far():
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    result = vcgpu.solve(N=5000, c=5, time_limit=1e6, progress=interrupt)
+    assert result.graphs[0].lower_bound < result.graphs[0].cover_size < 5000
+    assert result.warnings == ("Interrupted: this is the best so far.",)
 
 
 @pytest.mark.parametrize(

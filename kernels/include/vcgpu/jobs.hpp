@@ -63,6 +63,13 @@ struct SizesJob {
 
 constexpr u32 kMinimumCover = ~0u;  // as a size: the optimum is then that of a minimum cover
 
+// For the size of a largest independent set of part of one graph, as SizeSearch::start.
+struct Question {
+  u64* memory;       // the adjacency rows, then a SizeSearch
+  const u64* alive;  // null to go on with the last question
+  int known, enough;
+};
+
 // One half of a colour class. Its vertices fill consecutive slots, by falling degree, and row j
 // lists the j-th neighbour of each that has one. So neighbouring threads read neighbouring words.
 struct Side {

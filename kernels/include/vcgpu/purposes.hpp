@@ -19,6 +19,7 @@ enum class Purpose : u32 {
   rs_fields = 10,        // item: the population
   surveys = 11,          // item: the population
   peak_fields = 12,      // item: the population
+  local_search = 13,     // item: the search
 };
 
 }  // namespace vcgpu

@@ -19,6 +19,13 @@ class SizeSearch {
   VCGPU_INLINE void decide(const Set& alive, int size) { start(alive, size - 1, size); }
   VCGPU_INLINE bool reached() const { return best_ >= enough_; }
 
+  // Only sets larger than `known` are sought, and one of size `enough` ends the search.
+  VCGPU_INLINE void start(const Set& alive, int known, int enough) {
+    best_ = enough <= 0 ? 0 : known, enough_ = enough, folded_ = 0, pending_ = 1;
+    stack_[0] = {alive, alive, 0, 0};
+  }
+  VCGPU_INLINE void learn(int known) { best_ = known > best_ ? known : best_; }
+
   // True once the search is over. Until then `graph` is borrowed, and holds folded vertices.
   VCGPU_OUTLINE bool run(Adjacency<W>& graph, int& budget) {
     while (pending_ > 0 && !reached()) {
@@ -42,11 +49,6 @@ class SizeSearch {
     Set gained;
     int keeper;
   };
-
-  VCGPU_INLINE void start(const Set& alive, int best, int enough) {
-    best_ = enough <= 0 ? 0 : best, enough_ = enough, folded_ = 0, pending_ = 1;
-    stack_[0] = {alive, alive, 0, 0};
-  }
 
   VCGPU_INLINE void expand(Adjacency<W>& graph, Node& node) {
     reduce(graph, node);

@@ -1,0 +1,1 @@
+"""The covers of one graph, counted exactly."""

@@ -1,0 +1,1 @@
+"""Graph files: recognising, reading and writing them."""

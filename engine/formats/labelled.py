@@ -1,0 +1,89 @@
+"""A graph as its user knows it: with their names for the vertices, and perhaps with loops."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vcgpu.engine import checks
+from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
+from vcgpu.kernels.errors import InputError
+
+Warn = Callable[[str], None]
+WEIGHTS = "the weights are ignored: the problem solved is unweighted."
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """Vertex v is called labels[v], or if `labels` is a number, that number plus v."""
+
+    graph: Graph
+    labels: NDArray[Any] | int = 1
+    loops: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
+
+    def names(self, vertices: NDArray[np.integer]) -> NDArray[Any]:
+        if isinstance(self.labels, int):
+            return vertices.astype(np.int64) + self.labels
+        return self.labels[vertices]
+
+    def marked(self, marks: NDArray[np.bool]) -> tuple[Hashable, ...]:
+        return tuple(self.names(np.flatnonzero(marks)).tolist())
+
+    def without_looped_edges(self) -> NDArray[np.uint32]:
+        """The edges that are left once every vertex with a loop is covered."""
+        if not self.loops.size:
+            return self.graph.edges
+        return self.graph.edges[~np.isin(self.graph.edges, self.loops).any(axis=1)]
+
+
+def check_size(vertices: int, edges: int = 0) -> None:
+    if vertices > MOST_VERTICES or edges > MOST_EDGES:
+        raise InputError(
+            f"{vertices:,} vertices and {edges:,} edges is past the limit: at most "
+            f"{MOST_VERTICES:,} vertices and {MOST_EDGES:,} edges."
+        )
+
+
+def from_pairs(
+    vertices: int, pairs: ArrayLike, labels: NDArray[Any] | int, warn: Warn, mirrored: bool = False
+) -> Labelled:
+    """From pairs counted from 0. In a `mirrored` format, both directions are the rule."""
+    ends = np.reshape(np.asarray(pairs, np.int64), (-1, 2))
+    check_size(vertices, len(ends))
+    looped = ends[:, 0] == ends[:, 1]
+    simple = ends[~looped] if looped.any() else ends
+    graph = Graph.from_edges(vertices, simple)
+    if (repeats := len(simple) - len(graph.edges) * (1 + mirrored)) > 0:
+        warn(f"merged {repeats:,} repeated edges.")
+    return Labelled(graph, labels, np.unique(ends[looped, 0]))
+
+
+def from_numbers(pairs: NDArray[np.integer], warn: Warn) -> Labelled:
+    """The vertices are the numbers that occur."""
+    if pairs.size and 0 <= pairs.min() <= pairs.max() < 4 * pairs.size:  # quicker than sorting
+        present = np.zeros(int(pairs.max()) + 1, bool)
+        present[pairs] = True
+        labels, places = np.flatnonzero(present), (np.cumsum(present) - 1)[pairs]
+    else:
+        labels, places = np.unique(pairs, return_inverse=True)
+    return from_pairs(labels.size, places, labels, warn)
+
+
+def label_array(names: Sequence[Hashable]) -> NDArray[Any]:
+    """Texts become integers if all are, as written."""
+    texts = [name for name in names if isinstance(name, str) and _INTEGER.fullmatch(name)]
+    return np.fromiter(map(int, texts) if len(texts) == len(names) else names, object, len(names))
+
+
+def from_words(ends: Sequence[str], warn: Warn) -> Labelled:
+    place = {name: i for i, name in enumerate(dict.fromkeys(ends))}
+    return from_pairs(len(place), [place[name] for name in ends], label_array(list(place)), warn)
+
+
+def check_memory(graphs: Sequence[Labelled]) -> None:
+    needed = sum(300 * g.graph.vertices + 100 * len(g.graph.edges) for g in graphs)
+    checks.memory(needed, "Give a smaller graph.")

@@ -1,0 +1,99 @@
+"""A text as arrays of its lines and fields, so that millions can be checked at once."""
+
+import itertools
+import re
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vcgpu.engine.formats.labelled import Warn
+from vcgpu.kernels import _native
+from vcgpu.kernels.errors import InputError
+
+REAL, WORD = -1, -2  # as in fields.cpp: the value of a field that is no whole number from 0 up
+Rows = NDArray[np.intp]  # lines, counted from 0
+_DECIMAL_COMMA = re.compile(r"[0-9]\"?[;\t]\"?-?[0-9]++,[0-9]")
+
+
+class LineError(InputError):
+    """Its message goes on from the file's name."""
+
+
+def expected_at(line: int, expected: str, found: str) -> LineError:
+    shown = found.strip()
+    shown = shown if len(shown) <= 60 else f"{shown[:57]}..."
+    return LineError(f"line {line}: expected {expected}, but found {shown!r}.")
+
+
+def cut_off(found: int, promised: int, what: str = "edges") -> InputError:
+    return InputError(
+        f"it has {found:,} {what}, but its header promises {promised:,}. "
+        "It may be cut off: fetch it again, or correct the header."
+    )
+
+
+class Lines:
+    """Spaces, tabs, commas, semicolons, bars and quotes separate fields; # and % start comments."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        data, separators = text.encode(), ' \t,;|"'
+        if "," in text and _DECIMAL_COMMA.search(text):
+            data = data.replace(b",", b".")
+        self.values, counts, self.initial, self.padded = _native.scan_fields(data, separators)
+        self.count = counts.astype(np.intp)
+        self.start = np.cumsum(self.count) - self.count
+
+    @cached_property
+    def filled(self) -> Rows:
+        return np.flatnonzero(self.count)
+
+    def field(self, rows: Rows, column: int | Rows) -> NDArray[np.int64]:
+        """WORD where a line has no such field."""
+        values = self.values.take(self.start[rows] + column, mode="clip")
+        return np.where(column < self.count[rows], values, WORD)
+
+    def row(self, row: int) -> list[int]:
+        return self.values[self.start[row] : self.start[row] + self.count[row]].tolist()
+
+    def starts_with(self, rows: Rows, letters: bytes) -> NDArray[np.bool]:
+        return np.isin(self.initial[rows], list(letters))
+
+    def pairs(self, rows: Rows, column: int | Rows = 0) -> NDArray[np.int64]:
+        return np.column_stack([self.field(rows, column), self.field(rows, column + 1)])
+
+    def line(self, row: int) -> str:
+        return next(itertools.islice(re.finditer(r"^.*", self.text, re.M), row, None))[0]
+
+    def error(self, row: int, expected: str) -> LineError:
+        return expected_at(row + 1, expected, self.line(row))
+
+    def require(self, good: ArrayLike, rows: Rows, expected: str) -> None:
+        if not np.all(good):
+            raise self.error(int(rows[np.argmin(good)]), expected)
+
+    def without_postscript(self, rows: Rows, data: NDArray[np.bool], warn: Warn) -> Rows:
+        """Drops the lines after the last that looks like data."""
+        kept = len(rows) - int(np.argmax(data[::-1])) if data.any() else 0
+        if kept < len(rows):
+            warn(f"ignored the text from line {rows[kept] + 1} on.")
+        return rows[:kept]
+
+    def first_vertex(self, ends: NDArray[np.int64], rows: Rows, vertices: int, warn: Warn) -> int:
+        """1, or 0 if the numbers count from there. `ends` has a row for each line."""
+        if ends.size and ends.min() == 0 and ends.max() < vertices:
+            warn("its vertices are counted from 0, and keep those numbers.")
+            return 0
+        inside = ((ends >= 1) & (ends <= vertices)).all(axis=1)
+        self.require(inside, rows, f"vertex numbers from 1 to {vertices}")
+        return 1
+
+    def edges(self, rows: Rows, column: int | Rows = 0) -> tuple[NDArray[np.int64], bool]:
+        """Two vertices on each line, and whether weights follow them: on all lines, or on none."""
+        pairs, extra = self.pairs(rows, column), self.count[rows] - column - 2
+        usual = int(np.bincount(np.maximum(extra, 0), minlength=1).argmax())
+        good = (pairs >= 0).all(axis=1) & (extra == usual) & (usual <= 2)
+        good &= usual == 0 or self.field(rows, column + 2) != WORD
+        self.require(good, rows, f"an edge, as two vertex numbers{' and a weight' * (usual > 0)}")
+        return pairs, usual > 0

@@ -1,0 +1,166 @@
+"""Graphs from a file of any known format, or from Python's objects."""
+
+import os
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.formats import dimacs, edge_list, graph6, markup, matrix_market, metis
+from vcgpu.engine.formats.labelled import (
+    WEIGHTS,
+    Labelled,
+    Warn,
+    from_numbers,
+    from_pairs,
+    from_words,
+)
+from vcgpu.engine.formats.lines import LineError, Lines, expected_at
+from vcgpu.engine.formats.source import name_of, read_source
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.text import decode
+from vcgpu.engine.result import PathLike
+from vcgpu.kernels.errors import InputError
+
+GraphSource = Any  # a path, a Graph, a NetworkX graph, a SciPy sparse matrix, or pairs of labels
+Reader = Callable[[str, Warn], list[Labelled]]
+READERS: dict[str, Reader] = {
+    "pace": dimacs.read_dimacs,
+    "dimacs": dimacs.read_dimacs,
+    "metis": metis.read_metis,
+    "mtx": matrix_market.read_matrix_market,
+    "edges": edge_list.read_edge_list,
+    "sized-edges": edge_list.read_sized_edge_list,
+    "graph6": graph6.read_graph6,
+    "sparse6": graph6.read_graph6,
+    "graphml": markup.read_graphml,
+    "gml": markup.read_gml,
+}
+_SYNONYMS = {
+    **dict.fromkeys(("edgelist", "edge-list", "snap", "csv", "tsv"), "edges"),
+    **{
+        "gr": "pace",
+        "matrix-market": "mtx",
+        "matrixmarket": "mtx",
+        "g6": "graph6",
+        "s6": "sparse6",
+    },
+}
+_HEAD = 1 << 16  # characters in which a format shows
+_FOREIGN = re.compile(  # Pajek, LEDA, DOT, JSON and web pages, which could pass for lists of words
+    r"^[ \t]*+(?:\*vertices\b|LEDA\.GRAPH|(?:strict )?(?:di)?graph\b.{0,80}\{"
+    r"|[\[{]\s*+[\[{\"]|<(?:!doctype html|html|gexf)).*",
+    re.M | re.I,
+)
+_METIS_NAME = re.compile(r"\.(?:graph|metis)(?:\.gz|\.bz2|\.xz)?$", re.I)
+
+
+def read_graphs(source: GraphSource, warn: Warn, format: str | None = None) -> list[Labelled]:
+    if not isinstance(source, str | os.PathLike):
+        return [_from_object(source, warn)]
+    reader = None if format in (None, "auto") else _reader(str(format))
+    path = os.fspath(source)
+    data, name, notes = read_source(path), name_of(path), dict[str, None]()
+
+    def note(message: str) -> None:
+        notes[f"{name}: {message}"] = None
+
+    binary = reader in (None, dimacs.read_dimacs) and dimacs.is_binary_dimacs(data)
+    text = "" if binary else decode(data, name, notes.setdefault)
+    try:
+        if binary:
+            graphs = dimacs.read_binary_dimacs(data, note)
+        else:
+            del data
+            graphs = reader(text, note) if reader else _recognised(text, path, note)
+    except InputError as error:
+        raise InputError(f"{name}{',' if isinstance(error, LineError) else ':'} {error}") from None
+    for message in list(notes)[:20]:
+        warn(message)
+    return graphs
+
+
+def _reader(format: str) -> Reader:
+    if (name := _SYNONYMS.get(format.lower(), format.lower())) not in READERS:
+        raise InputError(f"unknown format {format!r}. Choose from {', '.join(READERS)}.")
+    return READERS[name]
+
+
+def _recognised(text: str, path: PathLike, warn: Warn) -> list[Labelled]:
+    head = text[:_HEAD]
+    if not text or text.isspace():
+        raise InputError("it is empty. A graph with no vertices is written 'p td 0 0'.")
+    if re.search(r"<(?:\w{1,20}:)?graphml\b", head):
+        return markup.read_graphml(text, warn)
+    if matrix_market.BANNER.search(head):
+        return matrix_market.read_matrix_market(text, warn)
+    if markup.GML_START.search(head) and not head.lstrip().startswith(("digraph", "graph {")):
+        return markup.read_gml(text, warn)
+    if dimacs.is_dimacs(text):
+        return dimacs.read_dimacs(text, warn)
+    if graph6.is_graph6(text):
+        return graph6.read_graph6(text, warn)
+    if foreign := _FOREIGN.search(head):
+        line = head.count("\n", 0, foreign.start()) + 1
+        raise expected_at(line, f"a known format ({', '.join(READERS)})", foreign[0])
+    if layout := metis.recognise(Lines(text), bool(_METIS_NAME.search(str(path)))):
+        return [layout.read(warn)]
+    return edge_list.read_edge_list(text, warn, may_be_sized=True)
+
+
+def _from_object(source: GraphSource, warn: Warn) -> Labelled:
+    if isinstance(source, Labelled):
+        return source
+    if isinstance(source, Graph):  # its constructor checks nothing, and the kernels trust it
+        return Labelled(Graph.from_edges(source.vertices, source.edges))
+
+    def note(message: str) -> None:
+        warn(f"The graph: {message}")
+
+    if hasattr(source, "tocoo"):
+        return matrix_market.from_sparse(source, note)
+    if hasattr(source, "is_multigraph"):
+        place = {node: i for i, node in enumerate(source)}
+        if any("weight" in item[-1] for v in (source.nodes, source.edges) for item in v(data=True)):
+            note(WEIGHTS)
+        pairs = [(place[u], place[v]) for u, v in source.edges()]
+        return from_pairs(len(place), pairs, np.fromiter(place, object, len(place)), note)
+    return _from_pairs_of_labels(source, note)
+
+
+def _from_pairs_of_labels(source: GraphSource, warn: Warn) -> Labelled:
+    try:
+        pairs = np.asarray(source if hasattr(source, "shape") else list(source))
+    except (TypeError, ValueError):
+        pairs = np.zeros(1)
+    if pairs.size == 0:
+        return from_words([], warn)
+    if pairs.ndim == 2 and pairs.shape[1] == 2:
+        if pairs.dtype.kind in "iu":
+            return from_numbers(pairs, warn)
+        if pairs.dtype.kind == "f" and (abs(pairs) < 2**53).all() and (pairs % 1 == 0).all():
+            return from_numbers(pairs.astype(np.int64), warn)
+        if pairs.dtype.kind in "UO":
+            return from_words(pairs.astype(str).ravel().tolist(), warn)
+    raise InputError(
+        "a graph must be a file name, a NetworkX graph, a SciPy sparse matrix, or pairs of whole "
+        "numbers or of texts with shape (M, 2)."
+    )
+
+
+def read_simple(
+    source: GraphSource, warn: Warn, ignore_loops: bool = True, format: str | None = None
+) -> Labelled:
+    """One graph, for the methods that have no use for loops."""
+    graphs = read_graphs(source, warn, format)
+    name = name_of(source) if isinstance(source, str | os.PathLike) else "the graph"
+    if len(graphs) != 1:
+        raise InputError(f"{name} holds {len(graphs):,} graphs. Give a file with one.")
+    (given,) = graphs
+    if given.loops.size and not ignore_loops:
+        looped = given.names(given.loops)[:1].tolist()[0]
+        raise InputError(f"{name} has a loop at vertex {looped!r}. --ignore-loops drops loops.")
+    if given.loops.size:
+        warn(f"{name}: dropped {given.loops.size:,} loops.")
+    return Labelled(given.graph, given.labels)

@@ -1,0 +1,104 @@
+"""Graph files and solution files. Each format that has comments gets the format version in one."""
+
+import bz2
+import contextlib
+import gzip
+import lzma
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.files import check_target, replacing
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.result import SCHEMA, PathLike
+from vcgpu.kernels.errors import InputError
+
+_PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
+    ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
+    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb", preset=2),  # noqa: SIM115
+}
+_DIMACS = "c {note}\np edge {n} {m}\n", b"e %d %d\n"
+_EDGES = "# {note}\n# Nodes: {n} Edges: {m}\n", b"%d\t%d\n"
+# What comes before the edges, and the line of one.
+_LISTS = {
+    ".gr": ("c {note}\np td {n} {m}\n", b"%d %d\n"),
+    **dict.fromkeys((".dimacs", ".col", ".clq"), _DIMACS),
+    ".mtx": (
+        "%%MatrixMarket matrix coordinate pattern symmetric\n% {note}\n{n} {n} {m}\n",
+        b"%d %d\n",
+    ),
+    **dict.fromkeys((".edges", ".txt", ".tsv"), _EDGES),
+    ".csv": ("source,target\n", b"%d,%d\n"),
+}
+_MOST_VERTICES = {".g6": 5000, ".s6": 10**6, ".graphml": 10**6, ".gml": 10**6}  # through NetworkX
+SUFFIXES = (*_LISTS, ".graph", ".metis", *_MOST_VERTICES)
+WITHOUT_ISOLATED = (".edges", ".txt", ".tsv", ".csv")
+
+
+def graph_suffix(path: PathLike, vertices: int = 0) -> str:
+    """That of the format, which may be followed by one of compression."""
+    target = check_target(path)
+    suffix = (Path(target.stem) if target.suffix.lower() in _PACKERS else target).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(
+            f"cannot write {target}: the name must end in {', '.join(SUFFIXES)}, and may add "
+            f"{', '.join(_PACKERS)}."
+        )
+    if vertices > _MOST_VERTICES.get(suffix, vertices):
+        raise InputError(f"{suffix} is written up to {_MOST_VERTICES[suffix]:,} vertices. Use .gr.")
+    return suffix
+
+
+def write_graph(graph: Graph, path: PathLike, comment: str) -> None:
+    suffix, note = graph_suffix(path, graph.vertices), f"vcgpu schema {SCHEMA}: {comment}"
+    pack = _PACKERS.get(Path(path).suffix.lower(), contextlib.nullcontext)
+    with replacing(path) as raw, pack(raw) as stream:
+        if suffix in _LISTS:
+            header, line = _LISTS[suffix]
+            stream.write(header.format(note=note, n=graph.vertices, m=len(graph.edges)).encode())
+            _write_rows(
+                stream, line, (graph.edges[:, ::-1] if suffix == ".mtx" else graph.edges) + 1
+            )
+        elif suffix in _MOST_VERTICES:
+            _write_by_networkx(stream, graph, suffix, note)
+        else:
+            _write_metis(stream, graph, note)
+
+
+def _write_rows(stream: BinaryIO, line: bytes, rows: NDArray[np.integer]) -> None:
+    for start in range(0, len(rows), 1 << 16):
+        block = rows[start : start + (1 << 16)]
+        stream.write(line * len(block) % tuple(block.ravel().tolist()))
+
+
+def _write_metis(stream: BinaryIO, graph: Graph, note: str) -> None:
+    stream.write(f"% {note}\n{graph.vertices} {len(graph.edges)}\n".encode())
+    heads = graph.edges[:, ::-1].ravel()[np.argsort(graph.edges.ravel(), kind="stable")] + 1
+    ends = np.cumsum(graph.degrees).tolist()
+    for start, end in zip([0, *ends], ends, strict=False):
+        stream.write(f"{' '.join(map(str, heads[start:end].tolist()))}\n".encode())
+
+
+def _write_by_networkx(stream: BinaryIO, graph: Graph, suffix: str, note: str) -> None:
+    import networkx as nx
+
+    made = nx.empty_graph(range(1, graph.vertices + 1))
+    made.add_edges_from((graph.edges + 1).tolist())
+    made.graph["comment"] = note
+    if suffix in (".g6", ".s6"):
+        stream.write((nx.to_graph6_bytes if suffix == ".g6" else nx.to_sparse6_bytes)(made))
+    else:
+        (nx.write_gml if suffix == ".gml" else nx.write_graphml)(made, stream)
+
+
+def write_covers(covers: Iterable[tuple[int, Sequence[Hashable], str]], path: PathLike) -> None:
+    """Each (N, cover, comment) as a PACE solution: `s vc N size`, then a label on each line."""
+    with replacing(path) as stream:
+        for vertices, cover, comment in covers:
+            head = f"c vcgpu schema {SCHEMA}: {comment}", f"s vc {vertices} {len(cover)}"
+            labels = (" ".join(str(label).splitlines()) for label in cover)
+            stream.write("\n".join([*head, *labels, ""]).encode(errors="replace"))

@@ -1,0 +1,1 @@
+"""Minimum covers of one graph, or good covers with a bound."""
