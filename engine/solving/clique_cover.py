@@ -9,7 +9,7 @@ from vcgpu.kernels import _native
 from vcgpu.kernels.circuit import Words
 from vcgpu.kernels.workers import Clock
 
-_MOST_ROUNDS = 100  # of improving the partition
+_MOST_ROUNDS = 500  # of improving the partition
 _MOST_DECIDED = 100_000  # vertices
 
 
@@ -24,7 +24,7 @@ class CliqueCover:
     def __init__(self, lists: _native.NeighbourLists, vertices: int) -> None:
         self.lists, self.vertices, self.bound = lists, vertices, vertices
         self.in_set: Marks | None = None
-        self._rounds = 0
+        self._rounds = 4
         self._transversal: _native.Transversal | None = None
 
     def searches(self, best: int) -> list[tuple[Search, float]]:
@@ -35,8 +35,8 @@ class CliqueCover:
 
     def _search(self, best: int, clock: Clock, _: int) -> Finding:
         if self._rounds < _MOST_ROUNDS:
-            self._rounds = 4 * self._rounds + 2
             partition = self.lists.clique_partition(best, self._rounds, *clock.limit())
+            self._rounds *= 1 if clock.passed() else 8
             if cliques_in(partition) < self.bound:
                 self.bound = cliques_in(partition)
                 if self.vertices <= _MOST_DECIDED:
