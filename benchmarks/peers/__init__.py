@@ -1,0 +1,1 @@
+"""vcgpu beside other solvers, on the same graphs, on one thread."""
