@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "vcgpu/portable.hpp"
@@ -14,6 +15,9 @@ class EdgeTable {
 
   void clear(u32) { std::fill(cells_.begin(), cells_.end(), 0); }
   bool has(u32 u, u32 v) const { return cells_[find(pack(u, v))] != 0; }
+
+  // False if the edge was there already.
+  bool add(u32 u, u32 v) { return std::exchange(cells_[find(pack(u, v))], pack(u, v)) == 0; }
 
   void flip(u32 u, u32 v) {
     u64 hole = find(pack(u, v));

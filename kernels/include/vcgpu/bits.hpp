@@ -1,7 +1,7 @@
 // A set of up to 64 W vertices.
 #pragma once
 
-#include "portable.hpp"
+#include "lanes.hpp"
 
 #define VCGPU_EACH_WORD VCGPU_UNROLL for (int i = 0; i < W; ++i)
 
@@ -78,6 +78,13 @@ struct Adjacency {
   VCGPU_INLINE void flip_arc(u32 u, u32 v) { row[u].word[word_of(v)] ^= 1ull << (v & 63); }
   VCGPU_INLINE void flip(u32 u, u32 v) { flip_arc(u, v), flip_arc(v, u); }
 
+  // False if the edge was there already.
+  VCGPU_INLINE bool add(u32 u, u32 v) {
+    const bool fresh = !has(u, v);
+    row[u].word[word_of(v)] |= 1ull << (v & 63), row[v].word[word_of(u)] |= 1ull << (u & 63);
+    return fresh;
+  }
+
   VCGPU_INLINE void clear(u32 vertices) {
     for (u32 v = 0; v < vertices; ++v) row[v] = {};
   }
@@ -89,6 +96,25 @@ struct Adjacency {
     Bits<W> reached{};
     while (set.any()) reached |= row[set.pop()];
     return reached;
+  }
+
+  // The `candidates` that have at most two neighbours in `alive`. It takes no branch on a degree.
+  VCGPU_INLINE Bits<W> sparse(const Bits<W>& candidates, const Bits<W>& alive) const {
+    Bits<W> found{};
+#ifdef VCGPU_AVX512
+    if (W == 1) {
+      for (int v = 0; v < (candidates.word[0] >> 32 ? 64 : 32); v += 8) {
+        found.word[0] |= at_most_two_bits(row[v].word, alive.word[0]) << v;
+      }
+      return found & candidates;
+    }
+#endif
+    VCGPU_EACH_WORD {
+      for (u64 rest = candidates.word[i]; rest; rest &= rest - 1) {
+        found.word[i] |= rest & (0 - rest) & (0 - u64((row[64 * i + lowest_bit(rest)] & alive).size() <= 2));
+      }
+    }
+    return found;
   }
 
   // The vertex with most neighbours in `alive`, which is not empty.

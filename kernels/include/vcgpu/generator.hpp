@@ -60,9 +60,8 @@ class Generator {
       remaining_ = edge_count_, step_ = Step::place;
     }
     u64 remaining = remaining_;
-    for (u32 tries = 0; remaining > 0 && tries < kStride; ++tries) {
-      const u32 u = random.below(n), v = random.below_except(n, u);
-      if (!edges.has(u, v)) edges.flip(u, v), --remaining;
+    if (u32 tries = 0; remaining > 0) {
+      random.each_pair(n, [&](u32 u, u32 v) { return (remaining -= edges.add(u, v)) > 0 && ++tries < kStride; });
     }
     if ((remaining_ = remaining) == 0) step_ = Step::done;
   }

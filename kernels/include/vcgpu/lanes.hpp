@@ -1,6 +1,7 @@
 // `Lanes` is what one thread works on at once: one 32-bit word on a GPU, a vector of them on a CPU.
 // Kernels are templates over it, and give each lane the same result at any width.
 // An argument `n` limits an access to the first n lanes; the others read as zero.
+// A gather may skip the lanes in which `wanted` is zero.
 #pragma once
 
 #include "portable.hpp"
@@ -24,7 +25,7 @@ struct LaneOps<u32> {
   static VCGPU_INLINE u32 sum(u32 v) { return v; }
   static VCGPU_INLINE u32 load(const u32* from, u32) { return *from; }
   static VCGPU_INLINE void store(u32* to, u32 v, u32) { *to = v; }
-  static VCGPU_INLINE u32 gather(const u32* base, const u32* index, u32) { return base[*index]; }
+  static VCGPU_INLINE u32 gather(const u32* base, const u32* index, u32, u32 = 1) { return base[*index]; }
 };
 
 #ifndef VCGPU_VECTOR_LANES
@@ -64,8 +65,10 @@ struct LaneOps<Lanes> {
   static VCGPU_INLINE void store(u32* to, Lanes v, u32 n) {
     _mm512_mask_storeu_epi32(to, first(n), __m512i(v));
   }
-  static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n) {
-    return Lanes(_mm512_mask_i32gather_epi32(__m512i{}, first(n), __m512i(load(index, n)), base, 4));
+  static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n, Lanes wanted = ~Lanes{}) {
+    __builtin_prefetch(index + 4 * width);
+    const __mmask16 lanes = _mm512_mask_test_epi32_mask(first(n), __m512i(wanted), __m512i(wanted));
+    return Lanes(_mm512_mask_i32gather_epi32(__m512i{}, lanes, __m512i(load(index, n)), base, 4));
   }
 #elif defined(__AVX2__)
   static VCGPU_INLINE __m256i first(u32 n) {
@@ -78,9 +81,10 @@ struct LaneOps<Lanes> {
   static VCGPU_INLINE void store(u32* to, Lanes v, u32 n) {
     _mm256_maskstore_epi32(reinterpret_cast<int*>(to), first(n), __m256i(v));
   }
-  static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n) {
+  static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n, Lanes wanted = ~Lanes{}) {
+    __builtin_prefetch(index + 8 * width);
     return Lanes(_mm256_mask_i32gather_epi32(__m256i{}, reinterpret_cast<const int*>(base),
-                                             __m256i(load(index, n)), first(n), 4));
+                                             __m256i(load(index, n)), first(n) & __m256i(wanted != 0), 4));
   }
 #else
   static VCGPU_INLINE bool any(Lanes v) { return (v[0] | v[1] | v[2] | v[3]) != 0; }
@@ -90,12 +94,23 @@ struct LaneOps<Lanes> {
   static VCGPU_INLINE void store(u32* to, Lanes v, u32 n) {
     for (u32 i = 0; i < n; ++i) to[i] = v[i];
   }
-  static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n) {
+  static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n, Lanes = Lanes{}) {
     return Lanes{base[index[0]], n > 1 ? base[index[1]] : 0, n > 2 ? base[index[2]] : 0,
                  n > 3 ? base[index[3]] : 0};
   }
 #endif
 };
+#endif
+
+#if defined(VCGPU_VECTOR_LANES) && defined(__AVX512F__)
+#define VCGPU_AVX512
+// A bit for each of eight words.
+VCGPU_INLINE u64 at_most_two_bits(const u64* words, u64 mask) {
+  __m512i rest = _mm512_loadu_si512(words) & _mm512_set1_epi64(mask);
+  rest &= rest - 1;
+  const __m512i third = rest & (rest - 1);
+  return _mm512_testn_epi64_mask(third, third);
+}
 #endif
 
 constexpr u32 kLanes = LaneOps<Lanes>::width;

@@ -55,7 +55,7 @@ class Stream {
     const u32 at = u32(position_ % kBuffered);
     if (at == 0) refill();
     ++position_;
-    return LaneOps<Lanes>::lane(buffer_[at % 4], at / 4);
+    return buffered(at);
   }
 
   VCGPU_INLINE u64 next64() {
@@ -78,6 +78,24 @@ class Stream {
     return drawn + (drawn >= taken);
   }
 
+  // Calls take(u, v) with u = below(n) and v = below_except(n, u), until it returns false.
+  // The position stays in a register, unless a word is rejected or the buffer runs out.
+  template <class Take>
+  VCGPU_INLINE void each_pair(u32 n, Take take) {
+    for (bool more = true; more;) {
+      const u32 u = below(n), v = below_except(n, u);
+      more = take(u, v);
+      const u32 first = u32(position_ % kBuffered);
+      u32 at = first;
+      for (; more && first > 0 && at + 2 <= kBuffered; at += 2) {
+        const u64 a = u64(buffered(at)) * n, b = u64(buffered(at + 1)) * (n - 1);
+        if (u32(a) < n || u32(b) < n) break;
+        more = take(u32(a >> 32), u32(b >> 32) + (b >> 32 >= a >> 32));
+      }
+      position_ += at - first;
+    }
+  }
+
   // Inverts a distribution, given as the `cuts` places where its CDF steps, in units of 2^-64.
   VCGPU_INLINE u32 from_table(const u64* table, u32 cuts) {
     if (cuts == 0) return 0;
@@ -93,6 +111,8 @@ class Stream {
 
  private:
   static constexpr u32 kBuffered = 4 * kLanes;
+
+  VCGPU_INLINE u32 buffered(u32 at) const { return LaneOps<Lanes>::lane(buffer_[at % 4], at / 4); }
 
   VCGPU_OUTLINE void refill() {
     const u64 block = position_ / kBuffered * kLanes;

@@ -69,11 +69,14 @@ class SizeSearch {
     Set unsettled{};  // of degree three or more: tried for domination after the cheaper rules
     for (;;) {
       while ((node.changed &= node.alive).any()) {
-        const int v = node.changed.pop();
-        const Set around = graph.row[v] & node.alive;
-        const int degree = around.size();
-        if (degree > 2) unsettled |= Set::only(v);
-        else take_low_degree(graph, node, v, around, degree);
+        unsettled |= node.changed;
+        Set low = graph.sparse(node.changed, node.alive);
+        for (node.changed = {}; (low &= node.alive).any();) {
+          const int v = low.pop();
+          const Set around = graph.row[v] & node.alive;
+          const int degree = around.size();
+          if (degree <= 2) take_low_degree(graph, node, v, around, degree);  // a fold may raise it
+        }
       }
       Set dominant{};
       for (unsettled &= node.alive; unsettled.any() && !dominant.any();) {
