@@ -32,10 +32,10 @@ def eliminate_graphs(width: int, /, *recipe_job_limits: Any) -> int: ...
 def generate_graph(*recipe_index_scratch: Any) -> NDArray[np.uint64] | None: ...
 def core_degrees(vertices: int, edges: _Words, /) -> _Words: ...
 def build_layout(
-    vertices: int, edges: _Words, seed: int, layout: int, /
+    vertices: int, edges: _Words, seed: int, layout: int, stop: _Words, /
 ) -> tuple[_Words, _Words, _Words, _Words, _Words, _Words]: ...
 def initial_spins(
-    vertices: int, uncovered: int, replicas: int, seed: int, stream: int, /
+    vertices: int, uncovered: int, replicas: int, seed: int, stream: int, stop: _Words, /
 ) -> _Words: ...
 def run_sweeps(
     even: LayoutArrays,
@@ -49,6 +49,7 @@ def run_sweeps(
     first_sweep: int,
     shifts: _Words,
     energy: _Words,
+    before: _Words,
     threads: int,
     /,
 ) -> None: ...

@@ -14,6 +14,7 @@ from vcgpu.kernels.layouts import Words, build_layouts
 from vcgpu.kernels.programs import PLANES
 from vcgpu.kernels.random import Purpose, random_words, scaled
 from vcgpu.kernels.shards import WORD, CpuShard, GpuShard, Shard
+from vcgpu.kernels.workers import StopFlag, in_order
 
 MOST_REPLICAS = 1 << 16
 MOST_WORDS = (1 << 16) - 1  # on all rungs together: the height of a CUDA grid
@@ -46,7 +47,7 @@ class Chains:
         rungs: int = 1,
     ) -> None:
         self.replicas, self.rungs, self.seed, self.sweeps_done = replicas, rungs, seed, 0
-        self.layouts = build_layouts(vertices, edges, seed)
+        self.layouts = build_layouts(vertices, edges, seed, backend.threads)
         words = -(-replicas // WORD)
         streams = np.add.outer(np.arange(rungs) * (MOST_REPLICAS // WORD), np.arange(words))
         self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
@@ -58,11 +59,14 @@ class Chains:
         ] or [CpuShard(self.layouts, shares[0], seed, backend.threads)]
 
         spins, best = np.zeros((2, 2, rungs, words, vertices), np.uint32)
-        for (rung, word), stream in np.ndenumerate(streams):
-            used = min(WORD, replicas - WORD * word)
-            spins[0, rung, word] = _native.initial_spins(
-                vertices, vertices - covered, used, seed, int(stream)
+
+        def start(place: tuple[int, ...], stop: StopFlag) -> None:
+            used, stream = min(WORD, replicas - WORD * place[1]), int(streams[place])
+            spins[0][place] = _native.initial_spins(
+                vertices, vertices - covered, used, seed, stream, stop
             )
+
+        in_order(start, np.ndindex(streams.shape), backend.threads)
         self._load(spins, best, np.full((2, rungs, words, WORD), _NO_RECORD, np.uint32))
 
     def _load(self, *state: Words) -> None:

@@ -5,11 +5,13 @@ free swaps. The other colouring's classes cut across these, and carry cover betw
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
+from vcgpu.kernels.workers import in_order
 
 Words = NDArray[np.uint32]
 RANDOM_FREE_SWAPS = 2
@@ -51,8 +53,8 @@ class Layout:
         return self.sides, *lists
 
 
-def build_layouts(vertices: int, edges: Words, seed: int) -> tuple[Layout, Layout]:
-    built = [_native.build_layout(vertices, edges, seed, which) for which in (0, 1)]
+def build_layouts(vertices: int, edges: Words, seed: int, threads: int) -> tuple[Layout, Layout]:
+    built = in_order(partial(_native.build_layout, vertices, edges, seed), (0, 1), threads)
     slot_of, colour_of = np.empty((2, 2, vertices), np.uint32)
     for which, (vertex_at, sides, *_) in enumerate(built):
         class_sizes = sides[1::8] + sides[5::8]

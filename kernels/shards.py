@@ -15,6 +15,7 @@ from vcgpu.kernels.programs import planes_for, sampler_program
 WORD = 32  # replicas in a word
 _EDGES_PER_THREAD = 64  # at most kMostEdgeLoads; fewer means more threads but more atomic adds
 _FREE_SWAPS_PER_LAUNCH = 256
+_UNKNOWN = np.zeros(0, u32)
 
 
 class Shard(ABC):
@@ -60,18 +61,24 @@ class CpuShard(Shard):
     def to_host(self, array: Words) -> Words:
         return array
 
+    def load(self, spins: Words, best: Words, lowest: Words) -> None:
+        super().load(spins, best, lowest)
+        self._energy = _UNKNOWN  # after the last sweep
+
     def sweep(self, first_sweep: int, shifts: Words) -> Words:
         energy = np.zeros((len(shifts), self.words, WORD), u32)
         # Starting a thread takes as long as sweeping some thousands of vertices.
         worthwhile = 1 + len(shifts) * self.words * (self.vertices + 256) // 20_000
         _native.run_sweeps(
             self.even, self.odd, self.spins, self.best, self.lowest, self.odds, self.streams,
-            self.seed, first_sweep, shifts, energy, min(self.threads, worthwhile),
+            self.seed, first_sweep, shifts, energy, self._energy, min(self.threads, worthwhile),
         )  # fmt: skip
+        self._energy = energy[-1:].copy()
         return energy
 
     def trade(self, layout: int, masks: Words, distance: int) -> None:
         _native.trade_replicas(self.spins[layout], masks, distance)
+        self._energy = _UNKNOWN
 
 
 class GpuShard(Shard):

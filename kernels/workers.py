@@ -68,3 +68,10 @@ def in_threads(
                 yield from (future.result() for future in done)
         finally:
             stop[0] = 1
+
+
+def in_order(
+    work: Callable[[Item, StopFlag], Value], items: Iterable[Item], threads: int
+) -> list[Value]:
+    found = dict(in_threads(lambda p, stop: (p[0], work(p[1], stop)), enumerate(items), threads))
+    return [found[place] for place in range(len(found))]

@@ -47,21 +47,43 @@ int answer_at_width(u32 width, const Question& question, int budget) {
   return 0;
 }
 
-void swap_range(const Layout& layout, const Word& word, u64 sweep, u32 colour, u32 shift, u32 begin,
-                u32 end) {
-  const u32 partners = layout.sides[2 * colour + 1].slots;
-  for (u32 rank = begin, n; rank < end; rank += n) {
-    const u32 partner = rank + shift - (rank + shift >= partners ? partners : 0);
-    n = smaller(kLanes, smaller(end - rank, partners - partner));
-    swap_in_class<kMostPlanes>(layout, word, sweep, colour, rank, partner, n);
-  }
+template <int Most>
+struct Planes {
+  static constexpr int most = Most;
+};
+
+// Calls work(planes, ledger), with a ledger if there are energies to keep up.
+template <class Work>
+VCGPU_INLINE void with_ledger(u32* energy, const Work& work) {
+  if (!energy) return work(Planes<kMostPlanes>{}, NoLedger{});
+  Ledger ledger(energy);
+  work(Planes<8>{}, ledger);
+  ledger.settle();
+}
+
+void swap_strips(const Layout& layout, const Word& word, u64 sweep, u32 colour, u32 shift, u32 member,
+                 u32 members, u32* energy) {
+  const u32 pairs = layout.sides[2 * colour].slots, partners = layout.sides[2 * colour + 1].slots;
+  // Later ranks have lower degrees, so alternate strips balance better than halves.
+  const u32 strip = members == 1 ? pairs : 512;
+  with_ledger(energy, [&](auto planes, auto&& ledger) {
+    for (u32 begin = member * strip; begin < pairs; begin += members * strip) {
+      for (u32 rank = begin, end = smaller(pairs, begin + strip), n; rank < end; rank += n) {
+        const u32 partner = rank + shift - (rank + shift >= partners ? partners : 0);
+        n = smaller(kLanes, smaller(end - rank, partners - partner));
+        swap_in_class<decltype(planes)::most>(layout, word, sweep, colour, rank, partner, n, ledger);
+      }
+    }
+  });
 }
 
 void swap_in_turn(const Layout& layout, const Word& word, u64 sweep, u32 vertices, const u32* loose,
-                  u32 loose_count, u32 turns) {
-  for (u32 turn = 0; turn < turns; ++turn) {
-    swap_freely<kMostPlanes>(layout, word, sweep, vertices, loose, loose_count, turn);
-  }
+                  u32 loose_count, u32 turns, u32* energy) {
+  with_ledger(energy, [&](auto planes, auto&& ledger) {
+    for (u32 turn = 0; turn < turns; ++turn) {
+      swap_freely<decltype(planes)::most>(layout, word, sweep, vertices, loose, loose_count, turn, ledger);
+    }
+  });
 }
 
 void count_range(const u32* spins, const u32* tails, const u32* heads, u32 begin, u32 end,
@@ -88,7 +110,7 @@ void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
 }  // namespace
 
 const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, backtrack_at_width, answer_at_width,
-                                 swap_range,     swap_in_turn,  count_range,        carry_range,
+                                 swap_strips,    swap_in_turn,  count_range,        carry_range,
                                  trade_range};
 
 }  // namespace vcgpu

@@ -31,6 +31,14 @@ class NeighbourLists {
   u32 degree(u32 v) const { return start_[v + 1] - start_[v]; }
   Range of(u32 v) const { return {neighbours_.data() + start_[v], neighbours_.data() + start_[v + 1]}; }
 
+  // For a walk through `order` that reads `values` at each neighbour: fetches what comes soon.
+  void prefetch(const std::vector<u32>& order, u64 at, const std::vector<u32>& values) const {
+    if (at + 24 >= order.size()) return;
+    __builtin_prefetch(&start_[order[at + 24]]);
+    __builtin_prefetch(of(order[at + 12]).first);
+    for (u32 u : of(order[at + 4])) __builtin_prefetch(&values[u]);
+  }
+
   // The vertices that `start` reaches, nearest first. They are marked as seen.
   std::vector<u32> component(u32 start, std::vector<bool>& seen) const {
     std::vector<u32> members{start};

@@ -57,6 +57,19 @@ def test_one_chain_reaches_every_state(name):
     assert len(seen) == masks.size
 
 
+@pytest.mark.parametrize(("degree", "hub", "threads"), [(2, 0, 3), (9, 250, 1), (2, 300, 1)])
+def test_the_energy_that_is_followed_equals_a_count(degree, hub, threads):
+    n = 40_000 // degree * 2
+    graph = nx.gnm_random_graph(n, degree * n, seed=0)
+    graph.add_edges_from((0, v) for v in range(1, hub - 20))
+    edges = as_edges(graph.edges)
+    chains = Chains(n, edges, n // 2, 32, 0, cpu_backend(threads))
+    chains.set_temperatures([0.5])
+    for sweeps in (1, 1, 5):
+        energies = chains.sweep(sweeps)[-1, 0]
+        assert (energies == (~chains.covered()[0])[:, edges].all(axis=2).sum(axis=1)).all()
+
+
 @pytest.mark.parametrize("leaves", [20, 100, 700])
 def test_a_hub_is_covered_as_often_as_it_should_be(leaves):
     """Its swaps change the energy by many edges at once, which uses the high bit planes."""
@@ -96,7 +109,8 @@ def test_energies_and_the_best_state_are_those_of_the_spins(graph, x, replicas, 
 @pytest.mark.parametrize("instructions", _native.instruction_sets())
 def test_the_same_bits_for_any_instructions_and_threads(instructions):
     def outputs(backend):
-        return sampled(backend, n=9000, hub=300), solved(backend, 30, 500), solved(backend, 200, 9)
+        chains = [sampled(backend, n=9000, hub=hub) for hub in (200, 300)]
+        return chains, solved(backend, 30, 500), solved(backend, 200, 9)
 
     expected, usual = outputs(cpu_backend(1)), _native.instruction_set()
     _native.use_instruction_set(instructions)

@@ -2,7 +2,7 @@
 // Numbers are bit-sliced: plane b of a Tally holds binary digit b of every replica's value.
 #pragma once
 
-#include "jobs.hpp"
+#include "ledger.hpp"
 #include "random.hpp"
 
 namespace vcgpu {
@@ -38,14 +38,14 @@ struct Run {
 
 template <class V, int Planes>
 VCGPU_INLINE Tally<V, Planes> uncovered_neighbours(const Layout& layout, const u32* spins,
-                                                   const Run& run, u32 n) {
+                                                   const Run& run, u32 n, V wanted) {
   Tally<V, Planes> tally{};
   const u32* start = layout.row_start + run.side.first_row;
   for (u32 j = 0; j < run.side.rows; ++j) {
     const u32 length = start[j + 1] - start[j];
     if (length <= run.rank) break;
     const u32* row = layout.neighbours + start[j] + run.rank;
-    tally.add(LaneOps<V>::gather(spins, row, smaller(n, length - run.rank)));
+    tally.add(LaneOps<V>::gather(spins, row, smaller(n, length - run.rank), wanted));
   }
   return tally;
 }
@@ -98,11 +98,12 @@ VCGPU_INLINE V passes(Tally<V, Planes> rise, V trying, const u32* odds, const Di
 
 // The replicas in which the first and the second vertex trade spins. In `spins`, neither may count
 // as an uncovered neighbour of the other.
-template <class V, int Planes>
+template <class V, int Planes, class Sums>
 VCGPU_INLINE V accepted_with(const Layout& layout, const Word& word, const Run& first,
-                             const Run& second, u32 n, V first_spins, V differ, const Dice<V>& dice) {
-  const auto a = uncovered_neighbours<V, Planes>(layout, word.spins, first, n);
-  const auto b = uncovered_neighbours<V, Planes>(layout, word.spins, second, n);
+                             const Run& second, u32 n, V first_spins, V differ, const Dice<V>& dice,
+                             Sums& ledger) {
+  const auto a = uncovered_neighbours<V, Planes>(layout, word.spins, first, n, differ);
+  const auto b = uncovered_neighbours<V, Planes>(layout, word.spins, second, n, differ);
   // rise = (count at the covered vertex) - (count at the uncovered one); a last borrow is its sign.
   Tally<V, Planes> rise;
   V borrow{};
@@ -112,22 +113,24 @@ VCGPU_INLINE V accepted_with(const Layout& layout, const Word& word, const Run& 
     rise.plane[p] = unequal ^ borrow;
     borrow = (unequal & lost) | (~unequal & borrow);
   }
-  return (differ & borrow) | passes(rise, differ & ~borrow, word.odds, dice);
+  const V swapped = (differ & borrow) | passes(rise, differ & ~borrow, word.odds, dice);
+  ledger.add(rise.plane, borrow, swapped);
+  return swapped;
 }
 
 // Picks the fewest planes that hold the degrees. The outcome does not depend on the choice.
-template <class V, int MostPlanes>
+template <class V, int MostPlanes, class Sums>
 VCGPU_INLINE V accepted(const Layout& layout, const Word& word, const Run& first, const Run& second,
-                        u32 n, V first_spins, V differ, const Dice<V>& dice) {
+                        u32 n, V first_spins, V differ, const Dice<V>& dice, Sums& ledger) {
   const auto fits = [&](u32 degree) {
     return !first.degree_exceeds(layout, degree) && !second.degree_exceeds(layout, degree);
   };
-  if (fits(7)) return accepted_with<V, 3>(layout, word, first, second, n, first_spins, differ, dice);
-  if (fits(31)) return accepted_with<V, 5>(layout, word, first, second, n, first_spins, differ, dice);
-  if (MostPlanes == 8 || fits(255)) {
-    return accepted_with<V, 8>(layout, word, first, second, n, first_spins, differ, dice);
-  }
-  return accepted_with<V, MostPlanes>(layout, word, first, second, n, first_spins, differ, dice);
+#define VCGPU_WITH(planes) accepted_with<V, planes>(layout, word, first, second, n, first_spins, differ, dice, ledger)
+  if (fits(7)) return VCGPU_WITH(3);
+  if (fits(31)) return VCGPU_WITH(5);
+  if (MostPlanes == 8 || fits(255)) return VCGPU_WITH(8);
+  return VCGPU_WITH(MostPlanes);
+#undef VCGPU_WITH
 }
 
 }  // namespace VCGPU_ISA

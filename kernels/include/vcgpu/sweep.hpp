@@ -11,16 +11,16 @@ constexpr int kMostPlanes = kOddsPerWord / 64;
 
 // Stage 1, once for each colour class. No two vertices of a class are adjacent, so its swaps are
 // independent. Vertex `rank` of the first side meets vertex `partner` of the second.
-template <int MostPlanes>
+template <int MostPlanes, class Sums = NoLedger>
 VCGPU_INLINE void swap_in_class(const Layout& layout, const Word& word, u64 sweep, u32 colour,
-                                u32 rank, u32 partner, u32 n) {
+                                u32 rank, u32 partner, u32 n, Sums&& ledger = {}) {
   using Ops = LaneOps<Lanes>;
   const Run first{layout.sides[2 * colour], rank}, second{layout.sides[2 * colour + 1], partner};
   const Lanes a = Ops::load(word.spins + first.slot(), n), b = Ops::load(word.spins + second.slot(), n);
   if (!Ops::any(a ^ b)) return;
   const Dice<Lanes> dice{make_key(word.seed, Purpose::class_swap, word.stream),
                          Ops::indices() + first.slot(), sweep};
-  const Lanes swapped = accepted<Lanes, MostPlanes>(layout, word, first, second, n, a, a ^ b, dice);
+  const Lanes swapped = accepted<Lanes, MostPlanes>(layout, word, first, second, n, a, a ^ b, dice, ledger);
   Ops::store(word.spins + first.slot(), a ^ swapped, n);
   Ops::store(word.spins + second.slot(), b ^ swapped, n);
 }
@@ -37,9 +37,9 @@ VCGPU_INLINE Run run_at(const Layout& layout, u32 slot) {
 
 // Stage 2, one call for a word: swap number `turn` of those between any two vertices, adjacent or
 // not, which make the chain ergodic on every graph. The first ones start at the `loose` slots.
-template <int MostPlanes>
+template <int MostPlanes, class Sums = NoLedger>
 VCGPU_INLINE void swap_freely(const Layout& layout, const Word& word, u64 sweep, u32 vertices,
-                              const u32* loose, u32 loose_count, u32 turn) {
+                              const u32* loose, u32 loose_count, u32 turn, Sums&& ledger = {}) {
   Stream pair(make_key(word.seed, Purpose::free_pair, word.stream), sweep, u64(turn) << 16);
   const u32 i = turn < loose_count ? loose[turn] : pair.below(vertices);
   const u32 j = pair.below_except(vertices, i);
@@ -48,13 +48,13 @@ VCGPU_INLINE void swap_freely(const Layout& layout, const Word& word, u64 sweep,
   word.spins[i] = word.spins[j] = 0;  // an edge i-j is covered before and after
   const Dice<u32> dice{make_key(word.seed, Purpose::free_swap, word.stream), turn, sweep};
   const u32 swapped =
-      accepted<u32, MostPlanes>(layout, word, run_at(layout, i), run_at(layout, j), 1, a, a ^ b, dice);
+      accepted<u32, MostPlanes>(layout, word, run_at(layout, i), run_at(layout, j), 1, a, a ^ b, dice, ledger);
   word.spins[i] = a ^ swapped, word.spins[j] = b ^ swapped;
 }
 
 constexpr u32 kMostEdgeLoads = 255;
 
-// Stage 3: adds to each replica's energy its uncovered edges among first, first + stride, ...
+// Stage 3, unless a ledger was kept: adds to each replica's energy its uncovered edges among first, first + stride, ...
 // That must come to at most kMostEdgeLoads loads.
 VCGPU_INLINE void count_uncovered(const u32* spins, const u32* tails, const u32* heads, u32 first,
                                   u32 stride, u32 end, u32* energy) {
