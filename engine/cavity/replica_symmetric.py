@@ -16,6 +16,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from vcgpu.engine.cavity.logarithm import log
 from vcgpu.engine.cavity.measure import Measured, Series, is_stable, measure
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Floats, Populations
@@ -46,17 +47,12 @@ def _update(inputs: Channels, parameters: Array) -> tuple[Channels, Array | floa
 def _observe(product: Array, m1: Array, m2: Array, parameters: Array) -> list[Array]:
     b, odds = parameters[_B], jnp.exp(parameters[_MU]) * product
     p, q = odds / (1 + odds), 1 / (1 + odds)
-    site_entropy = -p * jnp.log(p + _TINY) - q * jnp.log(q)
+    site_entropy = -p * log(p + _TINY) - q * log(q)
 
     p1, p2, q2 = (1 - m1) / (1 - b), (1 - m2) / (1 - b), jnp.maximum(m2 - b, 0) / (1 - b)
     z = m1 + (1 - m1) * q2
     both = b * p1 * p2 / z
-    information = (
-        jnp.log(z)
-        + both * jnp.log(b + _TINY)
-        - p1 * m2 / z * jnp.log(m2)
-        - p2 * m1 / z * jnp.log(m1)
-    )
+    information = log(z) + both * jnp.log(b + _TINY) - p1 * m2 / z * log(m2) - p2 * m1 / z * log(m1)
     return [*map(mean, (p, p * q, site_entropy, both, information)), parameters[_MU]]
 
 
@@ -174,10 +170,12 @@ class ReplicaSymmetric:
         sweeps = min(32, max(8, populations.plan.sweeps or 32))
         populations.switch(PERTURBED_FIELDS)
         populations.announce("RS stability", sweeps)
-        growth = populations.run(sweeps)[-1]
+        growth, followed = np.zeros((populations.plan.populations, 0)), 0
+        while followed == growth.shape[1] < sweeps:
+            growth = np.hstack([growth, populations.run(min(4, sweeps - followed))[-1]])
+            size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
+            followed = max(2, int(np.sum(size > math.log(1e-3))))
         populations.switch(FIELDS)
-        size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
-        followed = max(2, int(np.sum(size > math.log(1e-3))))
         return np.asarray(growth[:, followed // 2 : followed].mean(axis=1))
 
     def histogram(self) -> Histogram:

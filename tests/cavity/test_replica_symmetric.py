@@ -1,12 +1,16 @@
 import math
 
+import jax
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import vcgpu
 from tests.density_evolution import replica_symmetric
 from tests.oracles import agrees, gibbs
 from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
+from vcgpu.engine.cavity.logarithm import log
 
 SMALL = {"population": 8192, "sweeps": 64}
 
@@ -96,3 +100,9 @@ def test_belief_propagation_is_exact_on_a_tree(temperature):
     weights = np.exp(propagation.mu * uncovered - energies / temperature)
     assert np.average(uncovered, weights=weights) == pytest.approx(7, abs=1e-5)
     assert np.average(energies, weights=weights) == pytest.approx(12 * energy, abs=1e-5)
+
+
+@given(st.floats(1e-300, 1e300) | st.floats(0.5, 2))
+def test_the_logarithm_is_as_good_as_the_c_library(x):
+    with jax.enable_x64():
+        assert float(log(jax.numpy.asarray(x))) == pytest.approx(math.log(x), rel=1e-15, abs=0)
