@@ -33,7 +33,7 @@ def _row(contest: Contest, peer: str, repeats: int) -> bool:
     pairs.sort(key=lambda pair: pair[0])
     ratio, theirs, ours = pairs[(len(pairs) - 1) // 2]
     spread = f" ({pairs[0][0]:.3g}–{pairs[-1][0]:.3g})" if len(pairs) > 1 else ""
-    remarks = " against ".join(filter(None, (theirs[0].remark, ours[0].remark)))
+    remarks = "; ".join(filter(None, (theirs[0].remark, ours[0].remark)))
     cells = contest.job, peer, _cell(*theirs), _cell(*ours), f"**{ratio:.3g}×**{spread}"
     verdict = "" if agreed else "; **answers fail the check**"
     print(f"| {' | '.join(cells)} | {contest.goal:g}× | {remarks}{verdict} |", flush=True)

@@ -1,5 +1,6 @@
 """A job for several programs, and how one of them is timed."""
 
+import logging
 import os
 import resource
 import time
@@ -49,6 +50,7 @@ def alone(entrant: Callable[[], Outcome]) -> tuple[Outcome, float]:
 def _on_one_core(entrant: Callable[[], Outcome]) -> tuple[Outcome, float]:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some peers print as they go
+    logging.disable()
     outcome = entrant()
     usage = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     return outcome, max(own.ru_maxrss for own in usage) / 1024

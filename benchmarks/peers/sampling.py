@@ -2,6 +2,7 @@
 
 At β = 5 and a penalty of 0.8 an uncovered edge weighs exp(-4), as at T = 0.25. The peers keep no
 constraint, so vcgpu runs at the cover size where they end, and must find the same energy.
+A penalty of 2 freezes them and can be quicker, so they are given the better of the two times.
 """
 
 import math
@@ -36,7 +37,9 @@ def run_peer(sample: Callable[[Any, int], Any]) -> Outcome:
     (set_up, _), (seconds, samples) = (timed(partial(sample, model, n)) for n in (1, SWEEPS + 1))
     bare = uncovered_in(samples, N)
     answer = 1 - bare.mean(), bare[edges].all(axis=1).sum() / N
-    return Outcome((seconds - set_up) / (SWEEPS * N), answer)
+    colder, _ = timed(partial(sample, qubo(N, edges, 2), SWEEPS + 1))
+    remark = f"{(seconds - set_up) / (SWEEPS * N) * 1e9:.0f} ns at the same T"
+    return Outcome((min(seconds, colder) - set_up) / (SWEEPS * N), answer, remark)
 
 
 def run_ours(replicas: int, theirs: tuple[float, float]) -> Outcome:
@@ -46,7 +49,8 @@ def run_ours(replicas: int, theirs: tuple[float, float]) -> Outcome:
     (found,) = result.temperatures
     effective = replicas * SWEEPS / (2 * found.autocorrelation_time * seconds)
     remark = f"τ = {found.autocorrelation_time:.1f} sweeps: {effective:.0f} effective samples/s"
-    return Outcome(seconds / result.updates, found.energy.value, remark)
+    # One chain is too short to show its autocorrelation time.
+    return Outcome(seconds / result.updates, found.energy.value, remark if replicas > 1 else "")
 
 
 def agree(theirs: tuple[float, float], ours: float) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.solving.clique_cover import CliqueCover
 from vcgpu.engine.solving.finding import Finding, Marks, Search
-from vcgpu.engine.solving.part import Part
+from vcgpu.engine.solving.part import LARGE, Part
 from vcgpu.kernels import _native
 from vcgpu.kernels.circuit import Words
 from vcgpu.kernels.workers import Clock, StopFlag, in_threads
@@ -75,8 +75,10 @@ def _search(
 
     while (parts := [part for part in parts if not part.closed]) and not clock.passed():
         longest, seconds = (_GROWTH + 1) * max(seconds, 1e-3), clock.left()
+        large = all(part.names.size > LARGE for part in parts)  # no proof is likely, so waste less
+        longest *= 4 if large else 1
         while seconds > longest:
-            seconds /= _GROWTH
+            seconds /= 4 * _GROWTH if large else _GROWTH
         vertices, left = sum(part.names.size for part in parts), len(parts)
         shares: list[tuple[Part | None, Search, float]] = [
             (part, search, weight * part.names.size / vertices)

@@ -14,7 +14,7 @@ from vcgpu.kernels.workers import Clock
 
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
 MOST_DENSE, DENSE = 5000, 0.09  # the vertices, and the share of pairs, for the colouring search
-FIRST_MU, LAST_MU = 4.0, 11.0
+FIRST_MU, LAST_MU = 4.0, 12.0
 STATES_A_SECOND, MOST_STATES = 4e6, 1 << 23
 
 

@@ -119,9 +119,10 @@ void bind_graph(nb::module_& m) {
       })
       .def("anneal", [](const Graph& graph, Marks in_set, u64 seed, u64 item, double first_mu, double last_mu, u32 enough, double seconds, In32 stop) {
         const Deadline deadline(seconds, {stop.data()});
-        HardCore gas(graph, in_set.data(), {seed, item});
-        gas.anneal(first_mu, last_mu, enough, deadline);
-        for (u32 v = 0; v < graph.vertices(); ++v) in_set.data()[v] = gas.has(v);
+        const auto anneal = [&](auto gas) { gas.anneal(in_set.data(), first_mu, last_mu, enough, deadline); };
+        u32 largest = 0;
+        for (u32 v = 0; v < graph.vertices(); ++v) largest = std::max(largest, graph.degree(v));
+        largest < 128 ? anneal(HardCore<std::uint8_t>(graph, {seed, item})) : anneal(HardCore<u32>(graph, {seed, item}));
       }, Released())
       .def("take_better_pieces", [](const Graph& graph, Marks best, Marks other) {
         take_better_pieces(graph, best.data(), other.data());

@@ -32,11 +32,25 @@ class NeighbourLists {
   Range of(u32 v) const { return {neighbours_.data() + start_[v], neighbours_.data() + start_[v + 1]}; }
 
   // For a walk through `order` that reads `values` at each neighbour: fetches what comes soon.
-  void prefetch(const std::vector<u32>& order, u64 at, const std::vector<u32>& values) const {
+  VCGPU_INLINE void prefetch(const std::vector<u32>& order, u64 at, const std::vector<u32>& values) const {
     if (at + 24 >= order.size()) return;
     __builtin_prefetch(&start_[order[at + 24]]);
     __builtin_prefetch(of(order[at + 12]).first);
     for (u32 u : of(order[at + 4])) __builtin_prefetch(&values[u]);
+  }
+
+  // The same graph, whose vertex v is names[v] here.
+  NeighbourLists renamed(const std::vector<u32>& names) const {
+    NeighbourLists made(0, nullptr, 0);
+    std::vector<u32> place(names.size());
+    for (u32 v = 0; v < names.size(); ++v) place[names[v]] = v;
+    made.neighbours_.reserve(arcs());
+    for (u32 v = 0; v < names.size(); ++v) {
+      prefetch(names, v, place);
+      for (u32 u : of(names[v])) made.neighbours_.push_back(place[u]);
+      made.start_.push_back(made.arcs());
+    }
+    return made;
   }
 
   // The vertices that `start` reaches, nearest first. They are marked as seen.

@@ -94,8 +94,12 @@ def test_a_graph_made_from_3_sat(satisfiable):
     assert found.optimal or not satisfiable
 
 
-def test_annealing_improves_on_the_greedy_set():
-    graph = Ensemble("gnm", 5).graph(5000, 0, 0)
+@pytest.mark.parametrize("hub", [0, 300])
+def test_annealing_improves_on_the_greedy_set(hub):
+    spokes = [[0, v] for v in range(1, hub)]
+    graph = vcgpu.Graph.from_edges(
+        5000, Ensemble("gnm", 5).graph(5000, 0, 0).edges.tolist() + spokes
+    )
     part = Part(np.arange(5000, dtype=np.uint32), graph.edges, np.ones(5000, np.uint32), 0)
     greedy, part.bound = part.size, 1500  # the 1RSB limit is 1591
     part.accept(part._anneal(Clock(FOREVER), 1))
