@@ -38,7 +38,8 @@ struct MinimumCovers {
     slot.step = Step::size;
   }
 
-  VCGPU_INLINE bool run(int& budget) {
+  // Out of line, or a GPU holds the generator's values in registers throughout the searches.
+  VCGPU_OUTLINE bool run(int& budget) {
     const u64 n = job.queue.recipe.vertices, row = slot.feed.row;
     Adjacency<W>& graph = slot.feed.graph;
     if (slot.step == Step::size) {
