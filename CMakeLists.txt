@@ -22,6 +22,7 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/fields.cpp
   kernels/cpu/graphs.cpp
   kernels/cpu/layout.cpp
+  kernels/cpu/lone_chain.cpp
   kernels/cpu/module.cpp
   kernels/cpu/sampler.cpp)
 target_include_directories(_native PRIVATE kernels/include)

@@ -53,6 +53,24 @@ def run_sweeps(
     threads: int,
     /,
 ) -> None: ...
+def fill_cells(layout: LayoutArrays, spins: _Words, cells: NDArray[np.uint8], /) -> int: ...
+def run_lone_sweeps(
+    even: LayoutArrays,
+    odd: LayoutArrays,
+    cells: NDArray[np.uint8],
+    spins: _Words,
+    best: _Words,
+    lowest: _Words,
+    odds: _Words,
+    stream: int,
+    seed: int,
+    first_sweep: int,
+    shifts: _Words,
+    energy: _Words,
+    before: int,
+    threads: int,
+    /,
+) -> None: ...
 def trade_replicas(spins: _Words, masks: _Words, distance: int, /) -> None: ...
 
 _Marks = NDArray[np.bool]

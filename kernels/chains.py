@@ -13,7 +13,7 @@ from vcgpu.kernels.gpu import Gpu
 from vcgpu.kernels.layouts import Words, build_layouts
 from vcgpu.kernels.programs import PLANES
 from vcgpu.kernels.random import Purpose, random_words, scaled
-from vcgpu.kernels.shards import WORD, CpuShard, GpuShard, Shard
+from vcgpu.kernels.shards import WORD, CpuShard, GpuShard, LoneShard, Shard
 from vcgpu.kernels.workers import StopFlag, in_order
 
 MOST_REPLICAS = 1 << 16
@@ -53,10 +53,11 @@ class Chains:
         self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
         self._parts = np.array_split(np.arange(words), len(self._gpus) or 1)
         shares = [streams[:, part].ravel().astype(np.uint32) for part in self._parts]
+        on_cpu = LoneShard if replicas * rungs == 1 and LoneShard.suits(self.layouts) else CpuShard
         self._shards: list[Shard] = [
             GpuShard(self.layouts, share, seed, gpu)
             for share, gpu in zip(shares, self._gpus, strict=False)
-        ] or [CpuShard(self.layouts, shares[0], seed, backend.threads)]
+        ] or [on_cpu(self.layouts, shares[0], seed, backend.threads)]
 
         spins, best = np.zeros((2, 2, rungs, words, vertices), np.uint32)
 

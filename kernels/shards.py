@@ -81,6 +81,36 @@ class CpuShard(Shard):
         self._energy = _UNKNOWN
 
 
+class LoneShard(CpuShard):
+    """One replica at one temperature, which is quicker as a byte for each vertex."""
+
+    MOST_DEGREE = 127
+    _PADDING = 16  # a vector's worth of cells
+
+    @classmethod
+    def suits(cls, layouts: tuple[Layout, Layout]) -> bool:
+        return bool(layouts[0].sides[:, 3].max(initial=0) <= cls.MOST_DEGREE)
+
+    def load(self, spins: Words, best: Words, lowest: Words) -> None:
+        super().load(spins, best, lowest)
+        self._cells = np.zeros((2, self.vertices + self._PADDING), np.uint8)
+        self._before: int | None = None  # the energy, once the cells are filled
+
+    def sweep(self, first_sweep: int, shifts: Words) -> Words:
+        if self._before is None:
+            here = first_sweep % 2
+            layout = self.odd if here else self.even
+            self._before = _native.fill_cells(layout, self.spins[here], self._cells[here])
+        energy = np.zeros((len(shifts), 1, WORD), u32)
+        _native.run_lone_sweeps(
+            self.even, self.odd, self._cells, self.spins, self.best, self.lowest, self.odds,
+            int(self.streams[0]), self.seed, first_sweep, shifts, energy, self._before,
+            self.threads,
+        )  # fmt: skip
+        self._before = int(energy[-1, 0, 0])
+        return energy
+
+
 class GpuShard(Shard):
     def __init__(self, layouts: tuple[Layout, Layout], streams: Words, seed: int, gpu: Gpu) -> None:
         self.gpu = gpu

@@ -19,6 +19,11 @@ struct KernelTable {
                         u32 members, u32* energy);
   void (*swap_freely)(const Layout&, const Word&, u64 sweep, u32 vertices, const u32* loose,
                       u32 loose_count, u32 turns, u32* energy);
+  // For a single replica. These give the change of energy.
+  u32 (*swap_cells_in_class)(const Layout&, const Word&, u8* cells, u64 sweep, u32 colour, u32 shift,
+                             u32 member, u32 members);
+  u32 (*swap_cells_freely)(const Layout&, const Word&, u8* cells, u64 sweep, u32 vertices,
+                           const u32* loose, u32 loose_count, u32 turns);
   void (*count_uncovered)(const u32* spins, const u32* tails, const u32* heads, u32 begin, u32 end,
                           u32* energy);
   void (*carry_over)(const u32* spins, u32 improved, const u32* source, u32 begin, u32 end,

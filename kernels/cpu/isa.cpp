@@ -5,6 +5,7 @@
 #include "dispatch.hpp"
 #include "vcgpu/backtracking.hpp"
 #include "vcgpu/batch.hpp"
+#include "vcgpu/lone_chain.hpp"
 #include "vcgpu/sweep.hpp"
 
 namespace vcgpu {
@@ -61,20 +62,49 @@ VCGPU_INLINE void with_ledger(u32* energy, const Work& work) {
   ledger.settle();
 }
 
-void swap_strips(const Layout& layout, const Word& word, u64 sweep, u32 colour, u32 shift, u32 member,
-                 u32 members, u32* energy) {
+// Calls work(rank, partner, n) for one member's pairs of a class, at most `most` at a time.
+template <class Work>
+VCGPU_INLINE void each_stretch(const Layout& layout, u32 colour, u32 shift, u32 member, u32 members,
+                               u32 most, const Work& work) {
   const u32 pairs = layout.sides[2 * colour].slots, partners = layout.sides[2 * colour + 1].slots;
   // Later ranks have lower degrees, so alternate strips balance better than halves.
   const u32 strip = members == 1 ? pairs : 512;
-  with_ledger(energy, [&](auto planes, auto&& ledger) {
-    for (u32 begin = member * strip; begin < pairs; begin += members * strip) {
-      for (u32 rank = begin, end = smaller(pairs, begin + strip), n; rank < end; rank += n) {
-        const u32 partner = rank + shift - (rank + shift >= partners ? partners : 0);
-        n = smaller(kLanes, smaller(end - rank, partners - partner));
-        swap_in_class<decltype(planes)::most>(layout, word, sweep, colour, rank, partner, n, ledger);
-      }
+  for (u32 begin = member * strip; begin < pairs; begin += members * strip) {
+    for (u32 rank = begin, end = smaller(pairs, begin + strip), n; rank < end; rank += n) {
+      const u32 partner = rank + shift - (rank + shift >= partners ? partners : 0);
+      n = smaller(most, smaller(end - rank, partners - partner));
+      work(rank, partner, n);
     }
+  }
+}
+
+void swap_strips(const Layout& layout, const Word& word, u64 sweep, u32 colour, u32 shift, u32 member,
+                 u32 members, u32* energy) {
+  with_ledger(energy, [&](auto planes, auto&& ledger) {
+    each_stretch(layout, colour, shift, member, members, kLanes, [&](u32 rank, u32 partner, u32 n) {
+      swap_in_class<decltype(planes)::most>(layout, word, sweep, colour, rank, partner, n, ledger);
+    });
   });
+}
+
+u32 swap_cell_strips(const Layout& layout, const Word& word, u8* cells, u64 sweep, u32 colour, u32 shift,
+                     u32 member, u32 members) {
+  Lanes change{};
+  each_stretch(layout, colour, shift, member, members, 64, [&](u32 rank, u32 partner, u32 n) {
+    if (members > 1) swap_cells_in_class<true>(layout, word, cells, sweep, colour, rank, partner, n, change);
+    else swap_cells_in_class<false>(layout, word, cells, sweep, colour, rank, partner, n, change);
+  });
+  return LaneOps<Lanes>::sum(change);
+}
+
+u32 swap_cells_in_turn(const Layout& layout, const Word& word, u8* cells, u64 sweep, u32 vertices,
+                       const u32* loose, u32 loose_count, u32 turns) {
+  u32 change = 0;
+  for (u32 turn = 0; turn < turns; ++turn) {
+    const FreePair pair = free_pair(word, sweep, vertices, loose, loose_count, turn);
+    swap_cells_freely(layout, word, cells, sweep, pair, change);
+  }
+  return change;
 }
 
 void swap_in_turn(const Layout& layout, const Word& word, u64 sweep, u32 vertices, const u32* loose,
@@ -110,7 +140,7 @@ void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
 }  // namespace
 
 const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, backtrack_at_width, answer_at_width,
-                                 swap_strips,    swap_in_turn,  count_range,        carry_range,
-                                 trade_range};
+                                 swap_strips,    swap_in_turn,  swap_cell_strips,   swap_cells_in_turn,
+                                 count_range,    carry_range,   trade_range};
 
 }  // namespace vcgpu

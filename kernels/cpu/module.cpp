@@ -81,4 +81,5 @@ NB_MODULE(_native, m) {
   bind_graphs(m);
   bind_layout(m);
   bind_sampler(m);
+  bind_lone_chain(m);
 }

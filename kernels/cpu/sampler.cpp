@@ -1,23 +1,13 @@
 // The CPU entry points of the sampler.
 #include <algorithm>
 
-#include "bindings.hpp"
 #include "dispatch.hpp"
+#include "layout_arrays.hpp"
 #include "threads.hpp"
 #include "vcgpu/sweep.hpp"
 
 namespace vcgpu {
 namespace {
-
-struct LayoutArrays {
-  In32 sides, row_start, neighbours, tails, heads, loose, source;
-  u32 free_swaps;
-
-  Layout view() const {
-    return {reinterpret_cast<const Side*>(sides.data()), u32(sides.size() / 4), row_start.data(),
-            neighbours.data()};
-  }
-};
 
 // Threads that share one word. Each takes a part of every stage.
 struct Team {

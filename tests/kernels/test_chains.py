@@ -1,3 +1,5 @@
+from unittest import mock
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -6,9 +8,11 @@ from hypothesis import strategies as st
 
 from tests.cuda.jobs import sampled, solved
 from tests.oracles import as_edges, fits, gibbs, small_graphs
+from vcgpu.engine.graphs.ensemble import Ensemble
 from vcgpu.kernels import _native
 from vcgpu.kernels.backend import cpu_backend
 from vcgpu.kernels.chains import Chains
+from vcgpu.kernels.shards import LoneShard
 
 GRAPHS = {
     "star": (nx.star_graph(6), 2),
@@ -106,10 +110,44 @@ def test_energies_and_the_best_state_are_those_of_the_spins(graph, x, replicas, 
     assert np.unique(best).size == round(x * n)
 
 
+def lone_chain(n, edges, x=0.5, temperature=0.7, threads=1):
+    """Its energies and its whole state, after a restart in the odd layout."""
+    first, second = (Chains(n, edges, round(x * n), 1, 9, cpu_backend(threads)) for _ in range(2))
+    for chains in (first, second):
+        chains.set_temperatures([temperature])
+    energies = first.sweep(3)
+    second.restore(first.state())
+    outputs = energies, second.sweep(1), second.sweep(4), *second.state().values()
+    return np.concatenate([np.ravel(output) for output in outputs]).tobytes()
+
+
+def as_one_bit_of_a_word(*arguments):
+    with mock.patch.object(LoneShard, "suits", return_value=False):
+        return lone_chain(*arguments)
+
+
+@given(small_graphs(most=40), st.floats(0, 1), st.sampled_from([0.2, 1, 20]))
+def test_a_lone_chain_equals_one_in_a_word(graph, x, temperature):
+    assert lone_chain(*graph, x, temperature) == as_one_bit_of_a_word(*graph, x, temperature)
+
+
+@pytest.mark.parametrize("side", [LoneShard.MOST_DEGREE, LoneShard.MOST_DEGREE + 1])
+@pytest.mark.parametrize("x", [0.01, 0.5])
+def test_a_lone_chain_at_the_highest_degree_that_fits_a_byte(side, x):
+    job = side + 9, as_edges(nx.complete_bipartite_graph(side, 9).edges), x, 60.0
+    assert lone_chain(*job) == as_one_bit_of_a_word(*job)
+
+
+def test_threads_share_a_large_lone_chain():
+    job = 600_000, Ensemble("gnm", 1).graph(600_000, 0, 0).edges, 0.4, 0.7, 2
+    assert lone_chain(*job) == as_one_bit_of_a_word(*job)
+
+
 @pytest.mark.parametrize("instructions", _native.instruction_sets())
 def test_the_same_bits_for_any_instructions_and_threads(instructions):
     def outputs(backend):
         chains = [sampled(backend, n=9000, hub=hub) for hub in (200, 300)]
+        chains.append(lone_chain(9000, Ensemble("gnm", 6).graph(9000, 0, 0).edges))
         return chains, solved(backend, 30, 500), solved(backend, 200, 9)
 
     expected, usual = outputs(cpu_backend(1)), _native.instruction_set()

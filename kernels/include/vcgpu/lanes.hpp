@@ -56,7 +56,12 @@ struct LaneOps<Lanes> {
     return total;
   }
 
+  // `widen` loads a byte into each lane, and `low_bits` takes a bit from each.
 #if defined(__AVX512F__)
+  static VCGPU_INLINE Lanes widen(const u8* from) {
+    return Lanes(_mm512_maskz_cvtepu8_epi32(0xFFFF, _mm_loadu_si128(reinterpret_cast<const __m128i*>(from))));
+  }
+  static VCGPU_INLINE u32 low_bits(Lanes v) { return _mm512_test_epi32_mask(__m512i(v), _mm512_set1_epi32(1)); }
   static VCGPU_INLINE __mmask16 first(u32 n) { return __mmask16(_bzhi_u32(0xFFFF, n)); }
   static VCGPU_INLINE bool any(Lanes v) { return _mm512_test_epi32_mask(__m512i(v), __m512i(v)); }
   static VCGPU_INLINE Lanes load(const u32* from, u32 n) {
@@ -71,6 +76,8 @@ struct LaneOps<Lanes> {
     return Lanes(_mm512_mask_i32gather_epi32(__m512i{}, lanes, __m512i(load(index, n)), base, 4));
   }
 #elif defined(__AVX2__)
+  static VCGPU_INLINE Lanes widen(const u8* from) { return Lanes(_mm256_cvtepu8_epi32(_mm_loadu_si64(from))); }
+  static VCGPU_INLINE u32 low_bits(Lanes v) { return _mm256_movemask_ps(__m256(v << 31)); }
   static VCGPU_INLINE __m256i first(u32 n) {
     return _mm256_cmpgt_epi32(_mm256_set1_epi32(int(n)), __m256i(indices()));
   }
@@ -79,6 +86,8 @@ struct LaneOps<Lanes> {
     return Lanes(_mm256_maskload_epi32(reinterpret_cast<const int*>(from), first(n)));
   }
   static VCGPU_INLINE void store(u32* to, Lanes v, u32 n) {
+    // A masked store is slow on AMD's processors.
+    if (n == width) return _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), __m256i(v));
     _mm256_maskstore_epi32(reinterpret_cast<int*>(to), first(n), __m256i(v));
   }
   static VCGPU_INLINE Lanes gather(const u32* base, const u32* index, u32 n, Lanes wanted = ~Lanes{}) {
@@ -87,6 +96,8 @@ struct LaneOps<Lanes> {
                                              __m256i(load(index, n)), first(n) & __m256i(wanted != 0), 4));
   }
 #else
+  static VCGPU_INLINE Lanes widen(const u8* from) { return Lanes{from[0], from[1], from[2], from[3]}; }
+  static VCGPU_INLINE u32 low_bits(Lanes v) { return sum((v & 1) << indices()); }
   static VCGPU_INLINE bool any(Lanes v) { return (v[0] | v[1] | v[2] | v[3]) != 0; }
   static VCGPU_INLINE Lanes load(const u32* from, u32 n) {
     return Lanes{from[0], n > 1 ? from[1] : 0, n > 2 ? from[2] : 0, n > 3 ? from[3] : 0};

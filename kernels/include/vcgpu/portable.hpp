@@ -19,6 +19,7 @@
 
 namespace vcgpu {
 
+using u8 = unsigned char;
 using u16 = unsigned short;
 using u32 = unsigned int;
 using u64 = unsigned long long;

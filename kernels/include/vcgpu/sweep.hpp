@@ -35,18 +35,33 @@ VCGPU_INLINE Run run_at(const Layout& layout, u32 slot) {
   return {layout.sides[low], slot - layout.sides[low].first_slot};
 }
 
-// Stage 2, one call for a word: swap number `turn` of those between any two vertices, adjacent or
-// not, which make the chain ergodic on every graph. The first ones start at the `loose` slots.
+// Swap number `turn` of those between any two vertices, adjacent or not, which make the chain
+// ergodic on every graph. The first ones start at the `loose` slots.
+struct FreePair {
+  u32 turn, first, second;
+};
+
+VCGPU_INLINE FreePair free_pair(const Word& word, u64 sweep, u32 vertices, const u32* loose,
+                                u32 loose_count, u32 turn) {
+  Stream pair(make_key(word.seed, Purpose::free_pair, word.stream), sweep, u64(turn) << 16);
+  const u32 first = turn < loose_count ? loose[turn] : pair.below(vertices);
+  return {turn, first, pair.below_except(vertices, first)};
+}
+
+VCGPU_INLINE Dice<u32> free_dice(const Word& word, u64 sweep, u32 turn) {
+  return {make_key(word.seed, Purpose::free_swap, word.stream), turn, sweep};
+}
+
+// Stage 2, one call for a word and a turn.
 template <int MostPlanes, class Sums = NoLedger>
 VCGPU_INLINE void swap_freely(const Layout& layout, const Word& word, u64 sweep, u32 vertices,
                               const u32* loose, u32 loose_count, u32 turn, Sums&& ledger = {}) {
-  Stream pair(make_key(word.seed, Purpose::free_pair, word.stream), sweep, u64(turn) << 16);
-  const u32 i = turn < loose_count ? loose[turn] : pair.below(vertices);
-  const u32 j = pair.below_except(vertices, i);
+  const FreePair pair = free_pair(word, sweep, vertices, loose, loose_count, turn);
+  const u32 i = pair.first, j = pair.second;
   const u32 a = word.spins[i], b = word.spins[j];
   if (a == b) return;
   word.spins[i] = word.spins[j] = 0;  // an edge i-j is covered before and after
-  const Dice<u32> dice{make_key(word.seed, Purpose::free_swap, word.stream), turn, sweep};
+  const Dice<u32> dice = free_dice(word, sweep, turn);
   const u32 swapped =
       accepted<u32, MostPlanes>(layout, word, run_at(layout, i), run_at(layout, j), 1, a, a ^ b, dice, ledger);
   word.spins[i] = a ^ swapped, word.spins[j] = b ^ swapped;
