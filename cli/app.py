@@ -14,6 +14,7 @@ app = typer.Typer(
     "c is the number of edges for each vertex, so the mean degree is 2c.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,  # importing Rich would double the time that --help takes
     pretty_exceptions_enable=False,
 )
 
@@ -37,8 +38,12 @@ def _root(
 def popdyn(
     x: Annotated[float | None, typer.Option("--x", help="Covered fraction; needs --T.")] = None,
     T: Annotated[float | None, typer.Option("--T", help="Temperature, 0 included.")] = None,
-    mu: Annotated[float | None, typer.Option("--mu", help="The multiplier, for --x.")] = None,
-    population: Annotated[int, o.count("--population", "Members in each of 16.")] = 65_536,
+    mu: Annotated[
+        float | None, typer.Option("--mu", help="The multiplier, in place of --x.")
+    ] = None,
+    population: Annotated[
+        int, o.count("--population", "Members in each of the 16 populations.")
+    ] = 65_536,
     sweeps: Annotated[
         int | None, o.count("--sweeps", "Sweeps to measure.", show_default="as the errors need")
     ] = None,
@@ -58,14 +63,14 @@ def popdyn(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Solve the cavity equations: the threshold x_c, or the RS solution at --x and --T."""
+    """Solve the cavity equations. Gives the threshold x_c, or the RS solution at --x and --T."""
     execute("popdyn", locals())
 
 
 @app.command()
 def anneal(
     N: o.Generated = None,
-    graph: Annotated[Path | None, typer.Option(help="A graph file, for --N.")] = None,
+    graph: Annotated[Path | None, typer.Option(help="A graph file, in place of --N.")] = None,
     x: Annotated[
         float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
     ] = None,
@@ -100,7 +105,7 @@ def anneal(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Sample one graph at a fixed number of covered vertices, cooling through temperatures."""
+    """Sample one graph at a fixed cover size. It cools through the temperatures --T."""
     execute("anneal", locals() | {"T": o.numbers(T, "--T")})
 
 
@@ -161,7 +166,7 @@ def solve(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Find a minimum cover of your graph, or a good one with a lower bound."""
+    """Find a minimum cover of your graph. If time runs out, gives its best and a lower bound."""
     execute("solve", locals())
 
 
@@ -188,7 +193,7 @@ def count(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Count the minimum covers of your graph exactly, and find their backbone."""
+    """Count your graph's minimum covers, and find the backbone."""
     execute("count", locals())
 
 
@@ -197,7 +202,7 @@ def theory(
     c: Annotated[
         str | None, typer.Option("--c", help="Edges for each vertex; or a list.", show_default="1")
     ] = None,
-    degree: Annotated[str | None, typer.Option(help="The mean degree 2c, for --c.")] = None,
+    degree: Annotated[str | None, typer.Option(help="The mean degree 2c, in place of --c.")] = None,
     x: Annotated[str | None, typer.Option("--x", help="Add the entropies at these x.")] = None,
     trees: Annotated[int, o.count("--trees", "The cluster expansion's largest tree.")] = 7,
     graph: Annotated[Path | None, typer.Option(help="Add Harant's bound for this graph.")] = None,
@@ -205,7 +210,7 @@ def theory(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Evaluate the closed forms, the bounds and the cluster expansion."""
+    """Evaluate the paper's formulas and bounds."""
     options = dict(locals())
     for name in ("c", "degree", "x"):
         values = o.numbers(options[name], f"--{name}")
@@ -217,7 +222,7 @@ def theory(
 def reproduce(
     out: Annotated[Path, typer.Option(help="The folder for the figures, data and index.html.")],
     full: Annotated[
-        bool, typer.Option("--full", help="Use the paper's sizes and samples.")
+        bool, typer.Option("--full", help="Take as many graphs as the paper did.")
     ] = False,
     backend: o.Backend = "auto",
     threads: o.Threads = None,
@@ -247,7 +252,7 @@ def generate(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Write one graph of a batch, to check a row with another solver."""
+    """Write one graph of a batch to a file. Another solver can then check its row."""
     execute("generate", locals())
 
 
@@ -259,7 +264,9 @@ def phase_diagram(
     x: Annotated[
         float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
     ] = None,
-    population: Annotated[int, o.count("--population", "Members in each of 16.")] = 16_384,
+    population: Annotated[
+        int, o.count("--population", "Members in each of the 16 populations.")
+    ] = 16_384,
     seed: o.Seed = 0,
     backend: o.Backend = "auto",
     threads: o.Threads = None,
@@ -268,7 +275,7 @@ def phase_diagram(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Find the line in the (c, T) plane below which replica symmetry is unstable."""
+    """Find the T below which replica symmetry is unstable."""
     execute("phase_diagram", locals() | {"c": o.numbers(c, "--c")})
 
 
@@ -287,7 +294,7 @@ def core(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Measure the core that leaf removal leaves, beside its formula."""
+    """Measure the core that leaf removal leaves."""
     execute("core", locals())
 
 
@@ -325,13 +332,13 @@ def scaling(
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Extrapolate x_c and the backbone to infinite graphs, as x_c + a N^(-b)."""
+    """Extrapolate x_c and the backbone to infinite graphs. The fit is x_c + a N^(-b)."""
     execute("scaling", locals())
 
 
 @app.command()
 def doctor(json: o.Json = False, quiet: o.Quiet = False) -> None:
-    """Show the backends, check each, and say what would mend one that fails."""
+    """Check the backends, and say how to mend them."""
     execute("doctor", locals())
 
 

@@ -5,8 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-_GRAPHS, _RUN, _OUTPUT = "Ensemble", "Run", "Output"
-
 
 def whole(text: str | int) -> int:
     """Also takes 1e5, as sizes are often written."""
@@ -30,24 +28,22 @@ def numbers(text: str | None, option: str) -> list[float] | None:
 
 
 def count(name: str, help: str, **more: Any) -> Any:
-    return typer.Option(name, help=help, parser=whole, metavar="INTEGER", **more)
+    return typer.Option(name, help=help, parser=whole, metavar="<int>", **more)
 
 
-def _option(name: str, help: str, panel: str, **more: Any) -> Any:
-    return typer.Option(name, help=help, rich_help_panel=panel, **more)
+def _option(name: str, help: str, **more: Any) -> Any:
+    return typer.Option(name, help=help, **more)
 
 
-C = Annotated[float | None, _option("--c", "Edges for each vertex.", _GRAPHS, show_default="1")]
-Degree = Annotated[float | None, _option("--degree", "The mean degree 2c, for --c.", _GRAPHS)]
-Ensemble = Annotated[
-    str | None, _option("--ensemble", "gnm, gnp or regular.", _GRAPHS, show_default="gnm")
-]
+C = Annotated[float | None, _option("--c", "Edges for each vertex.", show_default="1")]
+Degree = Annotated[float | None, _option("--degree", "The mean degree 2c, in place of --c.")]
+Ensemble = Annotated[str | None, _option("--ensemble", "gnm, gnp or regular.", show_default="gnm")]
 DegreeDistribution = Annotated[
     Path | None,
-    _option("--degree-distribution", "A file with a degree and its weight on each line.", _GRAPHS),
+    _option("--degree-distribution", "A file with a degree and its weight on each line."),
 ]
 DegreesOf = Annotated[
-    Path | None, _option("--degrees-of", "Take the degree distribution of this graph.", _GRAPHS)
+    Path | None, _option("--degrees-of", "Take the degree distribution of this graph.")
 ]
 GraphFile = Annotated[
     Path | None, typer.Argument(help="A graph file, or - for standard input; or else give --N.")
@@ -62,10 +58,10 @@ Format = Annotated[
 IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
 Generated = Annotated[int | None, count("--N", "Vertices of a generated graph.")]
 Index = Annotated[int, count("--index", "Which graph of the seed's batch.")]
-Seed = Annotated[int, _option("--seed", "Of all random numbers.", _RUN)]
-Backend = Annotated[str, _option("--backend", "auto, cpu or cuda.", _RUN)]
-Threads = Annotated[int | None, _option("--threads", "CPU threads.", _RUN, show_default="all")]
-Out = Annotated[Path | None, _option("--out", "Save the result: .json, .csv or .npz.", _OUTPUT)]
-Plot = Annotated[Path | None, _option("--plot", "Save a figure: .png, .pdf or .svg.", _OUTPUT)]
-Json = Annotated[bool, _option("--json", "Print one JSON object in place of the table.", _OUTPUT)]
-Quiet = Annotated[bool, _option("--quiet", "Show no progress and no warnings.", _OUTPUT)]
+Seed = Annotated[int, _option("--seed", "Of all random numbers.")]
+Backend = Annotated[str, _option("--backend", "auto, cpu or cuda.")]
+Threads = Annotated[int | None, _option("--threads", "CPU threads.", show_default="all")]
+Out = Annotated[Path | None, _option("--out", "Save the result: .json, .csv or .npz.")]
+Plot = Annotated[Path | None, _option("--plot", "Save a figure: .png, .pdf or .svg.")]
+Json = Annotated[bool, _option("--json", "Print one JSON object in place of the table.")]
+Quiet = Annotated[bool, _option("--quiet", "Show no progress and no warnings.")]

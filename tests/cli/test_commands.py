@@ -135,7 +135,7 @@ def test_the_best_state_of_a_file_is_saved_in_its_numbering(run, tmp_path):
 def test_bad_input_exits_2_and_names_the_cause(run, tmp_path, line, message):
     done = run(line)
     assert (done.exit_code, done.stdout) == (2, "")
-    assert message in " ".join(done.stderr.replace("│", "").split())
+    assert message in " ".join(done.stderr.split())
     assert not list(tmp_path.iterdir())
 
 
