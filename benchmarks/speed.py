@@ -15,41 +15,60 @@ from itertools import repeat
 from typing import Any
 
 SAMPLER = "anneal --c 2 --T 0.25 --no-check"
+CAVITY = "popdyn --c 2 --x 0.5 --T 0.5"
 COMMANDS = (
     "popdyn --c 2.0",
     "anneal --N 100000",
     "exact-batch --N 30 --samples 10000",
+    "--help",
+    "solve --help",
     "popdyn --c 1",
     "popdyn --c 50",
-    "popdyn --c 2 --x 0.5 --T 0.5",
-    "popdyn --c 2 --x 0.5 --T 0.5 --threads 1",
-    f"{SAMPLER} --N 100000 --sweeps 1000",
-    f"{SAMPLER} --N 100000 --sweeps 1000 --threads 1",
-    f"{SAMPLER} --N 100000 --sweeps 1000 --threads 1 --replicas 1",
-    f"{SAMPLER} --N 1000000 --sweeps 100",
-    "exact-batch --N 30 --c 2 --samples 1000000",
+    CAVITY,
+    f"{CAVITY} --threads 1",
+    f"{CAVITY} --sweeps 32 --population 100000",
+    f"{CAVITY} --sweeps 32 --population 1000000",
+    f"{SAMPLER} --N 100000 --threads 1",
+    f"{SAMPLER} --N 100000",
+    f"{SAMPLER} --N 1000000",
+    f"{SAMPLER} --N 100000 --replicas 1",
+    f"{SAMPLER} --N 1000000 --replicas 1",
+    f"{SAMPLER} --N 10000000 --replicas 1",
     "exact-batch --N 30 --c 2 --samples 1000000 --threads 1",
-    "exact-batch --N 30 --c 2 --samples 1000000 --threads 1 --size-only",
-    "exact-batch --N 30 --c 2 --samples 10000000 --size-only",
-    "exact-batch --N 100 --c 2 --samples 10000 --threads 1",
-    "exact-batch --N 140 --c 2 --samples 50000 --threads 1 --size-only",
-    "exact-batch --N 300 --c 2 --samples 3000 --threads 1 --size-only",
-    "exact-batch --N 140 --c 5 --samples 40 --threads 1 --size-only",
+    "exact-batch --N 30 --c 2 --samples 1000000",
+    "exact-batch --N 30 --c 2 --samples 10000000",
+    "exact-batch --N 300 --c 2 --samples 300 --threads 1",
+    "exact-batch --N 512 --c 2 --samples 300 --threads 1 --size-only",
+    "exact-batch --N 100 --samples 1000 --x all",
+    "solve --N 100000 --c 1",
+    "solve --N 1000000 --c 1",
+    "count --N 100000 --c 0.5",
 )
 
 
-def run(command: str, backend: str) -> tuple[float, float, dict[str, Any]]:
-    """Seconds from start to exit, peak MiB, and the result."""
-    line = [sys.executable, "-m", "vcgpu", *command.split(), "--backend", backend]
+def has_backend(command: str) -> bool:
+    return command.startswith(("popdyn", "anneal", "exact-batch"))
+
+
+def run(command: str, backend: str) -> tuple[float, float, str, str]:
+    """Seconds from start to exit, peak MiB, the rate, and where it ran."""
+    line = [sys.executable, "-m", "vcgpu", *command.split()]
+    if has_backend(command):
+        line += ["--backend", backend]
+    if not command.endswith("--help"):
+        line += ["--json", "--quiet"]
     started = time.perf_counter()
-    with subprocess.Popen([*line, "--json", "--quiet"], stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as child:
         output = child.stdout.read() if child.stdout else ""
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"vcgpu {command} failed")
-    seconds, document = time.perf_counter() - started, json.loads(output)
-    document["results"].pop("best_cover", None)
-    return seconds, usage.ru_maxrss / 1024, document
+    seconds = time.perf_counter() - started
+    if not has_backend(command):
+        return seconds, usage.ru_maxrss / 1024, "", ""
+    document = json.loads(output)
+    where = f"{document['backend']['name']}: {', '.join(document['backend']['devices'])}"
+    return seconds, usage.ru_maxrss / 1024, rate(document), where
 
 
 def rate(document: dict[str, Any]) -> str:
@@ -66,18 +85,20 @@ def main() -> None:
     arguments = parser.parse_args()
     commands = [command for command in COMMANDS if arguments.only in command]
     if arguments.backend == "cuda":
-        commands = list(dict.fromkeys(command.replace(" --threads 1", "") for command in commands))
+        on_gpu = (command for command in commands if has_backend(command) and "all" not in command)
+        commands = list(dict.fromkeys(command.replace(" --threads 1", "") for command in on_gpu))
+    places = set()
     print("| vcgpu … | seconds: median (range) | MiB | rate, without start-up |\n|---|---|---|---|")
     for command in commands:
         # A child's peak memory starts from its parent's, so each gets a new, small parent.
         with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
             runs = list(pool.map(run, [command] * arguments.repeats, repeat(arguments.backend)))
         seconds = [entry[0] for entry in runs]
-        median, memory, document = runs[seconds.index(statistics.median_low(seconds))]
+        median, memory, speed, where = runs[seconds.index(statistics.median_low(seconds))]
         spread = f"{median:.2f} ({min(seconds):.2f}–{max(seconds):.2f})"
-        print(f"| `{command}` | {spread} | {memory:.0f} | {rate(document)} |", flush=True)
-    if commands:
-        print(f"\nOn {document['backend']['name']}: {', '.join(document['backend']['devices'])}")
+        print(f"| `{command}` | {spread} | {memory:.0f} | {speed} |", flush=True)
+        places.add(where)
+    print(*(f"\nOn {where}" for where in places if where))
 
 
 if __name__ == "__main__":

@@ -28,10 +28,11 @@ def dwave(edges: Edges) -> Found:
 
     schedule = {"beta_range": (2, 12), "beta_schedule_type": "linear", "num_reads": 1, "seed": 1}
     sample = partial(SimulatedAnnealingSampler().sample, qubo(N, edges, 1), **schedule)
-    set_up, trial = (timed(partial(sample, num_sweeps=n))[0] for n in (1, 1001))
-    seconds, samples = timed(
-        partial(sample, num_sweeps=int(1000 * PEER_SECONDS / (trial - set_up)))
-    )
+    sweeps = 1000
+    # It takes no time limit, and a sweep of a long run is the quicker, so it is timed up to one.
+    while (run := timed(partial(sample, num_sweeps=sweeps)))[0] < PEER_SECONDS:
+        sweeps = int(sweeps * min(8, 1.06 * PEER_SECONDS / run[0]))
+    seconds, samples = run
     bare = uncovered_in(samples, N)
     for u, v in edges[bare[edges].all(axis=1)].tolist():  # at a penalty of 1, mending costs nothing
         bare[u] &= not bare[v]
