@@ -59,6 +59,12 @@ def _fitted(limits: Sequence[Limit], symmetric: bool) -> list[tuple[float, Estim
     return [(y.c, y.estimate) for y in limits if y.estimate and (y.c <= RS_LIMIT) == symmetric]
 
 
+def _largest_size(limit: Limit) -> Estimate:
+    """With corrections in 1/N, the drift still to come is the drift from half the size."""
+    last, half = limit.values[-1], limit.values[-3]
+    return Estimate(last.value, math.hypot(last.error, last.value - half.value))
+
+
 def _value(estimate: Estimate | None) -> float:
     return estimate.value if estimate else math.nan
 
@@ -103,14 +109,15 @@ def _backbones(data: Measurements) -> Iterator[Claim]:
         (_agrees(b, formula(c)) for c, b in sparse),
         *(f"c = {c:g}: {b} against {formula(c):.4f}" for c, b in sparse),
     )
-    dense = [limit for limit in data.backbone if limit.c > RS_LIMIT]
+    dense = [(b, _largest_size(b)) for b in data.backbone if b.c > RS_LIMIT]
     yield _claim(
-        "Past c = e/2, that formula overestimates the backbone.",
-        (_above(formula(limit.c), limit.values[-1]) for limit in dense),
-        *(
-            f"c = {b.c:g}, N = {b.sizes[-1]}: {b.values[-1]} against {formula(b.c):.4f}"
-            for b in dense
-        ),
+        "Past c = e/2, that formula fails: at large c it overestimates the backbone.",
+        [
+            *(not _above(value, formula(b.c)) for b, value in dense),
+            any(_above(formula(b.c), value) for b, value in dense) or None,
+        ],
+        *(f"c = {b.c:g}, N = {b.sizes[-1]}: {v} against {formula(b.c):.4f}" for b, v in dense),
+        "each error includes the drift from about half that size",
     )
     small, large = data.ground_states[50], data.ground_states[100]
     below, past = ([_near(batch, x).backbone for batch in (small, large)] for x in (0.3, 0.44))

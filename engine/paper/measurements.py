@@ -39,7 +39,8 @@ class Limit:
     """A quantity at N = infinity, from the paper's fit of y + a N^(-b) to all sizes.
 
     The power law is an assumption. So the error of `estimate` also holds the shift from leaving
-    out the two smallest sizes. It is None if the data do not determine the fit.
+    out the two smallest sizes. It is None if the data do not determine the fit, or if that error
+    is wider than the whole range of the data.
     """
 
     c: float
@@ -114,5 +115,6 @@ def extrapolate(c: float, sizes: tuple[int, ...], values: tuple[Estimate, ...]) 
     data = np.array([(n, v.value, v.error) for n, v in zip(sizes, values, strict=True)])
     fit, late = fit_power_law(*data.T), fit_power_law(*data[_DROPPED_SIZES:].T)
     error = math.hypot(fit.limit.error, fit.limit.value - late.limit.value)
-    estimate = Estimate(fit.limit.value, error) if fit.determined else None
+    telling = fit.determined and error < np.ptp(data[:, 1])
+    estimate = Estimate(fit.limit.value, error) if telling else None
     return Limit(c=c, sizes=sizes, values=values, fit=fit, estimate=estimate)

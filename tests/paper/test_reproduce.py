@@ -68,3 +68,11 @@ def test_an_extrapolations_error_grows_when_the_power_law_is_wrong():
     assert limit(0).estimate.error == pytest.approx(limit(0).fit.limit.error, rel=0.01)
     bent = limit(8)
     assert 4 * bent.fit.limit.error < abs(bent.estimate.value - 0.4) < 2 * bent.estimate.error
+
+
+def test_a_limit_that_hangs_on_the_two_smallest_sizes_is_left_out():
+    sizes = np.array([12, 17, 25, 35, 50, 70, 100, 140])
+    values = 0.55 + 0.01 * np.log(sizes) - 0.03 * (sizes == 12) - 0.01 * (sizes == 17)
+    limit = measurements.extrapolate(1, sizes, [Estimate(v, 1e-3) for v in values])
+    assert limit.fit.determined
+    assert limit.estimate is None
