@@ -16,6 +16,7 @@ from vcgpu.engine.formats.labelled import (
 from vcgpu.engine.formats.lines import WORD, Lines, Rows, cut_off, expected_at
 from vcgpu.engine.formats.table_layout import (
     Layout,
+    check_comments,
     filled_lines,
     find_layout,
     is_number,
@@ -36,6 +37,7 @@ def read_edge_list(text: str, warn: Warn, may_be_sized: bool = False) -> list[La
             warn(WEIGHTS)
         text = _ATTRIBUTES.sub("", text)
     layout = find_layout(text, warn)
+    check_comments(text, layout, warn)
     if layout.numeric and layout.first:
         lines = Lines(text)
         rows = lines.filled[lines.filled >= layout.first[0]]

@@ -1,6 +1,7 @@
 """A graph as its user knows it: with their names for the vertices, and perhaps with loops."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -80,8 +81,14 @@ def label_array(names: Sequence[Hashable]) -> NDArray[Any]:
 
 
 def from_words(ends: Sequence[str], warn: Warn) -> Labelled:
-    place = {name: i for i, name in enumerate(dict.fromkeys(ends))}
-    return from_pairs(len(place), [place[name] for name in ends], label_array(list(place)), warn)
+    """An accent is the same whether it is a character of its own or not, as Unicode defines."""
+    spellings: dict[str, tuple[int, str]] = {}
+    place = {
+        name: spellings.setdefault(unicodedata.normalize("NFC", name), (len(spellings), name))[0]
+        for name in dict.fromkeys(ends)
+    }
+    labels = label_array([name for _, name in spellings.values()])
+    return from_pairs(len(labels), [place[name] for name in ends], labels, warn)
 
 
 def check_memory(graphs: Sequence[Labelled]) -> None:

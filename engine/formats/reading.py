@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from vcgpu.engine.formats.labelled import (
     Warn,
     from_numbers,
     from_pairs,
-    from_words,
 )
 from vcgpu.engine.formats.lines import LineError, Lines, expected_at
 from vcgpu.engine.formats.source import name_of, read_source
@@ -130,23 +129,31 @@ def _from_object(source: GraphSource, warn: Warn) -> Labelled:
 
 
 def _from_pairs_of_labels(source: GraphSource, warn: Warn) -> Labelled:
+    if hasattr(source, "shape") and (source := np.asarray(source)).shape[1:] == (2,):
+        kind = source.dtype.kind
+        if kind in "iu" or (
+            kind == "f" and ((abs(source) < 2**53) & (source.round() == source)).all()
+        ):
+            return from_numbers(source.astype(np.int64) if kind == "f" else source, warn)
     try:
-        pairs = np.asarray(source if hasattr(source, "shape") else list(source))
+        pairs = source.tolist() if isinstance(source, np.ndarray) else source
+        ends = [end for pair in pairs for end in _two_labels(pair)]
+        place = {label: i for i, label in enumerate(dict.fromkeys(ends))}
     except (TypeError, ValueError):
-        pairs = np.zeros(1)
-    if pairs.size == 0:
-        return from_words([], warn)
-    if pairs.ndim == 2 and pairs.shape[1] == 2:
-        if pairs.dtype.kind in "iu":
-            return from_numbers(pairs, warn)
-        if pairs.dtype.kind == "f" and (abs(pairs) < 2**53).all() and (pairs % 1 == 0).all():
-            return from_numbers(pairs.astype(np.int64), warn)
-        if pairs.dtype.kind in "UO":
-            return from_words(pairs.astype(str).ravel().tolist(), warn)
-    raise InputError(
-        "a graph must be a file name, a NetworkX graph, a SciPy sparse matrix, or pairs of whole "
-        "numbers or of texts with shape (M, 2)."
-    )
+        raise InputError(
+            "a graph must be a file name, a NetworkX graph, a SciPy sparse matrix, or pairs of "
+            "labels with shape (M, 2). A label cannot be missing, or a fraction."
+        ) from None
+    labels = np.fromiter(place, object, len(place))
+    return from_pairs(len(place), [place[end] for end in ends], labels, warn)
+
+
+def _two_labels(pair: Any) -> list[Hashable]:
+    ends = [end.item() if isinstance(end, np.generic) else end for end in pair]
+    unfit = (end is None or (isinstance(end, float) and not end.is_integer()) for end in ends)
+    if len(ends) != 2 or isinstance(pair, str) or any(unfit):
+        raise ValueError(pair)
+    return ends
 
 
 def read_simple(

@@ -8,13 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from vcgpu.engine.formats.labelled import Warn
-from vcgpu.engine.formats.lines import LineError
+from vcgpu.engine.formats.lines import LineError, expected_at
 from vcgpu.kernels.errors import InputError
 
 Row = tuple[int, list[str]]  # a line's number from 0, and its cells
 _LOOKED_AT = 200
 _COMMENT = re.compile(r'[ \t"]*+(?:[#%]|//)')
 _HASHTAG = re.compile(r'"?#\w[^\s,;]*+[ \t,;]"?#\w')
+_TIGHT_COMMENT = re.compile(r'^[ \t"]*+[#%][^\s#%].*', re.M)
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])")
 _REMARK = re.compile(r"\s[#%]\s.*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NUMBER = re.compile(r"[-+]?[.]?[0-9][0-9.,]*+(?:[eE][-+]?[0-9]++)?")
@@ -89,6 +91,25 @@ def find_layout(text: str, warn: Warn) -> Layout:
     if start:
         warn(f"took the text above line {rows[start][0] + 1} as a heading.")
     return Layout(delimiter, rows[start], width, columns, named, numeric)
+
+
+def check_comments(text: str, layout: Layout, warn: Warn) -> None:
+    """An edge whose first label starts with # or % looks like a comment, and must not go unseen."""
+    doubtful, end = [], text.find("\n", max(text.rfind("#"), text.rfind("%"), 0))
+    for match in _TIGHT_COMMENT.finditer(text, 0, end if end >= 0 else len(text)):
+        cells = split_line(match[0], layout.delimiter)
+        if len(cells) != layout.width or cells[0].endswith(":") or _HASHTAG.match(match[0]):
+            continue
+        if _SPREADSHEET_ERROR.fullmatch(cells[0]):
+            raise expected_at(text.count("\n", 0, match.start()) + 1, "an edge", match[0])
+        if is_number(cells[1]) if layout.numeric else not _HEAD.fullmatch(cells[1]):
+            doubtful.append(match.start())
+    if doubtful:
+        first = text.count("\n", 0, doubtful[0]) + 1
+        warn(
+            f"skipped {len(doubtful):,} comments that could be edges, the first on line {first}. "
+            "If they are, take the # or % off their first label."
+        )
 
 
 def _delimiter(lines: Sequence[str]) -> str | None:

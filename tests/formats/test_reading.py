@@ -78,6 +78,7 @@ def test_formats_and_compression_are_told_by_content(saved, format, pack):
         ("4 3 11 2\n3 3 2 9\n4 4 1 9 3 1\n1 1 2 1 4 4\n1 1 3 4\n", "unweighted"),
         (TABLES["mtx"][1:], "two % signs"),
         ("%MatrixMarket matrix coordinate pattern symmetric\n2 1\n3 2\n4 3\n", "no line of sizes"),
+        ("1 2\n#1 4\n2 3\n3 4\n", "1 comments that could be edges, the first on line 2"),
         ("1,2,0.5\n2,3,1.5\n3,4,2\n", "unweighted"),
         ("weight;to;from\n0,5;1;2\n1;2;3\n2;3;4\n", "unweighted"),
         ("1 2 {'weight': 3}\n2 3 {'weight': 1}\n3 4 {}\n", "unweighted"),
@@ -98,6 +99,7 @@ def test_quirks_are_read_with_a_note(saved, content, note):
         ("10 500\n500 7000000000000\n", [10, 500, 7 * 10**12], [(10, 500), (500, 7 * 10**12)]),
         ("007 7\n7 8\n", ["007", "7", "8"], [("007", "7"), ("7", "8")]),
         ('"Ann, A",Bo\nBo,Zoë\n', ["Ann, A", "Bo", "Zoë"], [("Ann, A", "Bo"), ("Bo", "Zoë")]),
+        ("Zoë Bo\nZoe\u0308 Al\n", ["Zoë", "Bo", "Al"], [("Zoë", "Bo"), ("Zoë", "Al")]),
         ("p td 3 1\n0 2\n", [0, 1, 2], [(0, 2)]),
         ("p td 3 2\n1 2\n3 3\n", [1, 2, 3], [(1, 2), (3, 3)]),
         ("4 1\n\n3\n2\n\n", [1, 2, 3, 4], [(2, 3)]),
@@ -125,6 +127,7 @@ def test_no_vertex_is_invented_shifted_or_lost(saved, content, vertices, edges):
         ("p td 3 3\n1 2\nc\n2 x\n1 3\n", "line 4: expected an edge"),
         ("p td 3 2\n1 2\n4 1\n", "line 3: expected vertex numbers from 1 to 3"),
         ("1 2\n2\n3 4\n", "line 2: expected an edge"),
+        ("source,target\n1,2\n#N/A,3\n", "line 3: expected an edge"),
         ("p cnf 2 1\n1 2 0\n", "line 1: expected the header of a graph"),
         ("digraph g {\na -> b\n}\n", "line 1: expected a known format"),
         ("0 1 1\n1 0 1\n1 1 0\n", "adjacency matrix"),
@@ -136,6 +139,19 @@ def test_no_vertex_is_invented_shifted_or_lost(saved, content, vertices, edges):
 def test_a_bad_file_names_its_fault(saved, content, message):
     with pytest.raises(InputError, match=f"file.*{message}"):
         read(saved(content))
+
+
+@pytest.mark.parametrize("ends", [(1, "1"), ("7", "8"), ((0, 0), (0, 1)), (2**70, -1)])
+def test_pairs_keep_their_labels(ends):
+    assert read([ends])[0] == (set(ends), {frozenset(ends)})
+
+
+@pytest.mark.parametrize(
+    "pairs", [[("a", None)], [("a", np.nan)], np.array([[1, 2.5]]), [(1, 2, 3)], ["ab"], 7]
+)
+def test_pairs_that_are_no_edges_are_refused(pairs):
+    with pytest.raises(InputError, match="pairs of labels"):
+        read(pairs)
 
 
 def test_a_file_that_unpacks_past_the_limit_is_refused(saved):
