@@ -11,7 +11,8 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
+from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 SAMPLER = "anneal --c 2 --T 0.25 --no-check"
@@ -42,7 +43,11 @@ COMMANDS = (
     "exact-batch --N 100 --samples 1000 --x all",
     "solve --N 100000 --c 1",
     "solve --N 1000000 --c 1",
+    "solve million.gr",
     "count --N 100000 --c 0.5",
+    "count grid-12x12.gml --polynomial",
+    "count grid-12x40.gml --polynomial",
+    "count 6-cube.gml --polynomial",
 )
 
 
@@ -50,7 +55,17 @@ def has_backend(command: str) -> bool:
     return command.startswith(("popdyn", "anneal", "exact-batch"))
 
 
-def run(command: str, backend: str) -> tuple[float, float, str, str]:
+def write_graphs(folder: str) -> None:
+    import networkx as nx
+
+    import vcgpu
+
+    vcgpu.generate(N=10**6, c=1, out=f"{folder}/million.gr")
+    for name, sides in {"grid-12x12": [12, 12], "grid-12x40": [12, 40], "6-cube": [2] * 6}.items():
+        nx.write_gml(nx.grid_graph(sides), f"{folder}/{name}.gml")
+
+
+def run(command: str, backend: str, folder: str) -> tuple[float, float, str, str]:
     """Seconds from start to exit, peak MiB, the rate, and where it ran."""
     line = [sys.executable, "-m", "vcgpu", *command.split()]
     if has_backend(command):
@@ -58,7 +73,7 @@ def run(command: str, backend: str) -> tuple[float, float, str, str]:
     if not command.endswith("--help"):
         line += ["--json", "--quiet"]
     started = time.perf_counter()
-    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, cwd=folder) as child:
         output = child.stdout.read() if child.stdout else ""
         _, status, usage = os.wait4(child.pid, 0)
     if status:
@@ -89,15 +104,17 @@ def main() -> None:
         commands = list(dict.fromkeys(command.replace(" --threads 1", "") for command in on_gpu))
     places = set()
     print("| vcgpu … | seconds: median (range) | MiB | rate, without start-up |\n|---|---|---|---|")
-    for command in commands:
-        # A child's peak memory starts from its parent's, so each gets a new, small parent.
-        with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-            runs = list(pool.map(run, [command] * arguments.repeats, repeat(arguments.backend)))
-        seconds = [entry[0] for entry in runs]
-        median, memory, speed, where = runs[seconds.index(statistics.median_low(seconds))]
-        spread = f"{median:.2f} ({min(seconds):.2f}–{max(seconds):.2f})"
-        print(f"| `{command}` | {spread} | {memory:.0f} | {speed} |", flush=True)
-        places.add(where)
+    # A child's peak memory starts from its parent's, so each gets a new, small parent.
+    with TemporaryDirectory() as folder, ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        pool.submit(write_graphs, folder).result()
+        once = partial(run, backend=arguments.backend, folder=folder)
+        for command in commands:
+            runs = list(pool.map(once, [command] * arguments.repeats))
+            seconds = [entry[0] for entry in runs]
+            median, memory, speed, where = runs[seconds.index(statistics.median_low(seconds))]
+            spread = f"{median:.2f} ({min(seconds):.2f}–{max(seconds):.2f})"
+            print(f"| `{command}` | {spread} | {memory:.0f} | {speed} |", flush=True)
+            places.add(where)
     print(*(f"\nOn {where}" for where in places if where))
 
 
