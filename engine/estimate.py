@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,8 +37,13 @@ def mean_of(samples: ArrayLike) -> Estimate:
 
 def differs_from_zero(samples: ArrayLike, floor: float = 0.0, chance: float = 1e-3) -> bool:
     """Student's test: would independent samples of mean zero do this less often than `chance`?"""
+    mean, freedom = mean_of(samples), np.size(samples) - 1
+    excess = abs(mean.value) - floor
+    # Two bounds on the quantile settle most cases, and importing SciPy is a tenth of a short run.
+    if not excess > NormalDist().inv_cdf(1 - chance / 2) * mean.error:
+        return False
+    if excess > math.sqrt(freedom * (chance ** (-2 / freedom) - 1)) * mean.error:
+        return True
     from scipy.special import stdtrit
 
-    mean = mean_of(samples)
-    quantile = stdtrit(np.size(samples) - 1, 1 - chance / 2)
-    return bool(abs(mean.value) > quantile * mean.error + floor)
+    return bool(excess > stdtrit(freedom, 1 - chance / 2) * mean.error)

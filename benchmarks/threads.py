@@ -1,0 +1,50 @@
+"""What a second thread gains, beside what the machine gains from two separate processes.
+
+python -m benchmarks.threads [--repeats 9]
+The three are run in turn, since a shared machine's speed drifts more than they differ.
+"""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+from collections.abc import Sequence
+
+COMMANDS = (
+    "exact-batch --N 30 --c 2 --samples 1000000",
+    "anneal --c 2 --T 0.25 --no-check --N 100000",
+    "popdyn --c 2 --x 0.5 --T 0.5",
+    "popdyn --c 2",
+)
+
+
+def seconds(command: str, threads: int, copies: int = 1) -> float:
+    """The mean time of copies that run at once, without Python's start."""
+    options = f"{command} --threads {threads} --backend cpu --json --quiet"
+    line = [sys.executable, "-m", "vcgpu", *options.split()]
+    children = [subprocess.Popen(line, stdout=subprocess.PIPE) for _ in range(copies)]
+    return statistics.mean(json.loads(child.communicate()[0])["seconds"] for child in children)
+
+
+def spread(ratios: Sequence[float]) -> str:
+    return f"{statistics.median(ratios):.2f}× ({min(ratios):.2f}–{max(ratios):.2f})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=9)
+    repeats = parser.parse_args().repeats
+    print("| vcgpu … | two threads: median (range) | two processes |\n|---|---|---|")
+    for command in COMMANDS:
+        runs = [
+            (seconds(command, 2), seconds(command, 1), seconds(command, 1, copies=2))
+            for _ in range(repeats)
+        ]
+        threads = spread([one / two for two, one, _ in runs])
+        processes = spread([2 * one / pair for _, one, pair in runs])
+        print(f"| `{command}` | {threads} | {processes} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
