@@ -31,6 +31,8 @@ _WITHOUT_PROGRESS = ("generate", "scaling", "theory")
 def execute(command: str, options: dict[str, Any]) -> None:
     arguments = dict(options)
     as_json, quiet = arguments.pop("json"), arguments.pop("quiet")
+    # Its idle threads spin and take a core from ours, and no matrix here is large.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without the sign ± costs no result
     with _exit_codes():
