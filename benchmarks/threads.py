@@ -37,6 +37,8 @@ def main() -> None:
     repeats = parser.parse_args().repeats
     print("| vcgpu … | two threads: median (range) | two processes |\n|---|---|---|")
     for command in COMMANDS:
+        for warmed in (1, 2):  # or the first pair alone would pay for compiling and a cold disk
+            seconds(command, warmed)
         runs = [
             (seconds(command, 2), seconds(command, 1), seconds(command, 1, copies=2))
             for _ in range(repeats)
