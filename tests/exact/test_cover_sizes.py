@@ -121,4 +121,4 @@ def test_a_medians_error_holds_the_true_median():
     assert [m.value for m in medians] == pytest.approx(np.median(draws, axis=1), rel=1e-3)
     misses = np.array([(m.value - np.exp(12)) / m.error for m in medians])
     assert np.mean(abs(misses) < 2) > 0.95 - 3 * 0.007
-    assert misses.std() > 0.7
+    assert 0.7 < misses.std() < 1  # past 1, the error would be smaller than the scatter
