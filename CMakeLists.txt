@@ -15,24 +15,24 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
-  kernels/cpu/circuits.cpp
-  kernels/cpu/covers.cpp
-  kernels/cpu/elimination.cpp
-  kernels/cpu/exact.cpp
-  kernels/cpu/fields.cpp
-  kernels/cpu/graphs.cpp
-  kernels/cpu/layout.cpp
-  kernels/cpu/lone_chain.cpp
-  kernels/cpu/module.cpp
-  kernels/cpu/sampler.cpp)
-target_include_directories(_native PRIVATE kernels/include)
+  kernels/cpu/batches/elimination.cpp
+  kernels/cpu/batches/graph_queue.cpp
+  kernels/cpu/device/module.cpp
+  kernels/cpu/sampler/layout.cpp
+  kernels/cpu/sampler/lone_chain.cpp
+  kernels/cpu/sampler/sweeps.cpp
+  kernels/cpu/single_graph/circuits.cpp
+  kernels/cpu/single_graph/covers.cpp
+  kernels/cpu/single_graph/fields.cpp
+  kernels/cpu/single_graph/graphs.cpp)
+target_include_directories(_native PRIVATE kernels/include kernels/cpu)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # One copy of the kernels for each instruction set; module.cpp picks one at run time.
 function(add_instruction_set name)
-  add_library(isa_${name} OBJECT kernels/cpu/isa.cpp)
-  target_include_directories(isa_${name} PRIVATE kernels/include)
+  add_library(isa_${name} OBJECT kernels/cpu/device/isa.cpp)
+  target_include_directories(isa_${name} PRIVATE kernels/include kernels/cpu)
   target_compile_definitions(isa_${name} PRIVATE
     VCGPU_ISA=${name} VCGPU_ISA_NAME="${name}" VCGPU_TABLE=kernels_${name})
   target_compile_options(isa_${name} PRIVATE -Wall -Wextra ${ARGN})

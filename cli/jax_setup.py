@@ -5,7 +5,7 @@ import os
 import platform
 from pathlib import Path
 
-from vcgpu.kernels import driver
+from vcgpu.kernels.device import driver
 
 
 def set_up_jax(backend: str | None) -> None:

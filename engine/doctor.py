@@ -6,19 +6,21 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
+import numpy as np
+
 from vcgpu.engine.cavity.plan import check_jax
 from vcgpu.engine.codec import FrozenDict
 from vcgpu.engine.result import Progress, Report, Result, scalar_cells
-from vcgpu.kernels import driver, selfcheck
-from vcgpu.kernels.backend import cpu_backend
-from vcgpu.kernels.programs import BACKTRACKING_WIDTHS, PLANES, WIDTHS
-from vcgpu.kernels.selection import (
-    Check,
-    backtracking_check,
-    sampler_check,
-    solver_check,
-    try_device,
-)
+from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WIDTHS
+from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
+from vcgpu.kernels.device import driver
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.device.selection import Check, try_device
+from vcgpu.kernels.device.selfcheck import SEED
+from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.programs import PLANES
+from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
@@ -61,7 +63,7 @@ class DoctorResult(Result):
 def doctor(*, progress: Progress | None = None) -> DoctorResult:
     """Checks the CPU against known answers, and every kernel on every GPU against the CPU."""
     report, cpu, found = Report(progress), cpu_backend(), driver.probe()
-    problem = selfcheck.cpu_problem()
+    problem = _cpu_problem()
     checks = [SelfCheck("cpu", "known answers", problem is None, problem)]
     statuses = [BackendStatus("cpu", problem is None, cpu.devices, problem)]
 
@@ -98,3 +100,13 @@ def _versions(found: driver.Driver) -> dict[str, str]:
     if found.version:
         versions["CUDA driver"] = f"{found.version // 1000}.{found.version % 1000 // 10}"
     return versions
+
+
+def _cpu_problem() -> str | None:
+    """Tries the CPU build on a 5-cycle, which has five minimum covers of three vertices."""
+    cycle = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)], np.uint32)
+    (solved,) = solve(given_graphs(5, [cycle]), range(1), True, cpu_backend(1))
+    chains = Chains(5, cycle, 3, 32, SEED, cpu_backend(1))
+    chains.set_temperatures([0.01])
+    found = solved.cover_size[0], solved.count_limbs[0, 0], chains.sweep(64)[-1].max()
+    return None if found == (3, 5, 0) else "wrong answers on a 5-cycle; reinstall vcgpu"

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from vcgpu import __version__
 from vcgpu.engine import codec
 from vcgpu.engine.estimate import Estimate
-from vcgpu.kernels.backend import Backend
+from vcgpu.kernels.device.backend import Backend
 
 if TYPE_CHECKING:
-    from vcgpu.kernels.workers import Clock
+    from vcgpu.kernels.single_graph.clock import Clock
 
 SCHEMA = 1
 PathLike = str | os.PathLike[str]

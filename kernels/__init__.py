@@ -1,1 +1,1 @@
-"""The hot loops, their CPU and CUDA entry points, and the choice of backend."""
+"""The inner loops. Their C++ is in include/, cpu/ and cuda/, under the same folder names."""

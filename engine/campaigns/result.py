@@ -13,7 +13,7 @@ from vcgpu.engine.exact.averages import batch_result
 from vcgpu.engine.exact.totals import Totals
 from vcgpu.engine.result import NOT_IN_JSON, Report, Result
 from vcgpu.engine.sealed import read_sealed
-from vcgpu.kernels.backend import Backend, cpu_backend
+from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.errors import InputError
 
 

@@ -13,8 +13,8 @@ from vcgpu.engine.campaigns.result import RunResult, gather
 from vcgpu.engine.campaigns.store import Chunks, Store
 from vcgpu.engine.campaigns.task import Settings, Task
 from vcgpu.engine.result import PathLike, Progress, Report
+from vcgpu.kernels.device.selection import check_request
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.selection import check_request
 
 CHUNK_SECONDS = 5.0
 

@@ -15,9 +15,9 @@ from vcgpu.engine.estimate import Estimate
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.loading import load
 from vcgpu.engine.result import PathLike, Report, Result, scalar_cells
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.batches.minimum_covers import MOST_VERTICES
+from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.exact import MOST_VERTICES
 
 Source = PathLike | Result
 

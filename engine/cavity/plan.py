@@ -6,9 +6,9 @@ from typing import Any
 from vcgpu.engine import checks
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.result import Report
-from vcgpu.kernels.backend import Backend
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.selection import choose_backend
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.selection import choose_backend
 
 POPULATIONS = 16
 LEAST_POPULATION, MOST_POPULATION = 1024, 1 << 28

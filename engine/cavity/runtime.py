@@ -8,7 +8,7 @@ from typing import Any
 import jax
 
 from vcgpu.engine.cavity.sweep import Draws, Rule, State, advance
-from vcgpu.kernels.backend import Backend
+from vcgpu.kernels.device.backend import Backend
 
 # Read when JAX first opens a GPU. Otherwise it takes 75% of the memory, and starves CuPy.
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")

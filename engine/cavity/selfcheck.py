@@ -7,7 +7,7 @@ from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Floats
 from vcgpu.engine.cavity.replica_symmetric import Point, ReplicaSymmetric
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.kernels.backend import Backend, cpu_backend
+from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.errors import BackendError
 
 

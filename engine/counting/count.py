@@ -23,10 +23,10 @@ from vcgpu.engine.graphs.ensemble import DegreeSource
 from vcgpu.engine.result import Progress, Report, Result, scalar_cells
 from vcgpu.engine.solving.solve import MOST_SECONDS
 from vcgpu.kernels import _native
-from vcgpu.kernels.backend import cpu_backend
-from vcgpu.kernels.circuit import Circuit, Words, compile_circuit
+from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.workers import Clock, until_interrupted
+from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
+from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
 
 MOST_STATES = 20_000_000
 STATE_BYTES = 100

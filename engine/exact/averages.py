@@ -15,7 +15,7 @@ from vcgpu.engine.exact.totals import SHARE_UNIT, DegreeTotals, SizeTotals, Tota
 from vcgpu.engine.graphs.ensemble import POISSON
 from vcgpu.engine.result import Report
 from vcgpu.engine.theory import threshold
-from vcgpu.kernels.backend import Backend
+from vcgpu.kernels.device.backend import Backend
 
 _AT_ONE_X = ("backbone", "entropy", "p_cover", "energy", "uncovered_fraction", "median_nodes")
 

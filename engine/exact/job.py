@@ -8,15 +8,16 @@ from vcgpu.engine import checks, sealed
 from vcgpu.engine.exact.result import Method
 from vcgpu.engine.exact.totals import Totals
 from vcgpu.engine.graphs.ensemble import ensemble_from
-from vcgpu.kernels import backtracking, exact
-from vcgpu.kernels.backend import Backend, cpu_backend
-from vcgpu.kernels.backtracking import GroundStates
+from vcgpu.kernels.batches import backtracking, minimum_covers
+from vcgpu.kernels.batches.backtracking import GroundStates
+from vcgpu.kernels.batches.graph_queue import Advance
+from vcgpu.kernels.batches.minimum_covers import Solved, width_for
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS
+from vcgpu.kernels.batches.recipe import Recipe
+from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
+from vcgpu.kernels.device.backend import Backend, cpu_backend
+from vcgpu.kernels.device.selection import check_request, choose_backend
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.exact import Solved, width_for
-from vcgpu.kernels.programs import BACKTRACKING_WIDTHS
-from vcgpu.kernels.recipe import Recipe
-from vcgpu.kernels.selection import backtracking_check, check_request, choose_backend, solver_check
-from vcgpu.kernels.slots import Advance
 
 MOST_SAMPLES = 10**12
 MOST_X = 10_000
@@ -56,7 +57,7 @@ class BatchJob:
         ensemble, seed = ensemble_from(options, warn), checks.seed(options["seed"])
         if (method := options["method"]) not in METHODS:
             raise InputError(f"unknown method {method!r}. Choose from {', '.join(METHODS)}.")
-        most = exact.MOST_VERTICES if method == "auto" else backtracking.MOST_VERTICES
+        most = minimum_covers.MOST_VERTICES if method == "auto" else backtracking.MOST_VERTICES
         n = checks.integer("N", options["N"], 1, most)
         parameters = {
             "N": n,
@@ -126,15 +127,15 @@ class BatchJob:
         method, sizes = method_for(self.parameters), covered_counts(self.parameters)
         graphs = self.recipe, indices
         if method == "elimination":
-            from vcgpu.kernels.elimination import eliminate
+            from vcgpu.kernels.batches.elimination import eliminate
 
             yield from eliminate(*graphs, sizes, self.counting, backend.threads, advance)
         elif sizes:
             yield from backtracking.backtrack(*graphs, sizes, self.counting, backend, advance)
         elif method == "branch-and-bound":
-            yield from backtracking.minimum_covers(*graphs, self.counting, backend, advance)
+            yield from backtracking.backtrack_to_minimum(*graphs, self.counting, backend, advance)
         else:
             by_vertex = "by_degree" in self.parameters
-            yield from exact.solve(*graphs, self.counting, backend, advance, by_vertex)
+            yield from minimum_covers.solve(*graphs, self.counting, backend, advance, by_vertex)
         if sizes:  # x_c, on the CPU because a GPU has been checked only for the other kernel
-            yield from exact.solve(*graphs, False, cpu_backend(backend.threads))
+            yield from minimum_covers.solve(*graphs, False, cpu_backend(backend.threads))

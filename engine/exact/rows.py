@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.codec import read_only
-from vcgpu.kernels.backtracking import GroundStates
-from vcgpu.kernels.exact import Solved
+from vcgpu.kernels.batches.backtracking import GroundStates
+from vcgpu.kernels.batches.minimum_covers import Solved
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.exact.moments import Histogram, Moments, approximate, in_units
-from vcgpu.kernels.backtracking import GroundStates
-from vcgpu.kernels.exact import Solved
+from vcgpu.kernels.batches.backtracking import GroundStates
+from vcgpu.kernels.batches.minimum_covers import Solved
 
 SHARE_UNIT = 2**30
 _UNCOUNTED = Moments(), Moments()

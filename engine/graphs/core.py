@@ -11,7 +11,7 @@ from vcgpu.engine.graphs.ensemble import DegreeSource, choose_ensemble
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.result import PathLike, Progress, Report, Result
 from vcgpu.kernels import _native
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
 
 MOST_SAMPLES = 10**7
 

@@ -13,8 +13,8 @@ from vcgpu.engine.graphs.degree_file import degrees_from_table, read_degrees
 from vcgpu.engine.graphs.degrees import MOST_DEGREE, Degrees
 from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
 from vcgpu.engine.result import PathLike
+from vcgpu.kernels.batches.recipe import Model, Recipe, cdf_table, generate_edges
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.recipe import Model, Recipe, cdf_table, generate_edges
 
 POISSON = ("gnm", "gnp")
 NAMED = (*POISSON, "regular")

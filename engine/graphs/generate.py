@@ -7,7 +7,7 @@ from vcgpu.engine.formats.writing import WITHOUT_ISOLATED, graph_suffix, write_g
 from vcgpu.engine.graphs.ensemble import DegreeSource, choose_ensemble
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.result import NOT_IN_JSON, PathLike, Report, Result
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
 
 MOST_INDEX = 2**63 - 1
 

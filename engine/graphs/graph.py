@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine import checks
+from vcgpu.kernels.batches.recipe import unpack_edges
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.recipe import unpack_edges
 
 MOST_VERTICES = 100_000_000
 MOST_EDGES = 1_000_000_000

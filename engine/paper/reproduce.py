@@ -16,7 +16,7 @@ from vcgpu.engine.result import PathLike, Progress, Report, Result, scalar_cells
 from vcgpu.engine.storage import write_csv
 from vcgpu.engine.theory import threshold
 from vcgpu.engine.theory.cluster import cluster_expansion
-from vcgpu.kernels.selection import check_request
+from vcgpu.kernels.device.selection import check_request
 
 _CHARTS = (
     cover_charts.cover_probability,

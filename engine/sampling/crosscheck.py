@@ -12,7 +12,7 @@ from vcgpu.engine.graphs.ensemble import Ensemble
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.result import Report
 from vcgpu.engine.sampling.result import Verdict
-from vcgpu.kernels.backend import Backend
+from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
 
 _SIGMAS = 4.0

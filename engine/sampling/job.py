@@ -24,11 +24,12 @@ from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.engine.sampling.schedule import Schedule
 from vcgpu.engine.sampling.verdicts import judged
 from vcgpu.engine.theory.threshold import rs_threshold
-from vcgpu.kernels.chains import MOST_REPLICAS, MOST_WORDS, Chains
+from vcgpu.kernels.device.selection import choose_backend
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.programs import planes_for
-from vcgpu.kernels.selection import choose_backend, sampler_check
-from vcgpu.kernels.shards import WORD
+from vcgpu.kernels.sampler.chains import MOST_REPLICAS, MOST_WORDS, Chains
+from vcgpu.kernels.sampler.programs import planes_for
+from vcgpu.kernels.sampler.replica_words import WORD
+from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 TEMPERATURES = (1.0, 0.5, 0.33, 0.25)
 MOST_TEMPERATURES = 1024

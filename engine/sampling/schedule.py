@@ -10,7 +10,7 @@ from vcgpu.engine.result import Report
 from vcgpu.engine.sampling.checkpoint import Checkpoint, State
 from vcgpu.engine.sampling.tempering import Exchanges
 from vcgpu.engine.sampling.trace import Average, Trace
-from vcgpu.kernels.chains import Chains
+from vcgpu.kernels.sampler.chains import Chains
 
 _SLICE_SECONDS = 0.1  # between chances for Ctrl-C and for a checkpoint
 _MOST_VALUES = 1 << 22  # energies in a slice, and bins in all the traces

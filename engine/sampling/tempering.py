@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.kernels.chains import Chains
 from vcgpu.kernels.random import Purpose, random_words
+from vcgpu.kernels.sampler.chains import Chains
 
 
 class Exchanges:

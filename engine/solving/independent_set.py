@@ -11,8 +11,9 @@ from vcgpu.engine.solving.clique_cover import CliqueCover
 from vcgpu.engine.solving.finding import Finding, Marks, Search
 from vcgpu.engine.solving.part import LARGE, Part
 from vcgpu.kernels import _native
-from vcgpu.kernels.circuit import Words
-from vcgpu.kernels.workers import Clock, StopFlag, in_threads
+from vcgpu.kernels.device.threads import StopFlag, in_threads
+from vcgpu.kernels.single_graph.circuit import Words
+from vcgpu.kernels.single_graph.clock import Clock
 
 _MOST_RELAXATIONS = 6
 _GROWTH = 5  # of a round's time, so that the earlier rounds together cost a quarter of the last

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from vcgpu.engine.solving.clique_cover import CliqueCover
 from vcgpu.engine.solving.finding import Finding, Search
 from vcgpu.kernels import _native
-from vcgpu.kernels.circuit import Circuit, Words, compile_circuit
-from vcgpu.kernels.exact import MOST_VERTICES
-from vcgpu.kernels.workers import Clock
+from vcgpu.kernels.batches.minimum_covers import MOST_VERTICES
+from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
+from vcgpu.kernels.single_graph.clock import Clock
 
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
 MOST_DENSE, DENSE = 5000, 0.09  # the vertices, and the share of pairs, for the colouring search

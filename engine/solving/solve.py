@@ -15,8 +15,8 @@ from vcgpu.engine.solving.finding import Marks
 from vcgpu.engine.solving.independent_set import largest_independent_set
 from vcgpu.engine.solving.result import Solution, SolveResult
 from vcgpu.kernels import _native
-from vcgpu.kernels.backend import cpu_backend
-from vcgpu.kernels.workers import Clock, until_interrupted
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
 
 MOST_SECONDS = 1e9
 _SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out

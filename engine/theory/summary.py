@@ -15,7 +15,7 @@ from vcgpu.engine.theory import bounds, by_degree, threshold
 from vcgpu.engine.theory.arrays import Floats, Values, checked
 from vcgpu.engine.theory.cluster import Cluster, cluster_expansion
 from vcgpu.engine.theory.gaussian import gaussian_entropy
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
 
 MOST_POINTS = 100_000

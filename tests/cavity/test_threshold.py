@@ -10,7 +10,7 @@ from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.threshold import follow_peaks, solve_threshold
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.theory import threshold as theory
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
 
 
 def plan(threads=2):

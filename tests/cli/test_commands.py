@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import vcgpu
 from tests.oracles import brute_force
 from vcgpu.cli import app as commands
-from vcgpu.kernels import driver
+from vcgpu.kernels.device import driver
 
 SMALL = "--population 8192 --sweeps 8"
 KEYS = {

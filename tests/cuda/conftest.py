@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from tests.cuda.double import CupyDouble
-from vcgpu.kernels import driver, selection
+from vcgpu.kernels.device import driver, selection
 
 
 @pytest.fixture(scope="session")

@@ -5,9 +5,9 @@ import contextlib
 import numpy as np
 
 from vcgpu.engine.graphs.ensemble import Ensemble
-from vcgpu.kernels import backtracking, exact
-from vcgpu.kernels.backend import Backend, cpu_backend
-from vcgpu.kernels.chains import Chains
+from vcgpu.kernels.batches import backtracking, minimum_covers
+from vcgpu.kernels.device.backend import Backend, cpu_backend
+from vcgpu.kernels.sampler.chains import Chains
 
 CPU = cpu_backend(2)
 
@@ -18,7 +18,7 @@ def gpus(count=1):
 
 def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):
     recipe = Ensemble(kind, c).recipe(n, seed=2**40 + 7)
-    chunks = exact.solve(recipe, range(5, 5 + graphs), counting, backend)
+    chunks = minimum_covers.solve(recipe, range(5, 5 + graphs), counting, backend)
     rows = []
     for chunk in sorted(chunks, key=lambda chunk: chunk.first_index):
         columns = [chunk.cover_size, *([chunk.backbone_size, chunk.count_limbs] * counting)]
@@ -33,7 +33,9 @@ def _arrays(chunks, *names):
 
 
 def by_vertex(backend, n):
-    chunks = exact.solve(Ensemble("gnm", 1).recipe(n, 1), range(3), True, backend, by_vertex=True)
+    chunks = minimum_covers.solve(
+        Ensemble("gnm", 1).recipe(n, 1), range(3), True, backend, by_vertex=True
+    )
     return _arrays(chunks, "degree", "without_limbs")
 
 

@@ -4,7 +4,7 @@ import sys
 
 from tests.cuda.double import SANITIZERS, CupyDouble
 from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
-from vcgpu.kernels.gpu import Gpu
+from vcgpu.kernels.device.gpu import Gpu
 
 NARROW = [
     (64, 2.0, "gnm"),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from vcgpu.kernels import gpu
+from vcgpu.kernels.device import gpu
 
 pytestmark = pytest.mark.cuda_offline
 SOURCE = Path(gpu.__file__).read_text()
@@ -75,6 +75,9 @@ def test_a_planted_name_is_caught(planted):
 def test_no_other_module_uses_cupy():
     from vcgpu import engine
 
-    files = [*Path(gpu.__file__).parent.glob("*.py"), *Path(engine.__file__).parent.rglob("*.py")]
+    files = [
+        *Path(gpu.__file__).parents[1].rglob("*.py"),
+        *Path(engine.__file__).parent.rglob("*.py"),
+    ]
     users = [f.name for f in files if re.search(r"(import|from) cupy|\._cupy", f.read_text())]
     assert users == ["gpu.py"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import vcgpu
-from vcgpu.kernels.programs import WIDTHS
+from vcgpu.kernels.batches.programs import WIDTHS
 
 pytestmark = pytest.mark.gpu
 

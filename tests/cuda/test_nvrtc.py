@@ -5,16 +5,28 @@ import re
 
 import pytest
 
-from vcgpu.kernels.programs import all_programs
+from vcgpu.kernels.batches.programs import (
+    BACKTRACKING_WIDTHS,
+    WIDTHS,
+    backtracking_program,
+    covers_program,
+)
+from vcgpu.kernels.sampler.programs import PLANES, sampler_program
 
 pytestmark = pytest.mark.cuda_offline
 ARCHITECTURES = ("75", "80", "90", "120")
 # Registers, and bytes of stack and of spills, for each thread. docs/gpu.md gives the reasons.
 BUDGETS = {
-    "exact.cu": (224, 1024, 0),
-    "backtracking.cu": (224, 1024, 0),
-    "sampler.cu": (192, 128, 0),
+    "batches/minimum_covers.cu": (224, 1024, 0),
+    "batches/backtracking.cu": (224, 1024, 0),
+    "sampler/sweeps.cu": (192, 128, 0),
 }
+
+PROGRAMS = [
+    *map(covers_program, WIDTHS),
+    *map(backtracking_program, BACKTRACKING_WIDTHS),
+    *map(sampler_program, PLANES),
+]
 
 
 def compile_for(monkeypatch, architecture, source, options):
@@ -29,7 +41,7 @@ def compile_for(monkeypatch, architecture, source, options):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
-@pytest.mark.parametrize("program", all_programs(), ids=lambda p: f"{p.file}-{p.defines[0]}")
+@pytest.mark.parametrize("program", PROGRAMS, ids=lambda p: f"{p.file}-{p.defines[0]}")
 def test_compiles_within_budget(monkeypatch, program, architecture):
     binary, log = compile_for(monkeypatch, architecture, program.source, program.options)
     assert binary.startswith(b"\x7fELF")
@@ -48,7 +60,7 @@ def test_compiles_within_budget(monkeypatch, program, architecture):
 def test_a_slot_size_that_the_host_got_wrong_does_not_compile(monkeypatch):
     from cupy.cuda.compiler import CompileException
 
-    program = all_programs()[0]
+    program = PROGRAMS[0]
     options = [re.sub(r"(COUNTING_WORDS=)", r"\g<1>1", option) for option in program.options]
     with pytest.raises(CompileException, match="disagree on the size"):
         compile_for(monkeypatch, "80", program.source, options)

@@ -11,9 +11,9 @@ import pytest
 
 from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
 from vcgpu import BackendError
-from vcgpu.kernels import slots
-from vcgpu.kernels.gpu import Gpu
-from vcgpu.kernels.programs import BACKTRACKING_WIDTHS, WIDTHS
+from vcgpu.kernels.batches import graph_queue
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WIDTHS
+from vcgpu.kernels.device.gpu import Gpu
 
 pytestmark = pytest.mark.cuda_offline
 
@@ -46,15 +46,17 @@ def test_batches_that_do_not_divide_the_block(install_double, graphs, kind, c, c
 
 def test_a_search_spans_many_launches(install_double, monkeypatch):
     double = install_double()
-    monkeypatch.setattr(slots, "FIRST_BUDGET", 1)
-    monkeypatch.setattr(slots, "SLICE_SECONDS", 0.0)  # every launch is too long, so none grows
+    monkeypatch.setattr(graph_queue, "FIRST_BUDGET", 1)
+    monkeypatch.setattr(
+        graph_queue, "SLICE_SECONDS", 0.0
+    )  # every launch is too long, so none grows
     assert solved(gpus(), 70, 3, c=3.0) == solved(CPU, 70, 3, c=3.0)
     assert len(double.launches) > 100
 
 
 def test_a_batch_is_spread_over_all_devices(install_double, monkeypatch):
     double = install_double(devices=3)
-    monkeypatch.setattr(slots, "GPU_CHUNK", 100)
+    monkeypatch.setattr(graph_queue, "GPU_CHUNK", 100)
     assert solved(gpus(3), 30, 1001) == solved(CPU, 30, 1001)
     assert {device for _, device in double.launches} == {0, 1, 2}
 

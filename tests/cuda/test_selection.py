@@ -7,7 +7,7 @@ import pytest
 
 import vcgpu
 from vcgpu.engine.cavity import runtime, selfcheck
-from vcgpu.kernels import driver
+from vcgpu.kernels.device import driver
 
 pytestmark = pytest.mark.cuda_offline
 ANNEAL = {"N": 200, "T": (1, 0.8), "sweeps": 40, "tempering": True, "check": False}

@@ -12,7 +12,7 @@ from scipy import stats
 import vcgpu
 from tests.oracles import fits
 from vcgpu.engine.graphs.ensemble import Ensemble
-from vcgpu.kernels.recipe import generate_edges
+from vcgpu.kernels.batches.recipe import generate_edges
 
 
 def census(kind, c, n, graphs):

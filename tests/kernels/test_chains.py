@@ -10,9 +10,9 @@ from tests.cuda.jobs import sampled, solved
 from tests.oracles import as_edges, fits, gibbs, small_graphs
 from vcgpu.engine.graphs.ensemble import Ensemble
 from vcgpu.kernels import _native
-from vcgpu.kernels.backend import cpu_backend
-from vcgpu.kernels.chains import Chains
-from vcgpu.kernels.shards import LoneShard
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.replica_words import LoneChain
 
 GRAPHS = {
     "star": (nx.star_graph(6), 2),
@@ -122,7 +122,7 @@ def lone_chain(n, edges, x=0.5, temperature=0.7, threads=1):
 
 
 def as_one_bit_of_a_word(*arguments):
-    with mock.patch.object(LoneShard, "suits", return_value=False):
+    with mock.patch.object(LoneChain, "suits", return_value=False):
         return lone_chain(*arguments)
 
 
@@ -131,7 +131,7 @@ def test_a_lone_chain_equals_one_in_a_word(graph, x, temperature):
     assert lone_chain(*graph, x, temperature) == as_one_bit_of_a_word(*graph, x, temperature)
 
 
-@pytest.mark.parametrize("side", [LoneShard.MOST_DEGREE, LoneShard.MOST_DEGREE + 1])
+@pytest.mark.parametrize("side", [LoneChain.MOST_DEGREE, LoneChain.MOST_DEGREE + 1])
 @pytest.mark.parametrize("x", [0.01, 0.5])
 def test_a_lone_chain_at_the_highest_degree_that_fits_a_byte(side, x):
     job = side + 9, as_edges(nx.complete_bipartite_graph(side, 9).edges), x, 60.0

@@ -8,8 +8,9 @@ from hypothesis import given
 from tests.oracles import as_edges, brute_force, ground_states, minimum_covers, small_graphs
 from vcgpu.engine.exact.rows import whole_counts
 from vcgpu.engine.graphs.ensemble import Ensemble
-from vcgpu.kernels import backtracking, elimination, exact
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.batches import backtracking, elimination
+from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
+from vcgpu.kernels.device.backend import cpu_backend
 
 CPU = cpu_backend(2)
 
@@ -35,14 +36,14 @@ def backtracked(recipe, graphs, sizes, counting=True):
 @given(small_graphs(12))
 def test_against_brute_force(solve, graph):
     n, edges = graph
-    recipe, truth = exact.given_graphs(n, [edges]), ground_states(n, edges)
+    recipe, truth = given_graphs(n, [edges]), ground_states(n, edges)
     assert solve(recipe, 1, range(n + 1)) == truth
     assert solve(recipe, 1, range(n + 1), counting=False) == [row[:1] for row in truth]
 
 
 @given(small_graphs(12))
 def test_the_papers_search_for_minimum_covers(graph):
-    recipe, truth = exact.given_graphs(graph[0], [graph[1]]), brute_force(*graph)
+    recipe, truth = given_graphs(graph[0], [graph[1]]), brute_force(*graph)
     assert backtracked(recipe, 1, [backtracking.MINIMUM_COVER]) == [truth]
     assert backtracked(recipe, 1, [backtracking.MINIMUM_COVER], False) == [truth[:1]]
 
@@ -63,7 +64,7 @@ def test_branching_changes_nothing(monkeypatch):
 
 @pytest.mark.parametrize("n", [64, 100, 256, 512])
 def test_a_path_has_binomially_many_covers(n):
-    recipe = exact.given_graphs(n, [as_edges(nx.path_graph(n).edges)], elimination.WIDTHS)
+    recipe = given_graphs(n, [as_edges(nx.path_graph(n).edges)], elimination.WIDTHS)
     sizes = range(n // 2, n + 1)
     assert [row[:2] for row in eliminated(recipe, 1, sizes)] == [
         (0, math.comb(size + 1, n - size)) for size in sizes
@@ -72,7 +73,7 @@ def test_a_path_has_binomially_many_covers(n):
 
 def test_the_threshold_is_that_of_branch_and_reduce():
     recipe = Ensemble("gnm", 1).recipe(100, 0)
-    (s,) = exact.solve(recipe, range(30), True, CPU)
+    (s,) = solve(recipe, range(30), True, CPU)
     rows = eliminated(recipe, 30, range(101))
     for i, size in enumerate(s.cover_size.tolist()):
         assert rows[101 * i + size] == (0, s.count_limbs[i, 0], s.backbone_size[i])
@@ -106,7 +107,7 @@ def papers_nodes(n, edges, marks):
 @given(small_graphs(9))
 def test_the_nodes_are_those_of_the_papers_pseudocode(graph):
     n, edges = graph
-    recipe = exact.given_graphs(n, [edges])
+    recipe = given_graphs(n, [edges])
     (found,) = backtracking.backtrack(recipe, range(1), range(n + 1), False, CPU)
     assert found.nodes[0].tolist() == [papers_nodes(n, edges, k) for k in range(n + 1)]
 
@@ -114,7 +115,7 @@ def test_the_nodes_are_those_of_the_papers_pseudocode(graph):
 @given(small_graphs(12))
 def test_counts_by_vertex(graph):
     n, edges = graph
-    (s,) = exact.solve(exact.given_graphs(n, [edges]), range(1), True, CPU, by_vertex=True)
+    (s,) = solve(given_graphs(n, [edges]), range(1), True, CPU, by_vertex=True)
     covers = minimum_covers(n, edges)
     assert s.without_limbs[0, :, 0].tolist() == [sum(v not in c for c in covers) for v in range(n)]
     assert s.degree[0].tolist() == np.bincount(edges.ravel(), minlength=n).tolist()

@@ -5,13 +5,13 @@ from hypothesis import given, settings
 from tests.oracles import as_edges, brute_force, by_integer_programming, by_recursion, small_graphs
 from vcgpu.engine.exact.rows import whole_counts
 from vcgpu.engine.graphs.ensemble import Ensemble
-from vcgpu.kernels import exact
-from vcgpu.kernels.backend import cpu_backend
-from vcgpu.kernels.recipe import generate_edges
+from vcgpu.kernels.batches import minimum_covers
+from vcgpu.kernels.batches.recipe import generate_edges
+from vcgpu.kernels.device.backend import cpu_backend
 
 
 def solve(recipe, graphs, counting=True):
-    (s,) = exact.solve(recipe, range(graphs), counting, cpu_backend(2))
+    (s,) = minimum_covers.solve(recipe, range(graphs), counting, cpu_backend(2))
     if not counting:
         return s.cover_size.tolist()
     columns = s.cover_size, whole_counts(s.count_limbs), s.backbone_size
@@ -20,14 +20,14 @@ def solve(recipe, graphs, counting=True):
 
 def solve_one(graph):
     graph = nx.convert_node_labels_to_integers(graph)
-    return solve(exact.given_graphs(len(graph), [as_edges(graph.edges)]), 1)[0]
+    return solve(minimum_covers.given_graphs(len(graph), [as_edges(graph.edges)]), 1)[0]
 
 
 @settings(max_examples=300)
 @given(small_graphs())
 def test_against_brute_force(graph):
     n, edges = graph
-    recipe, truth = exact.given_graphs(n, [edges]), brute_force(n, edges)
+    recipe, truth = minimum_covers.given_graphs(n, [edges]), brute_force(n, edges)
     assert solve(recipe, 1) == [truth]
     assert solve(recipe, 1, counting=False) == [truth[0]]
     assert by_recursion(n, edges) == truth

@@ -6,8 +6,8 @@ import vcgpu
 from tests.kernels.test_chains import GRAPHS, state_counts
 from tests.oracles import agrees, as_edges, fits, gibbs
 from vcgpu.engine.sampling.tempering import Exchanges
-from vcgpu.kernels import chains
-from vcgpu.kernels.backend import cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.sampler import chains
 
 
 @pytest.mark.parametrize("tempering", [False, True])

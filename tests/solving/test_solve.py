@@ -11,7 +11,7 @@ from vcgpu.engine.graphs.ensemble import Ensemble
 from vcgpu.engine.solving.clique_cover import cliques_in
 from vcgpu.engine.solving.part import Part
 from vcgpu.kernels import _native
-from vcgpu.kernels.workers import Clock
+from vcgpu.kernels.single_graph.clock import Clock
 
 FOREVER = 1e6  # a solver that misses its proof hangs the test
 

@@ -1,0 +1,1 @@
+"""Many small graphs, each made and solved exactly inside a kernel."""

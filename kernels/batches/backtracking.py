@@ -1,0 +1,68 @@
+"""The paper's branch and bound on a range of a recipe's graphs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.kernels import _native
+from vcgpu.kernels.batches import graph_queue
+from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output
+from vcgpu.kernels.batches.minimum_covers import Solved, width_for
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, backtracking_program
+from vcgpu.kernels.batches.recipe import Recipe
+from vcgpu.kernels.device.backend import Backend
+
+MOST_VERTICES = 64 * BACKTRACKING_WIDTHS[-1]
+MINIMUM_COVER = 2**32 - 1  # in place of a size, as kMinimumCover in jobs.hpp
+
+
+@dataclass(frozen=True, eq=False)
+class GroundStates:
+    """Consecutive graphs, with a column for each cover size. Counts are in limbs, as in Solved."""
+
+    first_index: int
+    edges: NDArray[np.uint32]
+    optimum: NDArray[np.uint32]  # uncovered edges, or for MINIMUM_COVER its size
+    backbone_size: NDArray[np.uint32]
+    count_limbs: NDArray[np.uint64]
+    nodes: NDArray[np.uint64] | None = None
+
+
+def backtrack(
+    recipe: Recipe,
+    indices: range,
+    sizes: Sequence[int],
+    counting: bool,
+    backend: Backend,
+    advance: Advance = lambda graphs: None,
+) -> Iterator[GroundStates]:
+    width, columns = width_for(recipe.vertices, BACKTRACKING_WIDTHS), len(sizes)
+    binomials = _binomials(recipe.vertices if counting else 0, width)
+    inputs = np.uint32(counting), np.uint32(columns), np.array(sizes, np.uint32), binomials
+    outputs = (
+        Output(np.uint32),
+        Output(np.uint32, (columns,)),
+        Output(np.uint32, (columns,), counting),
+        Output(np.uint64, (columns, width), counting),
+        Output(np.uint64, (columns,)),
+    )
+    words = _native.backtracking_words(width)
+    kernel = Kernel("backtrack_graphs", backtracking_program, width, words, inputs, outputs)
+    for first_index, arrays in graph_queue.run(kernel, recipe, indices, backend, advance):
+        yield GroundStates(first_index, *arrays)
+
+
+def backtrack_to_minimum(
+    recipe: Recipe, indices: range, counting: bool, backend: Backend, advance: Advance
+) -> Iterator[Solved]:
+    for found in backtrack(recipe, indices, [MINIMUM_COVER], counting, backend, advance):
+        columns = found.optimum[:, 0], found.backbone_size[:, 0], found.count_limbs[:, 0]
+        yield Solved(found.first_index, *columns, nodes=np.asarray(found.nodes)[:, 0])
+
+
+def _binomials(n: int, limbs: int) -> NDArray[np.uint64]:
+    values = (math.comb(f, k) for f in range(n + 1) for k in range(n + 1))
+    return np.frombuffer(b"".join(value.to_bytes(8 * limbs, "little") for value in values), "<u8")

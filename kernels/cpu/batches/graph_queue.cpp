@@ -1,0 +1,77 @@
+// The CPU entry points of the kernels that serve a queue of graphs. Each takes the arguments of
+// its CUDA kernel, and repeats the budget on each slot for `seconds`.
+#include <nanobind/stl/tuple.h>
+
+#include <chrono>
+#include <tuple>
+
+#include "device/bindings.hpp"
+#include "device/dispatch.hpp"
+#include "device/threads.hpp"
+#include "vcgpu/batches/backtracking.hpp"
+#include "vcgpu/batches/minimum_covers.hpp"
+
+namespace vcgpu {
+namespace {
+
+// Words of a slot without and with counting, and limbs of a count.
+std::tuple<u64, u64, u32> slot_shape(u32 width) {
+#define VCGPU_CASE(W) \
+  if (width == W) return {SlotWords<W>::size_only, SlotWords<W>::counting, Count<W>::kLimbs};
+  VCGPU_EACH_WIDTH(VCGPU_CASE)
+#undef VCGPU_CASE
+  throw nb::value_error("no kernel has that width");
+}
+
+u64 backtracking_words(u32 width) {
+#define VCGPU_CASE(W) \
+  if (width == W) return sizeof(BacktrackingSlot<W>) / 8;
+  VCGPU_EACH_BACKTRACKING_WIDTH(VCGPU_CASE)
+  throw nb::value_error("no kernel has that width");
+}
+
+template <class Step>
+void run_slots(u32 slots, double seconds, const Step& step) {
+  using Clock = std::chrono::steady_clock;
+  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
+  nb::gil_scoped_release released;
+  in_parallel(slots, [&](u32 thread, u32 threads) {
+    for (u32 slot = thread; slot < slots; slot += threads) {
+      while (step(slot) && Clock::now() < deadline) {}
+    }
+  });
+}
+
+void solve_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 seed, In64 table, u32 cuts,
+                  u32 lowest, u32 most_edges, u32 pairings, u64 first_index, u32 graphs, u32 claim,
+                  Out64 workspace, u64 slot_words, Out32 progress, u32 slots, u32 budget, u32 detail,
+                  Out32 cover_size, Out32 backbone_size, Out64 count, Out32 degree, Out64 without) {
+  const Recipe recipe = make_recipe(model, vertices, seed, table, cuts, lowest, most_edges, pairings);
+  const BatchJob job{{recipe, first_index, graphs, claim, words(workspace), slot_words, progress.data()},
+                     Detail(detail), cover_size.data(), backbone_size.data(), words(count),
+                     degree.data(), words(without)};
+  run_slots(slots, seconds, [&](u32 slot) { return kernels().work(width, job, slot, int(budget)); });
+}
+
+void backtrack_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 seed, In64 table,
+                      u32 cuts, u32 lowest, u32 most_edges, u32 pairings, u64 first_index, u32 graphs,
+                      u32 claim, Out64 workspace, u64 slot_words, Out32 progress, u32 slots,
+                      u32 budget, u32 counting, u32 size_count, In32 sizes, In64 binomials,
+                      Out32 edges, Out32 optimum, Out32 backbone_size, Out64 count, Out64 nodes) {
+  const Recipe recipe = make_recipe(model, vertices, seed, table, cuts, lowest, most_edges, pairings);
+  const SizesJob job{{recipe, first_index, graphs, claim, words(workspace), slot_words, progress.data()},
+                     counting != 0, size_count, sizes.data(), words(binomials), edges.data(),
+                     optimum.data(), backbone_size.data(), words(count), words(nodes)};
+  run_slots(slots, seconds, [&](u32 slot) { return kernels().backtrack(width, job, slot, int(budget)); });
+}
+
+}  // namespace
+
+void bind_exact(nb::module_& m) {
+  m.def("slot_shape", slot_shape);
+  m.def("backtracking_words", backtracking_words);
+  m.def("solve_graphs", solve_graphs);
+  m.def("backtrack_graphs", backtrack_graphs);
+}
+
+}  // namespace vcgpu

@@ -1,0 +1,85 @@
+// vcgpu.kernels._native: the choice of instruction set, and random numbers for the host.
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <string>
+
+#include "bindings.hpp"
+#include "dispatch.hpp"
+#include "vcgpu/device/random.hpp"
+
+namespace vcgpu {
+namespace {
+
+std::vector<const KernelTable*> supported() {
+  std::vector<const KernelTable*> tables{&kernels_baseline};
+#ifdef VCGPU_X86
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+    tables.push_back(&kernels_avx2);
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl")) {
+      tables.push_back(&kernels_avx512);
+    }
+  }
+#endif
+  return tables;
+}
+
+const KernelTable* chosen = supported().back();
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const KernelTable* table : supported()) names.emplace_back(table->name);
+  return names;
+}
+
+void use_instruction_set(const std::string& name) {
+  for (const KernelTable* table : supported()) {
+    if (name == table->name) {
+      chosen = table;
+      return;
+    }
+  }
+  throw nb::value_error("this processor lacks that instruction set");
+}
+
+NewArray random_words(u64 seed, Purpose purpose, u32 stream, u64 first_item, u64 items, u64 count) {
+  std::vector<u32> words;
+  words.reserve(items * count);
+  for (u64 item = 0; item < items; ++item) {
+    Stream random(make_key(seed, purpose, stream), first_item + item);
+    for (u64 i = 0; i < count; ++i) words.push_back(random.next());
+  }
+  return to_numpy(std::move(words));
+}
+
+}  // namespace
+
+const KernelTable& kernels() { return *chosen; }
+
+}  // namespace vcgpu
+
+NB_MODULE(_native, m) {
+  using namespace vcgpu;
+  nb::enum_<Purpose>(m, "Purpose")
+      .value("graph", Purpose::graph)
+      .value("class_shift", Purpose::class_shift)
+      .value("tempering", Purpose::tempering)
+      .value("threshold_fields", Purpose::threshold_fields)
+      .value("rs_fields", Purpose::rs_fields)
+      .value("surveys", Purpose::surveys)
+      .value("peak_fields", Purpose::peak_fields);
+  m.def("instruction_sets", instruction_sets);
+  m.def("instruction_set", [] { return kernels().name; });
+  m.def("use_instruction_set", use_instruction_set);
+  m.def("random_words", random_words);
+  bind_circuits(m);
+  bind_covers(m);
+  bind_elimination(m);
+  bind_exact(m);
+  bind_fields(m);
+  bind_graphs(m);
+  bind_layout(m);
+  bind_sampler(m);
+  bind_lone_chain(m);
+}

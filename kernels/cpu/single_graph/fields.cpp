@@ -1,0 +1,68 @@
+// Splits text into lines and fields, and reads those that are numbers.
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <string>
+#include <tuple>
+
+#include "device/bindings.hpp"
+
+namespace vcgpu {
+namespace {
+
+constexpr std::int64_t kReal = -1, kWord = -2;  // in place of a whole number that is not negative
+
+std::int64_t value_of(const char* first, const char* last) {
+  std::int64_t value = 0;
+  const char* at = first;
+  while (at < last && at - first < 18 && u32(*at - '0') < 10) value = 10 * value + (*at++ - '0');
+  if (at == last) return value;
+  char text[40] = {};
+  if (last - first >= 40 || !std::strchr("0123456789+-.", *first)) return kWord;
+  std::memcpy(text, first, last - first);
+  if (text[std::strspn(text, "0123456789+-.eE")]) return kWord;
+  char* end;
+  const double real = std::strtod(text, &end);
+  if (*end) return kWord;
+  return real >= 0 && real < 1e15 && real == double(std::int64_t(real)) ? std::int64_t(real) : kReal;
+}
+
+// The value of each field; and of each line, its number of fields and its first byte.
+// A field that starts with # or % begins a comment. The flag says that a number had leading zeros.
+auto scan_fields(nb::bytes text, const std::string& separators) {
+  std::vector<std::int64_t> values;
+  std::vector<u32> counts;
+  std::vector<std::uint8_t> initials;
+  bool splits[256] = {}, padded = false;
+  for (unsigned char c : separators + "\n") splits[c] = true;
+  const char *at = text.c_str(), *end = at + text.size();
+  for (; at < end; ++at) {
+    const u64 before = values.size();
+    initials.push_back(0);
+    while (at < end && *at != '\n') {
+      const char* first = at;
+      while (at < end && !splits[std::uint8_t(*at)]) ++at;
+      if (at == first) {
+        ++at;
+        continue;
+      }
+      if (values.size() == before) initials.back() = *first;
+      if (*first == '#' || *first == '%') {
+        while (at < end && *at != '\n') ++at;
+        break;
+      }
+      values.push_back(value_of(first, at));
+      padded |= *first == '0' && at - first > 1 && u32(first[1] - '0') < 10 && values.size() - before <= 2;
+    }
+    counts.push_back(values.size() - before);
+  }
+  return std::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(counts)), to_numpy(std::move(initials)), padded);
+}
+
+}  // namespace
+
+void bind_fields(nb::module_& m) { m.def("scan_fields", scan_fields); }
+
+}  // namespace vcgpu

@@ -1,0 +1,86 @@
+"""One CUDA device. Every call into CuPy is in this file."""
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from vcgpu.kernels.device.program import Program
+from vcgpu.kernels.errors import BackendError
+
+DeviceArray = Any
+BLOCK = 128
+
+
+class OutOfDeviceMemory(BackendError):
+    pass
+
+
+@functools.cache
+def _kernel(cupy: Any, program: Program, name: str) -> Any:
+    # A RawKernel loads itself on whichever device is current when it is called.
+    return cupy.RawModule(code=program.source, options=program.options).get_function(name)
+
+
+class Gpu:
+    def __init__(self, index: int) -> None:
+        import cupy
+
+        self._cupy, self.index = cupy, index
+        with self._current():
+            properties = cupy.cuda.runtime.getDeviceProperties(index)
+        self.name: str = properties["name"].decode()
+        self.processors: int = properties["multiProcessorCount"]
+
+    @contextlib.contextmanager
+    def _current(self) -> Iterator[None]:
+        cuda = self._cupy.cuda
+        try:
+            with cuda.Device(self.index):
+                yield
+        except cuda.memory.OutOfMemoryError as error:
+            raise OutOfDeviceMemory(
+                f"GPU {self.index} is out of memory ({error}). Use a smaller N or fewer replicas, "
+                "free the device, or use --backend cpu."
+            ) from error
+        except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            raise BackendError(
+                f"GPU {self.index} failed: {error}. Run `vcgpu doctor`, or use --backend cpu."
+            ) from error
+
+    def free_bytes(self) -> int:
+        self.release_memory()
+        with self._current():
+            return int(self._cupy.cuda.runtime.memGetInfo()[0])
+
+    def release_memory(self) -> None:
+        """Hands CuPy's unused blocks back to the driver, where JAX can have them."""
+        with self._current():
+            self._cupy.get_default_memory_pool().free_all_blocks()
+
+    def zeros(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
+        with self._current():
+            return self._cupy.zeros(shape, dtype=dtype)
+
+    def upload(self, array: NDArray[Any]) -> DeviceArray:
+        with self._current():
+            return self._cupy.asarray(np.ascontiguousarray(array))
+
+    def download(self, array: DeviceArray) -> NDArray[Any]:
+        """Waits for the launches before it."""
+        with self._current():
+            return np.asarray(self._cupy.asnumpy(array))
+
+    def launch(self, program: Program, name: str, threads: int, rows: int, *arguments: Any) -> None:
+        """Starts `rows` rows of at least `threads` threads, and does not wait.
+
+        CuPy checks no argument: pass contiguous device arrays, and NumPy scalars of the exact type.
+        """
+        if threads > 0:
+            block = min(BLOCK, threads)
+            with self._current():
+                kernel = _kernel(self._cupy, program, name)
+                kernel((-(-threads // block), rows), (block,), arguments)

@@ -1,0 +1,73 @@
+// Plain descriptions of work, which the CPU and CUDA entry points fill from their arguments.
+#pragma once
+
+#include "vcgpu/device/portable.hpp"
+
+namespace vcgpu {
+
+enum class Model : u32 {
+  edges = 0,    // draw the number of edges from the table, then that many distinct edges
+  degrees = 1,  // draw each degree from the table, then a simple graph with those degrees
+  given = 2,    // the table holds the adjacency rows of each graph
+};
+
+struct Recipe {
+  Model model;
+  u32 vertices;
+  u64 seed;
+  const u64* table;  // a CDF over lowest, lowest + 1, ...: see Stream::from_table
+  u32 cuts;
+  u32 lowest;
+  u32 most_edges;  // what the scratch memory holds; a draw exceeds it with probability below 2^-64
+  u32 pairings;    // how often to try the exactly uniform pairing model before switching edges
+};
+
+struct Queue {
+  Recipe recipe;
+  u64 first_index;
+  u32 graphs;
+  u32 claim;       // graphs that a slot takes at once
+  u64* workspace;  // all zero before the first call
+  u64 slot_words;
+  u32* progress;  // indexed by Progress
+};
+
+enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2 };
+
+enum class Detail : u32 { size = 0, count = 1, vertices = 2 };
+
+// Minimum covers. Counts are stored as little-endian limbs.
+struct BatchJob {
+  Queue queue;
+  Detail detail;
+  u32* cover_size;
+  u32* backbone_size;
+  u64* count;
+  u32* degree;   // of each vertex
+  u64* without;  // for each vertex, the count of the covers that leave it out
+};
+
+// Ground states with given numbers of covered vertices. A graph has a cell for each.
+struct SizesJob {
+  Queue queue;
+  bool counting;
+  u32 size_count;
+  const u32* sizes;
+  const u64* binomials;
+  u32* edges;
+  u32* optimum;
+  u32* backbone_size;
+  u64* count;
+  u64* nodes;
+};
+
+constexpr u32 kMinimumCover = ~0u;  // as a size: the optimum is then that of a minimum cover
+
+// For the size of a largest independent set of part of one graph, as SizeSearch::start.
+struct Question {
+  u64* memory;       // the adjacency rows, then a SizeSearch
+  const u64* alive;  // null to go on with the last question
+  int known, enough;
+};
+
+}  // namespace vcgpu

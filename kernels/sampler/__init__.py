@@ -1,0 +1,1 @@
+"""Markov chains on one graph, 32 replicas to a word."""

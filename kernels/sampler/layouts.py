@@ -1,0 +1,82 @@
+"""The sampler's two orderings of a graph. Sweeps alternate between them.
+
+A sweep conserves the number of covered vertices in each class of its colouring, apart from a few
+free swaps. The other colouring's classes cut across these, and carry cover between them.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.kernels import _native
+from vcgpu.kernels.device.threads import in_order
+
+Words = NDArray[np.uint32]
+RANDOM_FREE_SWAPS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """As `Layout` in layout.hpp. All arrays but the first hold slots, not vertices."""
+
+    vertex_at: Words
+    sides: Words  # (2 classes, 4): first slot, slots, first row, rows
+    row_start: Words
+    neighbours: Words
+    tails: Words
+    heads: Words
+    loose: Words  # swapped one at a time, since the classes would never mix them with the rest
+    source: Words  # for each slot of the other layout, its slot in this one
+
+    @property
+    def pairs(self) -> Words:
+        """The swaps that each class attempts in a sweep."""
+        return self.sides[0::2, 1]
+
+    @property
+    def partners(self) -> Words:
+        return self.sides[1::2, 1]
+
+    @property
+    def free_swaps(self) -> int:
+        return self.loose.size + RANDOM_FREE_SWAPS if self.vertex_at.size > 1 else 0
+
+    @property
+    def updates(self) -> int:
+        """Spin updates attempted in a sweep of one replica. A swap is two."""
+        return 2 * (int(self.pairs.sum()) + self.free_swaps)
+
+    def arrays(self) -> tuple[Words, ...]:
+        lists = self.row_start, self.neighbours, self.tails, self.heads, self.loose, self.source
+        return self.sides, *lists
+
+
+def build_layouts(vertices: int, edges: Words, seed: int, threads: int) -> tuple[Layout, Layout]:
+    built = in_order(partial(_native.build_layout, vertices, edges, seed), (0, 1), threads)
+    slot_of, colour_of = np.empty((2, 2, vertices), np.uint32)
+    for which, (vertex_at, sides, *_) in enumerate(built):
+        class_sizes = sides[1::8] + sides[5::8]
+        slot_of[which, vertex_at] = np.arange(vertices)
+        colour_of[which, vertex_at] = np.repeat(np.arange(class_sizes.size), class_sizes)
+    loose = _outside_main_group(colour_of[0], colour_of[1])
+
+    def layout(which: int) -> Layout:
+        vertex_at, sides, row_start, neighbours, tails, heads = built[which]
+        slots = slot_of[which]
+        lists = row_start, neighbours, tails, heads, slots[loose], slots[built[1 - which][0]]
+        return Layout(vertex_at, sides.reshape(-1, 4), *lists)
+
+    return layout(0), layout(1)
+
+
+def _outside_main_group(first: Words, second: Words) -> NDArray[np.intp]:
+    """The vertices that no chain of overlapping classes links to the largest class."""
+    reached = first == np.bincount(first).argmax()
+    while True:
+        before = np.count_nonzero(reached)
+        for colour in (second, first):
+            reached = np.bincount(colour, reached)[colour] > 0
+        if np.count_nonzero(reached) == before:
+            return np.flatnonzero(~reached)

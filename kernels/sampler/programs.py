@@ -1,0 +1,13 @@
+"""The variants of the sampler's CUDA program."""
+
+from vcgpu.kernels.device.program import Program
+
+PLANES = (8, 27)  # bits in the largest degree
+
+
+def planes_for(largest_degree: int) -> int:
+    return next(planes for planes in PLANES if largest_degree < 2**planes)
+
+
+def sampler_program(planes: int) -> Program:
+    return Program("sampler/sweeps.cu", (f"VCGPU_PLANES={planes}",))

@@ -1,0 +1,1 @@
+"""The searches of `solve` and `count`, which run on the CPU."""
