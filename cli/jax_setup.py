@@ -1,15 +1,13 @@
 """Process-wide JAX settings. A command may make them; the library leaves them to its caller."""
 
-import hashlib
 import os
-import platform
 from pathlib import Path
-
-from vcgpu.kernels.device import driver
 
 
 def set_up_jax(backend: str | None) -> None:
     """Call before JAX is imported. The user's own settings win."""
+    from vcgpu.kernels.device import driver
+
     if backend == "cpu" or driver.probe().devices == 0:
         os.environ.setdefault("JAX_PLATFORMS", "cpu")
     try:
@@ -25,6 +23,9 @@ def set_up_jax(backend: str | None) -> None:
 
 def _processor() -> str:
     """The cache holds machine code, and a cluster's unlike nodes share one home folder."""
+    import hashlib
+    import platform
+
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     features = next((line for line in lines if line.startswith(("flags", "Features"))), "")

@@ -2,6 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from vcgpu.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from vcgpu.engine.base.result import Result
 
 Lines = list[str]
 
@@ -20,3 +26,18 @@ def table(*rows: Sequence[object]) -> Lines:
     columns = [column for column in columns if set(column[1:]) != {"-"}]
     padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
     return ["", *(f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True)), ""]
+
+
+def render(result: "Result", body: Lines) -> str:
+    p, facts = result.parameters, []
+    if "ensemble" in p:
+        facts.append(
+            p.get("graph") or {"degrees": "given degrees"}.get(p["ensemble"], p["ensemble"])
+        )
+        facts += [f"N = {p['N']:,}"] if "N" in p else []
+        facts.append(f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})")
+    elif p.get("graph"):
+        facts.append(p["graph"])
+    facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
+    lines = [f"{result.command}: {', '.join(facts)}", *body]
+    return "\n".join(map(printable, [*lines, f"{result.seconds:.2f} s on {result.backend}"]))

@@ -1,7 +1,8 @@
 """The options that several commands share. The engine checks their values."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypedDict
 
 import typer
 
@@ -31,20 +32,32 @@ def count(name: str, help: str, **more: Any) -> Any:
     return typer.Option(name, help=help, parser=whole, metavar="<int>", **more)
 
 
-def _option(name: str, help: str, **more: Any) -> Any:
-    return typer.Option(name, help=help, **more)
+Progress = Callable[[str, int, int], None] | None
+Seed = Annotated[int, typer.Option(help="Of all random numbers.")]
+Threads = Annotated[int | None, typer.Option("--threads", help="CPU threads.", show_default="all")]
 
 
-C = Annotated[float | None, _option("--c", "Edges for each vertex.", show_default="1")]
-Degree = Annotated[float | None, _option("--degree", "The mean degree 2c, in place of --c.")]
-Ensemble = Annotated[str | None, _option("--ensemble", "gnm, gnp or regular.", show_default="gnm")]
-DegreeDistribution = Annotated[
-    Path | None,
-    _option("--degree-distribution", "A file with a degree and its weight on each line."),
-]
-DegreesOf = Annotated[
-    Path | None, _option("--degrees-of", "Take the degree distribution of this graph.")
-]
+class Ensemble(TypedDict):
+    c: Annotated[float | None, typer.Option("--c", help="Edges for each vertex.", show_default="1")]
+    degree: Annotated[float | None, typer.Option(help="The mean degree 2c, in place of --c.")]
+    ensemble: Annotated[str | None, typer.Option(help="gnm, gnp or regular.", show_default="gnm")]
+    degree_distribution: Annotated[
+        Path | None, typer.Option(help="A file with a degree and its weight on each line.")
+    ]
+    degrees_of: Annotated[
+        Path | None, typer.Option(help="Take the degree distribution of this graph.")
+    ]
+    seed: Seed
+
+
+class Running(TypedDict):
+    backend: Annotated[str, typer.Option(help="auto, cpu or cuda.")]
+    threads: Threads
+    progress: Progress
+
+
+GROUPS = Ensemble, Running
+DEFAULTS = {"seed": 0, "backend": "auto"}  # of their members; the others have None
 GraphFile = Annotated[
     Path | None, typer.Argument(help="A graph file, or - for standard input; or else give --N.")
 ]
@@ -58,10 +71,5 @@ Format = Annotated[
 IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
 Generated = Annotated[int | None, count("--N", "Vertices of a generated graph.")]
 Index = Annotated[int, count("--index", "Which graph of the seed's batch.")]
-Seed = Annotated[int, _option("--seed", "Of all random numbers.")]
-Backend = Annotated[str, _option("--backend", "auto, cpu or cuda.")]
-Threads = Annotated[int | None, _option("--threads", "CPU threads.", show_default="all")]
-Out = Annotated[Path | None, _option("--out", "Save the result: .json, .csv or .npz.")]
-Plot = Annotated[Path | None, _option("--plot", "Save a figure: .png, .pdf or .svg.")]
-Json = Annotated[bool, _option("--json", "Print one JSON object in place of the table.")]
-Quiet = Annotated[bool, _option("--quiet", "Show no progress and no warnings.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the table.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress and no warnings.")]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from vcgpu.engine.estimate import differs_from_zero
+from vcgpu.engine.base.estimate import differs_from_zero
 
 
 @pytest.mark.parametrize("chance", [1e-4, 0.01])

@@ -45,13 +45,14 @@ def run_command(_: Answer) -> Outcome:
 
 def run_sweeps(_: Answer) -> Outcome:
     """The sweeps alone, each with its measurement."""
-    from vcgpu.engine.cavity.plan import make_plan
-    from vcgpu.engine.cavity.replica_symmetric import Point, ReplicaSymmetric
-    from vcgpu.engine.graphs.ensemble import Ensemble
-    from vcgpu.engine.result import Report
+    from vcgpu.engine.cavity.plan import Plan
+    from vcgpu.engine.cavity.point import Point
+    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
+    from vcgpu.engine.graphs.ensembles.poisson import Gnm
+    from vcgpu.kernels.device.backend import cpu_backend
 
-    plan = make_plan(MEMBERS, None, 0, "cpu", 1, Report())
-    solver = ReplicaSymmetric(plan, Ensemble("gnm", C).degrees)
+    plan = Plan(MEMBERS, None, 0, cpu_backend(1))
+    solver = ReplicaSymmetric(plan, Gnm(C).degrees)
     solver.move_to(Point(T=T, mu=MU))
     solver.populations.run(32)
     seconds, x = timed(lambda: solver.covered_fraction(0, 96))

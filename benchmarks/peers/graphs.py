@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.poisson import Gnm
 
 Edges = NDArray[np.uint32]
 
 
 def edges_of(n: int, c: float, index: int = 0) -> Edges:
-    return Ensemble("gnm", c).graph(n, 0, index).edges
+    return Gnm(c).graph(n, 0, index).edges
 
 
 def complement(n: int, edges: Edges) -> list[list[int]]:

@@ -1,6 +1,6 @@
 """The work that is left, cut into chunks of about the same duration.
 
-How a batch is cut changes no result, since its sums are integers. So the cuts can follow the
+How a job is cut changes no result. So the cuts can follow the
 measured speed, which differs a millionfold between grid points and machines.
 """
 
@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 from vcgpu.engine.campaigns.grid import GridPoint
 from vcgpu.engine.campaigns.store import Chunks, tiling
-from vcgpu.engine.exact.job import BatchJob
 
-_FIRST_GRAPHS, _GROWTH = 16, 32
+_FIRST_UNITS, _GROWTH = 16, 32
 
 
 @dataclass
@@ -21,7 +20,7 @@ class _Entry:
     gaps: deque[range]
     left: int  # units not yet stored, handed out or not
     unit_seconds: float
-    next_size: int = _FIRST_GRAPHS
+    next_size: int = _FIRST_UNITS
 
 
 class Backlog:
@@ -30,15 +29,15 @@ class Backlog:
         self.spent = self._expected = 0.0
         # A grid over samples shares one batch, so each size adds only what the last one lacks.
         reached: dict[str, int] = {}
-        for point in sorted(points, key=lambda point: point.size):
-            start, reached[point.key] = reached.get(point.key, 0), point.size
-            gaps = tiling(chunks[point.key], point.size)[1]
+        for point in sorted(points, key=lambda point: point.job.units):
+            start, reached[point.key] = reached.get(point.key, 0), point.job.units
+            gaps = tiling(chunks[point.key], point.job.units)[1]
             gaps = [range(max(g.start, start), g.stop) for g in gaps if g.stop > start]
-            guess = 1e-5 if isinstance(point.job, BatchJob) else point.job.rough_seconds
+            guess = point.job.unit_seconds
             entry = _Entry(point, deque(gaps), sum(map(len, gaps)), guess)
-            self._entries[point.key, point.size] = entry
+            self._entries[point.key, point.job.units] = entry
             self._expected += entry.left * guess
-        waiting = [self._entries[point.key, point.size] for point in points]
+        waiting = [self._entries[point.key, point.job.units] for point in points]
         # Each point is tried once before any is finished, so that the time left is soon known.
         self._untried = deque(entry for entry in waiting if entry.gaps)
         self._waiting = self._untried.copy()
@@ -56,14 +55,14 @@ class Backlog:
 
     def finish(self, point: GridPoint, units: range, seconds: float | None) -> None:
         """`seconds` is None if the chunk failed, which gives up its grid point."""
-        entry = self._entries[point.key, point.size]
+        entry = self._entries[point.key, point.job.units]
         self._expected -= entry.left * entry.unit_seconds
         entry.left -= len(units)
         if seconds is None:
             entry.gaps.clear()
             entry.unit_seconds = 0.0
             return
-        if isinstance(point.job, BatchJob):
+        if point.job.units > 1:
             entry.unit_seconds = max(seconds, 1e-6) / len(units)
             fitting = int(self._seconds / entry.unit_seconds)
             entry.next_size = max(1, min(fitting, max(entry.next_size, _GROWTH * len(units))))
@@ -71,7 +70,7 @@ class Backlog:
         self._expected += entry.left * entry.unit_seconds
 
     def cost(self, point: GridPoint, units: range) -> float:
-        return len(units) * self._entries[point.key, point.size].unit_seconds
+        return len(units) * self._entries[point.key, point.job.units].unit_seconds
 
     @property
     def total(self) -> float:

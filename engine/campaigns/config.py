@@ -10,24 +10,22 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from vcgpu.engine.cavity.popdyn import popdyn
-from vcgpu.engine.exact.batch import exact_batch
-from vcgpu.engine.graphs.text import read_text
-from vcgpu.engine.result import PathLike
-from vcgpu.engine.sampling.anneal import anneal
+from vcgpu.engine.base.files import PathLike
+from vcgpu.engine.base.job import Method, Methods
+from vcgpu.engine.formats.text import read_text
 from vcgpu.kernels.errors import InputError
 
 MOST_POINTS = 100_000
 _MOST_BYTES = 16 << 20
-_FUNCTIONS: dict[str, Any] = {"popdyn": popdyn, "anneal": anneal, "exact-batch": exact_batch}
 _NOT_IN_CAMPAIGNS = ("progress", "rows", "checkpoint")
 _AT_THE_TOP = ("seed", "backend", "threads")
 
 
 @dataclass(frozen=True)
 class Config:
+    name: str  # as the user gave it
     path: Path
-    command: str
+    method: Method
     fixed: Mapping[str, Any]  # every argument of the command, with its default if it is not given
     grid: Mapping[str, list[Any]]
 
@@ -40,7 +38,7 @@ def shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(shipped_folder().glob("*.toml"))}
 
 
-def read_config(source: PathLike) -> Config:
+def read_config(source: PathLike, methods: Methods) -> Config:
     """`source` is a file, or the name of a campaign that comes with vcgpu."""
     path = Path(source)
     if len(path.parts) == 1 and not path.is_file():
@@ -51,7 +49,7 @@ def read_config(source: PathLike) -> Config:
         path = shipped()[path.name.removesuffix(".toml")]
     text = read_text(path, _MOST_BYTES)
     try:
-        return _checked(path, tomllib.loads(text))
+        return _checked(str(source), path, tomllib.loads(text), methods)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
@@ -70,16 +68,17 @@ def _known(name: str, known: Collection[str], what: str) -> str:
     raise InputError(f"unknown {what} {name[:100]!r}. {advice}Choose from {', '.join(known)}.")
 
 
-def _checked(path: Path, document: dict[str, Any]) -> Config:
-    arguments = _arguments_of_all() if "command" in document else set()
+def _checked(source: str, path: Path, document: dict[str, Any], methods: Methods) -> Config:
+    signatures = {name: inspect.signature(m.prepare).parameters for name, m in methods.items()}
+    arguments = set().union(*signatures.values()) if "command" in document else set()
     for key in document:
         if key.replace("-", "_") in arguments - set(_AT_THE_TOP):
             raise InputError(f"{key} belongs under [parameters] or [grid]. Move it there.")
         _known(key, ("command", *_AT_THE_TOP, "parameters", "grid"), "key")
     if not isinstance(document.get("command"), str):
         raise InputError('there is no command. Start with the line command = "exact-batch", say.')
-    command = _known(document["command"], _FUNCTIONS, "command")
-    signature = inspect.signature(_FUNCTIONS[command]).parameters
+    command = _known(document["command"], methods, "command")
+    signature = signatures[command]
     defaults = {name: p.default for name, p in signature.items() if name not in _NOT_IN_CAMPAIGNS}
 
     fixed = {key: document[key] for key in _AT_THE_TOP if key in document}
@@ -102,8 +101,4 @@ def _checked(path: Path, document: dict[str, Any]) -> Config:
     for name in (name for name, default in defaults.items() if isinstance(default, bool)):
         if not all(isinstance(v, bool) for v in grid.get(name, [fixed.get(name, False)])):
             raise InputError(f"{name} must be true or false, without quotes.")
-    return Config(path, command, defaults | fixed, grid)
-
-
-def _arguments_of_all() -> set[str]:
-    return {name for f in _FUNCTIONS.values() for name in inspect.signature(f).parameters}
+    return Config(source, path, methods[command], defaults | fixed, grid)

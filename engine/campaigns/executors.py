@@ -7,23 +7,25 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from vcgpu.engine.campaigns.task import Outcome, Task, perform
-from vcgpu.engine.result import Progress
+from vcgpu.engine.base.report import Progress, Warn
+from vcgpu.engine.campaigns.task import Attempt, Task, perform
 from vcgpu.kernels.errors import BackendError, InputError, VcgpuError
 
-Source = Callable[[], Task | None]  # asked only when there is room, so it can size the next task
-Finished = Iterator[tuple[Task, Outcome]]
+TaskSource = Callable[
+    [], Task | None
+]  # asked only when there is room, so it can size the next task
+Finished = Iterator[tuple[Task, Attempt]]
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 15
 
 
-def run_here(source: Source, partly_done: Callable[[Task, float], None]) -> Finished:
+def run_here(source: TaskSource, partly_done: Callable[[Task, float], None]) -> Finished:
     def follow(task: Task) -> Progress:
         share = 0.0
 
         def progress(stage: str, done: int, total: int) -> None:
             nonlocal share
-            if stage in ("graphs", "sweeps"):  # the other stages do not span their job
+            if stage == task.point.job.main_stage:
                 share = done / max(total, 1)
             partly_done(task, share)
 
@@ -63,7 +65,7 @@ def connected(address: str) -> Iterator[Any]:
             logger.setLevel(level)
 
 
-def run_on_workers(source: Source, client: Any, warn: Callable[[str], None]) -> Finished:
+def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
     """The scheduler gives a dead worker's chunks to another. Only this process stores them."""
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, Task] = {}

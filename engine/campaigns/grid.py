@@ -2,38 +2,30 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from vcgpu.engine.base.job import Job
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.base.result import Result
+from vcgpu.engine.base.sealed import key_of
 from vcgpu.engine.campaigns.config import Config
-from vcgpu.engine.cavity.popdyn import PopdynJob
-from vcgpu.engine.exact.job import BatchJob
+from vcgpu.engine.formats.degree_file import read_degrees
 from vcgpu.engine.formats.reading import read_simple
-from vcgpu.engine.graphs.degree_file import read_degrees
-from vcgpu.engine.sampling.job import AnnealJob
-from vcgpu.engine.sealed import key_of
-from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
 
-Job = PopdynJob | AnnealJob | BatchJob
-_JOBS: dict[str, type[Job]] = {"popdyn": PopdynJob, "anneal": AnnealJob, "exact-batch": BatchJob}
 _FILES = ("graph", "degrees_of", "degree_distribution")
 
 
 @dataclass(frozen=True)
 class GridPoint:
-    job: Job
+    job: Job[Result]
     key: str
     label: str
     files: Mapping[str, str]  # as the config names them
 
-    @property
-    def size(self) -> int:
-        """In the units that chunks are cut from: graphs, or the one whole run."""
-        return self.job.samples if isinstance(self.job, BatchJob) else 1
 
-
-def grid_points(config: Config, local: bool, warn: Callable[[str], None]) -> list[GridPoint]:
+def grid_points(config: Config, local: bool, warn: Warn) -> list[GridPoint]:
     """`local` says that they will run here, so that this machine's memory is the limit."""
 
     @functools.cache
@@ -58,24 +50,11 @@ def grid_points(config: Config, local: bool, warn: Callable[[str], None]) -> lis
                     raise InputError(f"{option} must be a file's name, in quotes.")
                 format = str(options["format"] or "auto") if option == "graph" else None
                 options[option] = contents(option, name, options.get("ignore_loops", False), format)
-            job = _JOBS[config.command].checked(options, warn)
-            _check_ahead(job, local)
+            job = config.method.prepare(**options | {"backend": "auto", "threads": None}).job
+            job.check_ahead(local)
             point = GridPoint(job, key_of(job.identity), label, names)
-            if points.setdefault((point.key, point.size), point) is not point:
+            if points.setdefault((point.key, job.units), point) is not point:
                 raise InputError("this repeats an earlier grid point. Remove one.")
         except InputError as error:
             raise InputError(f"{config.path}, at {label}: {error}") from None
     return list(points.values())
-
-
-def _check_ahead(job: Job, local: bool) -> None:
-    """What the command itself would find only once it runs."""
-    if local and not isinstance(job, BatchJob):
-        job.check_memory()
-    p = job.parameters
-    if not isinstance(job, PopdynJob) or p.get("T") != 0 or p["x"] is None:
-        return
-    if p["x"] <= (x_c := rs_threshold(job.ensemble.degrees)):
-        raise InputError(
-            f"at T = 0 no cover is as small as x = {p['x']:g}. Raise x above {x_c:.4f}."
-        )

@@ -1,19 +1,17 @@
 """The result of `run`, put together from a folder's chunks."""
 
-import functools
-import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-from vcgpu.engine import codec
+from vcgpu.engine.base import codec
+from vcgpu.engine.base.job import Methods
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import NOT_IN_JSON, Result
+from vcgpu.engine.base.sealed import read_sealed
 from vcgpu.engine.campaigns.store import Chunks, Store, tiling
-from vcgpu.engine.campaigns.task import Chunk
-from vcgpu.engine.exact.averages import batch_result
-from vcgpu.engine.exact.totals import Totals
-from vcgpu.engine.result import NOT_IN_JSON, Report, Result
-from vcgpu.engine.sealed import read_sealed
-from vcgpu.kernels.device.backend import Backend, cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
 
 
@@ -36,21 +34,22 @@ class RunResult(Result):
 
 
 def gather(
-    store: Store, chunks: Chunks, report: Report, chunks_run: int = 0, **parameters: Any
+    store: Store, chunks: Chunks, methods: Methods, report: Report, chunks_run: int = 0
 ) -> RunResult:
     manifest = read_sealed(store.manifest)
     if not manifest:
         raise InputError(f"{store.manifest} is damaged. Run the campaign again, which mends it.")
     points, rows, entries = [], [], manifest["points"]
+    method = methods[entries[0]["job"]["command"]]
     for entry in entries:
         used, gaps = tiling(chunks[entry["key"]], entry["size"])
         if not gaps:
-            points.append(result := _merged(used, entry["size"]))
+            points.append(result := method.job.merged(used, entry["size"]))
             # No times, and no thread counts: the table is the same however the work was done.
             backend = "+".join(sorted({chunk["backend"]["name"] for chunk in used}))
             notes = {"backend": backend, "warnings": " ".join(result.warnings)}
             rows += [codec.FrozenDict(row | entry["files"] | notes) for row in result._summary()]
-    parameters = {"command": entries[0]["job"]["command"], "out": str(store.folder), **parameters}
+    parameters = {"command": method.job.command, "out": str(store.folder)}
     return RunResult(
         grid_points=len(entries),
         finished_points=len(points),
@@ -62,14 +61,12 @@ def gather(
     )
 
 
-def _merged(chunks: Sequence[Chunk], size: int) -> Result:
-    from vcgpu.engine.loading import from_document
-
-    last = chunks[-1]
-    if "totals" not in last:
-        return from_document(last)
-    totals = functools.reduce(operator.add, (codec.decode(Totals, c["totals"]) for c in chunks))
-    report = Report(warnings=sorted({w for c in chunks for w in c["warnings"]}), logged=False)
-    backend = codec.decode(Backend, last["backend"])
-    result = batch_result(last["parameters"] | {"samples": size}, totals, backend, report)
-    return replace(result, seconds=sum(c["seconds"] for c in chunks), version=last["version"])
+def open_campaign(folder: Path, methods: Methods) -> RunResult:
+    store, report = Store(folder), Report()
+    chunks, damaged = store.read()
+    if damaged:
+        report.warn(f"{len(damaged)} chunks in {folder} are damaged. Run the campaign again.")
+    result = gather(store, chunks, methods, report)
+    if missing := result.grid_points - result.finished_points:
+        report.warn(f"{missing} grid points in {folder} are not finished, and are left out.")
+    return replace(result, warnings=tuple(report.warnings))

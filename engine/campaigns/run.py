@@ -2,61 +2,23 @@
 
 import contextlib
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 
-from vcgpu.engine import checks
+from vcgpu.engine.base.codec import FrozenDict
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.campaigns import executors
 from vcgpu.engine.campaigns.backlog import Backlog
-from vcgpu.engine.campaigns.config import Config, read_config
+from vcgpu.engine.campaigns.config import Config
 from vcgpu.engine.campaigns.grid import GridPoint, grid_points
 from vcgpu.engine.campaigns.result import RunResult, gather
 from vcgpu.engine.campaigns.store import Chunks, Store
-from vcgpu.engine.campaigns.task import Settings, Task
-from vcgpu.engine.result import PathLike, Progress, Report
-from vcgpu.kernels.device.selection import check_request
+from vcgpu.engine.campaigns.task import RunSettings, Task
 from vcgpu.kernels.errors import InputError
 
-CHUNK_SECONDS = 5.0
 
-
-def run(
-    config: PathLike,
-    out: PathLike,
-    *,
-    scheduler: str | None = None,
-    chunk_seconds: float = CHUNK_SECONDS,
-    backend: str | None = None,
-    threads: int | None = None,
-    progress: Progress | None = None,
-) -> RunResult:
-    """Runs what the folder `out` still lacks of the campaign, and writes its results.csv.
-
-    `config` is a TOML file, or the name of a campaign that comes with vcgpu. Work is stored about
-    every `chunk_seconds`. With `scheduler`, the address of a Dask scheduler, its workers do it.
-    """
-    campaign, report = read_config(config), Report(progress)
-    return run_config(
-        campaign, out, backend, threads, report, scheduler, chunk_seconds, str(config)
-    )
-
-
-def run_config(
-    campaign: Config,
-    out: PathLike,
-    backend: str | None,
-    threads: int | None,
-    report: Report,
-    scheduler: str | None = None,
-    chunk_seconds: float = CHUNK_SECONDS,
-    name: str = "",
-) -> RunResult:
-    threads = checks.threads(campaign.fixed["threads"] if threads is None else threads)
-    settings = Settings(
-        check_request(backend or campaign.fixed["backend"]),
-        threads or (1 if scheduler else None),  # a worker runs a chunk on each of its own threads
-        checks.real("chunk-seconds", chunk_seconds, 0.001, 1e6),
-    )
-    points, store = grid_points(campaign, not scheduler, report.warn), Store(Path(out))
+def run_campaign(config: Config, store: Store, settings: RunSettings, report: Report) -> RunResult:
+    scheduler = settings.scheduler
+    points = grid_points(config, not scheduler, report.warn)
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(executors.connected(scheduler)) if scheduler else None
         stack.enter_context(store.locked(report.warn))
@@ -71,7 +33,9 @@ def run_config(
                 work.store_all(executors.run_on_workers(work.next_task, client, report.warn))
             else:
                 work.store_all(executors.run_here(work.next_task, work.show_progress))
-        result = gather(store, chunks, report, work.stored, config=name)
+        result = gather(
+            store, chunks, {config.method.job.command: config.method}, report, work.stored
+        )
         result.save(store.table)
     if work.failures:
         label, reason = next(iter(work.failures.items()))
@@ -79,18 +43,18 @@ def run_config(
             f"{len(work.failures)} of the grid points failed, and the others are in {store.table}. "
             f"The first was {label}: {reason}"
         )
-    return result
+    return replace(result, parameters=FrozenDict({**result.parameters, "config": config.name}))
 
 
 class _Work:
-    def __init__(self, store: Store, chunks: Chunks, settings: Settings, report: Report) -> None:
+    def __init__(self, store: Store, chunks: Chunks, settings: RunSettings, report: Report) -> None:
         self._store, self._chunks, self._settings, self._report = store, chunks, settings, report
         self.stored = 0
         self.failures: dict[str, str] = {}
 
     def plan(self, points: Sequence[GridPoint]) -> bool:
         """Whether anything is left to do."""
-        self._backlog = Backlog(points, self._chunks, self._settings.seconds)
+        self._backlog = Backlog(points, self._chunks, self._settings.chunk_seconds)
         return self._backlog.total > 0
 
     def next_task(self) -> Task | None:

@@ -2,7 +2,7 @@
 
 campaign.json                  the grid points, in order
 chunks/KEY.FIRST-STOP.json     finished work; KEY names the parameters and the seed
-chunks/KEY.npz                 the checkpoint of an unfinished anneal
+chunks/KEY.npz                 the checkpoint of an unfinished job
 results.csv
 """
 
@@ -11,18 +11,19 @@ import errno
 import fcntl
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from vcgpu import __version__
+from vcgpu.engine.base.files import PARTIAL
+from vcgpu.engine.base.job import Document
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.base.sealed import key_of, read_sealed, write_sealed
+from vcgpu.engine.base.version import __version__
 from vcgpu.engine.campaigns.grid import GridPoint
-from vcgpu.engine.campaigns.task import Chunk
-from vcgpu.engine.files import PARTIAL
-from vcgpu.engine.sealed import key_of, read_sealed, write_sealed
 from vcgpu.kernels.errors import InputError
 
-Chunks = defaultdict[str, list[Chunk]]  # by key
+Chunks = defaultdict[str, list[Document]]  # by key
 _CHUNK_NAME = re.compile(r"[0-9a-f]{20}\.[0-9]+-[0-9]+\.json")
 
 
@@ -32,7 +33,7 @@ class Store:
         self.manifest, self.table = folder / "campaign.json", folder / "results.csv"
 
     @contextlib.contextmanager
-    def locked(self, warn: Callable[[str], None]) -> Iterator[None]:
+    def locked(self, warn: Warn) -> Iterator[None]:
         """The system drops the lock when its process ends, however that happens."""
         try:
             if not self._chunks.is_dir() and (self.manifest.exists() or self.table.exists()):
@@ -62,10 +63,10 @@ class Store:
     def checkpoint(self, key: str) -> Path:
         return self._chunks.resolve() / f"{key}.npz"
 
-    def _path(self, chunk: Chunk) -> Path:
+    def _path(self, chunk: Document) -> Path:
         return self._chunks / f"{key_of(chunk['job'])}.{chunk['first']}-{chunk['stop']}.json"
 
-    def write(self, chunk: Chunk) -> None:
+    def write(self, chunk: Document) -> None:
         write_sealed(self._path(chunk), chunk)
         self.checkpoint(key_of(chunk["job"])).unlink(missing_ok=True)
 
@@ -86,7 +87,7 @@ class Store:
         """Makes these the folder's grid points, unless that would drop work that it holds."""
         sizes: dict[str, int] = defaultdict(int)
         for point in points:
-            sizes[point.key] = max(sizes[point.key], point.size)
+            sizes[point.key] = max(sizes[point.key], point.job.units)
         held = [(key, c["job"], c["stop"]) for key, some in chunks.items() for c in some]
         if self.manifest.exists() and (before := read_sealed(self.manifest)):
             begun = (p for p in before["points"] if self.checkpoint(p["key"]).exists())
@@ -99,7 +100,8 @@ class Store:
                     "samples and more grid points can be added. Undo it, or give another --out."
                 )
         entries = [
-            {"key": p.key, "job": p.job.identity, "size": p.size, "files": p.files} for p in points
+            {"key": p.key, "job": p.job.identity, "size": p.job.units, "files": p.files}
+            for p in points
         ]
         write_sealed(self.manifest, {"version": __version__, "points": entries})
 
@@ -115,7 +117,7 @@ def _change(stored: Mapping[str, Any], points: Sequence[GridPoint]) -> str:
     return ", ".join(f"{name} = {str(stored.get(name, 'unset'))[:40]}" for name in shown)
 
 
-def tiling(chunks: Sequence[Chunk], size: int) -> tuple[list[Chunk], list[range]]:
+def tiling(chunks: Sequence[Document], size: int) -> tuple[list[Document], list[range]]:
     """Chunks that do not overlap within 0 to `size`, and the gaps that they leave."""
     used, gaps, reached = [], [], 0
     for chunk in sorted(chunks, key=lambda chunk: (chunk["first"], -chunk["stop"])):

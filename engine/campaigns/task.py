@@ -2,26 +2,23 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from vcgpu import __version__
-from vcgpu.engine import codec
+from vcgpu.engine.base import codec
+from vcgpu.engine.base.checkpoint import Checkpoint, UnusableCheckpoint
+from vcgpu.engine.base.job import Document
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.campaigns.grid import GridPoint
-from vcgpu.engine.exact.job import BatchJob
-from vcgpu.engine.result import Progress, Report
-from vcgpu.engine.sampling.checkpoint import Checkpoint, UnusableCheckpoint
-from vcgpu.engine.sampling.job import AnnealJob
-from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.kernels.errors import InputError
 
-Chunk = dict[str, Any]
+CHUNK_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
-class Settings:
-    backend: str
-    threads: int | None
-    seconds: float  # of work between two saves
+class RunSettings:
+    where: Placement
+    chunk_seconds: float = CHUNK_SECONDS  # of work between two saves
+    scheduler: str | None = None
 
 
 @dataclass(frozen=True)
@@ -29,47 +26,34 @@ class Task:
     point: GridPoint
     units: range
     checkpoint: Path
-    settings: Settings
+    settings: RunSettings
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Attempt:
     """`notes` are about this attempt, and are not stored. Without a chunk, they say why."""
 
-    chunk: Chunk | None
+    chunk: Document | None
     notes: tuple[str, ...] = ()
 
 
-def perform(task: Task, progress: Progress | None = None) -> Outcome:
+def perform(task: Task, progress: Progress | None = None) -> Attempt:
     job, settings, report = task.point.job, task.settings, Report(progress, logged=False)
-    notes: list[str] = []
+    checkpoint, notes = None, []
+    if job.checkpoints and task.checkpoint.parent.is_dir():
+        checkpoint = Checkpoint(task.checkpoint, job.identity, settings.chunk_seconds)
+    elif job.checkpoints:
+        notes.append("A worker cannot see the campaign's folder, so it saves no checkpoints.")
     try:
-        if isinstance(job, BatchJob):
-            where = job.backend(settings.backend, settings.threads, report.warn)
-            totals = job.solve(task.units, where, report.stage("graphs", len(task.units)))
-            document = report.common({**job.parameters, "samples": None}, where)
-            document |= {"command": "exact-batch", "version": __version__, "totals": totals}
-        elif isinstance(job, AnnealJob):
-            document = _anneal(job, task, report, notes).to_dict()
-        else:
-            document = job.run(settings.backend, settings.threads, report).to_dict()
+        try:
+            document = job.run_chunk(task.units, settings.where, report, checkpoint)
+        except UnusableCheckpoint:
+            notes.append(f"{task.checkpoint.name} was damaged, so its run started again.")
+            task.checkpoint.unlink(missing_ok=True)
+            document = job.run_chunk(task.units, settings.where, report, checkpoint)
     except InputError as error:
         if isinstance(error.__cause__, OSError):  # a full disk would stop every other chunk too
             raise
-        return Outcome(None, (str(error),))
+        return Attempt(None, (str(error),))
     span = {"first": task.units.start, "stop": task.units.stop}
-    return Outcome(codec.encode({**document, "job": job.identity, **span}), tuple(notes))
-
-
-def _anneal(job: AnnealJob, task: Task, report: Report, notes: list[str]) -> AnnealResult:
-    settings = task.settings
-    checkpoint = Checkpoint(task.checkpoint, job.identity, settings.seconds)
-    if not task.checkpoint.parent.is_dir():
-        notes.append("A worker cannot see the campaign's folder, so it saves no checkpoints.")
-        return job.run(settings.backend, settings.threads, report, None)
-    try:
-        return job.run(settings.backend, settings.threads, report, checkpoint)
-    except UnusableCheckpoint:
-        notes.append(f"{task.checkpoint.name} was damaged, so its run started again.")
-        task.checkpoint.unlink(missing_ok=True)
-        return job.run(settings.backend, settings.threads, report, checkpoint)
+    return Attempt(codec.encode({**document, "job": job.identity, **span}), tuple(notes))

@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
+from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
 from vcgpu.engine.cavity.measure import cost
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Floats
 from vcgpu.engine.cavity.potential_fit import PotentialFit
-from vcgpu.engine.cavity.result import ComplexityPoint
+from vcgpu.engine.cavity.records import ComplexityPoint
 from vcgpu.engine.cavity.surveys import Surveys
-from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
 from vcgpu.engine.graphs.core_limit import Core
 from vcgpu.engine.graphs.degrees import Degrees
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.cavity.populations import Floats, Populations
-from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.cavity.populations import Floats, Populations, Sweeps
+from vcgpu.engine.cavity.sweep import Statistics
 from vcgpu.engine.graphs.degrees import Degrees
 
 LEAST_BURN_IN = 32
@@ -33,9 +35,9 @@ class Measured:
 
 
 def measure(
-    populations: Populations,
+    populations: Populations[Any, Statistics],
     stage: str,
-    derive: Callable[[Floats], Series],
+    derive: Callable[[Sweeps[Statistics]], Series],
     targets: Mapping[str, float],
     sweeps: int = 64,
 ) -> Measured:
@@ -48,9 +50,8 @@ def measure(
     burn_in = max(LEAST_BURN_IN, sweeps // 4)
     populations.announce(stage, burn_in + sweeps)
     populations.run(burn_in)
-    statistics = populations.run(sweeps)
+    series = derive(populations.run(sweeps))
     for doublings in range(_MOST_DOUBLINGS + 1):
-        series = derive(statistics)
         means = {name: values.mean(axis=1) for name, values in series.items()}
         steady = not any(differs_from_zero(_change(series[name]), _SMALL_DRIFT) for name in targets)
         missed = [name for name, error in targets.items() if mean_of(means[name]).error > error]
@@ -58,8 +59,10 @@ def measure(
             break
         more = sweeps << (doublings + (not steady))
         populations.announce(f"{stage}, for longer", more)
-        fresh = populations.run(more)
-        statistics = np.concatenate([statistics, fresh], axis=2) if steady else fresh
+        fresh = derive(populations.run(more))
+        series = (
+            {name: np.hstack([series[name], fresh[name]]) for name in fresh} if steady else fresh
+        )
     if populations.oscillates():
         steady = False
         plan.report.warn(f"The {stage} oscillates, so its values are not to be trusted. Raise T.")
@@ -74,7 +77,7 @@ def measure(
     return Measured(means, systematic, steady)
 
 
-def _systematic(name: str, values: Floats, populations: Populations) -> float:
+def _systematic(name: str, values: Floats, populations: Populations[Any, Any]) -> float:
     members = populations.size
     drift = min(abs(float(_change(values).mean())), _SMALL_DRIFT)
     # The bias comes from the noise, so a quantity with little noise has little.

@@ -1,62 +1,42 @@
 """`phase_diagram`: where in the (c, T) plane a perturbation of the RS fields starts to grow."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vcgpu.engine import checks
-from vcgpu.engine.cavity.plan import Plan, check_degrees, make_plan
-from vcgpu.engine.cavity.result import Instability, PhaseDiagramResult
-from vcgpu.engine.estimate import Estimate, mean_of
+from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.point import LEAST_X, Point
+from vcgpu.engine.cavity.records import Instability
+from vcgpu.engine.cavity.result import PhaseDiagramResult
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.engine.result import Progress, Report
 from vcgpu.engine.theory.threshold import RS_LIMIT, cover_threshold
 
 if TYPE_CHECKING:
     from vcgpu.engine.cavity.populations import Floats
 
-DENSITIES = (1.75, 2.0, 2.5, 3.0, 4.0, 5.0)
 LOWEST_T = 0.04  # below it, x at the threshold no longer determines mu
 _FIRST_BETA = 4.0
 _REFINEMENTS = 4
 
 
-def phase_diagram(
-    c: float | Iterable[float] | None = None,
-    *,
-    x: float | None = None,
-    population: int = 16_384,
-    seed: int = 0,
-    backend: str = "auto",
-    threads: int | None = None,
-    progress: Progress | None = None,
-) -> PhaseDiagramResult:
-    """For Poisson graphs at each c, the temperature below which replica symmetry is unstable.
-
-    The covered fraction is x, or by default the RS threshold x_c(c). Also measures the c at which
-    the threshold equation itself turns unstable.
-    """
-    report = Report(progress)
-    densities = checks.reals("c", DENSITIES if c is None else c, 1024)
-    check_degrees(Degrees.poisson(2 * checks.real("c", max(densities), 0, 10_000)))
-    x = None if x is None else checks.real("x", x, 1e-4, 1 - 1e-4)
-    plan = make_plan(population, 32, seed, backend, threads, report)
-    advance = report.stage("instability line", len(densities) + 1)
+def instability_line(plan: Plan, densities: Sequence[float], x: float | None) -> PhaseDiagramResult:
+    advance = plan.report.stage("instability line", len(densities) + 1)
     line = []
     for density in densities:
-        covered = max(cover_threshold(density), 1e-4) if x is None else x
+        covered = max(cover_threshold(density), LEAST_X) if x is None else x
         line.append(Instability(density, covered, _temperature(plan.silent(), density, covered)))
         advance(1)
     onset = _onset(plan.silent())
     advance(1)
     parameters = {"c": densities, "x": x, "population": plan.population, "seed": plan.seed}
-    common = report.common(parameters, plan.backend)
+    common = plan.report.common(parameters, plan.backend)
     return PhaseDiagramResult(line=tuple(line), onset=onset, onset_analytic=RS_LIMIT, **common)
 
 
 def _temperature(plan: Plan, c: float, x: float) -> Estimate | None:
-    from vcgpu.engine.cavity.replica_symmetric import Point, ReplicaSymmetric
+    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
 
     solver = ReplicaSymmetric(plan, Degrees.poisson(2 * c))
     solver.move_to(Point(1 / _FIRST_BETA, x=x))

@@ -1,9 +1,9 @@
 """Drives independent populations. Threads share them out, and their spread is the error bar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple
 
 import jax
 import numpy as np
@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.cavity import runtime
 from vcgpu.engine.cavity.draws import Source, Strata, blocks_for, distinct_offsets
+from vcgpu.engine.cavity.packed import Packed
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.sweep import HEAD, Draws, Rule, State, Windows
+from vcgpu.engine.cavity.sweep import HEAD, Draws, Parameters, Rule, State, Statistics, Windows
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.errors import BackendError
 from vcgpu.kernels.random import Purpose
@@ -34,20 +35,28 @@ class _Group:
     shuffle: Any = None
 
 
-class Populations:
+class Sweeps(NamedTuple, Generic[Statistics]):
+    """Each number is an array with shape (populations, sweeps)."""
+
+    statistics: Statistics
+    growth: Floats
+
+
+class Populations(Generic[Parameters, Statistics]):
     def __init__(
         self,
         plan: Plan,
         degrees: Degrees,
         purpose: Purpose,
-        rule: Rule,
+        rule: Rule[Parameters, Statistics],
         start: Callable[[Floats], tuple[NDArray[Any], ...]],
+        parameters: Parameters,
     ) -> None:
         """`start` makes a population's channels from uniform random numbers."""
         self.plan, self.rule, self.sweeps_done = plan, rule, 0
         self.clock = 0  # picks the next sweep's random numbers; set it back to use them again
-        self.parameters = np.zeros((plan.populations, 1))
-        self.sites: list[tuple[Floats, Floats]] = []  # the latest inputs, with their parameters
+        self.set_parameters(parameters)
+        self.sites: list[tuple[Floats, Parameters]] = []  # the latest inputs, with their parameters
         self.random_degrees = not degrees.is_regular
         self._blocks = blocks_for(degrees)
         self._block = -(-plan.population // (self._blocks * HEAD)) * HEAD
@@ -77,12 +86,20 @@ class Populations:
     def announce(self, stage: str, sweeps: int) -> None:
         self._advance = self.plan.report.stage(stage, sweeps)
 
-    def set_parameters(self, *values: ArrayLike) -> None:
-        """Each is one number for all the populations, or one for each."""
-        columns = [np.broadcast_to(value, self.plan.populations) for value in values]
-        self.parameters = np.stack(columns, axis=1).astype(float)
+    @property
+    def parameters(self) -> Parameters:
+        return self._parameters.named()
 
-    def switch(self, rule: Rule) -> None:
+    def set_parameters(self, parameters: Parameters) -> None:
+        """Each is one number for all the populations, or one for each."""
+
+        def stack(numbers: list[ArrayLike]) -> Floats:
+            columns = [np.broadcast_to(number, self.plan.populations) for number in numbers]
+            return np.stack(columns, axis=1, dtype=float)
+
+        self._parameters = Packed.of(parameters, stack)
+
+    def switch(self, rule: Rule[Parameters, Statistics]) -> None:
         """Goes on under another rule. The channels after the first start again, at 1."""
         for group in self._groups:
             fields = group.members[0]
@@ -99,8 +116,7 @@ class Populations:
         noise = ring.var(axis=1).mean() / self._block
         return bool(ring.mean(axis=1).var() > 100 * noise + 1e-12)
 
-    def run(self, sweeps: int) -> Floats:
-        """The rule's statistics, then the growth: (statistics, populations, sweeps)."""
+    def run(self, sweeps: int) -> Sweeps[Statistics]:
         parts, self.sites = [], []
         workers = (
             self.plan.backend.threads if self.plan.backend.name == "cpu" else len(self._groups)
@@ -108,21 +124,21 @@ class Populations:
         with ThreadPoolExecutor(workers) as pool:  # on Ctrl-C, map cancels the calls not yet begun
             for done in range(0, sweeps, self._per_call):
                 parts.append(self._run_all(pool, min(self._per_call, sweeps - done)))
-        return np.moveaxis(np.concatenate(parts, axis=1), 2, 0)
+        return Sweeps(*_joined(parts, axis=1).named())
 
-    def _run_all(self, pool: ThreadPoolExecutor, sweeps: int) -> Floats:
+    def _run_all(self, pool: ThreadPoolExecutor, sweeps: int) -> Packed[Any]:
         try:
             outputs = list(pool.map(lambda g: self._call(g, sweeps), self._groups))
         except jax.errors.JaxRuntimeError as error:
             if "RESOURCE_EXHAUSTED" not in str(error):
                 raise
             raise BackendError("JAX is out of memory. Lower --population.") from error
-        statistics, sites, self.parameters = map(np.concatenate, zip(*outputs, strict=True))
+        statistics, sites, self._parameters = _joined(outputs, axis=0)
         self.sites = [*self.sites[-(_KEPT_SITES // self._block + 1) :], (sites, self.parameters)]
         self.sweeps_done += sweeps
         self.clock += sweeps
         self._advance(sweeps)
-        return np.asarray(statistics)
+        return statistics
 
     def _call(self, group: _Group, sweeps: int) -> Any:
         with jax.enable_x64():  # a setting of this thread alone
@@ -130,8 +146,12 @@ class Populations:
             state, observed = runtime.program(self.rule, group.device, *arguments)(*arguments)
             group.members, group.shuffle = state.members, arguments[1].shuffle
             table, sites, parameters = jax.device_get((*observed, state.parameters))
-        by_sweep = table.reshape(len(table), self._per_call, -1, table.shape[-1])[:, :sweeps]
-        return by_sweep.mean(axis=2), sites[:, :_KEPT_SITES], parameters
+        by_sweep = table.values.reshape(len(sites), self._per_call, -1, table.values.shape[-1])
+        return (
+            replace(table, values=by_sweep[:, :sweeps].mean(axis=2)),
+            sites[:, :_KEPT_SITES],
+            parameters,
+        )
 
     def arguments(self, group: _Group, sweeps: int) -> tuple[Any, Any, Any]:
         """What `advance` takes for the group's next sweeps."""
@@ -147,5 +167,9 @@ class Populations:
         edges: Any = np.stack([distinct_offsets(w, self._block, self._blocks) for w in words])
         cavity = windows(self._cavity, first, self._blocks)
         draws = Draws(cavity, windows(self._site, _SITE_ITEMS + first, looks), edges, group.shuffle)
-        parameters: Any = self.parameters[[source.population for source in group.sources]]
-        return State(group.members, parameters), draws, np.int32(sweeps)
+        own = self._parameters.values[[source.population for source in group.sources]]
+        return State(group.members, replace(self._parameters, values=own)), draws, np.int32(sweeps)
+
+
+def _joined(parts: Sequence[Any], axis: int) -> Any:
+    return jax.tree.map(lambda *arrays: np.concatenate(arrays, axis), *parts)

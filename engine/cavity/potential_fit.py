@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
+from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
 from vcgpu.engine.cavity.populations import Floats
-from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
 
 
 class PotentialFit:

@@ -11,30 +11,47 @@ without its terms of size mu and 1/T, whose noise would not cancel.
 
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from vcgpu.engine.base.estimate import mean_of
 from vcgpu.engine.cavity.logarithm import log
 from vcgpu.engine.cavity.measure import Measured, Series, is_stable, measure
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.populations import Floats, Populations
-from vcgpu.engine.cavity.result import Histogram
+from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.populations import Floats, Populations, Sweeps
+from vcgpu.engine.cavity.records import Histogram
 from vcgpu.engine.cavity.sweep import Channels, Rule, mean
-from vcgpu.engine.estimate import mean_of
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.random import Purpose
 
 MOST_MU = 600.0  # exp(mu) must fit a double, with room for the product to shrink it
-_MU, _B, _UNCOVERED, _GAIN = range(4)  # the parameters
 _TINY = 1e-300
 _BINS = 120
 
 
-def _update(inputs: Channels, parameters: Array) -> tuple[Channels, Array | float]:
-    b, odds = parameters[_B], jnp.exp(parameters[_MU]) * inputs[0]
+class Conditions(NamedTuple):
+    mu: Any
+    b: Any
+    uncovered: Any = 0.0  # what E[p] is steered to
+    gain: Any = 0.0
+
+
+class Averages(NamedTuple):
+    uncovered: Any
+    susceptibility: Any
+    site_entropy: Any
+    edge_energy: Any
+    edge_information: Any
+    mu: Any
+
+
+def _update(inputs: Channels, at: Conditions) -> tuple[Channels, Array | float]:
+    b, odds = at.b, jnp.exp(at.mu) * inputs[0]
     factor = (1 + b * odds) / (1 + odds)
     if len(inputs) == 1:
         return (factor,), 0.0
@@ -44,8 +61,8 @@ def _update(inputs: Channels, parameters: Array) -> tuple[Channels, Array | floa
     return (factor, squared_change * jnp.where(growth > 1e-200, 1 / growth, 0)), growth
 
 
-def _observe(product: Array, m1: Array, m2: Array, parameters: Array) -> list[Array]:
-    b, odds = parameters[_B], jnp.exp(parameters[_MU]) * product
+def _observe(product: Array, m1: Array, m2: Array, at: Conditions) -> Averages:
+    b, odds = at.b, jnp.exp(at.mu) * product
     p, q = odds / (1 + odds), 1 / (1 + odds)
     site_entropy = -p * log(p + _TINY) - q * log(q)
 
@@ -53,26 +70,17 @@ def _observe(product: Array, m1: Array, m2: Array, parameters: Array) -> list[Ar
     z = m1 + (1 - m1) * q2
     both = b * p1 * p2 / z
     information = log(z) + both * jnp.log(b + _TINY) - p1 * m2 / z * log(m2) - p2 * m1 / z * log(m1)
-    return [*map(mean, (p, p * q, site_entropy, both, information)), parameters[_MU]]
+    return Averages._make([*map(mean, (p, p * q, site_entropy, both, information)), at.mu])
 
 
-def _steer(parameters: Array, statistics: Array) -> Array:
+def _steer(at: Conditions, found: Averages) -> Conditions:
     """Integral control: the time average of E[p] is pinned to 1 - x."""
-    mu = parameters[_MU] + parameters[_GAIN] * (parameters[_UNCOVERED] - statistics[0])
-    return parameters.at[_MU].set(jnp.clip(mu, -MOST_MU, MOST_MU))
+    mu = at.mu + at.gain * (at.uncovered - found.uncovered)
+    return at._replace(mu=jnp.clip(mu, -MOST_MU, MOST_MU))
 
 
 FIELDS = Rule(("product",), _update, _observe, _steer, steps_per_observation=8)
 PERTURBED_FIELDS = Rule(("product", "sum"), _update, _observe, _steer, steps_per_observation=8)
-
-
-@dataclass(frozen=True)
-class Point:
-    """One of x and mu is given."""
-
-    T: float
-    x: float | None = None
-    mu: float | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +109,12 @@ class ReplicaSymmetric:
     def __init__(self, plan: Plan, degrees: Degrees) -> None:
         self.c = degrees.mean / 2
         self.populations = Populations(
-            plan, degrees, Purpose.rs_fields, FIELDS, lambda uniform: (1 - uniform / 2,)
+            plan,
+            degrees,
+            Purpose.rs_fields,
+            FIELDS,
+            lambda uniform: (1 - uniform / 2,),
+            Conditions(0, 0),
         )
 
     def solve(self, point: Point) -> Solution:
@@ -112,7 +125,7 @@ class ReplicaSymmetric:
         self.point = point
         b = math.exp(-1 / point.T) if point.T else 0.0
         if point.x is None:
-            self.populations.set_parameters(point.mu or 0.0, b, 0, 0)
+            self.populations.set_parameters(Conditions(point.mu or 0.0, b))
             return
         mu, susceptibility = self._search(b, 1 - point.x)
         if np.median(mu) > MOST_MU - 40:
@@ -120,7 +133,7 @@ class ReplicaSymmetric:
                 f"no multiplier up to {MOST_MU:g} brings x down to {point.x:g} at T = {point.T:g}: "
                 "x is too far below the threshold for so low a temperature. Raise T or x."
             )
-        self.populations.set_parameters(mu, b, 1 - point.x, 0.6 / susceptibility)
+        self.populations.set_parameters(Conditions(mu, b, 1 - point.x, 0.6 / susceptibility))
 
     def _search(self, b: float, uncovered: float) -> tuple[Floats, float]:
         """A first mu. At low T, x(mu) is a staircase, so only the sign of the miss is used.
@@ -133,8 +146,9 @@ class ReplicaSymmetric:
         step, heading = np.ones_like(mu), np.zeros_like(mu)
         populations.announce("search for mu", 64)
         for _ in range(80):
-            populations.set_parameters(mu, b, 0, 0)
-            p, susceptibility = populations.run(4)[:2, :, 2:].mean(axis=2)
+            populations.set_parameters(Conditions(mu, b))
+            found = populations.run(4).statistics
+            p, susceptibility = found.uncovered[:, 2:].mean(1), found.susceptibility[:, 2:].mean(1)
             turned, heading = heading * (uncovered - p) < 0, np.sign(uncovered - p)
             step = np.minimum(step * np.where(turned, 0.4, 1.3), 32)
             mu = np.clip(mu + heading * step, -MOST_MU, MOST_MU)
@@ -144,17 +158,18 @@ class ReplicaSymmetric:
 
     @property
     def mu(self) -> Floats:
-        return self.populations.parameters[:, _MU]
+        return self.populations.parameters.mu
 
     def covered_fraction(self, burn_in: int, sweeps: int) -> Floats:
-        return np.asarray(1 - self.populations.run(burn_in + sweeps)[0, :, burn_in:].mean(axis=1))
+        uncovered = self.populations.run(burn_in + sweeps).statistics.uncovered
+        return 1 - uncovered[:, burn_in:].mean(axis=1)
 
-    def _derive(self, statistics: Floats) -> Series:
-        p, _, site_entropy, both, information, mu, growth = statistics
-        energy, entropy = self.c * both, site_entropy - self.c * information
-        free_energy = energy - self.point.T * entropy
-        series = {"x": 1 - p, "mu": mu, "energy": energy, "entropy": entropy}
-        return series | {"free_energy": free_energy, "growth": growth}
+    def _derive(self, sweeps: Sweeps[Averages]) -> Series:
+        found = sweeps.statistics
+        energy = self.c * found.edge_energy
+        entropy = found.site_entropy - self.c * found.edge_information
+        series = {"x": 1 - found.uncovered, "mu": found.mu, "energy": energy, "entropy": entropy}
+        return series | {"free_energy": energy - self.point.T * entropy}
 
     def measure(self) -> Measured:
         targets = {"energy": 2e-4, "entropy": 1e-3, "x": math.inf, "mu": math.inf}
@@ -172,7 +187,7 @@ class ReplicaSymmetric:
         populations.announce("RS stability", sweeps)
         growth, followed = np.zeros((populations.plan.populations, 0)), 0
         while followed == growth.shape[1] < sweeps:
-            growth = np.hstack([growth, populations.run(min(4, sweeps - followed))[-1]])
+            growth = np.hstack([growth, populations.run(min(4, sweeps - followed)).growth])
             size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
             followed = max(2, int(np.sum(size > math.log(1e-3))))
         populations.switch(FIELDS)
@@ -180,7 +195,7 @@ class ReplicaSymmetric:
 
     def histogram(self) -> Histogram:
         """Of h = -(T / 2) ln R. At T = 0, where all h vanish, it is of h / T."""
-        logs = [np.log(sites + _TINY) + p[:, _MU, None] for sites, p in self.populations.sites]
+        logs = [np.log(sites + _TINY) + at.mu[:, None] for sites, at in self.populations.sites]
         fields = -(self.point.T or 1) / 2 * np.concatenate(logs, axis=1)
         low, high = np.quantile(fields, [1e-4, 1 - 1e-4])
         margin = 0.02 * (high - low) + 0.01 * (self.point.T or 1)

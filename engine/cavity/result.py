@@ -5,39 +5,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from vcgpu.engine.estimate import UNKNOWN, Estimate
-from vcgpu.engine.result import Result, scalar_cells
-
-
-@dataclass(frozen=True)
-class FieldWeight:
-    """The share of vertices with k frozen-uncovered neighbours, and so the field (1 - k) mu."""
-
-    k: int
-    weight: Estimate
-
-
-@dataclass(frozen=True)
-class Histogram:
-    variable: str
-    edges: tuple[float, ...]
-    density: tuple[Estimate, ...]
-
-
-@dataclass(frozen=True)
-class PeakDecay:
-    """The share of fields that are no whole multiple of mu, after each sweep and at the end."""
-
-    peaks: int
-    history: tuple[float, ...]
-    fractional_weight: Estimate
-
-
-@dataclass(frozen=True)
-class ComplexityPoint:
-    y: float
-    x: Estimate
-    complexity: Estimate
+from vcgpu.engine.base.estimate import UNKNOWN, Estimate
+from vcgpu.engine.base.result import Drawing, Result, scalar_cells
+from vcgpu.engine.cavity.records import (
+    ComplexityPoint,
+    FieldWeight,
+    Histogram,
+    Instability,
+    PeakDecay,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +48,12 @@ class ThresholdResult(Result):
             "complexity": [point.complexity.value for point in curve],
         }
 
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.cavity.charts import threshold
+
+        found = self.x_c, self.field_distribution, self.complexity, self.multi_peak
+        return threshold(self.parameters, *found)
+
 
 @dataclass(frozen=True, kw_only=True)
 class CavityResult(Result):
@@ -98,14 +80,10 @@ class CavityResult(Result):
             "field_density_error": [density.error for density in histogram.density],
         }
 
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.cavity.charts import field_histogram
 
-@dataclass(frozen=True)
-class Instability:
-    """`T` is None where RS is stable down to the lowest temperature that is tried."""
-
-    c: float
-    x: float
-    T: Estimate | None
+        return field_histogram(self.parameters, self.x, self.field_histogram)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,3 +99,8 @@ class PhaseDiagramResult(Result):
     def _summary(self) -> list[dict[str, Any]]:
         shared = super()._summary()[0]
         return [shared | scalar_cells(vars(p) | {"T": p.T or UNKNOWN}) for p in self.line]
+
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.cavity.charts import phases
+
+        return phases(self.parameters["x"], self.line, self.onset)

@@ -45,7 +45,7 @@ def _known_cpu_options() -> dict[str, str]:
     return known
 
 
-def program(rule: Rule, device: Any, state: State, draws: Draws, sweeps: Any) -> Any:
+def program(rule: Rule[Any, Any], device: Any, state: State, draws: Draws, sweeps: Any) -> Any:
     """`advance` compiled for these shapes. It does not depend on the ensemble or the parameters."""
     key = rule, device, tuple(leaf.shape for leaf in jax.tree.leaves((state, draws)))
     with _compiling:

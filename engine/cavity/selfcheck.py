@@ -4,8 +4,9 @@ import numpy as np
 
 from vcgpu.engine.cavity import runtime
 from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.populations import Floats
-from vcgpu.engine.cavity.replica_symmetric import Point, ReplicaSymmetric
+from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.errors import BackendError
@@ -14,7 +15,7 @@ from vcgpu.kernels.errors import BackendError
 def _statistics(backend: Backend) -> Floats:
     solver = ReplicaSymmetric(Plan(1024, 2, 0, backend, populations=2), Degrees.poisson(3.0))
     solver.move_to(Point(T=0.5, mu=2.0))
-    return solver.populations.run(2)
+    return np.array(solver.populations.run(2).statistics)
 
 
 def check_device(index: int) -> str:

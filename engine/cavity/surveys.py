@@ -12,7 +12,9 @@ is. Phi is stationary in the population, so the noise of the moments cancels bet
 """
 
 import math
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -29,8 +31,21 @@ _SITE_POWERS = _EDGE_POWERS / 8
 _FIT_SAMPLES = 8192
 
 
-def _update(inputs: Channels, parameters: Array) -> tuple[Channels, float]:
-    r, q = parameters[0], inputs[0]
+class Reweighting(NamedTuple):
+    r: Any
+    site_fit: tuple[Any, ...] = (0.0,) * _TERMS
+    edge_fit: tuple[Any, ...] = (0.0,) * _TERMS
+
+
+class Moments(NamedTuple):
+    site_remainder: Any
+    edge_remainder: Any
+    of_sites: list[Any]  # of 1 - pi
+    of_edges: list[Any]  # of pi
+
+
+def _update(inputs: Channels, at: Reweighting) -> tuple[Channels, float]:
+    r, q = at.r, inputs[0]
     return (r * (1 - q) / (r + (1 - r) * q),), 0.0
 
 
@@ -53,17 +68,16 @@ def _mean_log(values: Array) -> Array:
     return jnp.log(product).sum() / values.size
 
 
-def _observe(q: Array, first: Array, second: Array, parameters: Array) -> list[Array]:
-    """The two remainders, then the moments of 1 - pi and of pi. Parameters: r, then the fits."""
-    r, both = parameters[0], (1 - first) * (1 - second)
+def _observe(q: Array, first: Array, second: Array, at: Reweighting) -> Moments:
+    r, both = at.r, (1 - first) * (1 - second)
 
-    def fitted(powers: list[Array], start: int) -> Array:
-        terms = [parameters[start + k] * power for k, power in enumerate(powers)]
+    def fitted(powers: list[Array], fit: tuple[Any, ...]) -> Array:
+        terms = [weight * power for weight, power in zip(fit, powers, strict=True)]
         return mean(sum(terms[1:], terms[0]))
 
-    site = _mean_log(r + (1 - r) * q) - fitted(_site_powers(q), 1)
-    edge = _mean_log(1 - (1 - r) * both) - fitted(_squares(both), 1 + _TERMS)
-    return [site, edge, *map(mean, [*_site_powers(first), *_squares(1 - first)])]
+    site = _mean_log(r + (1 - r) * q) - fitted(_site_powers(q), at.site_fit)
+    edge = _mean_log(1 - (1 - r) * both) - fitted(_squares(both), at.edge_fit)
+    return Moments(site, edge, [*map(mean, _site_powers(first))], [*map(mean, _squares(1 - first))])
 
 
 SURVEYS = Rule(("product",), _update, _observe, steps_per_observation=4)
@@ -78,11 +92,13 @@ class Surveys:
         def start(uniform: Floats) -> tuple[Floats]:
             return (1 - (0.5 + uniform) / max(2, degrees.mean),)
 
-        self.populations = Populations(plan, degrees, Purpose.surveys, SURVEYS, start)
+        self.populations = Populations(
+            plan, degrees, Purpose.surveys, SURVEYS, start, Reweighting(0)
+        )
 
     def move_to(self, y: float, burn_in: int) -> None:
         populations, r = self.populations, math.exp(-y)
-        populations.set_parameters(r, *np.zeros(2 * _TERMS))
+        populations.set_parameters(Reweighting(r))
         populations.run(burn_in)
         stride = max(1, populations.sites[-1][0].size // _FIT_SAMPLES)
         q, pi = populations.sites[-1][0].ravel()[::stride], 1 - populations.first_members()
@@ -93,20 +109,21 @@ class Surveys:
         self._site_fit = _fit(q, np.log(r + (1 - r) * q), _SITE_POWERS)
         self._edge_fit = _fit(both, np.log(1 - (1 - r) * both), _EDGE_POWERS)
         self.y = y
-        populations.set_parameters(r, *self._site_fit, *self._edge_fit)
+        populations.set_parameters(Reweighting(r, tuple(self._site_fit), tuple(self._edge_fit)))
 
     def potential(self, sweeps: int) -> Floats:
         """Phi, as a jackknife value for each population, since it is not linear in the moments."""
-        averages = self.populations.run(sweeps)[:-1].mean(axis=2).T
-        n, pooled = len(averages), averages.mean(axis=0)
-        others = [self._potential((n * pooled - own) / (n - 1)) for own in averages]
-        return n * self._potential(pooled) - (n - 1) * np.array(others)
+        own = jax.tree.map(lambda a: a.mean(axis=1), self.populations.run(sweeps).statistics)
+        n = self.populations.plan.populations
+        pooled = self._potential(jax.tree.map(lambda a: a.mean(keepdims=True), own))
+        others = self._potential(jax.tree.map(lambda a: (a.sum() - a) / (n - 1), own))
+        return n * pooled - (n - 1) * others
 
-    def _potential(self, averages: Floats) -> float:
-        of_sites, of_edges = averages[2:].reshape(2, _TERMS)
-        site = averages[0] + self._site_fit @ [self.degrees.generating(m) for m in of_sites]
-        edge = averages[1] + self._edge_fit @ of_edges**2
-        return float(self.degrees.mean / 2 * edge - site) / self.y
+    def _potential(self, found: Moments) -> Floats:
+        products = np.vectorize(self.degrees.generating)(found.of_sites)
+        site = found.site_remainder + self._site_fit @ products
+        edge = found.edge_remainder + self._edge_fit @ np.square(found.of_edges)
+        return (self.degrees.mean / 2 * edge - site) / self.y
 
 
 def _fit(points: Floats, values: Floats, powers: Floats) -> Floats:

@@ -11,31 +11,36 @@ stratified: the block is sorted by degree, and counts[j] members have more than 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from vcgpu.engine.cavity.packed import Packed
+
 ROWS_AT_ONCE = 4  # LLVM vectorises a loop over this many windows, and gives up on many more
 HEAD = 16  # the rare high degrees are worked out for the first 1 / HEAD of a block only
 Channels = tuple[Array, ...]
+Parameters = TypeVar("Parameters")
+Statistics = TypeVar("Statistics")
 
 
 @dataclass(frozen=True)
-class Rule:
+class Rule(Generic[Parameters, Statistics]):
     """One cavity equation. A member has a number in each channel.
 
     `update` makes members from their inputs, combined channel by channel as `combine` says. It
     also gives the factor by which a small perturbation grew, if it follows one.
     `observe` gives statistics from the first channel: of sites, and of the two ends of edges.
+    The parameters and the statistics are named tuples of numbers.
     """
 
     combine: tuple[Literal["sum", "product"], ...]
-    update: Callable[[Channels, Array], tuple[Channels, Array | float]]
-    observe: Callable[[Array, Array, Array, Array], list[Array]]
-    steer: Callable[[Array, Array], Array] = lambda parameters, statistics: parameters
+    update: Callable[[Channels, Parameters], tuple[Channels, Array | float]]
+    observe: Callable[[Array, Array, Array, Parameters], Statistics]
+    steer: Callable[[Parameters, Statistics], Parameters] | None = None
     steps_per_observation: int = 1
 
 
@@ -56,11 +61,11 @@ class Draws(NamedTuple):
 
 class State(NamedTuple):
     members: Channels
-    parameters: Array
+    parameters: Packed[Any]
 
 
 class Observed(NamedTuple):
-    statistics: Array  # a row for each observation; the perturbation's growth is the last column
+    statistics: Packed[Any]  # a row for each observation: the rule's, and the growth
     sites: Array  # the combined inputs of the last one
 
 
@@ -90,7 +95,9 @@ def _combined(values: Array, how: str, windows: Windows, step: Array, block: int
     return jnp.asarray(lax.fori_loop(jnp.zeros_like(wide), wide, add_rows, total))
 
 
-def _step(rule: Rule, state: State, draws: Draws, step: Array) -> tuple[State, Array | float]:
+def _step(
+    rule: Rule[Any, Any], state: State, draws: Draws, step: Array
+) -> tuple[State, Array | float]:
     block = draws.shuffle.size
     inputs = tuple(
         _combined(values, how, draws.cavity, step, block)
@@ -98,7 +105,7 @@ def _step(rule: Rule, state: State, draws: Draws, step: Array) -> tuple[State, A
         .get(mode="promise_in_bounds", wrap_negative_indices=False)
         for values, how in zip(state.members, rule.combine, strict=True)
     )
-    fresh, growth = rule.update(inputs, state.parameters)
+    fresh, growth = rule.update(inputs, state.parameters.named())
     start = (step % (state.members[0].size // block) * block,)
     members = tuple(
         lax.dynamic_update_slice(old, new, start, allow_negative_indices=False)
@@ -107,16 +114,18 @@ def _step(rule: Rule, state: State, draws: Draws, step: Array) -> tuple[State, A
     return State(members, state.parameters), growth
 
 
-def advance_one(rule: Rule, state: State, draws: Draws, sweeps: Array) -> tuple[State, Observed]:
+def advance_one(
+    rule: Rule[Any, Any], state: State, draws: Draws, sweeps: Array
+) -> tuple[State, Observed]:
     """`sweeps` sweeps of one population, which `draws` must have enough rows for."""
     steps, block = rule.steps_per_observation, draws.shuffle.size
     blocks = state.members[0].size // block
 
-    def observe(state: State, index: Array) -> tuple[Array, Array]:
+    def observe(state: State, index: Array) -> tuple[Any, Array]:
         values = state.members[0]
         sites = _combined(values, rule.combine[0], draws.site, index, block)
         first, second = (_window(values, draws.edge_offsets[index, end], block) for end in (0, 1))
-        return jnp.stack(rule.observe(sites, first, second, state.parameters)), sites
+        return rule.observe(sites, first, second, state.parameters.named()), sites
 
     def body(index: Array, carried: tuple[State, Observed]) -> tuple[State, Observed]:
         def step(k: Array, so_far: tuple[State, Array]) -> tuple[State, Array]:
@@ -127,13 +136,15 @@ def advance_one(rule: Rule, state: State, draws: Draws, sweeps: Array) -> tuple[
             jnp.int32(0), jnp.int32(steps), step, (carried[0], jnp.zeros(()))
         )
         statistics, sites = observe(state, index)
-        table = carried[1].statistics.at[index].set(jnp.append(statistics, growth))
-        return State(state.members, rule.steer(state.parameters, statistics)), Observed(
-            table, sites
-        )
+        row = Packed.of((statistics, growth))
+        table = replace(row, values=carried[1].statistics.values.at[index].set(row.values))
+        if rule.steer:
+            steered = rule.steer(state.parameters.named(), statistics)
+            state = State(state.members, Packed.of(steered))
+        return state, Observed(table, sites)
 
     statistics, sites = jax.eval_shape(observe, state, jnp.int32(0))
-    table = jnp.zeros((len(draws.edge_offsets), statistics.size + 1))
+    table = Packed.of((statistics, 0.0), lambda row: jnp.zeros((len(draws.edge_offsets), len(row))))
     start = state, Observed(table, jnp.zeros(sites.shape, sites.dtype))
     result: tuple[State, Observed] = lax.fori_loop(
         jnp.int32(0), sweeps * (blocks // steps), body, start
@@ -141,11 +152,13 @@ def advance_one(rule: Rule, state: State, draws: Draws, sweeps: Array) -> tuple[
     return result
 
 
-def advance(rule: Rule, state: State, draws: Draws, sweeps: Array) -> tuple[State, Observed]:
+def advance(
+    rule: Rule[Any, Any], state: State, draws: Draws, sweeps: Array
+) -> tuple[State, Observed]:
     """`advance_one` for populations along a leading axis, which `groups` does not have."""
     windows = Windows(0, 0, None)  # type: ignore[arg-type]
     axes = Draws(windows, windows, 0, 0)  # type: ignore[arg-type]
-    if len(state.parameters) > 1:
+    if len(state.parameters.values) > 1:
         return jax.vmap(advance_one, (None, 0, axes, None))(rule, state, draws, sweeps)
     # vmap would turn each window into a gather: right for a GPU, and slow on a CPU.
     state, draws = jax.tree.map(lambda a: a[0] if a.ndim > 1 else a, (state, draws))

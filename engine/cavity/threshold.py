@@ -5,19 +5,19 @@ A positive field is frozen uncovered. With integer fields, h = 1 - k for k such 
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
+from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.cavity.measure import Series, cost, measure
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.populations import Floats, Populations
-from vcgpu.engine.cavity.result import FieldWeight, PeakDecay
+from vcgpu.engine.cavity.populations import Floats, Populations, Sweeps
+from vcgpu.engine.cavity.records import FieldWeight, PeakDecay
 from vcgpu.engine.cavity.sweep import Channels, Rule, mean
-from vcgpu.engine.estimate import Estimate, mean_of
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
@@ -25,7 +25,12 @@ from vcgpu.kernels.random import Purpose
 _OTHER, _FROZEN = 1, 1 << 16
 
 
-def _update(inputs: Channels, parameters: Array) -> tuple[Channels, Array]:
+class Shares(NamedTuple):
+    frozen_uncovered: Any
+    not_frozen_covered: Any
+
+
+def _update(inputs: Channels, unused: int) -> tuple[Channels, Array]:
     """The perturbation flips a few random members, and grows by the flips that these cause.
 
     A flip gets through if no other input is frozen: from any input if k = 0, and from the frozen
@@ -36,8 +41,8 @@ def _update(inputs: Channels, parameters: Array) -> tuple[Channels, Array]:
     return (jnp.where(total < _FROZEN, _FROZEN, _OTHER).astype(total.dtype),), mean(flips)
 
 
-def _observe(total: Array, first: Array, second: Array, parameters: Array) -> list[Array]:
-    return [mean(total < _FROZEN), mean(total < 2 * _FROZEN)]
+def _observe(total: Array, first: Array, second: Array, unused: int) -> Shares:
+    return Shares(mean(total < _FROZEN), mean(total < 2 * _FROZEN))
 
 
 def _start(uniform: Floats) -> tuple[NDArray[Any], ...]:
@@ -59,12 +64,12 @@ class Threshold:
 
 
 def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
-    def derive(statistics: Floats) -> Series:
-        uncovered, not_covered, growth = statistics
+    def derive(sweeps: Sweeps[Shares]) -> Series:
+        (uncovered, not_covered), growth = sweeps
         free = not_covered - uncovered
         return {"x_c": 1 - uncovered - free / 2, "backbone": 1 - free, "growth": growth}
 
-    populations = Populations(plan, degrees, Purpose.threshold_fields, INTEGER_FIELDS, _start)
+    populations = Populations(plan, degrees, Purpose.threshold_fields, INTEGER_FIELDS, _start, 0)
     targets = {"x_c": 1e-4, "backbone": 3e-4}
     found = measure(populations, "threshold equation", derive, targets, 64 // cost(degrees))
     k = np.concatenate([sites for sites, _ in populations.sites], axis=1) // _FROZEN
@@ -76,13 +81,13 @@ def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
     )  # fmt: skip
 
 
-def _update_peaks(inputs: Channels, parameters: Array) -> tuple[Channels, float]:
-    return (jnp.maximum(parameters[0] - inputs[0], 0),), 0.0
+def _update_peaks(inputs: Channels, peaks: Any) -> tuple[Channels, float]:
+    return (jnp.maximum(peaks - inputs[0], 0),), 0.0
 
 
-def _observe_peaks(total: Array, first: Array, second: Array, parameters: Array) -> list[Array]:
-    whole = total / parameters[0]
-    return [mean(whole != jnp.round(whole))]
+def _observe_peaks(total: Array, first: Array, second: Array, peaks: Any) -> Any:
+    whole = total / peaks
+    return mean(whole != jnp.round(whole))
 
 
 PEAKED_FIELDS = Rule(("sum",), _update_peaks, _observe_peaks)
@@ -94,10 +99,9 @@ def follow_peaks(plan: Plan, degrees: Degrees, peaks: int) -> tuple[PeakDecay, i
     def start(uniform: Floats) -> tuple[Floats]:
         return (np.floor(uniform * (peaks + 1)),)
 
-    populations = Populations(plan, degrees, Purpose.peak_fields, PEAKED_FIELDS, start)
-    populations.set_parameters(peaks)
+    populations = Populations(plan, degrees, Purpose.peak_fields, PEAKED_FIELDS, start, peaks)
     sweeps = plan.sweeps or 256
     populations.announce("multi-peak fields", sweeps)
-    fractional = populations.run(sweeps)[0]
+    fractional = populations.run(sweeps).statistics
     final = mean_of(fractional[:, -math.ceil(sweeps / 8) :].mean(axis=1))
     return PeakDecay(peaks, tuple(fractional.mean(axis=0).tolist()), final), populations.updates

@@ -6,14 +6,14 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from vcgpu.engine.estimate import Estimate
-from vcgpu.engine.exact.job import covered_counts, method_for
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.exact.moments import LOG_UNIT, Moments
-from vcgpu.engine.exact.result import AtDegree, AtSize, ExactBatchResult
-from vcgpu.engine.exact.rows import Rows
+from vcgpu.engine.exact.records import AtDegree, AtSize
+from vcgpu.engine.exact.result import ExactBatchResult
+from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.exact.totals import SHARE_UNIT, DegreeTotals, SizeTotals, Totals
-from vcgpu.engine.graphs.ensemble import POISSON
-from vcgpu.engine.result import Report
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.theory import threshold
 from vcgpu.kernels.device.backend import Backend
 
@@ -21,17 +21,17 @@ _AT_ONE_X = ("backbone", "entropy", "p_cover", "energy", "uncovered_fraction", "
 
 
 def batch_result(
-    parameters: Mapping[str, Any],
+    ensemble: Ensemble,
+    settings: BatchSettings,
     totals: Totals,
+    parameters: Mapping[str, Any],
     backend: Backend,
     report: Report,
-    rows: Rows | None = None,
 ) -> ExactBatchResult:
-    n, c, samples = parameters["N"], parameters["c"], parameters["samples"]
-    poisson = parameters["ensemble"] in POISSON
+    n, c, samples, poisson = settings.vertices, ensemble.c, settings.samples, ensemble.poisson
     if samples < 30:
         report.warn("Error bars from fewer than 30 graphs are rough. Raise --samples.")
-    sizes = zip(covered_counts(parameters), totals.by_size, strict=True)
+    sizes = zip(settings.covered_counts, totals.by_size, strict=True)
     by_x = tuple(_at_size(covered, sums, n) for covered, sums in sizes)
     seen = ((d, sums) for d, sums in enumerate(totals.by_degree) if sums.vertices.total)
     result = ExactBatchResult(
@@ -42,10 +42,9 @@ def batch_result(
         x_c_analytic=threshold.cover_threshold(c) if poisson else None,
         backbone_analytic=threshold.backbone(c) if poisson and not by_x else None,
         cover_size_histogram=totals.cover_sizes,
-        method=method_for(parameters),
+        method=settings.algorithm,
         by_x=by_x,
         by_degree=tuple(_at_degree(degree, sums, n, samples) for degree, sums in seen),
-        rows=rows,
         **report.common(parameters, backend),
     )
     if len(by_x) == 1:

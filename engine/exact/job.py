@@ -1,13 +1,23 @@
 """A checked batch, and the kernels that solve it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from vcgpu.engine import checks, sealed
-from vcgpu.engine.exact.result import Method
+from vcgpu.engine.base import checks, codec, sealed
+from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.job import Document, Job
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report, Warn
+from vcgpu.engine.base.version import __version__
+from vcgpu.engine.exact.averages import batch_result
+from vcgpu.engine.exact.result import ExactBatchResult
+from vcgpu.engine.exact.rows import gather_rows
+from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.exact.totals import Totals
-from vcgpu.engine.graphs.ensemble import ensemble_from
+from vcgpu.engine.graphs.ensembles import ensemble_from
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.kernels.batches import backtracking, minimum_covers
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.graph_queue import Advance
@@ -16,126 +26,119 @@ from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS
 from vcgpu.kernels.batches.recipe import Recipe
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import check_request, choose_backend
-from vcgpu.kernels.errors import InputError
-
-MOST_SAMPLES = 10**12
-MOST_X = 10_000
-METHODS = ("auto", "branch-and-bound")
-
-
-def covered_counts(parameters: Mapping[str, Any]) -> list[int]:
-    """The distinct X = round(x N), in the order given."""
-    x, n = parameters.get("x"), parameters["N"]
-    if x == "all":
-        return list(range(n + 1))
-    values = [] if x is None else [x] if isinstance(x, float) else x
-    return list(dict.fromkeys(round(value * n) for value in values))
-
-
-def method_for(parameters: Mapping[str, Any]) -> Method:
-    if parameters.get("method"):
-        return "branch-and-bound"
-    return "branch-and-reduce" if parameters.get("x") is None else "elimination"
-
-
-def _checked_x(x: object) -> str | float | list[float]:
-    if isinstance(x, str) and x == "all":
-        return x
-    values = [checks.real("x", value, 0, 1) for value in checks.reals("x", x, MOST_X)]
-    return values if len(values) > 1 else values[0]
 
 
 @dataclass(frozen=True)
-class BatchJob:
-    recipe: Recipe
-    parameters: Mapping[str, Any]
+class BatchJob(Job[ExactBatchResult]):
+    """Its units are graphs."""
 
-    @classmethod
-    def checked(cls, options: Mapping[str, Any], warn: Callable[[str], None]) -> "BatchJob":
-        """From the arguments of `exact_batch`."""
-        ensemble, seed = ensemble_from(options, warn), checks.seed(options["seed"])
-        if (method := options["method"]) not in METHODS:
-            raise InputError(f"unknown method {method!r}. Choose from {', '.join(METHODS)}.")
-        most = minimum_covers.MOST_VERTICES if method == "auto" else backtracking.MOST_VERTICES
-        n = checks.integer("N", options["N"], 1, most)
-        parameters = {
-            "N": n,
-            **ensemble.parameters(),
-            "samples": checks.integer("samples", options["samples"], 1, MOST_SAMPLES),
-            "size_only": bool(options["size_only"]),
-            "seed": seed,
-        }
-        if options["x"] is not None:
-            parameters["x"] = _checked_x(options["x"])
-        if method != "auto":
-            parameters["method"] = method
-        if options["by_degree"]:
-            if options["size_only"] or method_for(parameters) != "branch-and-reduce":
-                raise InputError(
-                    "by-degree counts minimum covers with the default method. "
-                    "Leave out --x, --method and --size-only."
-                )
-            parameters["by_degree"] = True
-        return cls(ensemble.recipe(n, seed), parameters)
+    command, results, main_stage = "exact-batch", (ExactBatchResult,), "graphs"
+
+    ensemble: Ensemble
+    settings: BatchSettings
+    seed: int
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        return self.ensemble.recipe(self.settings.vertices, self.seed)
 
     @property
-    def samples(self) -> int:
-        return self.parameters["samples"]
-
-    @property
-    def counting(self) -> bool:
-        return not self.parameters["size_only"]
+    def parameters(self) -> dict[str, Any]:
+        s = self.settings
+        always = {"samples": s.samples, "size_only": s.size_only, "seed": self.seed}
+        optional = {"x": s.x, "method": s.method, "by_degree": s.by_degree or None}
+        given = {name: value for name, value in optional.items() if value not in (None, "auto")}
+        return {"N": s.vertices} | self.ensemble.parameters() | always | given
 
     @property
     def identity(self) -> dict[str, Any]:
         """Without the samples: graph i is the same in a batch of any size."""
-        return sealed.identity("exact-batch", {**self.parameters, "samples": None})
+        return sealed.identity(self.command, self.parameters | {"samples": None})
 
-    def backend(self, request: str, threads: int | None, warn: Callable[[str], None]) -> Backend:
-        method, n = method_for(self.parameters), self.recipe.vertices
-        if method == "elimination":
-            if check_request(request) == "cuda":
+    @property
+    def units(self) -> int:
+        return self.settings.samples
+
+    @property
+    def unit_seconds(self) -> float:
+        return 1e-5
+
+    def check_ahead(self, local: bool) -> None:
+        n, sizes = self.recipe.vertices, self.settings.covered_counts
+        if self.settings.rows:
+            row = 48 + 40 * (n > 64) + (24 + n // 2) * bool(sizes)
+            remedy = "Use fewer samples, or write .json, which has no row for each graph."
+            checks.memory(self.units * max(1, len(sizes)) * row, remedy)
+
+    def run(
+        self, where: Placement, report: Report, checkpoint: Checkpoint | None
+    ) -> ExactBatchResult:
+        self.check_ahead(local=True)
+        settings, backend = self.settings, self._backend(where, report.warn)
+        totals, kept = self._solve(range(self.units), backend, report)
+        rows = gather_rows(kept, settings.covered_counts, not settings.size_only) if kept else None
+        result = batch_result(self.ensemble, settings, totals, self.parameters, backend, report)
+        return replace(result, rows=rows)
+
+    def run_chunk(
+        self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
+    ) -> Document:
+        backend = self._backend(where, report.warn)
+        totals, _ = self._solve(units, backend, report)
+        common = report.common(self.parameters | {"samples": None}, backend)
+        return {**common, "command": self.command, "version": __version__, "totals": totals}
+
+    @classmethod
+    def merged(cls, chunks: Sequence[Document], units: int) -> ExactBatchResult:
+        last, stored = chunks[-1], chunks[-1]["parameters"] | {"samples": units}
+        totals = sum((codec.decode(Totals, chunk["totals"]) for chunk in chunks), Totals())
+        settings = BatchSettings(stored["N"], units, stored.get("x"), stored.get("method", "auto"))
+        report = Report(warnings=sorted({w for c in chunks for w in c["warnings"]}), logged=False)
+        backend = codec.decode(Backend, last["backend"])
+        result = batch_result(ensemble_from(stored), settings, totals, stored, backend, report)
+        return replace(result, seconds=sum(c["seconds"] for c in chunks), version=last["version"])
+
+    def _backend(self, where: Placement, warn: Warn) -> Backend:
+        algorithm, n = self.settings.algorithm, self.settings.vertices
+        if algorithm == "elimination":
+            if where.backend == "cuda":
                 warn("Elimination runs on the CPU. --method branch-and-bound can use a GPU.")
-            return cpu_backend(threads)
-        if method == "branch-and-bound":
-            check = backtracking_check(width_for(n, BACKTRACKING_WIDTHS))
-            return choose_backend(request, threads, check, warn)
-        return choose_backend(request, threads, solver_check(width_for(n)), warn)
+            return where.cpu()
+        if algorithm == "branch-and-bound":
+            return where.choose(backtracking_check(width_for(n, BACKTRACKING_WIDTHS)), warn)
+        return where.choose(solver_check(width_for(n)), warn)
 
-    def solve(
-        self,
-        indices: range,
-        backend: Backend,
-        advance: Advance,
-        kept: list[Solved | GroundStates] | None = None,
-    ) -> Totals:
-        totals, counting_covers = Totals(), self.counting and "x" not in self.parameters
-        for chunk in self._chunks(indices, backend, advance):
+    def _solve(
+        self, indices: range, backend: Backend, report: Report
+    ) -> tuple[Totals, list[Solved | GroundStates]]:
+        settings, totals, kept = self.settings, Totals(), []
+        counting = not settings.size_only
+        for chunk in self._chunks(indices, backend, report.stage("graphs", len(indices))):
             if isinstance(chunk, GroundStates):
-                totals += Totals.of_states(chunk, self.counting)
+                totals += Totals.of_states(chunk, counting)
             else:
-                totals += Totals.of_covers(chunk, self.recipe.vertices, counting_covers)
+                totals += Totals.of_covers(
+                    chunk, settings.vertices, counting and settings.x is None
+                )
                 chunk = replace(chunk, degree=None, without_limbs=None)  # too large to keep
-            if kept is not None:
+            if settings.rows:
                 kept.append(chunk)
-        return totals
+        return totals, kept
 
     def _chunks(
         self, indices: range, backend: Backend, advance: Advance
     ) -> Iterator[Solved | GroundStates]:
-        method, sizes = method_for(self.parameters), covered_counts(self.parameters)
-        graphs = self.recipe, indices
-        if method == "elimination":
+        settings, graphs = self.settings, (self.recipe, indices)
+        sizes, counting = settings.covered_counts, not settings.size_only
+        if settings.algorithm == "elimination":
             from vcgpu.kernels.batches.elimination import eliminate
 
-            yield from eliminate(*graphs, sizes, self.counting, backend.threads, advance)
+            yield from eliminate(*graphs, sizes, counting, backend.threads, advance)
         elif sizes:
-            yield from backtracking.backtrack(*graphs, sizes, self.counting, backend, advance)
-        elif method == "branch-and-bound":
-            yield from backtracking.backtrack_to_minimum(*graphs, self.counting, backend, advance)
+            yield from backtracking.backtrack(*graphs, sizes, counting, backend, advance)
+        elif settings.algorithm == "branch-and-bound":
+            yield from backtracking.backtrack_to_minimum(*graphs, counting, backend, advance)
         else:
-            by_vertex = "by_degree" in self.parameters
-            yield from minimum_covers.solve(*graphs, self.counting, backend, advance, by_vertex)
+            yield from minimum_covers.solve(*graphs, counting, backend, advance, settings.by_degree)
         if sizes:  # x_c, on the CPU because a GPU has been checked only for the other kernel
             yield from minimum_covers.solve(*graphs, False, cpu_backend(backend.threads))

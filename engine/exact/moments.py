@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.estimate import Estimate
+from vcgpu.engine.base.estimate import Estimate
 
 LOG_UNIT = 2**40  # the logarithm of a count is rounded to a multiple of 1 / LOG_UNIT
 _PIECE_BITS = 17  # products of two pieces can be summed 2^29 times in 64 bits

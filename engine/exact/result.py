@@ -1,51 +1,17 @@
 """The result of `exact_batch`."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from vcgpu.engine.estimate import Estimate
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result, scalar_cells
+from vcgpu.engine.exact.records import Algorithm, AtDegree, AtSize
 from vcgpu.engine.exact.rows import Rows
-from vcgpu.engine.result import NOT_IN_JSON, Result, scalar_cells
 
-Method = Literal["branch-and-reduce", "elimination", "branch-and-bound"]
 _OPTIONAL = ("p_cover", "energy", "uncovered_fraction", "median_nodes")
-
-
-@dataclass(frozen=True, kw_only=True)
-class AtSize:
-    """Means over the ground states with `covered` = round(x N) covered vertices.
-
-    A graph is coverable if these leave no edge uncovered. A mean over no graphs is None.
-    """
-
-    x: float
-    covered: int
-    p_cover: Estimate
-    energy: Estimate
-    uncovered_fraction: Estimate
-    backbone: Estimate | None
-    backbone_coverable: Estimate | None
-    backbone_uncoverable: Estimate | None
-    entropy: Estimate | None
-    cover_entropy: Estimate | None
-    median_nodes: Estimate | None
-    median_nodes_coverable: Estimate | None
-    median_nodes_uncoverable: Estimate | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class AtDegree:
-    """Shares of all vertices that have this degree, split by their part in the minimum covers."""
-
-    degree: int
-    vertices: int  # seen in the whole batch
-    share: Estimate
-    never_covered: Estimate
-    always_covered: Estimate
-    free: Estimate
-    magnetisation: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +33,7 @@ class ExactBatchResult(Result):
     x_c_analytic: float | None
     backbone_analytic: float | None
     cover_size_histogram: tuple[int, ...]
-    method: Method = "branch-and-reduce"
+    method: Algorithm = "branch-and-reduce"
     by_x: tuple[AtSize, ...] = ()
     by_degree: tuple[AtDegree, ...] = ()
     rows: Rows | None = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
@@ -87,3 +53,12 @@ class ExactBatchResult(Result):
         if self.rows is None:
             return super()._columns()
         return {name: column for name, column in vars(self.rows).items() if column is not None}
+
+    def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
+        return replace(self, rows=Rows.from_arrays(arrays)) if "cover_size" in arrays else self
+
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.exact.charts import cover_sizes
+
+        sizes = self.cover_size_histogram, self.x_c, self.x_c_analytic
+        return cover_sizes(self.parameters, *sizes, self.by_x, self.by_degree)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.codec import read_only
+from vcgpu.engine.base.codec import read_only
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.minimum_covers import Solved
 

@@ -5,8 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.formats.labelled import WEIGHTS, Labelled, Warn, check_size, from_pairs
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
 from vcgpu.engine.formats.lines import WORD, Lines, cut_off
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
 _GAP = r'[ \t,;|"]'

@@ -4,15 +4,8 @@ import re
 
 import numpy as np
 
-from vcgpu.engine.formats.labelled import (
-    WEIGHTS,
-    Labelled,
-    Warn,
-    check_size,
-    from_numbers,
-    from_pairs,
-    from_words,
-)
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_numbers, from_pairs, from_words
 from vcgpu.engine.formats.lines import WORD, Lines, Rows, cut_off, expected_at
 from vcgpu.engine.formats.table_layout import (
     Layout,
@@ -22,6 +15,7 @@ from vcgpu.engine.formats.table_layout import (
     is_number,
     split_line,
 )
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
 _SNAP = re.compile(r"^[#%].{0,80}?Nodes:\W*+([0-9]{1,30})\W++Edges:\W*+([0-9]{1,30})", re.M | re.I)

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.formats.labelled import Labelled, Warn, check_size, from_pairs
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.labelled import check_size, from_pairs
 from vcgpu.engine.formats.lines import LineError, expected_at
 from vcgpu.engine.formats.table_layout import filled_lines
+from vcgpu.engine.graphs.sources import Labelled
 
 MOST_GRAPHS = 2_000_000
 _MARK = re.compile(r">>(?:graph|sparse)6<<")

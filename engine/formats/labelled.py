@@ -1,44 +1,20 @@
-"""A graph as its user knows it: with their names for the vertices, and perhaps with loops."""
+"""Makes a Labelled graph from the pairs that a reader has found."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vcgpu.engine import checks
+from vcgpu.engine.base.report import Warn
 from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
-Warn = Callable[[str], None]
 WEIGHTS = "the weights are ignored: the problem solved is unweighted."
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
-
-
-@dataclass(frozen=True, eq=False)
-class Labelled:
-    """Vertex v is called labels[v], or if `labels` is a number, that number plus v."""
-
-    graph: Graph
-    labels: NDArray[Any] | int = 1
-    loops: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
-
-    def names(self, vertices: NDArray[np.integer]) -> NDArray[Any]:
-        if isinstance(self.labels, int):
-            return vertices.astype(np.int64) + self.labels
-        return self.labels[vertices]
-
-    def marked(self, marks: NDArray[np.bool]) -> tuple[Hashable, ...]:
-        return tuple(self.names(np.flatnonzero(marks)).tolist())
-
-    def without_looped_edges(self) -> NDArray[np.uint32]:
-        """The edges that are left once every vertex with a loop is covered."""
-        if not self.loops.size:
-            return self.graph.edges
-        return self.graph.edges[~np.isin(self.graph.edges, self.loops).any(axis=1)]
 
 
 def check_size(vertices: int, edges: int = 0) -> None:
@@ -89,8 +65,3 @@ def from_words(ends: Sequence[str], warn: Warn) -> Labelled:
     }
     labels = label_array([name for _, name in spellings.values()])
     return from_pairs(len(labels), [place[name] for name in ends], labels, warn)
-
-
-def check_memory(graphs: Sequence[Labelled]) -> None:
-    needed = sum(300 * g.graph.vertices + 100 * len(g.graph.edges) for g in graphs)
-    checks.memory(needed, "Give a smaller graph.")

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vcgpu.engine.formats.labelled import Warn
+from vcgpu.engine.base.report import Warn
 from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 

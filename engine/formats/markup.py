@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from vcgpu.engine.formats.labelled import WEIGHTS, Labelled, Warn, from_pairs, label_array
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs, label_array
 from vcgpu.engine.formats.lines import LineError, expected_at
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
 GML_START = re.compile(r"^[ \t]*+graph\s*+\[", re.M | re.I)

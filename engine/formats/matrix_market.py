@@ -5,15 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.formats.labelled import (
-    WEIGHTS,
-    Labelled,
-    Warn,
-    check_size,
-    from_numbers,
-    from_pairs,
-)
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_numbers, from_pairs
 from vcgpu.engine.formats.lines import WORD, Lines, Rows, cut_off
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
 BANNER = re.compile(r'^[ \t"]*+(%++) ?MatrixMarket(.*)', re.M | re.I)

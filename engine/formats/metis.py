@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.formats.labelled import WEIGHTS, Labelled, Warn, check_size, from_pairs
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
 from vcgpu.engine.formats.lines import WORD, Lines, Rows, cut_off
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
 _FORMATS = (0, 1, 10, 11, 100, 101, 110, 111)  # digits: vertex sizes, vertex weights, edge weights

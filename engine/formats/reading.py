@@ -7,19 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from vcgpu.engine.base.files import PathLike
+from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats import dimacs, edge_list, graph6, markup, matrix_market, metis
-from vcgpu.engine.formats.labelled import (
-    WEIGHTS,
-    Labelled,
-    Warn,
-    from_numbers,
-    from_pairs,
-)
+from vcgpu.engine.formats.labelled import WEIGHTS, from_numbers, from_pairs
 from vcgpu.engine.formats.lines import LineError, Lines, expected_at
 from vcgpu.engine.formats.source import name_of, read_source
+from vcgpu.engine.formats.text import decode
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.text import decode
-from vcgpu.engine.result import PathLike
+from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
 GraphSource = Any  # a path, a Graph, a NetworkX graph, a SciPy sparse matrix, or pairs of labels

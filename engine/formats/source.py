@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
-from vcgpu.engine import checks
-from vcgpu.engine.graphs.text import MOST_BYTES, read_bytes
-from vcgpu.engine.result import PathLike
+from vcgpu.engine.base import checks
+from vcgpu.engine.base.files import PathLike
+from vcgpu.engine.formats.text import MOST_BYTES, read_bytes
 from vcgpu.kernels.errors import InputError
 
 STDIN = "-"

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from vcgpu.engine.formats.labelled import Warn
+from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.lines import LineError, expected_at
 from vcgpu.kernels.errors import InputError
 

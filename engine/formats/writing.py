@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.files import check_target, replacing
+from vcgpu.engine.base.files import PathLike, check_target, replacing
+from vcgpu.engine.base.version import SCHEMA
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.result import SCHEMA, PathLike
 from vcgpu.kernels.errors import InputError
 
 _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {

@@ -1,1 +1,1 @@
-"""Graphs, their ensembles and their files."""
+"""Graphs, their degrees and their ensembles."""

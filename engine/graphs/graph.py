@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vcgpu.engine import checks
+from vcgpu.engine.base import checks
 from vcgpu.kernels.batches.recipe import unpack_edges
 from vcgpu.kernels.errors import InputError
 

@@ -3,15 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from vcgpu.engine.estimate import Estimate
-from vcgpu.engine.exact.result import AtSize, ExactBatchResult
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.exact.records import AtSize
+from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.paper.cover_charts import X_C
 from vcgpu.engine.paper.measurements import SCATTER_N, Limit, Measurements
+from vcgpu.engine.paper.result import Claim
 from vcgpu.engine.paper.threshold_charts import DEGREES
 from vcgpu.engine.theory import bounds, by_degree, threshold
 from vcgpu.engine.theory.cluster import cluster_expansion
@@ -20,15 +20,6 @@ from vcgpu.engine.theory.threshold import RS_LIMIT
 
 TABLE_CS = np.array([0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5])
 ERRORS = 3  # a difference counts from this many standard errors
-
-
-@dataclass(frozen=True)
-class Claim:
-    """`undecided` means that a difference which the claim needs is within the errors."""
-
-    claim: str
-    measured: str
-    verdict: Literal["confirmed", "undecided", "contradicted"]
 
 
 def _claim(claim: str, holds: Iterable[object], *measured: str) -> Claim:

@@ -8,15 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.job import Methods
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.power_law import PowerLaw, fit_power_law
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.campaigns.config import read_config, shipped_folder
-from vcgpu.engine.campaigns.power_law import PowerLaw, fit_power_law
-from vcgpu.engine.campaigns.run import run_config
+from vcgpu.engine.campaigns.run import run_campaign
+from vcgpu.engine.campaigns.store import Store
+from vcgpu.engine.campaigns.task import RunSettings
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
-from vcgpu.engine.estimate import Estimate
-from vcgpu.engine.exact.batch import exact_batch
+from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.rows import Rows
-from vcgpu.engine.result import Report
+from vcgpu.engine.exact.settings import BatchSettings
+from vcgpu.engine.graphs.ensembles.poisson import Gnm
 
 # Each config, and what divides its samples or its population in the quick run.
 CAMPAIGNS = {
@@ -65,26 +71,26 @@ class Measurements:
 
 
 def measure(
-    folder: Path, full: bool, backend: str, threads: int | None, report: Report
+    folder: Path, full: bool, where: Placement, methods: Methods, report: Report
 ) -> Measurements:
     points: dict[str, Any] = {}
     for name, divisor in CAMPAIGNS.items():
-        config = read_config(shipped_folder() / f"{name}.toml")
-        size = "samples" if config.command == "exact-batch" else "population"
+        config = read_config(shipped_folder() / f"{name}.toml", methods)
+        size = "samples" if config.method.job.command == "exact-batch" else "population"
         quick, short_name = not full and divisor > 1, config.path.stem
         if quick:
             config = replace(config, fixed={**config.fixed, size: config.fixed[size] // divisor})
         out = folder / (f"{short_name}-quick" if quick else short_name)
-        done = run_config(config, out, backend, threads, report.part(short_name))
+        done = run_campaign(config, Store(out), RunSettings(where), report.part(short_name))
         points[short_name] = done.points
         unsettled = (point for point in done.points if not getattr(point, "converged", True))
         for warning in (w for result in (done, *unsettled) for w in result.warnings):
             report.warn(f"{short_name}: {warning}")
     sizes = [batch for name, some in points.items() if name.startswith("sizes") for batch in some]
-    options: dict[str, Any] = {"x": "all", "method": "branch-and-bound", "size_only": True}
-    scatter = exact_batch(
-        SCATTER_N, samples=SCATTER_GRAPHS, rows=True, backend=backend, threads=threads, **options
-    ).rows
+    settings = BatchSettings(
+        SCATTER_N, SCATTER_GRAPHS, "all", "branch-and-bound", size_only=True, rows=True
+    )
+    scatter = BatchJob(Gnm(1.0), settings, seed=0).run(where, Report(), None).rows
     assert scatter
     return Measurements(
         ground_states=_by_size(points["ground-states"]),

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from vcgpu import __version__
-from vcgpu.engine.figures.chart import Chart
-from vcgpu.engine.paper.claims import ERRORS, Claim
-from vcgpu.engine.result import SCHEMA
+from vcgpu.engine.base.chart import Chart
+from vcgpu.engine.base.version import SCHEMA, __version__
+from vcgpu.engine.paper.claims import ERRORS
+from vcgpu.engine.paper.result import Claim
 
 _TITLE = "Hartmann and Weigt's vertex-cover paper, reproduced"
 _STYLE = """

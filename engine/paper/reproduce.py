@@ -1,22 +1,21 @@
 """`reproduce`: the whole paper, from one call."""
 
 import io
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vcgpu.engine import checks
-from vcgpu.engine.estimate import UNKNOWN, Estimate
-from vcgpu.engine.files import replacing
+from vcgpu.engine.base.files import replacing
+from vcgpu.engine.base.job import Methods
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.storage import write_csv
 from vcgpu.engine.paper import cover_charts, threshold_charts
-from vcgpu.engine.paper.claims import TABLE_CS, Claim, check_claims
+from vcgpu.engine.paper.claims import TABLE_CS, check_claims
 from vcgpu.engine.paper.measurements import Measurements, measure
 from vcgpu.engine.paper.page import page
-from vcgpu.engine.result import PathLike, Progress, Report, Result, scalar_cells
-from vcgpu.engine.storage import write_csv
+from vcgpu.engine.paper.result import Extrapolated, ReproduceResult
 from vcgpu.engine.theory import threshold
 from vcgpu.engine.theory.cluster import cluster_expansion
-from vcgpu.kernels.device.selection import check_request
 
 _CHARTS = (
     cover_charts.cover_probability,
@@ -31,48 +30,10 @@ _CHARTS = (
 )
 
 
-@dataclass(frozen=True)
-class Extrapolated:
-    """An extrapolated value is None if the data do not determine its fit."""
-
-    c: float
-    x_c: Estimate | None
-    x_c_analytic: float
-    x_c_1rsb: Estimate | None
-    backbone: Estimate | None
-    backbone_analytic: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReproduceResult(Result):
-    command = "reproduce"
-
-    files: tuple[str, ...]
-    claims: tuple[Claim, ...]
-    extrapolations: tuple[Extrapolated, ...]
-
-    def _summary(self) -> list[dict[str, Any]]:
-        rows = (vars(row).items() for row in self.extrapolations)
-        return [scalar_cells({k: UNKNOWN if v is None else v for k, v in row}) for row in rows]
-
-
-def reproduce(
-    out: PathLike,
-    *,
-    full: bool = False,
-    backend: str = "auto",
-    threads: int | None = None,
-    progress: Progress | None = None,
+def reproduce_paper(
+    folder: Path, full: bool, where: Placement, methods: Methods, report: Report
 ) -> ReproduceResult:
-    """Writes Hartmann and Weigt's table and nine figures, their data, and index.html into `out`.
-
-    `full` takes the paper's sample counts. The campaigns are kept in `out`, so the same call goes
-    on after an interruption.
-    """
-    report, folder, written = Report(progress), Path(out), []
-    data = measure(
-        folder / "campaigns", full, check_request(backend), checks.threads(threads), report
-    )
+    data, written = measure(folder / "campaigns", full, where, methods, report), []
 
     def write(name: str, content: bytes | dict[str, Any]) -> None:
         with replacing(folder / name) as stream:

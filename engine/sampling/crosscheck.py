@@ -6,12 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
-from vcgpu.engine.estimate import Estimate, mean_of
-from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.result import Report
-from vcgpu.engine.sampling.result import Verdict
+from vcgpu.engine.sampling.records import Verdict
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
 
@@ -83,14 +86,13 @@ def _population_dynamics(
     report: Report,
 ) -> list[tuple[Estimate | None, bool | None]]:
     """The ensemble's energy at each temperature, and whether the RS solution holds there."""
-    from vcgpu.engine.cavity.plan import check_degrees, make_plan
-    from vcgpu.engine.cavity.replica_symmetric import Point, ReplicaSymmetric
+    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
 
-    request = "cpu" if backend.name == "cpu" else "auto"
+    where = Placement("cpu" if backend.name == "cpu" else "auto", backend.threads)
     found: list[tuple[Estimate | None, bool | None]] = [(None, None)] * len(temperatures)
     try:
         check_degrees(ensemble.degrees)
-        plan = make_plan(16_384, None, seed, request, backend.threads, report).silent()
+        plan = PopulationSettings(16_384, None, seed).plan(where, report).silent()
         solver = ReplicaSymmetric(plan, ensemble.degrees)
         advance = report.stage("population dynamics", len(temperatures))
         for index, temperature in enumerate(temperatures):

@@ -1,31 +1,15 @@
 """The result of `anneal`."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from vcgpu.engine.estimate import UNKNOWN, Estimate
+from vcgpu.engine.base.estimate import UNKNOWN
+from vcgpu.engine.base.files import PathLike
+from vcgpu.engine.base.result import Drawing, Result, scalar_cells
 from vcgpu.engine.formats.writing import write_covers
-from vcgpu.engine.result import PathLike, Result, scalar_cells
-
-Verdict = Literal["agrees", "disagrees", "not equilibrated", "rs does not apply", "unchecked"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Temperature:
-    """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps."""
-
-    T: float
-    energy: Estimate
-    autocorrelation_time: float
-    equilibrated: bool
-    energy_bethe: float | None
-    energy_cavity: Estimate | None
-    graph_spread: float | None
-    rs_holds: bool | None
-    verdict: Verdict
-    swap_rate: float | None  # with the next temperature, under tempering
+from vcgpu.engine.sampling.records import Temperature
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,3 +39,9 @@ class AnnealResult(Result):
 
     def _arrays(self) -> dict[str, ArrayLike]:
         return self._columns() | {"best_cover": self.best_cover}
+
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.sampling.charts import energies
+
+        title = f"N = {self.vertices:,}, x = {self.covered / self.vertices:.4f}"
+        return energies(self.parameters, title, self.temperatures)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vcgpu.engine.estimate import Estimate
-from vcgpu.engine.result import Report
-from vcgpu.engine.sampling.checkpoint import Checkpoint, State
+from vcgpu.engine.base.checkpoint import Checkpoint, State
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.sampling.tempering import Exchanges
 from vcgpu.engine.sampling.trace import Average, Trace
 from vcgpu.kernels.sampler.chains import Chains

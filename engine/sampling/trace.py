@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
 
 Floats = NDArray[np.float64]
 LEAST_TIMES = 20  # autocorrelation times in the measured half, and so in the burn-in too

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from vcgpu.engine.estimate import Estimate
-from vcgpu.engine.result import Report
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.sampling.crosscheck import Reference
-from vcgpu.engine.sampling.result import Temperature
+from vcgpu.engine.sampling.records import Temperature
 from vcgpu.engine.sampling.schedule import Schedule
 from vcgpu.engine.sampling.tempering import Exchanges
 from vcgpu.engine.sampling.trace import Average

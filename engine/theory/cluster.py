@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vcgpu.engine import checks
+from vcgpu.engine.base import checks
 from vcgpu.engine.theory.arrays import Values, checked, plain
 from vcgpu.engine.theory.trees import trees as all_trees
 

@@ -5,20 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from vcgpu.engine import checks
-from vcgpu.engine.codec import FrozenDict
-from vcgpu.engine.formats.reading import GraphSource, read_simple
-from vcgpu.engine.result import Report, Result
+from vcgpu.engine.base.codec import FrozenDict
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import Result
+from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.theory import bounds, by_degree, threshold
-from vcgpu.engine.theory.arrays import Floats, Values, checked
+from vcgpu.engine.theory.arrays import Floats, Values
 from vcgpu.engine.theory.cluster import Cluster, cluster_expansion
 from vcgpu.engine.theory.gaussian import gaussian_entropy
 from vcgpu.kernels.device.backend import cpu_backend
-from vcgpu.kernels.errors import InputError
 
-MOST_POINTS = 100_000
 FIELDS = DEGREES = np.arange(13)
 VALIDITY = {
     "x_c": "exact for c <= e/2; a lower bound beyond",
@@ -80,29 +77,9 @@ class TheoryResult(Result):
         return [dict(zip(values, row, strict=True)) for row in rows]
 
 
-def theory(
-    c: ArrayLike | None = None,
-    *,
-    x: ArrayLike | None = None,
-    trees: int = 7,
-    degree: ArrayLike | None = None,
-    graph: GraphSource = None,
+def evaluate_formulas(
+    cs: Floats, xs: Floats | None, trees: int, graph: Graph | None, report: Report
 ) -> TheoryResult:
-    """Hartmann and Weigt's results for infinite graphs with Poisson degrees of mean 2c.
-
-    c and x may be arrays, which broadcast. x adds the entropies, and `trees` is the largest tree
-    of the cluster expansion. `graph` adds Harant's bound for that graph, and is the default for c.
-    Each formula is also a function of `vcgpu.formulas`.
-    """
-    report, harant = Report(), None
-    checks.at_most_one(c=c, degree=degree)
-    if degree is not None:
-        c = checked("degree", degree, 2 * bounds.MOST_C) / 2
-    if graph is not None:
-        given = read_simple(graph, report.warn).graph
-        harant = bounds.harant_bound_of(given)
-        c = len(given.edges) / max(given.vertices, 1) if c is None else c
-    cs, xs = _broadcast(1.0 if c is None else c, x)
     cluster = cluster_expansion(cs, trees)
     x_c = threshold.cover_threshold(cs)
     if (cs > threshold.RS_LIMIT).any():
@@ -117,7 +94,7 @@ def theory(
         harant_bound=bounds.harant_bound(cs),
         gazmuri_upper=bounds.gazmuri_upper(cs),
         frieze_asymptote=bounds.frieze_asymptote(cs),
-        harant_bound_graph=harant,
+        harant_bound_graph=bounds.harant_bound_of(graph) if graph else None,
         annealed_entropy=None if xs is None else bounds.annealed_entropy(cs, xs),
         gaussian_entropy=None if xs is None else gaussian_entropy(cs, xs),
         cluster=cluster,
@@ -129,14 +106,3 @@ def theory(
         validity=FrozenDict(VALIDITY),
         **report.common(parameters | {"x": None if xs is None else xs.tolist()}, cpu_backend(1)),
     )
-
-
-def _broadcast(c: ArrayLike, x: ArrayLike | None) -> tuple[Floats, Floats | None]:
-    given = [checked("c", c, bounds.MOST_C), *([] if x is None else [checked("x", x, 1)])]
-    try:
-        arrays = np.broadcast_arrays(*given)
-    except ValueError:
-        raise InputError("c and x differ in length. Give as many of each, or one.") from None
-    if not 1 <= arrays[0].size <= MOST_POINTS:
-        raise InputError(f"give from 1 to {MOST_POINTS:,} points, or use vcgpu.formulas.")
-    return arrays[0], None if x is None else arrays[1]

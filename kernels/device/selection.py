@@ -44,7 +44,7 @@ def choose_backend(
     request: str, threads: int | None, check: Check, warn: Callable[[str], None]
 ) -> Backend:
     cpu = cpu_backend(threads)
-    if check_request(request) == "cpu":
+    if request == "cpu":
         return cpu
     found = driver.probe()
     trials = [try_device(check, index) for index in range(found.devices)]

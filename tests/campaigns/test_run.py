@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import vcgpu
-from vcgpu.engine.sampling.checkpoint import Checkpoint
-from vcgpu.engine.sealed import read_sealed, write_sealed
+from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.sealed import read_sealed, write_sealed
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 

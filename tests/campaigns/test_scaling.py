@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import vcgpu
 from tests.oracles import agrees
 from vcgpu.cli.app import app
-from vcgpu.engine.campaigns.power_law import fit_power_law
+from vcgpu.engine.base.power_law import fit_power_law
 
 SIZES = np.array([12.0, 17, 25, 35, 50, 70, 100, 140])
 

@@ -4,7 +4,8 @@ import contextlib
 
 import numpy as np
 
-from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles import NAMED
+from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.kernels.batches import backtracking, minimum_covers
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.sampler.chains import Chains
@@ -17,7 +18,7 @@ def gpus(count=1):
 
 
 def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):
-    recipe = Ensemble(kind, c).recipe(n, seed=2**40 + 7)
+    recipe = NAMED[kind](c).recipe(n, seed=2**40 + 7)
     chunks = minimum_covers.solve(recipe, range(5, 5 + graphs), counting, backend)
     rows = []
     for chunk in sorted(chunks, key=lambda chunk: chunk.first_index):
@@ -33,21 +34,19 @@ def _arrays(chunks, *names):
 
 
 def by_vertex(backend, n):
-    chunks = minimum_covers.solve(
-        Ensemble("gnm", 1).recipe(n, 1), range(3), True, backend, by_vertex=True
-    )
+    chunks = minimum_covers.solve(Gnm(1).recipe(n, 1), range(3), True, backend, by_vertex=True)
     return _arrays(chunks, "degree", "without_limbs")
 
 
 def backtracked(backend, n, c, graphs=131):
-    job = Ensemble("gnp", c).recipe(n, 2**40), range(graphs)
+    job = Gnp(c).recipe(n, 2**40), range(graphs)
     sizes, names = [backtracking.MINIMUM_COVER, 0, 4, n - 1, n], ("edges", "optimum", "nodes")
     one, every = (backtracking.backtrack(*job, sizes, count, backend) for count in (False, True))
     return _arrays(one, *names) + _arrays(every, *names, "backbone_size", "count_limbs")
 
 
 def sampled(backend, n=700, replicas=70, hub=0, c=2.0):
-    edges = Ensemble("gnm", c).graph(n - 1, 3, 0).edges
+    edges = Gnm(c).graph(n - 1, 3, 0).edges
     spokes = np.array([(v, n - 1) for v in range(hub)], np.uint32).reshape(-1, 2)
     chains = Chains(n, np.vstack([edges, spokes]), n // 2, replicas, 2**50 + 1, backend, rungs=2)
     with contextlib.closing(chains):

@@ -15,13 +15,13 @@ from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
 pytestmark = pytest.mark.cuda_offline
-RS_PARAMETERS = 2.0, 0.1, 0.5, 1.0
+RS_PARAMETERS = replica_symmetric.Conditions(2.0, 0.1, 0.5, 1.0)
 RULES = {
-    "threshold": (threshold.INTEGER_FIELDS, threshold._start, (0,)),
-    "peaks": (threshold.PEAKED_FIELDS, lambda u: (np.floor(4 * u),), (3,)),
+    "threshold": (threshold.INTEGER_FIELDS, threshold._start, 0),
+    "peaks": (threshold.PEAKED_FIELDS, lambda u: (np.floor(4 * u),), 3),
     "fields": (replica_symmetric.FIELDS, lambda u: (u,), RS_PARAMETERS),
     "perturbed": (replica_symmetric.PERTURBED_FIELDS, lambda u: (u, u), RS_PARAMETERS),
-    "surveys": (surveys.SURVEYS, lambda u: (u,), np.full(13, 0.1)),
+    "surveys": (surveys.SURVEYS, lambda u: (u,), surveys.Reweighting(0.1, (0.1,) * 6, (0.1,) * 6)),
 }
 
 
@@ -32,9 +32,7 @@ def populations_on(request, monkeypatch):
 
     def make(backend):
         plan = Plan(1024, None, 0, backend, populations=4)
-        populations = Populations(plan, Degrees.poisson(4), Purpose.rs_fields, rule, start)
-        populations.set_parameters(*parameters)
-        return populations
+        return Populations(plan, Degrees.poisson(4), Purpose.rs_fields, rule, start, parameters)
 
     return make
 
@@ -51,9 +49,8 @@ def test_lowers_for_cuda(populations_on):
 
 
 def test_two_devices_give_the_cpus_averages(populations_on):
-    np.testing.assert_allclose(
-        populations_on(gpus(2)).run(3), populations_on(CPU).run(3), 1e-9, 1e-12
-    )
+    found = (jax.tree.leaves(populations_on(backend).run(3)) for backend in (gpus(2), CPU))
+    np.testing.assert_allclose(*found, 1e-9, 1e-12)
 
 
 def test_jax_leaves_memory_for_cupy():

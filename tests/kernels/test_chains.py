@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.cuda.jobs import sampled, solved
 from tests.oracles import as_edges, fits, gibbs, small_graphs
-from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.sampler.chains import Chains
@@ -139,7 +139,7 @@ def test_a_lone_chain_at_the_highest_degree_that_fits_a_byte(side, x):
 
 
 def test_threads_share_a_large_lone_chain():
-    job = 600_000, Ensemble("gnm", 1).graph(600_000, 0, 0).edges, 0.4, 0.7, 2
+    job = 600_000, Gnm(1).graph(600_000, 0, 0).edges, 0.4, 0.7, 2
     assert lone_chain(*job) == as_one_bit_of_a_word(*job)
 
 
@@ -147,7 +147,7 @@ def test_threads_share_a_large_lone_chain():
 def test_the_same_bits_for_any_instructions_and_threads(instructions):
     def outputs(backend):
         chains = [sampled(backend, n=9000, hub=hub) for hub in (200, 300)]
-        chains.append(lone_chain(9000, Ensemble("gnm", 6).graph(9000, 0, 0).edges))
+        chains.append(lone_chain(9000, Gnm(6).graph(9000, 0, 0).edges))
         return chains, solved(backend, 30, 500), solved(backend, 200, 9)
 
     expected, usual = outputs(cpu_backend(1)), _native.instruction_set()

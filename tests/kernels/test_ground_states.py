@@ -7,7 +7,7 @@ from hypothesis import given
 
 from tests.oracles import as_edges, brute_force, ground_states, minimum_covers, small_graphs
 from vcgpu.engine.exact.rows import whole_counts
-from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.kernels.batches import backtracking, elimination
 from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
 from vcgpu.kernels.device.backend import cpu_backend
@@ -50,13 +50,13 @@ def test_the_papers_search_for_minimum_covers(graph):
 
 @pytest.mark.parametrize(("n", "c"), [(24, 4), (34, 1), (70, 0.25), (130, 0.1)])
 def test_the_two_methods_agree(n, c):
-    recipe, sizes = Ensemble("gnp", c).recipe(n, 1), [0, 3, n // 8, n - 3, n]
+    recipe, sizes = Gnp(c).recipe(n, 1), [0, 3, n // 8, n - 3, n]
     sizes += list(range(n)) if n < 64 else [n // 2]
     assert eliminated(recipe, 5, sizes) == backtracked(recipe, 5, sizes)
 
 
 def test_branching_changes_nothing(monkeypatch):
-    recipe = Ensemble("gnm", 2).recipe(20, 0)
+    recipe = Gnm(2).recipe(20, 0)
     whole = eliminated(recipe, 20, range(21))
     monkeypatch.setattr(elimination, "TABLE_BYTES", 6000)
     assert eliminated(recipe, 20, range(21)) == whole
@@ -72,7 +72,7 @@ def test_a_path_has_binomially_many_covers(n):
 
 
 def test_the_threshold_is_that_of_branch_and_reduce():
-    recipe = Ensemble("gnm", 1).recipe(100, 0)
+    recipe = Gnm(1).recipe(100, 0)
     (s,) = solve(recipe, range(30), True, CPU)
     rows = eliminated(recipe, 30, range(101))
     for i, size in enumerate(s.cover_size.tolist()):

@@ -4,7 +4,8 @@ from hypothesis import given, settings
 
 from tests.oracles import as_edges, brute_force, by_integer_programming, by_recursion, small_graphs
 from vcgpu.engine.exact.rows import whole_counts
-from vcgpu.engine.graphs.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles import NAMED
+from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.kernels.batches import minimum_covers
 from vcgpu.kernels.batches.recipe import generate_edges
 from vcgpu.kernels.device.backend import cpu_backend
@@ -43,7 +44,7 @@ def test_against_brute_force(graph):
     ],
 )
 def test_generated_graphs_against_another_counter(n, c, graphs):
-    recipe = Ensemble("gnm", c).recipe(n, seed=n)
+    recipe = Gnm(c).recipe(n, seed=n)
     truth = [by_recursion(n, generate_edges(recipe, index)) for index in range(graphs)]
     assert solve(recipe, graphs) == truth
 
@@ -53,7 +54,7 @@ def test_generated_graphs_against_another_counter(n, c, graphs):
     [("gnm", 65, 4), ("gnp", 128, 2), ("gnm", 129, 2.2), ("regular", 70, 1.5), ("gnm", 512, 1.5)],
 )
 def test_sizes_against_integer_programming(kind, n, c):
-    recipe = Ensemble(kind, c).recipe(n, seed=1)
+    recipe = NAMED[kind](c).recipe(n, seed=1)
     truth = [by_integer_programming(n, generate_edges(recipe, index)) for index in range(3)]
     assert solve(recipe, 3, counting=False) == [row[0] for row in solve(recipe, 3)] == truth
 

@@ -8,10 +8,12 @@ import pytest
 
 import vcgpu
 from vcgpu import Estimate
+from vcgpu.engine.api.registry import METHODS
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.campaigns.config import shipped_folder
 from vcgpu.engine.paper import measurements
 from vcgpu.engine.paper.claims import check_claims
-from vcgpu.engine.result import Report
 
 SHRUNK = {
     "threshold": (r"c = \[.*", "c = [1.0]\n[parameters]\nsweeps = 8\npopulation = 65536"),
@@ -49,7 +51,7 @@ def test_the_whole_paper(tmp_path, monkeypatch):
     assert vcgpu.load(tmp_path / "r.npz") == result
 
     stored = {path: path.stat().st_mtime_ns for path in out.glob("campaigns/*/chunks/*")}
-    data = measurements.measure(out / "campaigns", False, "cpu", None, Report())
+    data = measurements.measure(out / "campaigns", False, Placement("cpu"), METHODS, Report())
     assert {path: path.stat().st_mtime_ns for path in out.glob("campaigns/*/chunks/*")} == stored
     assert check_claims(data) == result.claims
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 
 import vcgpu
 from tests.oracles import as_edges, brute_force, by_integer_programming, small_graphs
-from vcgpu.engine.graphs.ensemble import Ensemble
-from vcgpu.engine.solving.clique_cover import cliques_in
-from vcgpu.engine.solving.part import Part
+from vcgpu.engine.graphs.ensembles.poisson import Gnm
+from vcgpu.engine.single_graph.clique_cover import cliques_in
+from vcgpu.engine.single_graph.part import Part
 from vcgpu.kernels import _native
 from vcgpu.kernels.single_graph.clock import Clock
 
@@ -57,7 +57,7 @@ def test_each_search_and_bound_against_brute_force(graph):
 @pytest.mark.parametrize("index", range(3))
 def test_random_graphs_against_integer_programming(n, c, index):
     found = solved(None, N=n, c=c, index=index)
-    edges = Ensemble("gnm", c).graph(n, 0, index).edges
+    edges = Gnm(c).graph(n, 0, index).edges
     assert (found.cover_size, found.optimal) == (by_integer_programming(n, edges), True)
 
 
@@ -97,9 +97,7 @@ def test_a_graph_made_from_3_sat(satisfiable):
 @pytest.mark.parametrize("hub", [0, 300])
 def test_annealing_improves_on_the_greedy_set(hub):
     spokes = [[0, v] for v in range(1, hub)]
-    graph = vcgpu.Graph.from_edges(
-        5000, Ensemble("gnm", 5).graph(5000, 0, 0).edges.tolist() + spokes
-    )
+    graph = vcgpu.Graph.from_edges(5000, Gnm(5).graph(5000, 0, 0).edges.tolist() + spokes)
     part = Part(np.arange(5000, dtype=np.uint32), graph.edges, np.ones(5000, np.uint32), 0)
     greedy, part.bound = part.size, 1500  # the 1RSB limit is 1591
     part.accept(part._anneal(Clock(FOREVER), 1))

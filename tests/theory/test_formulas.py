@@ -10,7 +10,7 @@ from scipy.special import lambertw
 import vcgpu
 from tests.oracles import agrees, as_edges, brute_force, small_graphs
 from vcgpu import formulas
-from vcgpu.engine.estimate import mean_of
+from vcgpu.engine.base.estimate import mean_of
 from vcgpu.engine.theory.bounds import harant_bound_of
 from vcgpu.engine.theory.trees import trees
 

@@ -1,0 +1,67 @@
+"""`run`."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import vcgpu
+from vcgpu.cli import jax_setup
+from vcgpu.cli import options as o
+from vcgpu.cli.command import command
+from vcgpu.cli.layout import Lines, table
+
+_MOST_ROWS = 40
+
+
+def _run(result: "vcgpu.RunResult") -> Lines:
+    rows, p = result.rows, result.parameters
+    given = {n for point in result.points for n, v in point.parameters.items() if v is not None}
+    given |= {"graph", "degrees_of"}
+    varied = [n for n in rows[0] if n in given and len({row.get(n) for row in rows}) > 1]
+    varied = [name for name in varied if name not in ("degree", "graph_sha256")]
+    measured = [n for n in ("x_c", "backbone", "energy", "entropy") if any(n in r for r in rows)]
+
+    def cells(row: Mapping[str, Any]) -> list[object]:
+        labels = [f"{v:g}" if isinstance(v := row.get(name), float) else v for name in varied]
+        values = ((row.get(name), row.get(f"{name}_error", math.nan)) for name in measured)
+        estimates = [None if v is None else vcgpu.Estimate(v, error) for v, error in values]
+        return [*labels, *estimates, row.get("method") or row.get("verdict")]
+
+    lines = table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
+    if warned := sum(bool(point.warnings) for point in result.points):
+        lines.append(f"{warned:,} of the grid points have warnings: see that column.")
+    chunks = f"{result.chunks_run:,} chunks run, {result.chunks_reused:,} reused"
+    return [
+        *lines,
+        f"All {len(rows):,} rows of {p['command']} are in {p['out']}/results.csv ({chunks}).",
+    ]
+
+
+@command(_run)
+def run(
+    config: Annotated[
+        str, typer.Argument(help="A TOML file, or finite-size, threshold, cover-entropy, cooling.")
+    ],
+    out: Annotated[Path, typer.Option(help="The folder for the chunks and for results.csv.")],
+    scheduler: Annotated[
+        str | None, typer.Option(help="Send the work to the Dask scheduler at this address.")
+    ] = None,
+    chunk_seconds: Annotated[float, typer.Option(help="Work between two saves.")] = 5.0,
+    backend: Annotated[
+        str | None, typer.Option(help="auto, cpu or cuda.", show_default="the config's, or auto")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(help="CPU threads for a chunk.", show_default="all; 1 on workers")
+    ] = None,
+    *,
+    progress: o.Progress,
+) -> "vcgpu.Result":
+    """Run a grid of jobs. The same command goes on after any interruption."""
+    jax_setup.set_up_jax(backend)
+    return vcgpu.run(
+        config, out, scheduler=scheduler, chunk_seconds=chunk_seconds, backend=backend,
+        threads=threads, progress=progress,
+    )  # fmt: skip

@@ -1,0 +1,137 @@
+"""What every command does around its call: check where output goes, then save and print."""
+
+import contextlib
+import functools
+import inspect
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from inspect import Parameter
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import vcgpu
+from vcgpu.cli import options as o
+from vcgpu.cli.layout import Lines, render
+from vcgpu.cli.terminal import messages, say
+from vcgpu.engine.base.files import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
+from vcgpu.kernels.errors import InputError, VcgpuError
+
+
+@dataclass(frozen=True)
+class Output:
+    """An option that names a file for the result."""
+
+    name: str
+    help: str
+    write: Callable[[Any, Path], None]
+    suffixes: tuple[str, ...] = ()
+
+
+OUT = Output(
+    "out", "Save the result: .json, .csv or .npz.", lambda r, p: r.save(p), RESULT_SUFFIXES
+)
+PLOT = Output("plot", "Save a figure: .png, .pdf or .svg.", lambda r, p: r.plot(p), PLOT_SUFFIXES)
+Call = Callable[..., "vcgpu.Result"]
+
+
+def command(
+    body: Callable[[Any], Lines], *outputs: Output
+) -> Callable[[Call], Callable[..., None]]:
+    """Makes a command of a function that gives a result, whose table `body` lays out.
+
+    The command gains the outputs, --json and --quiet. A group of options stands for its members.
+    The function may also take `progress`, and an output's path under its name.
+    """
+
+    def decorate(call: Call) -> Callable[..., None]:
+        own = inspect.signature(call).parameters
+
+        @functools.wraps(call)
+        def execute(*, json: bool, quiet: bool, **values: Any) -> None:
+            _set_up_process()
+            with _exit_codes():
+                _refuse_overlap(values.values())
+                paths = ((output, values[output.name]) for output in outputs)
+                writes = [(output, check_target(p, output.suffixes)) for output, p in paths if p]
+                with messages(quiet) as progress:
+                    values["progress"] = progress
+                    result = call(**{name: _argument(p, values) for name, p in own.items()})
+                try:
+                    for output, path in writes:
+                        output.write(result, path)
+                finally:  # a full disk must not cost the numbers
+                    print(_as_json(result) if json else render(result, body(result)))
+
+        options = list(_options(own.values(), outputs))
+        vars(execute)["__signature__"] = inspect.Signature(options)
+        execute.__annotations__ = {option.name: option.annotation for option in options}
+        return execute
+
+    return decorate
+
+
+def _options(own: Iterable[Parameter], outputs: Sequence[Output]) -> Iterator[Parameter]:
+    def option(name: str, kind: Any, default: object = None) -> Parameter:
+        return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+
+    for parameter in own:
+        if parameter.annotation in o.GROUPS:
+            members = parameter.annotation.__annotations__.items()
+            yield from (
+                option(n, kind, o.DEFAULTS.get(n)) for n, kind in members if n != "progress"
+            )
+        elif parameter.name not in ("progress", *(output.name for output in outputs)):
+            yield option(parameter.name, parameter.annotation, parameter.default)
+    for output in outputs:
+        yield option(output.name, Annotated[Path | None, typer.Option(help=output.help)])
+    yield from (option("json", o.Json, False), option("quiet", o.Quiet, False))
+
+
+def _argument(parameter: Parameter, values: Mapping[str, Any]) -> Any:
+    if parameter.annotation in o.GROUPS:
+        return {name: values[name] for name in parameter.annotation.__annotations__}
+    return values[parameter.name]
+
+
+def _set_up_process() -> None:
+    # Its idle threads spin and take a core from ours, and no matrix here is large.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal without the sign ± costs no result
+
+
+def _refuse_overlap(values: Iterable[object]) -> None:
+    seen = set()
+    for path in (v for value in values for v in (value if isinstance(value, list) else [value])):
+        if isinstance(path, Path):
+            if (where := os.path.realpath(path)) in seen:
+                raise InputError(
+                    f"{path} is named twice, and would be overwritten. Use another name."
+                )
+            seen.add(where)
+
+
+def _as_json(result: "vcgpu.Result") -> str:
+    from vcgpu.engine.base.storage import to_json
+
+    return to_json(result.to_dict())
+
+
+@contextlib.contextmanager
+def _exit_codes() -> Iterator[None]:
+    try:
+        yield
+    except VcgpuError as error:
+        say(f"Error: {error}")
+        raise typer.Exit(2) from None
+    except MemoryError:
+        say("Error: out of memory. Use a smaller size, or a machine with more.")
+        raise typer.Exit(2) from None
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        raise typer.Exit(130) from None

@@ -1,0 +1,23 @@
+"""`doctor`."""
+
+import vcgpu
+from vcgpu.cli import options as o
+from vcgpu.cli.command import command
+from vcgpu.cli.layout import Lines, table
+
+
+def _doctor(result: "vcgpu.DoctorResult") -> Lines:
+    rows = [(b.name, b.usable, ", ".join(b.devices) or None) for b in result.backends]
+    checks = [(c.device, c.check, c.passed, c.problem) for c in result.self_checks]
+    lines = table(("backend", "usable", "devices"), *rows)
+    lines += table(("device", "self-check", "passed", "problem"), *checks)[1:]
+    for backend in result.backends:
+        if backend.problem:
+            lines += [f"{backend.name}: {backend.problem}.", backend.remedy or ""]
+    return [*lines, ", ".join(f"{name} {version}" for name, version in result.versions.items())]
+
+
+@command(_doctor)
+def doctor(*, progress: o.Progress) -> "vcgpu.Result":
+    """Check the backends, and say how to mend them."""
+    return vcgpu.doctor(progress=progress)

@@ -1,0 +1,96 @@
+"""`exact-batch` and `scaling`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vcgpu
+from vcgpu.cli import options as o
+from vcgpu.cli.command import OUT, PLOT, command
+from vcgpu.cli.layout import Lines, table
+
+
+def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
+    rows = [("x_c", result.x_c, result.x_c_analytic)]
+    if len(result.by_x) == 1:
+        rows += [
+            ("P(cover)", result.by_x[0].p_cover, None),
+            ("energy", result.by_x[0].energy, None),
+            ("uncovered fraction", result.by_x[0].uncovered_fraction, None),
+        ]
+    others = (
+        ("backbone", result.backbone, result.backbone_analytic),
+        ("entropy", result.entropy, None),
+        ("median nodes", result.median_nodes, None),
+    )
+    heading = "", f"{result.parameters['samples']:,} graphs", "Lambert W (N = ∞)"
+    lines = table(heading, *rows, *(row for row in others if row[1]))
+    if len(result.by_x) == 1:
+        lines.append(f"All but x_c are at X = {result.by_x[0].covered} covered vertices.")
+    elif result.by_x:
+        heading_x = "X", "x", "P(cover)", "energy", "backbone", "entropy", "median nodes"
+        names = "p_cover", "energy", "backbone", "entropy", "median_nodes"
+        cells = ((p.covered, f"{p.x:.4g}", *(getattr(p, n) for n in names)) for p in result.by_x)
+        lines += table(heading_x, *cells)[1:]
+    if result.by_degree:
+        names = "degree", "never_covered", "free", "always_covered", "magnetisation"
+        by_degree = ([getattr(point, name) for name in names] for point in result.by_degree)
+        lines += table([name.replace("_", " ") for name in names], *by_degree)[1:]
+    if result.x_c_analytic is not None and result.parameters["c"] > math.e / 2:
+        lines.append("Past c = e/2, the Lambert-W x_c is only a lower bound.")
+    return [*lines, f"Solved by {result.method.replace('-', ' ')}."]
+
+
+def _scaling(result: "vcgpu.ScalingResult") -> Lines:
+    heading = "", "ensemble", "c", "N = ∞", "Lambert W", "b", "χ² / dof", "p", "determined"
+    rows = [
+        (
+            *(e.quantity, e.ensemble, f"{e.c:g}", e.fit.limit, e.analytic, e.fit.exponent),
+            f"{e.fit.chi_squared:.1f} / {e.fit.degrees_of_freedom}",
+            *(f"{e.fit.p_value:.2g}", e.fit.determined),
+        )
+        for e in result.extrapolations
+    ]
+    return table(heading, *rows)
+
+
+@command(_batch, OUT, PLOT)
+def exact_batch(
+    N: Annotated[int, o.count("--N", "Vertices, up to 512.")] = 30,
+    samples: Annotated[int, o.count("--samples", "Graphs.")] = 10_000,
+    x: Annotated[
+        str | None, typer.Option("--x", help="Covered fractions, as 0.3,0.4, or all: every X.")
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help="auto, or the paper's branch-and-bound, which counts its nodes.")
+    ] = "auto",
+    by_degree: Annotated[
+        bool, typer.Option("--by-degree", help="Add the backbone and magnetisation by degree.")
+    ] = False,
+    size_only: Annotated[
+        bool, typer.Option("--size-only", help="Leave out the count and the backbone.")
+    ] = False,
+    *,
+    ensemble: o.Ensemble,
+    out: Path | None,
+    running: o.Running,
+) -> "vcgpu.Result":
+    """Solve many random graphs exactly. A .csv or .npz file gets a row for each."""
+    return vcgpu.exact_batch(
+        N, samples=samples, x=x if x == "all" else o.numbers(x, "--x"), method=method,
+        by_degree=by_degree, size_only=size_only,
+        rows=out is not None and out.suffix.lower() != ".json", **ensemble, **running,
+    )  # fmt: skip
+
+
+@command(_scaling, OUT, PLOT)
+def scaling(
+    results: Annotated[
+        list[Path], typer.Argument(help="Campaign folders, or .json or .npz files of exact-batch.")
+    ],
+    min_N: Annotated[int, o.count("--min-N", "Leave out smaller graphs.")] = 1,
+) -> "vcgpu.Result":
+    """Extrapolate x_c and the backbone to infinite graphs. The fit is x_c + a N^(-b)."""
+    return vcgpu.scaling(results, min_N=min_N)

@@ -1,0 +1,10 @@
+"""`doctor`."""
+
+from vcgpu.engine.base.report import Progress, Report
+from vcgpu.engine.doctor.diagnosis import diagnose
+from vcgpu.engine.doctor.result import DoctorResult
+
+
+def doctor(*, progress: Progress | None = None) -> DoctorResult:
+    """Checks the CPU against known answers, and every kernel on every GPU against the CPU."""
+    return diagnose(Report(progress))

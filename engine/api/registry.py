@@ -1,0 +1,31 @@
+"""The methods that a campaign can run, and the results that `load` can read."""
+
+import inspect
+
+from vcgpu.engine.api.cavity import popdyn
+from vcgpu.engine.api.exact import exact_batch
+from vcgpu.engine.api.sampling import anneal
+from vcgpu.engine.base.job import Method
+from vcgpu.engine.campaigns.result import RunResult
+from vcgpu.engine.cavity.job import PopdynJob
+from vcgpu.engine.cavity.result import PhaseDiagramResult
+from vcgpu.engine.doctor.result import DoctorResult
+from vcgpu.engine.exact.job import BatchJob
+from vcgpu.engine.exact.scaling import ScalingResult
+from vcgpu.engine.paper.result import ReproduceResult
+from vcgpu.engine.sampling.job import AnnealJob
+from vcgpu.engine.single_graph.core import CoreResult
+from vcgpu.engine.single_graph.count import CountResult
+from vcgpu.engine.single_graph.generate import GenerateResult
+from vcgpu.engine.single_graph.solution import SolveResult
+from vcgpu.engine.theory.summary import TheoryResult
+
+METHODS = {
+    job.command: Method(job, inspect.unwrap(function))
+    for job, function in ((PopdynJob, popdyn), (AnnealJob, anneal), (BatchJob, exact_batch))
+}
+RESULTS = (
+    *(kind for method in METHODS.values() for kind in method.job.results),
+    *(CoreResult, CountResult, GenerateResult, SolveResult, PhaseDiagramResult, TheoryResult),
+    *(DoctorResult, ReproduceResult, RunResult, ScalingResult),
+)

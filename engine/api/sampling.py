@@ -1,0 +1,63 @@
+"""`anneal`: the Gibbs distribution at a fixed number of covered vertices."""
+
+from collections.abc import Iterable
+
+from vcgpu.engine.api.graph_options import DegreeSource, EnsembleOptions, GraphOptions
+from vcgpu.engine.api.method import runs
+from vcgpu.engine.base import checks
+from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.files import PathLike, check_target
+from vcgpu.engine.base.job import Call
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Progress, Report
+from vcgpu.engine.formats.reading import GraphSource
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.sampling.job import AnnealJob
+from vcgpu.engine.sampling.result import AnnealResult
+from vcgpu.engine.sampling.settings import AnnealSettings
+
+CHECKPOINT_SECONDS = 10.0
+
+
+@runs
+def anneal(
+    N: int | None = None,
+    c: float | None = None,
+    *,
+    graph: GraphSource = None,
+    x: float | None = None,
+    T: float | Iterable[float] | None = None,
+    sweeps: int = 1200,
+    replicas: int = 64,
+    tempering: bool = False,
+    check: bool = True,
+    checkpoint: PathLike | None = None,
+    ignore_loops: bool = False,
+    format: str | None = None,
+    index: int = 0,
+    degree: float | None = None,
+    ensemble: str | None = None,
+    degree_distribution: DegreeSource | None = None,
+    degrees_of: PathLike | Graph | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Call[AnnealResult]:
+    """Samples states with round(x N) covered vertices, for `sweeps` sweeps at each T.
+
+    The graph is `graph` (as for `solve`), or else graph `index` of the seed's batch. x
+    defaults to the RS threshold of its degree distribution. With `check`, each energy is set
+    against belief propagation on that graph and population dynamics for its ensemble.
+    With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.
+    """
+    report, seed, saved = Report(progress), checks.seed(seed), None
+    asked = EnsembleOptions(c, degree, ensemble, degree_distribution, degrees_of)
+    source = GraphOptions(graph, format, N, index, asked).one_simple(
+        seed, ignore_loops, report.warn
+    )
+    settings = AnnealSettings.checked(source, x, T, sweeps, replicas, bool(tempering), bool(check))
+    job = AnnealJob(source, settings, seed)
+    if checkpoint is not None:
+        saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
+    return Call(job, Placement.checked(backend, threads), report, saved)

@@ -1,0 +1,1 @@
+"""What every method needs, and knows nothing of vertex cover: estimates, results, files, jobs."""

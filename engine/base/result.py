@@ -1,0 +1,105 @@
+"""What every result has: how it was made, and the ways to store it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+from numpy.typing import ArrayLike
+
+from vcgpu.engine.base import codec, storage
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.files import (
+    PLOT_SUFFIXES,
+    RESULT_SUFFIXES,
+    PathLike,
+    check_target,
+    replacing,
+)
+from vcgpu.engine.base.version import SCHEMA, __version__
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.errors import InputError
+
+Drawing = Any  # a figure of Matplotlib, which is too slow to import for an annotation
+
+NOT_IN_JSON = {"json": False}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The base of all results. The fields that a subclass adds are the JSON's `results`."""
+
+    command: ClassVar[str]
+
+    version: str = __version__
+    parameters: Mapping[str, Any]
+    backend: Backend
+    seconds: float
+    warnings: tuple[str, ...]
+
+    def _own(self) -> dict[str, Any]:
+        common = {f.name for f in fields(Result)}
+        own = (f for f in fields(self) if f.name not in common and f.metadata != NOT_IN_JSON)
+        return {f.name: getattr(self, f.name) for f in own}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: plain values, with None for NaN."""
+        common = {f.name: getattr(self, f.name) for f in fields(Result)}
+        document = {"schema": SCHEMA, "command": self.command, **common, "results": self._own()}
+        return {key: codec.encode(value) for key, value in document.items()}
+
+    def save(self, path: PathLike) -> None:
+        """Writes a .json, .csv or .npz file."""
+        suffix = check_target(path, RESULT_SUFFIXES).suffix.lower()
+        with replacing(path) as stream:
+            if suffix == ".json":
+                stream.write(f"{storage.to_json(self.to_dict())}\n".encode())
+            elif suffix == ".csv":
+                storage.write_csv(stream, self._columns())
+            else:
+                storage.write_npz(stream, self.to_dict(), self._arrays())
+
+    def plot(self, path: PathLike) -> None:
+        """Writes a .png, .pdf or .svg figure."""
+        suffix, figure = check_target(path, PLOT_SUFFIXES).suffix.lower(), self._figure()
+        with replacing(path) as stream:
+            figure.savefig(stream, format=suffix[1:], dpi=160)
+
+    def _figure(self) -> Drawing:
+        raise InputError(f"{self.command} has nothing to plot. Use save() instead.")
+
+    def _summary(self) -> list[dict[str, Any]]:
+        """Tidy rows of the parameters and of the scalar results."""
+        given = {name for name, value in self.parameters.items() if value is not None}
+        own = {f"{name}_measured" if name in given else name: v for name, v in self._own().items()}
+        return [scalar_cells(self.parameters) | scalar_cells(own)]
+
+    def _columns(self) -> dict[str, ArrayLike]:
+        """What the .csv holds."""
+        rows = self._summary()
+        return {name: [row[name] for row in rows] for name in rows[0]}
+
+    def _arrays(self) -> dict[str, ArrayLike]:
+        """What the .npz holds beside the JSON."""
+        return self._columns()
+
+    def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
+        """With what only its .npz file held."""
+        return self
+
+
+def from_document(kinds: Iterable[type[Result]], document: Mapping[str, Any]) -> Result:
+    """The inverse of `to_dict`. A command with several kinds of result shows which by its keys."""
+    values = {**document, **document["results"]}
+    own = (kind for kind in kinds if kind.command == document["command"])
+    return codec.decode(max(own, key=lambda k: sum(f.name in values for f in fields(k))), values)
+
+
+def scalar_cells(values: Mapping[str, Any]) -> dict[str, Any]:
+    """An estimate fills two cells, `name` and `name_error`. Nested values are left out."""
+    cells: dict[str, Any] = {}
+    for name, value in values.items():
+        if isinstance(value, Estimate):
+            cells[name], cells[f"{name}_error"] = value.value, value.error
+        elif value is None or isinstance(value, str | int | float):
+            cells[name] = value
+    return cells

@@ -1,0 +1,36 @@
+"""Where the RS equations are solved."""
+
+from dataclasses import dataclass
+
+from vcgpu.engine.base import checks
+from vcgpu.kernels.errors import InputError
+
+MOST_MU = 500.0
+MOST_T = 1e6
+LEAST_X = 1e-4
+
+
+@dataclass(frozen=True)
+class Point:
+    """One of x and mu is given."""
+
+    T: float
+    x: float | None = None
+    mu: float | None = None
+
+    @classmethod
+    def checked(cls, T: float | None, x: float | None, mu: float | None) -> "Point | None":
+        """None stands for the threshold."""
+        if x is not None:
+            x = checks.real("x", x, 0, 1)
+            if not LEAST_X <= x <= 1 - LEAST_X:
+                raise InputError(f"x = {x:g} needs too large a multiplier. Give 0.0001 to 0.9999.")
+        mu = None if mu is None else checks.real("mu", mu, -MOST_MU, MOST_MU)
+        T = None if T is None else checks.real("T", T, 0, MOST_T)
+        if x is None and mu is None:
+            if T is not None:
+                raise InputError("T needs a covered fraction. Add --x or --mu, or leave out --T.")
+            return None
+        if T is None:
+            raise InputError("x and mu need a temperature. Add --T; --T 0 counts true covers.")
+        return cls(T, x, mu)

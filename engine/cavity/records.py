@@ -1,0 +1,45 @@
+"""The parts of the results of population dynamics."""
+
+from dataclasses import dataclass
+
+from vcgpu.engine.base.estimate import Estimate
+
+
+@dataclass(frozen=True)
+class FieldWeight:
+    """The share of vertices with k frozen-uncovered neighbours, and so the field (1 - k) mu."""
+
+    k: int
+    weight: Estimate
+
+
+@dataclass(frozen=True)
+class Histogram:
+    variable: str
+    edges: tuple[float, ...]
+    density: tuple[Estimate, ...]
+
+
+@dataclass(frozen=True)
+class PeakDecay:
+    """The share of fields that are no whole multiple of mu, after each sweep and at the end."""
+
+    peaks: int
+    history: tuple[float, ...]
+    fractional_weight: Estimate
+
+
+@dataclass(frozen=True)
+class ComplexityPoint:
+    y: float
+    x: Estimate
+    complexity: Estimate
+
+
+@dataclass(frozen=True)
+class Instability:
+    """`T` is None where RS is stable down to the lowest temperature that is tried."""
+
+    c: float
+    x: float
+    T: Estimate | None

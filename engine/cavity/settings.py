@@ -1,0 +1,52 @@
+"""What is asked of population dynamics."""
+
+from dataclasses import dataclass
+
+from vcgpu.engine.base import checks
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.cavity.plan import POPULATIONS, Plan
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.errors import InputError
+
+LEAST_POPULATION, MOST_POPULATION = 1024, 1 << 28
+MOST_SWEEPS = 10**7
+MOST_DEGREE, MOST_EXCESS_DEGREE = 10_000, 1000
+
+
+@dataclass(frozen=True)
+class PopulationSettings:
+    population: int
+    sweeps: int | None
+    seed: int
+
+    @classmethod
+    def checked(cls, population: int, sweeps: int | None, seed: int) -> "PopulationSettings":
+        return cls(
+            checks.integer("population", population, LEAST_POPULATION, MOST_POPULATION),
+            None if sweeps is None else checks.integer("sweeps", sweeps, 2, MOST_SWEEPS),
+            checks.seed(seed),
+        )
+
+    def check_memory(self) -> None:
+        needed = POPULATIONS * (48 * self.population + 256 * (self.sweeps or 0))
+        checks.memory(needed, "Lower --population or --sweeps.")
+
+    def plan(self, where: Placement, report: Report) -> Plan:
+        self.check_memory()
+        backend = where.choose(check_jax, report.warn)
+        return Plan(self.population, self.sweeps, self.seed, backend, report)
+
+
+def check_degrees(degrees: Degrees) -> None:
+    if degrees.largest > MOST_DEGREE or degrees.excess().mean > MOST_EXCESS_DEGREE + 1e-6:
+        raise InputError(
+            f"population dynamics takes degrees up to {MOST_DEGREE:,}, and a mean excess degree up "
+            f"to {MOST_EXCESS_DEGREE:,}. Lower c, or cut the tail of the distribution."
+        )
+
+
+def check_jax(index: int) -> str:
+    from vcgpu.engine.cavity.selfcheck import check_device
+
+    return check_device(index)

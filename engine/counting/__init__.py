@@ -1,1 +1,0 @@
-"""The covers of one graph, counted exactly."""

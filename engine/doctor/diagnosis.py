@@ -1,0 +1,80 @@
+"""`doctor`: which backends work, and what would mend the others."""
+
+import platform
+from importlib import metadata
+
+import numpy as np
+
+from vcgpu.engine.base.codec import FrozenDict
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.cavity.settings import check_jax
+from vcgpu.engine.doctor.result import BackendStatus, DoctorResult, SelfCheck
+from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WIDTHS
+from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
+from vcgpu.kernels.device import driver
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.device.selection import Check, try_device
+from vcgpu.kernels.device.selfcheck import SEED
+from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.programs import PLANES
+from vcgpu.kernels.sampler.selfcheck import sampler_check
+
+_PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
+_CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
+_GPU_CHECKS: dict[str, list[Check]] = {
+    "exact-batch": [*map(solver_check, WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
+    "anneal": [*map(sampler_check, PLANES)],
+    "popdyn": [check_jax],
+}
+
+
+def diagnose(report: Report) -> DoctorResult:
+    cpu, found = cpu_backend(), driver.probe()
+    problem = _cpu_problem()
+    checks = [SelfCheck("cpu", "known answers", problem is None, problem)]
+    statuses = [BackendStatus("cpu", problem is None, cpu.devices, problem)]
+
+    advance, names = report.stage("GPU self-check", found.devices * len(_GPU_CHECKS)), {}
+    for index in range(found.devices):
+        for command, variants in _GPU_CHECKS.items():
+            for check in variants:
+                if (trial := try_device(check, index)).problem:
+                    break
+                names[index] = trial.name
+            checks.append(SelfCheck(f"GPU {index}", command, not trial.problem, trial.problem))
+            advance(1)
+    problem = found.problem or next((c.problem for c in checks[1:] if c.problem), None)
+    remedy = f"In the vcgpu folder, run {found.install_command}" if problem else None
+    if found.problem:
+        remedy = f"Set up an NVIDIA GPU and its driver. {remedy}"
+    devices = tuple(names.get(index) or f"GPU {index}" for index in range(found.devices))
+    statuses.append(BackendStatus("cuda", problem is None, devices, problem, remedy))
+    return DoctorResult(
+        versions=FrozenDict(_versions(found)),
+        backends=tuple(statuses),
+        self_checks=tuple(checks),
+        **report.common({}, cpu),
+    )
+
+
+def _versions(found: driver.Driver) -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in (*_PACKAGES, *_CUDA_PACKAGES):
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    if found.version:
+        versions["CUDA driver"] = f"{found.version // 1000}.{found.version % 1000 // 10}"
+    return versions
+
+
+def _cpu_problem() -> str | None:
+    """Tries the CPU build on a 5-cycle, which has five minimum covers of three vertices."""
+    cycle = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)], np.uint32)
+    (solved,) = solve(given_graphs(5, [cycle]), range(1), True, cpu_backend(1))
+    chains = Chains(5, cycle, 3, 32, SEED, cpu_backend(1))
+    chains.set_temperatures([0.01])
+    found = solved.cover_size[0], solved.count_limbs[0, 0], chains.sweep(64)[-1].max()
+    return None if found == (3, 5, 0) else "wrong answers on a 5-cycle; reinstall vcgpu"

@@ -1,0 +1,36 @@
+"""The result of `doctor`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from vcgpu.engine.base.result import Result, scalar_cells
+
+
+@dataclass(frozen=True)
+class SelfCheck:
+    device: str
+    check: str
+    passed: bool
+    problem: str | None
+
+
+@dataclass(frozen=True)
+class BackendStatus:
+    name: str
+    usable: bool
+    devices: tuple[str, ...]
+    problem: str | None = None
+    remedy: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DoctorResult(Result):
+    command = "doctor"
+
+    versions: Mapping[str, Any]
+    backends: tuple[BackendStatus, ...]
+    self_checks: tuple[SelfCheck, ...]
+
+    def _summary(self) -> list[dict[str, Any]]:
+        return [scalar_cells(vars(backend)) for backend in self.backends]

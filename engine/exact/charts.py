@@ -1,0 +1,83 @@
+"""Figures of exact batches, and of their extrapolation."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vcgpu.engine.base.drawing import BLUE, GREY, ORANGE, legend, look, panels, points
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.exact.records import AtDegree, AtSize, Extrapolation
+
+_LABELS = {"x_c": "minimum cover / $N$", "backbone": "backbone / $N$"}
+
+
+def cover_sizes(
+    parameters: Mapping[str, Any],
+    histogram: Sequence[int],
+    x_c: Estimate,
+    analytic: float | None,
+    by_x: Sequence[AtSize],
+    by_degree: Sequence[AtDegree],
+) -> Figure:
+    n, samples = parameters["N"], parameters["samples"]
+    curves = len(by_x) > 1
+    figure, (axes, *more) = panels(
+        parameters, 1 + (curves or bool(by_degree)), f"{samples:,} graphs, N = {n}"
+    )
+    if more:
+        _exact_curves(more[0], by_x, by_degree)
+    sizes = np.flatnonzero(histogram)
+    share = np.array(histogram)[sizes] / samples
+    error = np.sqrt(share * (1 - share) / samples)
+    axes.bar(sizes / n, share, 0.8 / n, yerr=error, color=BLUE, alpha=0.5)
+    axes.axvline(x_c.value, color=BLUE, label=f"mean {x_c}")
+    if analytic is not None:
+        axes.axvline(analytic, color=ORANGE, linestyle="--", label=r"RS, $N = \infty$")
+    axes.set(xlabel="minimum cover / $N$", ylabel="share of graphs")
+    legend(axes)
+    return figure
+
+
+def _exact_curves(axes: Axes, by_x: Sequence[AtSize], by_degree: Sequence[AtDegree]) -> None:
+    if by_x:
+        found: Sequence[Any] = sorted(by_x, key=lambda point: point.x)
+        where, names = [p.x for p in found], ("p_cover", "energy", "backbone", "entropy")
+        axes.set(xlabel="covered fraction $x$", ylabel="mean over the graphs")
+    else:
+        found, names = by_degree, ("share", "never_covered", "free", "always_covered")
+        where = [p.degree for p in found]
+        axes.set(xlabel="degree $d$", ylabel="share of all vertices")
+    for rank, name in enumerate(names):
+        if all(values := [getattr(point, name) for point in found]):
+            points(axes, where, values, label=name.replace("_", " "), fmt="-", **look(rank))
+    legend(axes)
+
+
+def extrapolations(found: Sequence[Extrapolation]) -> Figure:
+    quantities = [name for name in _LABELS if any(e.quantity == name for e in found)]
+    figure, axes = panels({}, len(quantities), "Fits of $y + a N^{-b}$")
+    series = sorted({(e.ensemble, e.c) for e in found})
+    for e in found:
+        panel, fit = axes[quantities.index(e.quantity)], e.fit
+        rank = series.index((e.ensemble, e.c))
+        colour = colormaps["viridis"](0.85 * rank / max(1, len(series) - 1))
+        label = f"{e.ensemble}, c = {e.c:g}" + ("" if fit.determined else " (undetermined)")
+        marker = "osD^v"[rank % 5]
+        points(panel, [1 / n for n in e.sizes], e.values, color=colour, label=label, fmt=marker)
+        inverse = np.linspace(0 if fit.determined else 1 / max(e.sizes), 1 / min(e.sizes), 400)
+        curve = fit.limit.value + fit.amplitude.value * inverse**fit.exponent.value
+        panel.plot(inverse, curve, color=colour, linewidth=1)
+        if e.analytic is not None:
+            panel.plot(0, e.analytic, "_", color=colour, ms=18)
+        if fit.determined:
+            points(panel, [0], [fit.limit], color=colour, fillstyle="none", fmt=marker)
+    for panel, quantity in zip(axes, quantities, strict=True):
+        if any(e.analytic is not None for e in found):
+            panel.plot([], [], "_", color=GREY, ms=18, label="Lambert W")
+        panel.set(xlabel="$1 / N$", ylabel=_LABELS[quantity])
+        legend(panel)
+    return figure

@@ -1,0 +1,86 @@
+"""`scaling`: extrapolates exact results to infinite graphs, as Hartmann and Weigt did."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.base.power_law import LEAST_SIZES, fit_power_law
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import Drawing, Result, scalar_cells
+from vcgpu.engine.exact.records import Extrapolation
+from vcgpu.engine.exact.result import ExactBatchResult
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScalingResult(Result):
+    command = "scaling"
+
+    extrapolations: tuple[Extrapolation, ...]
+
+    def _summary(self) -> list[dict[str, Any]]:
+        return [scalar_cells(vars(e) | vars(e.fit)) for e in self.extrapolations]
+
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.exact.charts import extrapolations
+
+        return extrapolations(self.extrapolations)
+
+
+def fit_sizes(batches: Iterable[ExactBatchResult], min_N: int, report: Report) -> ScalingResult:
+    groups = defaultdict(list)
+    for batch in (batch for batch in batches if batch.parameters["N"] >= min_N):
+        ensemble = map(batch.parameters.get, ("ensemble", "c", "degree_distribution"))
+        # With x, its backbone is not that at the threshold.
+        groups[tuple(ensemble)].append(replace(batch, backbone=None) if batch.by_x else batch)
+    found = [
+        extrapolation
+        for group in groups.values()
+        for quantity in ("x_c", "backbone")
+        if (extrapolation := _extrapolate(group, quantity, report))
+    ]
+    if not found:
+        raise InputError(
+            f"a fit needs exact-batch results at {LEAST_SIZES} or more sizes of one ensemble. "
+            "Run a campaign with a grid over N, or lower --min-N."
+        )
+    common = report.common({"min_N": min_N}, cpu_backend(1))
+    return ScalingResult(extrapolations=tuple(found), **common)
+
+
+def _extrapolate(
+    batches: Sequence[ExactBatchResult], quantity: str, report: Report
+) -> Extrapolation | None:
+    # Batches of one size and seed share their graphs, so only the largest counts.
+    independent = {
+        (b.parameters["N"], b.parameters["seed"]): value
+        for b in sorted(batches, key=lambda batch: batch.parameters["samples"])
+        if (value := getattr(b, quantity)) and value.error > 0
+    }
+    ensemble, c = batches[0].parameters["ensemble"], batches[0].parameters["c"]
+    name, keys = f"{quantity} at c = {c:g}", sorted(independent)
+    sizes, values = tuple(n for n, _ in keys), tuple(independent[key] for key in keys)
+    if len(set(sizes)) < LEAST_SIZES:
+        if any(getattr(batch, quantity) for batch in batches):
+            report.warn(f"{name} is not fitted: it has errors at fewer than {LEAST_SIZES} sizes.")
+        return None
+    means, errors = np.transpose([(v.value, v.error) for v in values])
+    fit = fit_power_law(np.array(sizes, float), means, errors)
+    if not fit.determined:
+        report.warn(f"The data do not determine the fit of {name}. Add sizes or samples.")
+    if fit.p_value < 0.01:
+        rounded = ensemble == "gnm" and any(abs(c * n - round(c * n)) > 1e-9 for n in sizes)
+        remedy = "Choose sizes at which c N is whole" if rounded else "Raise --min-N"
+        report.warn(
+            f"A power law does not fit {name} (p = {fit.p_value:.1g}), so its errors are too "
+            f"small. {remedy}."
+        )
+    analytic = getattr(batches[0], f"{quantity}_analytic")
+    return Extrapolation(
+        quantity=quantity, ensemble=ensemble, c=c, sizes=sizes, values=values, fit=fit,
+        analytic=analytic,
+    )  # fmt: skip

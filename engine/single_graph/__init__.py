@@ -1,0 +1,1 @@
+"""One graph at a time: its minimum covers, their number, its core, and its generation."""

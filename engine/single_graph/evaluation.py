@@ -1,0 +1,130 @@
+"""What a circuit tells of its independent sets, in integers of any length."""
+
+import math
+import random
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base import checks
+from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.single_graph.circuit import Circuit
+from vcgpu.kernels.single_graph.clock import Clock
+
+_BLOCK = 1 << 12  # nodes that are turned into Python's lists at once
+_MOST_WORK = 3e11  # bytes of polynomials, summed over the nodes: some minutes
+_MOST_BYTES = 8 << 20  # of one polynomial, past which a product takes minutes
+
+
+class OutOfTime(Exception):
+    pass
+
+
+def _product(factors: Sequence[int]) -> int:
+    """By halves, since Python multiplies numbers of like size far more quickly."""
+    if len(factors) == 1:  # even a product with 1 copies the number
+        return factors[0]
+    if len(factors) <= 8:
+        return math.prod(factors)
+    return _product(factors[::2]) * _product(factors[1::2])
+
+
+def _last_uses(circuit: Circuit) -> NDArray[np.int64]:
+    """The last node that has each as a child. A root is kept to the end."""
+    nodes = circuit.vertex.size
+    last = np.full(nodes, nodes)
+    last[circuit.children] = np.repeat(np.arange(nodes), np.diff(circuit.start[::2]))
+    return last
+
+
+def evaluate(circuit: Circuit, clock: Clock, shift: int = 0, keep: bool = False) -> list[int]:
+    """The sum of 2^(shift * size) over the sets of each root, or with `keep` of each node."""
+    values, last_uses = [0] * circuit.vertex.size, _last_uses(circuit)
+    for first in range(0, len(values), _BLOCK):
+        starts = circuit.start[2 * first : 2 * (first + _BLOCK) + 1]
+        used = circuit.children[starts[0] : starts[-1]]
+        children, last, at = used.tolist(), last_uses[used].tolist(), (starts - starts[0]).tolist()
+        for i, branches in enumerate(circuit.branches[first : first + _BLOCK].tolist()):
+            if (shift or not i) and clock.passed():
+                raise OutOfTime
+            low, middle, high = at[2 * i : 2 * i + 3]
+            factors = [values[child] for child in children[low:high]]
+            out = _product(factors[: middle - low]) if branches & 1 else 0
+            joined = _product(factors[middle - low :]) << shift if branches & 2 else 0
+            values[first + i] = out + joined if branches == 3 else out or joined
+            for k in range(low, high):
+                if last[k] == first + i and not keep:
+                    values[children[k]] = 0
+    return values
+
+
+def total(circuit: Circuit, values: Sequence[int]) -> int:
+    return _product([values[root] for root in circuit.roots.tolist()])
+
+
+def sets_by_size(circuit: Circuit, clock: Clock) -> list[int]:
+    """The polynomial at z = 2^shift is one integer, whose digits are its coefficients."""
+    digit = total(circuit, evaluate(circuit, clock)).bit_length() // 8 + 1
+    sizes, degree = (circuit.largest + 1.0) * digit, int(circuit.largest[circuit.roots].sum())
+    if sizes.sum() > _MOST_WORK or degree * digit > _MOST_BYTES:
+        raise InputError("its polynomial is beyond reach: it is too long. Leave out --polynomial.")
+    freed = np.bincount(_last_uses(circuit), sizes, sizes.size + 1)[:-1]
+    checks.memory(1.2 * np.cumsum(sizes - freed).max(initial=0), "Leave out --polynomial.")
+    packed = total(circuit, evaluate(circuit, clock, 8 * digit))
+    data = packed.to_bytes((degree + 1) * digit, "little")
+    return [int.from_bytes(data[at : at + digit], "little") for at in range(0, len(data), digit)]
+
+
+def may_join(circuit: Circuit, vertices: int) -> NDArray[np.bool]:
+    """The vertices that are in some set."""
+    marks = np.zeros(vertices, bool)
+    marks[circuit.vertex[circuit.branches >= 2]] = True
+    return marks
+
+
+class Sets:
+    """Single sets of a circuit, each in time linear in the graph."""
+
+    def __init__(self, circuit: Circuit, counts: Sequence[int]) -> None:
+        self._counts, self._roots = counts, circuit.roots.tolist()
+        self._vertex, self._branches, self._start, self._children = (
+            array.data
+            for array in (circuit.vertex, circuit.branches, circuit.start, circuit.children)
+        )
+
+    def _below(self, node: int, branch: int) -> list[int]:
+        at = 2 * node + branch
+        return list(self._children[self._start[at] : self._start[at + 1]])
+
+    def _staying_out(self, node: int) -> int:
+        if self._branches[node] != 3:
+            return self._counts[node] if self._branches[node] == 1 else 0
+        return _product([self._counts[child] for child in self._below(node, 0)])
+
+    def _ranks(self, nodes: Iterable[int], rank: int) -> list[tuple[int, int]]:
+        ranks = []
+        for node in nodes:
+            rank, own = divmod(rank, self._counts[node])
+            ranks.append((node, own))
+        return ranks
+
+    def numbered(self, rank: int) -> list[int]:
+        """Each rank below the total gives another set."""
+        members, waiting = [], self._ranks(self._roots, rank)
+        while waiting:
+            node, rank = waiting.pop()
+            if joins := rank >= (out := self._staying_out(node)):
+                members.append(self._vertex[node])
+            waiting += self._ranks(self._below(node, joins), rank - joins * out)
+        return members
+
+    def drawn(self, generator: random.Random) -> list[int]:
+        """Exactly uniform: each choice is a random integer below a count."""
+        members, waiting = [], self._roots.copy()
+        while waiting:
+            node = waiting.pop()
+            if joins := generator.randrange(self._counts[node]) >= self._staying_out(node):
+                members.append(self._vertex[node])
+            waiting += self._below(node, joins)
+        return members

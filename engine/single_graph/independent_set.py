@@ -1,0 +1,100 @@
+"""A largest independent set of one graph: reduce it, split it, and search what is left."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.single_graph.clique_cover import CliqueCover
+from vcgpu.engine.single_graph.finding import Finding, Marks, Search
+from vcgpu.engine.single_graph.part import LARGE, Part
+from vcgpu.kernels import _native
+from vcgpu.kernels.device.threads import StopFlag, in_threads
+from vcgpu.kernels.single_graph.circuit import Words
+from vcgpu.kernels.single_graph.clock import Clock
+
+_MOST_RELAXATIONS = 6
+_GROWTH = 5  # of a round's time, so that the earlier rounds together cost a quarter of the last
+Task = tuple[Part | None, Search, float, int]  # with its seconds and its number
+
+
+class Found(NamedTuple):
+    in_set: Marks
+    slack: NDArray[np.int64]  # summed over whole components, how many more a set could have there
+    gap: int  # another such bound, for the whole graph
+
+
+def largest_independent_set(
+    vertices: int, edges: Words, seed: int, threads: int, clock: Clock
+) -> Found:
+    lists = _native.NeighbourLists(vertices, edges)
+    reducer = _native.Reducer(lists)
+    names, kernel, room = _reduce(reducer, clock)
+    in_kernel = np.zeros(names.size, bool)
+    pieces = kernel.split(in_kernel, *clock.limit())
+    parts = [Part(own, ends, room[own], seed) for own, ends in pieces]
+    reducer.lift(in_set := np.zeros(vertices, bool))
+    # Folding can hide cliques that make the bound tight, so the whole graph gets a try too.
+    whole = CliqueCover(lists, vertices) if names.size < vertices else None
+    _search(parts, whole, int(in_set.sum() + in_kernel.sum()), threads, clock)
+    if whole and whole.in_set is not None:
+        return Found(whole.in_set, np.zeros(vertices, np.int64), 0)
+    in_set, slack = np.zeros(vertices, bool), np.zeros(vertices, np.int64)
+    in_set[names] = in_kernel
+    for part in parts:
+        in_set[names[part.names]], slack[names[part.names]] = part.in_set, part.slack()
+    reducer.lift(in_set)
+    return Found(in_set, slack, (whole.bound if whole else vertices) - int(in_set.sum()))
+
+
+def _reduce(reducer: _native.Reducer, clock: Clock) -> tuple[Words, _native.NeighbourLists, Words]:
+    """The vertices and the graph that are left, and the relaxation's bound as a mark on each."""
+    taken = np.zeros(0, np.uint32)
+    for _ in range(_MOST_RELAXATIONS):
+        names, ends = reducer.reduce(taken, *clock.limit())
+        kernel = _native.NeighbourLists(names.size, ends)
+        crown, room = kernel.relax(False, *clock.limit())
+        if not crown.size or clock.passed():
+            break
+        taken = names[crown]
+    return names, kernel, room
+
+
+def _search(
+    parts: Sequence[Part], whole: CliqueCover | None, settled: int, threads: int, clock: Clock
+) -> None:
+    """Rounds of growing length, timed so that the last ends with the clock."""
+    numbers, size = itertools.count(1), settled + sum(part.size for part in parts)
+    seconds = 1e-3 + 2e-7 * sum(part.edges.size for part in parts)
+
+    def run(task: Task, _: StopFlag) -> tuple[Part | None, Finding]:
+        part, search, allowed, number = task
+        idle = (part and part.closed) or clock.passed()
+        return part, Finding() if idle else search(clock.within(allowed), number)
+
+    while (parts := [part for part in parts if not part.closed]) and not clock.passed():
+        longest, seconds = (_GROWTH + 1) * max(seconds, 1e-3), clock.left()
+        large = all(part.names.size > LARGE for part in parts)  # no proof is likely, so waste less
+        longest *= 4 if large else 1
+        while seconds > longest:
+            seconds /= 4 * _GROWTH if large else _GROWTH
+        vertices, left = sum(part.names.size for part in parts), len(parts)
+        shares: list[tuple[Part | None, Search, float]] = [
+            (part, search, weight * part.names.size / vertices)
+            for part in parts
+            for search, weight in part.searches(threads)
+        ]
+        shares[:0] = [(None, *pair) for pair in whole.searches(size)] if whole else []
+        unit = threads * seconds / sum(share for *_, share in shares)
+        tasks = (
+            (p, search, min(seconds, unit * share), next(numbers)) for p, search, share in shares
+        )
+        for part, finding in in_threads(run, tasks, threads):
+            if part and not part.closed:
+                size -= part.size
+                part.accept(finding)
+                size, left = size + part.size, left - part.closed
+            if left == 0 or (whole and (size >= whole.bound or whole.in_set is not None)):
+                clock.stop[0] = 1  # ends the other searches at once

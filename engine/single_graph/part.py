@@ -1,0 +1,100 @@
+"""A component that the reductions leave, and the searches that close in on its optimum."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.single_graph.clique_cover import CliqueCover
+from vcgpu.engine.single_graph.finding import Finding, Search
+from vcgpu.kernels import _native
+from vcgpu.kernels.batches.minimum_covers import MOST_VERTICES
+from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
+from vcgpu.kernels.single_graph.clock import Clock
+
+LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
+MOST_DENSE, DENSE = 5000, 0.09  # the vertices, and the share of pairs, for the colouring search
+FIRST_MU, LAST_MU = 4.0, 12.0
+STATES_A_SECOND, MOST_STATES = 4e6, 1 << 23
+
+
+class Part:
+    """`in_set` is its best independent set. No set has more than `bound` vertices."""
+
+    def __init__(self, names: Words, edges: Words, room: Words, seed: int) -> None:
+        self.names, self.edges, self.room, self.seed = names, edges, room, seed
+        self.lists = _native.NeighbourLists(names.size, edges)
+        self.in_set = np.zeros(names.size, bool)
+        self.lists.greedy_set(self.in_set)
+        self.size, self.bound = int(self.in_set.sum()), int(room.sum())
+        self._states_tried, self._cliques = 0, CliqueCover(self.lists, names.size)
+
+    @property
+    def closed(self) -> bool:
+        return self.size >= self.bound
+
+    def accept(self, finding: Finding) -> None:
+        if finding.in_set is not None:
+            merged = self.in_set.copy()  # a running search may be copying the old one
+            self.lists.take_better_pieces(merged, finding.in_set)
+            self.in_set, self.size = merged, int(merged.sum())
+        if finding.bound is not None:
+            self.bound = min(self.bound, finding.bound)
+
+    def slack(self) -> NDArray[np.int64]:
+        """The gap to the bound, spread over the vertices so that it sums right in each graph."""
+        slack = self.room.astype(np.int64) - self.in_set
+        slack[0] -= int(self.room.sum()) - self.bound
+        return slack
+
+    def searches(self, threads: int) -> list[tuple[Search, float]]:
+        """Each with its share of the part's time."""
+        n = self.names.size
+        bounding = self._cliques.searches(self.size)
+        if self._states_tried < MOST_STATES:
+            bounding.append((self._eliminate, 0.02 if n > LARGE else 0.1))
+        if n > LARGE:
+            return [*bounding, *[(self._anneal, 0.96 / threads)] * threads]
+        if self._prover:
+            return [*bounding, (self._prove, 0.55), (self._weigh, 0.25), (self._anneal, 0.1)]
+        return [*bounding, (self._weigh, 0.45), (self._anneal, 0.45)]
+
+    @cached_property
+    def _prover(self) -> _native.ColouringSearch | _native.ReducingSearch | None:
+        n = self.names.size
+        if n <= MOST_DENSE and self.edges.size >= DENSE * n * n:
+            return _native.ColouringSearch(self.lists)
+        return _native.ReducingSearch(self.lists) if n <= MOST_VERTICES else None
+
+    @cached_property
+    def _weighting(self) -> _native.EdgeWeighting:
+        return _native.EdgeWeighting(self.names.size, self.edges, self.seed, 0)
+
+    def _prove(self, clock: Clock, _: int) -> Finding:
+        assert self._prover
+        in_set = self.in_set.copy()
+        proved = self._prover.prove(in_set, *clock.limit())
+        return Finding(in_set, int(in_set.sum()) if proved else None)
+
+    def _weigh(self, clock: Clock, _: int) -> Finding:
+        in_set = self.in_set.copy()
+        self._weighting.improve(in_set, self.bound, *clock.limit())
+        return Finding(in_set)
+
+    def _anneal(self, clock: Clock, number: int) -> Finding:
+        in_set = self.in_set.copy()
+        self.lists.anneal(in_set, self.seed, number, FIRST_MU, LAST_MU, self.bound, *clock.limit())
+        return Finding(in_set)
+
+    def _eliminate(self, clock: Clock, _: int) -> Finding:
+        """Solves a part of small width, however many vertices it has."""
+        n, states = self.names.size, int(min(STATES_A_SECOND * clock.left(), MOST_STATES))
+        if states < 2 * max(n, self._states_tried) and states < MOST_STATES:
+            return Finding()
+        self._states_tried = states
+        circuit = compile_circuit(n, self.edges, True, False, states, clock)
+        if not isinstance(circuit, Circuit):
+            return Finding()
+        in_set = np.zeros(n, bool)
+        in_set[circuit.first_set()] = True
+        return Finding(in_set, int(in_set.sum()))

@@ -1,0 +1,96 @@
+"""`solve`: a minimum cover of a user's graph, or the best that the time allows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.single_graph.finding import Marks
+from vcgpu.engine.single_graph.independent_set import largest_independent_set
+from vcgpu.engine.single_graph.problem import Problem
+from vcgpu.engine.single_graph.solution import Solution, SolveResult
+from vcgpu.kernels import _native
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
+
+_SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out
+Answer = tuple[Marks, int]  # an independent set, and how many more vertices one could have
+
+
+def find_covers(
+    problem: Problem, complement: bool, backend: Backend, report: Report
+) -> SolveResult:
+    clock = Clock(problem.time_limit - report.seconds)  # reading the file counts
+    graphs = problem.graphs(report.warn, drop_loops=complement)
+    find = _cliques if complement else _independent_sets
+    answers, interrupted = until_interrupted(
+        lambda: find(graphs, problem.seed, backend.threads, clock),
+        clock,
+        report.timer("searching", problem.time_limit),
+    )
+    solutions = tuple(_verified(*pair, complement) for pair in zip(graphs, answers, strict=True))
+    if interrupted:
+        report.warn("Interrupted: this is the best so far.")
+    elif not all(solution.optimal for solution in solutions):
+        report.warn("The time ran out before a proof. A longer --time-limit may do better.")
+    parameters = problem.parameters() | {"time_limit": problem.time_limit, "complement": complement}
+    return SolveResult(graphs=solutions, **report.common(parameters, backend))
+
+
+def _independent_sets(
+    graphs: Sequence[Labelled], seed: int, threads: int, clock: Clock
+) -> list[Answer]:
+    """A batch is solved as one graph of many components, which shares out the time."""
+    starts = np.cumsum([0, *(given.graph.vertices for given in graphs)]).tolist()
+    shifted = (
+        g.without_looped_edges() + np.uint32(s) for g, s in zip(graphs, starts, strict=False)
+    )
+    edges = np.concatenate([np.zeros((0, 2), np.uint32), *shifted])
+    found = largest_independent_set(starts[-1], edges, seed, threads, clock)
+    answers = []
+    for given, start, stop in zip(graphs, starts, starts[1:], strict=False):
+        in_set = found.in_set[start:stop]
+        in_set[given.loops] = False
+        answers.append((in_set, min(found.gap, int(found.slack[start:stop].sum()))))
+    return answers
+
+
+def _cliques(graphs: Sequence[Labelled], seed: int, threads: int, clock: Clock) -> list[Answer]:
+    answers, dense = {}, {}
+    for i, graph in enumerate(given.graph for given in graphs):
+        if graph.vertices > 64 and 2 * len(graph.edges) >= _SPARSE * graph.vertices**2:
+            dense[i] = Labelled(_complement(graph))
+            continue
+        lists = _native.NeighbourLists(graph.vertices, graph.edges)
+        clique, (bound,) = lists.sparse_clique(*clock.limit())
+        answers[i] = np.isin(np.arange(graph.vertices), clique), int(bound) - clique.size
+    answers |= zip(dense, _independent_sets([*dense.values()], seed, threads, clock), strict=True)
+    return [answers[i] for i in range(len(graphs))]
+
+
+def _complement(graph: Graph) -> Graph:
+    missing = ~np.tri(graph.vertices, dtype=bool)
+    missing[graph.edges[:, 0], graph.edges[:, 1]] = False
+    return Graph(graph.vertices, np.argwhere(missing).astype(np.uint32))
+
+
+def _verified(given: Labelled, answer: Answer, complement: bool) -> Solution:
+    (in_set, gap), n, edges = answer, given.graph.vertices, len(given.graph.edges)
+    size, inside = int(in_set.sum()), int(in_set[given.graph.edges].all(axis=1).sum())
+    if inside != complement * size * (size - 1) // 2 or in_set[given.loops].any() or gap < 0:
+        raise AssertionError(
+            "the cover failed its check. This is a bug in vcgpu: please report it."
+        )
+    members = given.marked(in_set)
+    return Solution(
+        vertices=n,
+        edges=n * (n - 1) // 2 - edges if complement else edges,
+        cover_size=n - size,
+        lower_bound=n - size - gap,
+        optimal=gap == 0,
+        cover=given.marked(~in_set),
+        independent_set=members,
+        clique=members if complement else None,
+    )

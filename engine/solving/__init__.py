@@ -1,1 +1,0 @@
-"""Minimum covers of one graph, or good covers with a bound."""
