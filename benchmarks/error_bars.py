@@ -20,7 +20,8 @@ from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.threshold import solve_threshold
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.theory import threshold as theory
-from vcgpu.kernels.device.backend import available_cores, cpu_backend
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.device.limits import available_cores
 
 Trial = Iterator[tuple[str, vcgpu.Estimate | None, float]]  # a quantity, its estimate, its truth
 ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}

@@ -60,7 +60,7 @@ def run(
     progress: o.Progress,
 ) -> "vcgpu.Result":
     """Run a grid of jobs. The same command goes on after any interruption."""
-    jax_setup.set_up_jax(backend)
+    jax_setup.set_up_jax()
     return vcgpu.run(
         config, out, scheduler=scheduler, chunk_seconds=chunk_seconds, backend=backend,
         threads=threads, progress=progress,

@@ -69,7 +69,7 @@ def popdyn(
     running: o.Running,
 ) -> "vcgpu.Result":
     """Solve the cavity equations. Gives the threshold x_c, or the RS solution at --x and --T."""
-    jax_setup.set_up_jax(running["backend"])
+    jax_setup.set_up_jax()
     return vcgpu.popdyn(
         x=x, T=T, mu=mu, population=population, sweeps=sweeps, peaks=peaks, **ensemble, **running
     )
@@ -91,7 +91,7 @@ def phase_diagram(
     running: o.Running,
 ) -> "vcgpu.Result":
     """Find the T below which replica symmetry is unstable."""
-    jax_setup.set_up_jax(running["backend"])
+    jax_setup.set_up_jax()
     return vcgpu.phase_diagram(
         o.numbers(c, "--c"), x=x, population=population, seed=seed, **running
     )

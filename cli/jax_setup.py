@@ -4,12 +4,8 @@ import os
 from pathlib import Path
 
 
-def set_up_jax(backend: str | None) -> None:
+def set_up_jax() -> None:
     """Call before JAX is imported. The user's own settings win."""
-    from vcgpu.kernels.device import driver
-
-    if backend == "cpu" or driver.probe().devices == 0:
-        os.environ.setdefault("JAX_PLATFORMS", "cpu")
     try:
         root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         cache = root / "vcgpu" / f"jax-{_processor()}"

@@ -40,4 +40,6 @@ def render(result: "Result", body: Lines) -> str:
         facts.append(p["graph"])
     facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
     lines = [f"{result.command}: {', '.join(facts)}", *body]
-    return "\n".join(map(printable, [*lines, f"{result.seconds:.2f} s on {result.backend}"]))
+    why = f", because {result.backend.reason}" if result.backend.reason else ""
+    lines.append(f"{result.seconds:.2f} s on {result.backend}{why}")
+    return "\n".join(map(printable, lines))

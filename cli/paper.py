@@ -73,5 +73,5 @@ def reproduce(
     running: o.Running,
 ) -> "vcgpu.Result":
     """Redo Hartmann and Weigt's table and nine figures. The same command resumes."""
-    jax_setup.set_up_jax(running["backend"])
+    jax_setup.set_up_jax()
     return vcgpu.reproduce(out, full=full, **running)

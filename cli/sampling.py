@@ -69,7 +69,7 @@ def anneal(
     running: o.Running,
 ) -> "vcgpu.Result":
     """Sample one graph at a fixed cover size. It cools through the temperatures --T."""
-    jax_setup.set_up_jax(running["backend"])
+    jax_setup.set_up_jax()
     return vcgpu.anneal(
         N, graph=graph, x=x, T=o.numbers(T, "--T"), sweeps=sweeps, replicas=replicas,
         tempering=tempering, check=check, checkpoint=checkpoint, ignore_loops=ignore_loops,

@@ -25,6 +25,7 @@ def random_words(
     seed: int, purpose: Purpose, stream: int, first_item: int, items: int, count: int, /
 ) -> _Words: ...
 def slot_shape(width: int, /) -> tuple[int, int, int]: ...
+def warp_slot_shape(width: int, /) -> tuple[int, int, int, int]: ...
 def solve_graphs(width: int, seconds: float, /, *kernel_arguments: Any) -> None: ...
 def backtracking_words(width: int, /) -> int: ...
 def backtrack_graphs(width: int, seconds: float, /, *kernel_arguments: Any) -> None: ...
@@ -47,7 +48,6 @@ def run_sweeps(
     streams: _Words,
     seed: int,
     first_sweep: int,
-    shifts: _Words,
     energy: _Words,
     before: _Words,
     threads: int,
@@ -65,7 +65,6 @@ def run_lone_sweeps(
     stream: int,
     seed: int,
     first_sweep: int,
-    shifts: _Words,
     energy: _Words,
     before: int,
     threads: int,

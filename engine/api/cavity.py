@@ -80,4 +80,5 @@ def phase_diagram(
         PopulationSettings.checked(population, 32, seed),
         Placement.checked(backend, threads),
     )
-    return instability_line(settings.plan(where, report), densities, x)
+    plan = settings.plan(where, report, 2 * max(densities), solutions=8 * len(densities))
+    return instability_line(plan, densities, x)

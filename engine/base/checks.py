@@ -4,8 +4,8 @@ import itertools
 import math
 import numbers
 from collections.abc import Iterable
-from pathlib import Path
 
+from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
 
 
@@ -55,14 +55,3 @@ def memory(needed: float, remedy: str) -> None:
             f"this needs about {needed / 2**30:,.1f} GiB of memory, and "
             f"{available / 2**30:,.1f} GiB is available. {remedy}"
         )
-
-
-def available_memory() -> int:
-    import psutil
-
-    limits = [int(psutil.virtual_memory().available)]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):  # a container's limit
-        path = Path("/sys/fs/cgroup") / name
-        if path.is_file() and (text := path.read_text().strip()).isdigit():
-            limits.append(int(text))
-    return min(limits)

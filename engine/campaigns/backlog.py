@@ -7,11 +7,17 @@ measured speed, which differs a millionfold between grid points and machines.
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from vcgpu.engine.campaigns.grid import GridPoint
 from vcgpu.engine.campaigns.store import Chunks, tiling
 
 _FIRST_UNITS, _GROWTH = 16, 32
+
+
+class _Timing(NamedTuple):
+    units: int
+    seconds: float
 
 
 @dataclass
@@ -21,6 +27,19 @@ class _Entry:
     left: int  # units not yet stored, handed out or not
     unit_seconds: float
     next_size: int = _FIRST_UNITS
+    extremes: tuple[_Timing, ...] = ()  # of the smallest chunk and of the largest
+
+    def add_timing(self, timing: _Timing) -> None:
+        self.extremes = min((timing, *self.extremes)), max((timing, *self.extremes))
+
+    @property
+    def fixed_seconds(self) -> float:
+        """What a chunk takes however small it is, as on a device that it does not fill."""
+        small, large = self.extremes
+        if large.units < 1.5 * small.units:
+            return 0.0
+        slope = max(0.0, large.seconds - small.seconds) / (large.units - small.units)
+        return max(0.0, small.seconds - slope * small.units)
 
 
 class Backlog:
@@ -64,7 +83,8 @@ class Backlog:
             return
         if point.job.units > 1:
             entry.unit_seconds = max(seconds, 1e-6) / len(units)
-            fitting = int(self._seconds / entry.unit_seconds)
+            entry.add_timing(_Timing(len(units), seconds))
+            fitting = int(max(self._seconds, 2 * entry.fixed_seconds) / entry.unit_seconds)
             entry.next_size = max(1, min(fitting, max(entry.next_size, _GROWTH * len(units))))
         self.spent += len(units) * entry.unit_seconds
         self._expected += entry.left * entry.unit_seconds

@@ -2,12 +2,14 @@
 
 import contextlib
 import logging
+import platform
 import queue
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from vcgpu.engine.base.report import Progress, Warn
+from vcgpu.engine.base.version import __version__
 from vcgpu.engine.campaigns.task import Attempt, Task, perform
 from vcgpu.kernels.errors import BackendError, InputError, VcgpuError
 
@@ -79,7 +81,7 @@ def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
                 warn("The scheduler has no workers. Waiting for some to join.")
         while len(running) < max(room, 1) and (task := source()):
             with _as_our_error():
-                future = client.submit(perform, task, pure=False)
+                future = client.submit(_perform_on_worker, task, pure=False)
             running[future] = task
             future.add_done_callback(finished.put)
         if not running:
@@ -89,8 +91,24 @@ def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
         except queue.Empty:
             continue
         with _as_our_error():
-            outcome = future.result()
+            worker, outcome = future.result()
+        if outcome.chunk and outcome.chunk["version"] != __version__:
+            warn(
+                f"Worker {worker} has vcgpu {outcome.chunk['version']}, and this run "
+                f"{__version__}. Its chunks are stored with their version. "
+                "Install the same one everywhere."
+            )
         yield running.pop(future), outcome
+
+
+def _perform_on_worker(task: Task) -> tuple[str, Attempt]:
+    from distributed import get_worker
+
+    name = f"{get_worker().address} on {platform.node()}"
+    try:
+        return name, perform(task)
+    except BackendError as error:
+        raise BackendError(f"worker {name} cannot do its chunk: {error}") from error
 
 
 @contextlib.contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.cavity.sweep import HEAD, ROWS_AT_ONCE
+from vcgpu.engine.cavity.windows import HEAD, ROWS_AT_ONCE, FixedRows
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose, random_words, scaled
 
@@ -55,6 +55,7 @@ class Strata:
         self.groups = (-(-rows // ROWS_AT_ONCE)).astype(np.int32)
         # Few different widths, so that few programs are compiled.
         self.width = max(32, 1 << (self.expected.size - 1).bit_length())
+        self.fixed_rows = FixedRows(max(32, 1 << (int(rows[0]) - 1).bit_length()))
 
     def draw(self, source: Source, first_item: int, steps: int, room: int) -> tuple[Any, Any]:
         """Offsets and counts for `steps` steps, in tables with `room` rows."""

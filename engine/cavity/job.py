@@ -47,7 +47,7 @@ class PopdynJob(Job[ThresholdResult | CavityResult]):
     def run(
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> ThresholdResult | CavityResult:
-        plan = self.settings.plan(where, report)
+        plan = self.settings.plan(where, report, self.ensemble.degrees.mean)
 
         from vcgpu.engine.cavity import solutions  # JAX is slow to import, so bad input goes first
 

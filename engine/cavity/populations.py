@@ -13,7 +13,8 @@ from vcgpu.engine.cavity import runtime
 from vcgpu.engine.cavity.draws import Source, Strata, blocks_for, distinct_offsets
 from vcgpu.engine.cavity.packed import Packed
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.sweep import HEAD, Draws, Parameters, Rule, State, Statistics, Windows
+from vcgpu.engine.cavity.sweep import Draws, Parameters, Rule, State, Statistics
+from vcgpu.engine.cavity.windows import HEAD, Windows
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.errors import BackendError
 from vcgpu.kernels.random import Purpose
@@ -161,7 +162,8 @@ class Populations(Generic[Parameters, Statistics]):
         def windows(strata: Strata, item: int, per_sweep: int) -> Any:
             steps, room = sweeps * per_sweep, self._per_call * per_sweep
             tables = [strata.draw(source, item, steps, room) for source in group.sources]
-            return Windows._make((*map(np.stack, zip(*tables, strict=True)), strata.groups))
+            groups = strata.fixed_rows if self.plan.backend.name == "cuda" else strata.groups
+            return Windows._make((*map(np.stack, zip(*tables, strict=True)), groups))
 
         words = [s.words(_EDGE_ITEMS + first, self._per_call * looks, 3) for s in group.sources]
         edges: Any = np.stack([distinct_offsets(w, self._block, self._blocks) for w in words])

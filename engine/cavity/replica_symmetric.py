@@ -70,7 +70,7 @@ def _observe(product: Array, m1: Array, m2: Array, at: Conditions) -> Averages:
     z = m1 + (1 - m1) * q2
     both = b * p1 * p2 / z
     information = log(z) + both * jnp.log(b + _TINY) - p1 * m2 / z * log(m2) - p2 * m1 / z * log(m1)
-    return Averages._make([*map(mean, (p, p * q, site_entropy, both, information)), at.mu])
+    return Averages(p, p * q, site_entropy, both, information, at.mu)
 
 
 def _steer(at: Conditions, found: Averages) -> Conditions:

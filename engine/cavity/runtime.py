@@ -6,6 +6,7 @@ import threading
 from typing import Any
 
 import jax
+from jaxlib import xla_client
 
 from vcgpu.engine.cavity.sweep import Draws, Rule, State, advance
 from vcgpu.kernels.device.backend import Backend
@@ -24,16 +25,23 @@ _compiled: dict[Any, Any] = {}
 _compiling = threading.Lock()
 
 
+@functools.cache
+def _cpu() -> Any:
+    """A client of our own. Asking JAX for its CPU would open every GPU too, or fail on one."""
+    client: Any = xla_client.make_cpu_client()
+    return client.devices()[0]
+
+
 def devices(backend: Backend) -> list[Any]:
     if backend.name == "cpu":
-        return [jax.devices("cpu")[0]]
+        return [_cpu()]
     return [jax.devices("cuda")[index] for index in backend.device_ids]
 
 
 @functools.cache
 def _known_cpu_options() -> dict[str, str]:
     """They are no stable interface, and change only the speed, so an unknown one is dropped."""
-    with jax.default_device(jax.devices("cpu")[0]):
+    with jax.default_device(_cpu()):
         lowered = jax.jit(lambda: 0).lower()
     known = {}
     for name, value in _CPU_OPTIONS.items():
@@ -46,9 +54,10 @@ def _known_cpu_options() -> dict[str, str]:
 
 
 def program(rule: Rule[Any, Any], device: Any, state: State, draws: Draws, sweeps: Any) -> Any:
-    """`advance` compiled for these shapes. It does not depend on the ensemble or the parameters."""
-    key = rule, device, tuple(leaf.shape for leaf in jax.tree.leaves((state, draws)))
-    with _compiling:
+    """`advance` compiled for these shapes. It serves many ensembles, and any parameters."""
+    leaves, structure = jax.tree.flatten((state, draws))
+    key = rule, device, structure, tuple(leaf.shape for leaf in leaves)
+    with _compiling, jax.default_device(device):
         if key not in _compiled:
             options = _known_cpu_options() if device.platform == "cpu" else {}
             lowered = jax.jit(advance, static_argnums=0).lower(rule, state, draws, sweeps)

@@ -1,5 +1,9 @@
 """Compares JAX on a GPU with JAX on the CPU, from the same random numbers."""
 
+import contextlib
+import logging
+from collections.abc import Iterator
+
 import numpy as np
 
 from vcgpu.engine.cavity import runtime
@@ -18,13 +22,33 @@ def _statistics(backend: Backend) -> Floats:
     return np.array(solver.populations.run(2).statistics)
 
 
+@contextlib.contextmanager
+def _plugin_errors() -> Iterator[list[object]]:
+    """JAX only logs why a plugin failed to load, and then says that the backend is unknown."""
+    errors: list[object] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        if record.exc_info:
+            errors.append(record.exc_info[1])
+        return not record.exc_info
+
+    logger = logging.getLogger("jax._src.xla_bridge")
+    logger.addFilter(keep)
+    try:
+        yield errors
+    finally:
+        logger.removeFilter(keep)
+
+
 def check_device(index: int) -> str:
     """Gives the device's name. Sums are ordered differently there, so only rounding may differ."""
     gpu = Backend("cuda", 1, (), (index,))
     try:
-        name = str(runtime.devices(gpu)[0].device_kind)
-    except (RuntimeError, IndexError) as error:
-        raise ImportError("JAX has no working CUDA plugin") from error
+        with _plugin_errors() as logged:
+            name = str(runtime.devices(gpu)[0].device_kind)
+    except (RuntimeError, IndexError, AssertionError) as error:
+        reason = " ".join(str(logged[0] if logged else error).split())
+        raise ImportError(f"JAX has no working CUDA plugin ({reason})") from error
     if not np.allclose(_statistics(gpu), _statistics(cpu_backend(1)), rtol=1e-9, atol=1e-12):
         raise BackendError("the self-check failed: JAX's averages differ from the CPU's")
     return name

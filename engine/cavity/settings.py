@@ -7,11 +7,13 @@ from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.plan import POPULATIONS, Plan
 from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.device.selection import Workload
 from vcgpu.kernels.errors import InputError
 
 LEAST_POPULATION, MOST_POPULATION = 1024, 1 << 28
 MOST_SWEEPS = 10**7
 MOST_DEGREE, MOST_EXCESS_DEGREE = 10_000, 1000
+_COMPILING_SECONDS = 20.0  # allowed for XLA to compile a few programs for a GPU
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,13 @@ class PopulationSettings:
         needed = POPULATIONS * (48 * self.population + 256 * (self.sweeps or 0))
         checks.memory(needed, "Lower --population or --sweeps.")
 
-    def plan(self, where: Placement, report: Report) -> Plan:
+    def plan(
+        self, where: Placement, report: Report, mean_degree: float, solutions: int = 1
+    ) -> Plan:
         self.check_memory()
-        backend = where.choose(check_jax, report.warn)
+        updates = POPULATIONS * self.population * (200 + (self.sweeps or 64)) * solutions
+        work = Workload(updates * (1e-8 + 5e-10 * mean_degree), POPULATIONS, _COMPILING_SECONDS)
+        backend = where.choose(check_jax, work, report.warn)
         return Plan(self.population, self.sweeps, self.seed, backend, report)
 
 

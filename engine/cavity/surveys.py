@@ -21,7 +21,8 @@ from jax import Array
 
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Floats, Populations
-from vcgpu.engine.cavity.sweep import HEAD, Channels, Rule, mean
+from vcgpu.engine.cavity.sweep import Channels, Rule, folded
+from vcgpu.engine.cavity.windows import HEAD
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
@@ -60,12 +61,12 @@ def _site_powers(values: Array) -> list[Array]:
     return _squares(jnp.sqrt(jnp.sqrt(jnp.sqrt(values))))
 
 
-def _mean_log(values: Array) -> Array:
+def _folded_log(values: Array) -> Array:
     """One logarithm for a product of many: each is at least r, so none underflows."""
     product, *rows = values.reshape(HEAD, -1)
     for row in rows:
         product *= row
-    return jnp.log(product).sum() / values.size
+    return jnp.log(product) / HEAD
 
 
 def _observe(q: Array, first: Array, second: Array, at: Reweighting) -> Moments:
@@ -73,11 +74,11 @@ def _observe(q: Array, first: Array, second: Array, at: Reweighting) -> Moments:
 
     def fitted(powers: list[Array], fit: tuple[Any, ...]) -> Array:
         terms = [weight * power for weight, power in zip(fit, powers, strict=True)]
-        return mean(sum(terms[1:], terms[0]))
+        return folded(sum(terms[1:], terms[0]))
 
-    site = _mean_log(r + (1 - r) * q) - fitted(_site_powers(q), at.site_fit)
-    edge = _mean_log(1 - (1 - r) * both) - fitted(_squares(both), at.edge_fit)
-    return Moments(site, edge, [*map(mean, _site_powers(first))], [*map(mean, _squares(1 - first))])
+    site = _folded_log(r + (1 - r) * q) - fitted(_site_powers(q), at.site_fit)
+    edge = _folded_log(1 - (1 - r) * both) - fitted(_squares(both), at.edge_fit)
+    return Moments(site, edge, _site_powers(first), _squares(1 - first))
 
 
 SURVEYS = Rule(("product",), _update, _observe, steps_per_observation=4)

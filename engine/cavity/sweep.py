@@ -3,26 +3,21 @@
 A population is a ring of blocks, and a step replaces the oldest. Replacing all at once would
 oscillate, because the cavity map has a steep negative slope; a ring damps any slope that is
 smaller than its number of blocks.
-
-A new member needs a random number of random old ones. Drawing each separately is a slow gather, so
-the j-th inputs of a whole block are one window of the population, at a random offset, and the block
-is shuffled before it is stored. Every member still gets independent, uniform inputs. Degrees are
-stratified: the block is sorted by degree, and counts[j] members have more than j inputs.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from vcgpu.engine.cavity.packed import Packed
+from vcgpu.engine.cavity.windows import HEAD, Combine, FixedRows, Windows, combined, window
 
-ROWS_AT_ONCE = 4  # LLVM vectorises a loop over this many windows, and gives up on many more
-HEAD = 16  # the rare high degrees are worked out for the first 1 / HEAD of a block only
 Channels = tuple[Array, ...]
+Carried = TypeVar("Carried")
 Parameters = TypeVar("Parameters")
 Statistics = TypeVar("Statistics")
 
@@ -33,23 +28,16 @@ class Rule(Generic[Parameters, Statistics]):
 
     `update` makes members from their inputs, combined channel by channel as `combine` says. It
     also gives the factor by which a small perturbation grew, if it follows one.
-    `observe` gives statistics from the first channel: of sites, and of the two ends of edges.
+    `observe` gives terms from the first channel, of sites and of the two ends of edges. Their means
+    are the statistics. A term is a block of numbers, a `folded` block, or one number.
     The parameters and the statistics are named tuples of numbers.
     """
 
-    combine: tuple[Literal["sum", "product"], ...]
+    combine: tuple[Combine, ...]
     update: Callable[[Channels, Parameters], tuple[Channels, Array | float]]
     observe: Callable[[Array, Array, Array, Parameters], Statistics]
     steer: Callable[[Parameters, Statistics], Parameters] | None = None
     steps_per_observation: int = 1
-
-
-class Windows(NamedTuple):
-    """For each step and row, where its window starts and how many members use it."""
-
-    offsets: Array
-    counts: Array
-    groups: Array  # groups of rows that reach past the head, and groups in all
 
 
 class Draws(NamedTuple):
@@ -57,6 +45,10 @@ class Draws(NamedTuple):
     site: Windows
     edge_offsets: Array
     shuffle: Array
+
+    @property
+    def on_gpu(self) -> bool:
+        return isinstance(self.cavity.groups, FixedRows)
 
 
 class State(NamedTuple):
@@ -69,100 +61,109 @@ class Observed(NamedTuple):
     sites: Array  # the combined inputs of the last one
 
 
-def mean(values: Array) -> Array:
-    """Adding slices first is four times faster than XLA's own reduction on a CPU."""
+def folded(values: Array) -> Array:
+    """HEAD times fewer numbers, with the same mean.
+
+    Adding slices first is four times faster than XLA's own reduction on a CPU.
+    """
     rows = list(values.reshape(HEAD, -1).astype(jnp.float64))
-    return jnp.sum(sum(rows[1:], rows[0])) / values.size
+    return sum(rows[1:], rows[0]) / HEAD
 
 
-def _window(values: Array, offset: Array, size: int) -> Array:
-    return lax.dynamic_slice(values, (offset,), (size,), allow_negative_indices=False)
+def mean(values: Array) -> Array:
+    return folded(values).mean()
 
 
-def _combined(values: Array, how: str, windows: Windows, step: Array, block: int) -> Array:
-    neutral, operation = (0, jnp.add) if how == "sum" else (1, jnp.multiply)
-
-    def add_rows(group: Array, total: Array) -> Array:
-        rank = jnp.arange(total.size, dtype=jnp.int32)
-        for row in (ROWS_AT_ONCE * group + k for k in range(ROWS_AT_ONCE)):
-            inputs = _window(values, windows.offsets[step, row], total.size)
-            total = operation(total, jnp.where(rank < windows.counts[step, row], inputs, neutral))
-        return total
-
-    wide, every = windows.groups
-    head = lax.fori_loop(wide, every, add_rows, jnp.full(block // HEAD, neutral, values.dtype))
-    total = jnp.pad(head, (0, block - head.size), constant_values=neutral)
-    return jnp.asarray(lax.fori_loop(jnp.zeros_like(wide), wide, add_rows, total))
-
-
-def _step(
-    rule: Rule[Any, Any], state: State, draws: Draws, step: Array
-) -> tuple[State, Array | float]:
+def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tuple[Channels, Any]:
     block = draws.shuffle.size
     inputs = tuple(
-        _combined(values, how, draws.cavity, step, block)
+        combined(values, how, draws.cavity, step, block)
         .at[draws.shuffle]
         .get(mode="promise_in_bounds", wrap_negative_indices=False)
         for values, how in zip(state.members, rule.combine, strict=True)
     )
-    fresh, growth = rule.update(inputs, state.parameters.named())
-    start = (step % (state.members[0].size // block) * block,)
-    members = tuple(
-        lax.dynamic_update_slice(old, new, start, allow_negative_indices=False)
-        for old, new in zip(state.members, fresh, strict=True)
+    return rule.update(inputs, state.parameters.named())
+
+
+def _look(
+    rule: Rule[Any, Any], state: State, draws: Draws, growth: Array, index: Array
+) -> tuple[Packed[Any], Observed]:
+    """The steered parameters, and one row of statistics."""
+    values, block, at = state.members[0], draws.shuffle.size, state.parameters.named()
+    sites = combined(values, rule.combine[0], draws.site, index, block)
+    first, second = (window(values, draws.edge_offsets[index, end], block) for end in (0, 1))
+
+    def means(terms: list[Any]) -> Array:
+        terms = [folded(term) if jnp.size(term) == block else term for term in terms]
+        if draws.on_gpu:  # one kernel for all
+            return jnp.stack(jnp.broadcast_arrays(*terms)).mean(axis=1)
+        return jnp.stack([jnp.mean(term) for term in terms])
+
+    row = Packed.of((rule.observe(sites, first, second, at), growth), means)
+    steered = Packed.of(rule.steer(at, row.named()[0])) if rule.steer else state.parameters
+    return steered, Observed(row, sites)
+
+
+def _put(array: Array, part: Array, start: Array, axis: int) -> Array:
+    return lax.dynamic_update_slice_in_dim(
+        array, part, start, array.ndim + axis, allow_negative_indices=False
     )
-    return State(members, state.parameters), growth
 
 
-def advance_one(
+def _sweeps(
     rule: Rule[Any, Any], state: State, draws: Draws, sweeps: Array
 ) -> tuple[State, Observed]:
-    """`sweeps` sweeps of one population, which `draws` must have enough rows for."""
-    steps, block = rule.steps_per_observation, draws.shuffle.size
-    blocks = state.members[0].size // block
+    steps, block = rule.steps_per_observation, draws.shuffle.shape[-1]
+    blocks = state.members[0].shape[-1] // block
+    looks = blocks // steps
 
-    def observe(state: State, index: Array) -> tuple[Any, Array]:
-        values = state.members[0]
-        sites = _combined(values, rule.combine[0], draws.site, index, block)
-        first, second = (_window(values, draws.edge_offsets[index, end], block) for end in (0, 1))
-        return rule.observe(sites, first, second, state.parameters.named()), sites
+    def each(function: Callable[..., Any], index: Array, *arguments: Any) -> Any:
+        """Stores stay outside: vmap would make each a scatter into a copy of the population."""
 
-    def body(index: Array, carried: tuple[State, Observed]) -> tuple[State, Observed]:
-        def step(k: Array, so_far: tuple[State, Array]) -> tuple[State, Array]:
-            state, growth = _step(rule, so_far[0], draws, index * steps + k)
-            return state, so_far[1] + growth / steps
+        def of_one(*own: Any) -> Any:
+            return function(rule, *own, index)
 
-        state, growth = lax.fori_loop(
-            jnp.int32(0), jnp.int32(steps), step, (carried[0], jnp.zeros(()))
-        )
-        statistics, sites = observe(state, index)
-        row = Packed.of((statistics, growth))
-        table = replace(row, values=carried[1].statistics.values.at[index].set(row.values))
-        if rule.steer:
-            steered = rule.steer(state.parameters.named(), statistics)
-            state = State(state.members, Packed.of(steered))
-        return state, Observed(table, sites)
+        return (jax.vmap(of_one) if draws.on_gpu else of_one)(*arguments)
 
-    statistics, sites = jax.eval_shape(observe, state, jnp.int32(0))
-    table = Packed.of((statistics, 0.0), lambda row: jnp.zeros((len(draws.edge_offsets), len(row))))
-    start = state, Observed(table, jnp.zeros(sites.shape, sites.dtype))
-    result: tuple[State, Observed] = lax.fori_loop(
-        jnp.int32(0), sweeps * (blocks // steps), body, start
-    )
-    return result
+    def step(index: Array, state: State, growth: Array) -> tuple[State, Array]:
+        fresh, grown = each(_fresh, index, state, draws)
+        pairs = zip(state.members, fresh, strict=True)
+        members = tuple(_put(old, new, index % blocks * block, -1) for old, new in pairs)
+        return State(members, state.parameters), growth + grown / steps
+
+    def observation(index: Array, carried: tuple[State, Observed]) -> tuple[State, Observed]:
+        state, (table, _) = carried
+        state, growth = _repeat(steps, lambda k, s: step(index * steps + k, *s), (state, no_growth))
+        parameters, (row, sites) = each(_look, index, state, draws, growth)
+        table = replace(row, values=_put(table.values, row.values[..., None, :], index, -2))
+        return State(state.members, parameters), Observed(table, sites)
+
+    def sweep(index: Array, carried: tuple[State, Observed]) -> Any:
+        return _repeat(looks, lambda k, so_far: observation(index * looks + k, so_far), carried)
+
+    no_growth = jnp.zeros(draws.shuffle.shape[:-1])
+    _, shapes = jax.eval_shape(lambda: each(_look, jnp.int32(0), state, draws, no_growth))
+    row, sites = jax.tree.map(jnp.zeros_like, shapes)
+    rows = jnp.repeat(row.values[..., None, :], draws.edge_offsets.shape[-2], axis=-2)
+    # A GPU waits for the host at each turn of this loop, so it holds whole sweeps.
+    turns, turn = (sweeps, sweep) if draws.on_gpu else (sweeps * looks, observation)
+    return _repeat(turns, turn, (state, Observed(replace(row, values=rows), sites)))
+
+
+def _repeat(
+    times: Array | int, body: Callable[[Array, Carried], Carried], start: Carried
+) -> Carried:
+    return lax.fori_loop(jnp.int32(0), jnp.int32(times), body, start)
 
 
 def advance(
     rule: Rule[Any, Any], state: State, draws: Draws, sweeps: Array
 ) -> tuple[State, Observed]:
-    """`advance_one` for populations along a leading axis, which `groups` does not have."""
-    windows = Windows(0, 0, None)  # type: ignore[arg-type]
-    axes = Draws(windows, windows, 0, 0)  # type: ignore[arg-type]
-    if len(state.parameters.values) > 1:
-        return jax.vmap(advance_one, (None, 0, axes, None))(rule, state, draws, sweeps)
-    # vmap would turn each window into a gather: right for a GPU, and slow on a CPU.
+    """Sweeps the populations along the leading axis: all of a GPU's, or one on the CPU.
+
+    `draws` must have rows for that many sweeps.
+    """
+    if draws.on_gpu:
+        return _sweeps(rule, state, draws, sweeps)
     state, draws = jax.tree.map(lambda a: a[0] if a.ndim > 1 else a, (state, draws))
-    result: tuple[State, Observed] = jax.tree.map(
-        lambda a: a[None], advance_one(rule, state, draws, sweeps)
-    )
-    return result
+    return jax.tree.map(lambda a: a[None], _sweeps(rule, state, draws, sweeps))

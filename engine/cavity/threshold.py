@@ -42,7 +42,7 @@ def _update(inputs: Channels, unused: int) -> tuple[Channels, Array]:
 
 
 def _observe(total: Array, first: Array, second: Array, unused: int) -> Shares:
-    return Shares(mean(total < _FROZEN), mean(total < 2 * _FROZEN))
+    return Shares(total < _FROZEN, total < 2 * _FROZEN)
 
 
 def _start(uniform: Floats) -> tuple[NDArray[Any], ...]:
@@ -87,7 +87,7 @@ def _update_peaks(inputs: Channels, peaks: Any) -> tuple[Channels, float]:
 
 def _observe_peaks(total: Array, first: Array, second: Array, peaks: Any) -> Any:
     whole = total / peaks
-    return mean(whole != jnp.round(whole))
+    return whole != jnp.round(whole)
 
 
 PEAKED_FIELDS = Rule(("sum",), _update_peaks, _observe_peaks)

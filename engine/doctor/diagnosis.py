@@ -8,12 +8,13 @@ import numpy as np
 from vcgpu.engine.base.codec import FrozenDict
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.settings import check_jax
+from vcgpu.engine.doctor.benchmark import TRIALS, timings
 from vcgpu.engine.doctor.result import BackendStatus, DoctorResult, SelfCheck
 from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
-from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WIDTHS
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import driver
-from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.device.selection import Check, try_device
 from vcgpu.kernels.device.selfcheck import SEED
 from vcgpu.kernels.sampler.chains import Chains
@@ -23,21 +24,24 @@ from vcgpu.kernels.sampler.selfcheck import sampler_check
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[Check]] = {
-    "exact-batch": [*map(solver_check, WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
+    "exact-batch": [*map(solver_check, WARP_WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
     "anneal": [*map(sampler_check, PLANES)],
     "popdyn": [check_jax],
 }
 
 
-def diagnose(report: Report) -> DoctorResult:
+def diagnose(benchmark: bool, report: Report) -> DoctorResult:
     cpu, found = cpu_backend(), driver.probe()
     problem = _cpu_problem()
     checks = [SelfCheck("cpu", "known answers", problem is None, problem)]
     statuses = [BackendStatus("cpu", problem is None, cpu.devices, problem)]
 
-    advance, names = report.stage("GPU self-check", found.devices * len(_GPU_CHECKS)), {}
+    wanted = _GPU_CHECKS
+    if benchmark:  # compiling every variant would take most of the time
+        wanted = {name: [t.check for t in TRIALS if t.command == name] for name in _GPU_CHECKS}
+    advance, names = report.stage("GPU self-check", found.devices * len(wanted)), {}
     for index in range(found.devices):
-        for command, variants in _GPU_CHECKS.items():
+        for command, variants in wanted.items():
             for check in variants:
                 if (trial := try_device(check, index)).problem:
                     break
@@ -54,8 +58,14 @@ def diagnose(report: Report) -> DoctorResult:
         versions=FrozenDict(_versions(found)),
         backends=tuple(statuses),
         self_checks=tuple(checks),
+        benchmark=timings(_working, report) if benchmark else (),
         **report.common({}, cpu),
     )
+
+
+def _working(check: Check) -> Backend | None:
+    names = {i: n for i in range(driver.probe().devices) if (n := try_device(check, i).name)}
+    return Backend("cuda", 1, tuple(names.values()), tuple(names)) if names else None
 
 
 def _versions(found: driver.Driver) -> dict[str, str]:

@@ -24,6 +24,18 @@ class BackendStatus:
     remedy: str | None = None
 
 
+@dataclass(frozen=True)
+class Timing:
+    """Rates are in units a second, and `ratio` is the GPUs' over the CPU's."""
+
+    command: str
+    job: str
+    unit: str
+    cpu_rate: float
+    gpu_rate: float | None
+    ratio: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class DoctorResult(Result):
     command = "doctor"
@@ -31,6 +43,7 @@ class DoctorResult(Result):
     versions: Mapping[str, Any]
     backends: tuple[BackendStatus, ...]
     self_checks: tuple[SelfCheck, ...]
+    benchmark: tuple[Timing, ...] = ()
 
     def _summary(self) -> list[dict[str, Any]]:
         return [scalar_cells(vars(backend)) for backend in self.backends]

@@ -2,30 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from vcgpu.engine.base import checks, codec, sealed
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.job import Document, Job
 from vcgpu.engine.base.placement import Placement
-from vcgpu.engine.base.report import Report, Warn
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.version import __version__
 from vcgpu.engine.exact.averages import batch_result
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.rows import gather_rows
 from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.exact.totals import Totals
+from vcgpu.engine.exact.trial import solved_where_quickest
 from vcgpu.engine.graphs.ensembles import ensemble_from
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.kernels.batches import backtracking, minimum_covers
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.graph_queue import Advance
-from vcgpu.kernels.batches.minimum_covers import Solved, width_for
-from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS
+from vcgpu.kernels.batches.minimum_covers import Solved
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, warp_width_for, width_for
 from vcgpu.kernels.batches.recipe import Recipe
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
+
+Outcome = tuple[Totals, list[Solved | GroundStates]]  # the rows, if they are kept
+# In graphs on a core. Warps share a hard graph, but branch and bound leaves it to one slow thread.
+_WARP_SLOWDOWN, _THREAD_SLOWDOWN = 10, 1000
 
 
 @dataclass(frozen=True)
@@ -74,8 +79,8 @@ class BatchJob(Job[ExactBatchResult]):
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> ExactBatchResult:
         self.check_ahead(local=True)
-        settings, backend = self.settings, self._backend(where, report.warn)
-        totals, kept = self._solve(range(self.units), backend, report)
+        settings = self.settings
+        (totals, kept), backend = self._placed(range(self.units), where, report)
         rows = gather_rows(kept, settings.covered_counts, not settings.size_only) if kept else None
         result = batch_result(self.ensemble, settings, totals, self.parameters, backend, report)
         return replace(result, rows=rows)
@@ -83,8 +88,7 @@ class BatchJob(Job[ExactBatchResult]):
     def run_chunk(
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> Document:
-        backend = self._backend(where, report.warn)
-        totals, _ = self._solve(units, backend, report)
+        (totals, _), backend = self._placed(units, where, report)
         common = report.common(self.parameters | {"samples": None}, backend)
         return {**common, "command": self.command, "version": __version__, "totals": totals}
 
@@ -98,22 +102,27 @@ class BatchJob(Job[ExactBatchResult]):
         result = batch_result(ensemble_from(stored), settings, totals, stored, backend, report)
         return replace(result, seconds=sum(c["seconds"] for c in chunks), version=last["version"])
 
-    def _backend(self, where: Placement, warn: Warn) -> Backend:
+    def _placed(self, indices: range, where: Placement, report: Report) -> tuple[Outcome, Backend]:
         algorithm, n = self.settings.algorithm, self.settings.vertices
         if algorithm == "elimination":
             if where.backend == "cuda":
-                warn("Elimination runs on the CPU. --method branch-and-bound can use a GPU.")
-            return where.cpu()
+                report.warn("Elimination runs on the CPU. --method branch-and-bound can use a GPU.")
+            reason = None if where.backend == "cpu" else "elimination has no GPU kernel"
+            cpu = replace(where.cpu(), reason=reason)
+            return self._solve(indices, cpu, report.stage("graphs", len(indices))), cpu
+        check, slowdown = solver_check(warp_width_for(n)), _WARP_SLOWDOWN
         if algorithm == "branch-and-bound":
-            return where.choose(backtracking_check(width_for(n, BACKTRACKING_WIDTHS)), warn)
-        return where.choose(solver_check(width_for(n)), warn)
+            check, slowdown = (
+                backtracking_check(width_for(n, BACKTRACKING_WIDTHS)),
+                _THREAD_SLOWDOWN,
+            )
+        solve, later = partial(self._solve, indices), self.units - indices.stop
+        return solved_where_quickest(solve, len(indices), later, slowdown, where, check, report)
 
-    def _solve(
-        self, indices: range, backend: Backend, report: Report
-    ) -> tuple[Totals, list[Solved | GroundStates]]:
+    def _solve(self, indices: range, backend: Backend, advance: Advance) -> Outcome:
         settings, totals, kept = self.settings, Totals(), []
         counting = not settings.size_only
-        for chunk in self._chunks(indices, backend, report.stage("graphs", len(indices))):
+        for chunk in self._chunks(indices, backend, advance):
             if isinstance(chunk, GroundStates):
                 totals += Totals.of_states(chunk, counting)
             else:

@@ -15,7 +15,6 @@ from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.records import Verdict
-from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
 
 _SIGMAS = 4.0
@@ -57,13 +56,13 @@ def references(
     covered: int,
     temperatures: Sequence[float],
     seed: int,
-    backend: Backend,
+    where: Placement,
     report: Report,
 ) -> list[Reference]:
     n = graph.vertices
     if not 0 < covered < n:
         return [Reference()] * len(temperatures)
-    cavity = _population_dynamics(ensemble, covered / n, temperatures, seed, backend, report)
+    cavity = _population_dynamics(ensemble, covered / n, temperatures, seed, where, report)
     advance = report.stage("belief propagation", len(temperatures))
     propagation, small = BeliefPropagation(graph, covered), []
     if any(holds for _, holds in cavity):
@@ -82,17 +81,17 @@ def _population_dynamics(
     x: float,
     temperatures: Sequence[float],
     seed: int,
-    backend: Backend,
+    where: Placement,
     report: Report,
 ) -> list[tuple[Estimate | None, bool | None]]:
     """The ensemble's energy at each temperature, and whether the RS solution holds there."""
     from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
 
-    where = Placement("cpu" if backend.name == "cpu" else "auto", backend.threads)
     found: list[tuple[Estimate | None, bool | None]] = [(None, None)] * len(temperatures)
     try:
         check_degrees(ensemble.degrees)
-        plan = PopulationSettings(16_384, None, seed).plan(where, report).silent()
+        settings = PopulationSettings(16_384, None, seed)
+        plan = settings.plan(where, report, ensemble.degrees.mean, len(temperatures)).silent()
         solver = ReplicaSymmetric(plan, ensemble.degrees)
         advance = report.stage("population dynamics", len(temperatures))
         for index, temperature in enumerate(temperatures):

@@ -2,7 +2,7 @@
 
 import contextlib
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,7 @@ from vcgpu.engine.sampling.verdicts import judged
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.programs import planes_for
 from vcgpu.kernels.sampler.selfcheck import sampler_check
+from vcgpu.kernels.sampler.workload import sampling_workload
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,10 @@ class AnnealJob(Job[AnnealResult]):
         s, ensemble, (given,) = self.settings, self.source.ensemble, self.source.graphs()
         graph = given.graph
         n, covered = graph.vertices, round(s.x * graph.vertices)
-        backend = where.choose(sampler_check(planes_for(int(graph.degrees.max()))), report.warn)
+        sweeps = s.sweeps * len(s.T) // s.rungs
+        work = sampling_workload(n, len(graph.edges), s.replicas, s.rungs, sweeps)
+        check = sampler_check(planes_for(int(graph.degrees.max())))
+        backend = where.choose(check, work, report.warn)
         chains = Chains(n, graph.edges, covered, s.replicas, self.seed, backend, s.rungs)
         with contextlib.closing(chains):
             schedule = Schedule(chains, s.T, s.sweeps)
@@ -74,7 +78,8 @@ class AnnealJob(Job[AnnealResult]):
             lowest, best = chains.best()
         expected = [Reference()] * len(s.T)
         if s.check:
-            expected = references(graph, ensemble, covered, s.T, self.seed, backend, report)
+            aside = replace(where, backend="auto") if where.backend == "cuda" else where
+            expected = references(graph, ensemble, covered, s.T, self.seed, aside, report)
         return AnnealResult(
             vertices=n,
             edges=len(graph.edges),

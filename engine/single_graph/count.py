@@ -22,6 +22,7 @@ from vcgpu.engine.single_graph.evaluation import (
 from vcgpu.engine.single_graph.problem import Problem
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
 from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
@@ -102,7 +103,7 @@ def _circuit(n: int, edges: Words, absent: np.ndarray, largest_only: bool, clock
         np.cumsum(~absent, dtype=np.uint32) - np.uint32(1),
     )
     kept = place[edges[~absent[edges].any(axis=1)]]
-    states = min(MOST_STATES, checks.available_memory() // STATE_BYTES) if n > 32 else MOST_STATES
+    states = min(MOST_STATES, available_memory() // STATE_BYTES) if n > 32 else MOST_STATES
     found = compile_circuit(names.size, kept, largest_only, largest_only, states, clock)
     if isinstance(found, Circuit):
         return Circuit(**vars(found) | {"vertex": names[found.vertex]})

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output
-from vcgpu.kernels.batches.minimum_covers import Solved, width_for
-from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, backtracking_program
+from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output, Worker
+from vcgpu.kernels.batches.minimum_covers import Solved
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, backtracking_program, width_for
 from vcgpu.kernels.batches.recipe import Recipe
+from vcgpu.kernels.batches.thread_workers import CpuWorker, GpuThreadWorker, with_largest_chunk
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.gpu import Gpu
 
 MOST_VERTICES = 64 * BACKTRACKING_WIDTHS[-1]
 MINIMUM_COVER = 2**32 - 1  # in place of a size, as kMinimumCover in jobs.hpp
@@ -50,8 +53,14 @@ def backtrack(
         Output(np.uint64, (columns,)),
     )
     words = _native.backtracking_words(width)
-    kernel = Kernel("backtrack_graphs", backtracking_program, width, words, inputs, outputs)
-    for first_index, arrays in graph_queue.run(kernel, recipe, indices, backend, advance):
+    kernel = Kernel("backtrack_graphs", width, words, inputs, outputs)
+
+    def on_gpu(graphs: int, gpu: Gpu) -> Worker:
+        make = partial(GpuThreadWorker, recipe, kernel, backtracking_program(width), gpu=gpu)
+        return with_largest_chunk(make, kernel, graphs, gpu)
+
+    on_cpu = partial(CpuWorker, recipe, kernel)
+    for first_index, arrays in graph_queue.run(on_cpu, on_gpu, indices, backend, advance):
         yield GroundStates(first_index, *arrays)
 
 

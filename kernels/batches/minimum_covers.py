@@ -1,17 +1,21 @@
 """The minimum covers of a range of a recipe's graphs, by branch and reduce."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output
-from vcgpu.kernels.batches.programs import WIDTHS, covers_program
+from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output, Worker
+from vcgpu.kernels.batches.programs import WIDTHS, warp_width_for, width_for
 from vcgpu.kernels.batches.recipe import Model, Recipe
+from vcgpu.kernels.batches.thread_workers import CpuWorker, with_largest_chunk
+from vcgpu.kernels.batches.warp_worker import WarpWorker
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.gpu import Gpu
 
 MOST_VERTICES = 64 * WIDTHS[-1]
 
@@ -30,10 +34,6 @@ class Solved:
     degree: NDArray[np.uint32] | None = None  # of each vertex
     without_limbs: NDArray[np.uint64] | None = None  # the minimum covers that leave each one out
     nodes: NDArray[np.uint64] | None = None
-
-
-def width_for(vertices: int, widths: Sequence[int] = WIDTHS) -> int:
-    return next(width for width in widths if vertices <= 64 * width)
 
 
 def given_graphs(
@@ -56,7 +56,7 @@ def solve(
     by_vertex: bool = False,
 ) -> Iterator[Solved]:
     n, width = recipe.vertices, width_for(recipe.vertices)
-    size_only, with_count, limbs = _native.slot_shape(width)
+    *thread_words, limbs = _native.slot_shape(width)
     outputs = (
         Output(np.uint32),
         Output(np.uint32, wanted=counting),
@@ -64,7 +64,15 @@ def solve(
         Output(np.uint32, (n,), by_vertex),
         Output(np.uint64, (n, limbs), by_vertex),
     )
-    words, detail = with_count if counting else size_only, np.uint32(counting + by_vertex)
-    kernel = Kernel("solve_graphs", covers_program, width, words, (detail,), outputs)
-    for first_index, arrays in graph_queue.run(kernel, recipe, indices, backend, advance):
+    detail = np.uint32(counting + by_vertex)
+    kernel = Kernel("solve_graphs", width, thread_words[counting], (detail,), outputs)
+
+    def on_gpu(graphs: int, gpu: Gpu) -> Worker:
+        words = _native.warp_slot_shape(warp_width_for(n))[counting]
+        for_warps = replace(kernel, width=warp_width_for(n), slot_words=words)
+        make = partial(WarpWorker, recipe, for_warps, gpu=gpu)
+        return with_largest_chunk(make, kernel, graphs, gpu)
+
+    on_cpu = partial(CpuWorker, recipe, kernel)
+    for first_index, arrays in graph_queue.run(on_cpu, on_gpu, indices, backend, advance):
         yield Solved(first_index, *arrays[: 5 if by_vertex else 3])

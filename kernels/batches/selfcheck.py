@@ -4,13 +4,13 @@ import numpy as np
 
 from vcgpu.kernels.batches import minimum_covers
 from vcgpu.kernels.batches.backtracking import MINIMUM_COVER, backtrack
-from vcgpu.kernels.batches.recipe import Model, Recipe
+from vcgpu.kernels.batches.recipe import Model, Recipe, generate_edges
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
 
 
-def _solver_outputs(backend: Backend, width: int) -> Outputs:
-    n = 64 * width - 3
+def _solver_outputs(backend: Backend, warp_width: int) -> Outputs:
+    n = 32 * warp_width - 3
     recipes = (
         Recipe(Model.EDGES, n, SEED, lowest=n // 2 + 60, most_edges=n // 2 + 60),
         Recipe(Model.DEGREES, n, SEED, lowest=2, most_edges=n, pairings=1),
@@ -23,6 +23,20 @@ def _solver_outputs(backend: Backend, width: int) -> Outputs:
     for chunk in minimum_covers.solve(recipes[0], range(3), True, backend, by_vertex=True):
         yield "degrees", np.asarray(chunk.degree)
         yield "counts by vertex", np.asarray(chunk.without_limbs)
+    for chunk in minimum_covers.solve(_hard_graphs(n), range(2), True, backend):
+        yield "covers of shared searches", chunk.cover_size
+        yield "backbones of shared searches", chunk.backbone_size
+        yield "counts of shared searches", chunk.count_limbs
+
+
+def _hard_graphs(n: int) -> Recipe:
+    """Warps share their searches. The vertices are spread over all words of a set."""
+    core = min(n, 48)
+    regular = Recipe(
+        Model.DEGREES, core - core % 2, SEED, lowest=8, most_edges=4 * core, pairings=1
+    )
+    spread = np.linspace(0, n - 1, core).astype(np.uint32)
+    return minimum_covers.given_graphs(n, [spread[generate_edges(regular, i)] for i in range(2)])
 
 
 def _backtracking_outputs(backend: Backend, width: int) -> Outputs:
@@ -37,8 +51,8 @@ def _backtracking_outputs(backend: Backend, width: int) -> Outputs:
                 yield "counts", chunk.count_limbs
 
 
-def solver_check(width: int) -> KernelCheck:
-    return KernelCheck(_solver_outputs, width)
+def solver_check(warp_width: int) -> KernelCheck:
+    return KernelCheck(_solver_outputs, warp_width)
 
 
 def backtracking_check(width: int) -> KernelCheck:

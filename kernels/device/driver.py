@@ -2,10 +2,22 @@
 
 import ctypes
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 _NO_DEVICE = 100  # CUDA_ERROR_NO_DEVICE
 _STUB_LIBRARY = 34  # CUDA_ERROR_STUB_LIBRARY: a toolkit's placeholder, on a machine with no driver
+_PROCESSORS, _MAJOR, _MINOR = 16, 75, 76  # of CUdevice_attribute
+_LEAST_FOR_CUDA_13 = (7, 5)  # its compiler rejects older cards, such as the P100 and the V100
+_CUDA_13_PACKAGES = ("cupy-cuda13x", "jax-cuda13-plugin", "jax-cuda13-pjrt")
+
+
+@dataclass(frozen=True)
+class Card:
+    """The defaults, for a driver that does not say, are those of a small recent one."""
+
+    capability: tuple[int, int] = _LEAST_FOR_CUDA_13
+    processors: int = 40
 
 
 @dataclass(frozen=True)
@@ -14,11 +26,27 @@ class Driver:
     version: int = 0  # 1000 major + 10 minor, of the newest CUDA that it supports
     problem: str | None = None
     broken: bool = False  # as opposed to simply absent
+    cards: tuple[Card, ...] = ()
+
+    def card(self, index: int) -> Card:
+        return self.cards[index] if self.cards else Card()
+
+    def needs_cuda_12(self, index: int) -> bool:
+        return 0 < self.version < 13000 or self.card(index).capability < _LEAST_FOR_CUDA_13
 
     @property
     def install_command(self) -> str:
-        extra = "cuda12" if 0 < self.version < 13000 else "cuda13"
-        return f'pip install ".[{extra}]"'
+        extra = "cuda12" if any(map(self.needs_cuda_12, range(self.devices or 1))) else "cuda13"
+        install = f'pip install ".[{extra}]"'
+        if extra == "cuda12" and (unfit := _installed(_CUDA_13_PACKAGES)):
+            return f"pip uninstall {' '.join(unfit)} && {install}"  # the two would share files
+        return install
+
+
+def _installed(packages: Sequence[str]) -> list[str]:
+    from importlib import metadata
+
+    return [name for name in packages if any(metadata.distributions(name=name))]
 
 
 @functools.cache
@@ -35,4 +63,17 @@ def probe() -> Driver:
         return Driver(0, version.value, problem, broken=True)
     if count.value == 0:
         return Driver(0, version.value, "no GPU is visible (check CUDA_VISIBLE_DEVICES)")
-    return Driver(count.value, version.value)
+    cards = tuple(_card(library, index) for index in range(count.value))
+    return Driver(count.value, version.value, cards=cards)
+
+
+def _card(library: ctypes.CDLL, index: int) -> Card:
+    device, values = (
+        ctypes.c_int(),
+        {name: ctypes.c_int() for name in (_MAJOR, _MINOR, _PROCESSORS)},
+    )
+    if not hasattr(library, "cuDeviceGet") or library.cuDeviceGet(ctypes.byref(device), index):
+        return Card()
+    if any(library.cuDeviceGetAttribute(ctypes.byref(v), n, device) for n, v in values.items()):
+        return Card()
+    return Card((values[_MAJOR].value, values[_MINOR].value), values[_PROCESSORS].value)

@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from vcgpu.kernels.device.program import Program
 from vcgpu.kernels.errors import BackendError
 
 DeviceArray = Any
-BLOCK = 128
+WARP, BLOCK = 32, 128
 
 
 class OutOfDeviceMemory(BackendError):
@@ -39,8 +39,9 @@ class Gpu:
     def _current(self) -> Iterator[None]:
         cuda = self._cupy.cuda
         try:
-            with cuda.Device(self.index):
-                yield
+            # Not `with`: going back would open the last device, which may be someone else's.
+            cuda.Device(self.index).use()
+            yield
         except cuda.memory.OutOfMemoryError as error:
             raise OutOfDeviceMemory(
                 f"GPU {self.index} is out of memory ({error}). Use a smaller N or fewer replicas, "
@@ -65,6 +66,10 @@ class Gpu:
         with self._current():
             return self._cupy.zeros(shape, dtype=dtype)
 
+    def clear(self, array: DeviceArray) -> None:
+        with self._current():
+            array.fill(0)
+
     def upload(self, array: NDArray[Any]) -> DeviceArray:
         with self._current():
             return self._cupy.asarray(np.ascontiguousarray(array))
@@ -74,13 +79,36 @@ class Gpu:
         with self._current():
             return np.asarray(self._cupy.asnumpy(array))
 
-    def launch(self, program: Program, name: str, threads: int, rows: int, *arguments: Any) -> None:
-        """Starts `rows` rows of at least `threads` threads, and does not wait.
+    def launch(
+        self, program: Program, name: str, threads: int, rows: int, *arguments: Any,
+        block: int = BLOCK,
+    ) -> None:  # fmt: skip
+        """Starts `rows` rows of at least `threads` threads, in whole blocks, and does not wait.
 
         CuPy checks no argument: pass contiguous device arrays, and NumPy scalars of the exact type.
         """
         if threads > 0:
-            block = min(BLOCK, threads)
             with self._current():
                 kernel = _kernel(self._cupy, program, name)
                 kernel((-(-threads // block), rows), (block,), arguments)
+
+    def capture(self, launches: Callable[[], None]) -> Callable[[], None]:
+        """Records launches as a CUDA graph, without running them. Gives what replays them."""
+        with self._current(), self._cupy.cuda.Stream(non_blocking=True) as stream:
+            stream.begin_capture()
+            try:
+                launches()
+            finally:
+                graph = stream.end_capture()
+
+        def replay() -> None:
+            with self._current():
+                graph.launch()
+
+        return replay
+
+
+def release(gpus: Sequence[Gpu]) -> None:
+    """Ends a job. The first device is left current, as CuPy's other users expect."""
+    for gpu in reversed(gpus):
+        gpu.release_memory()

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.device.gpu import Gpu
+from vcgpu.kernels.device.gpu import Gpu, release
 from vcgpu.kernels.device.threads import StopFlag, in_order
-from vcgpu.kernels.random import Purpose, random_words, scaled
+from vcgpu.kernels.sampler.gpu_words import on_gpu
 from vcgpu.kernels.sampler.layouts import Words, build_layouts
 from vcgpu.kernels.sampler.programs import PLANES
-from vcgpu.kernels.sampler.replica_words import WORD, CpuWords, GpuWords, LoneChain, ReplicaWords
+from vcgpu.kernels.sampler.replica_words import WORD, CpuWords, LoneChain, ReplicaWords
 
 MOST_REPLICAS = 1 << 16
 MOST_WORDS = (1 << 16) - 1  # on all rungs together: the height of a CUDA grid
@@ -55,7 +55,7 @@ class Chains:
         shares = [streams[:, part].ravel().astype(np.uint32) for part in self._parts]
         on_cpu = LoneChain if replicas * rungs == 1 and LoneChain.suits(self.layouts) else CpuWords
         self._held: list[ReplicaWords] = [
-            GpuWords(self.layouts, share, seed, gpu)
+            on_gpu(self.layouts, share, seed, gpu)
             for share, gpu in zip(shares, self._gpus, strict=False)
         ] or [on_cpu(self.layouts, shares[0], seed, backend.threads)]
 
@@ -101,13 +101,7 @@ class Chains:
 
     def sweep(self, count: int) -> Words:
         """The uncovered edges after each of `count` sweeps: (count, rungs, replicas)."""
-        first = self.sweeps_done
-        partners = np.zeros((2, max(layout.partners.size for layout in self.layouts)), np.uint32)
-        for row, layout in zip(partners, self.layouts, strict=True):
-            row[: layout.partners.size] = layout.partners
-        words = random_words(self.seed, Purpose.class_shift, first, count, partners.shape[1])
-        shifts = scaled(words, partners[(first + np.arange(count)) % 2])
-        energies = [held.sweep(first, shifts) for held in self._held]
+        energies = [held.sweep(self.sweeps_done, count) for held in self._held]
         self.sweeps_done += count
         return self._by_replica(energies)
 
@@ -143,5 +137,4 @@ class Chains:
 
     def close(self) -> None:
         self._held.clear()
-        for gpu in self._gpus:
-            gpu.release_memory()
+        release(self._gpus)

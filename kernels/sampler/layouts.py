@@ -15,6 +15,7 @@ from vcgpu.kernels.device.threads import in_order
 
 Words = NDArray[np.uint32]
 RANDOM_FREE_SWAPS = 2
+_HEADER_WORDS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,13 @@ class Layout:
     def arrays(self) -> tuple[Words, ...]:
         lists = self.row_start, self.neighbours, self.tails, self.heads, self.loose, self.source
         return self.sides, *lists
+
+    def packed(self) -> Words:
+        """As `PackedLayout` in packed_layout.hpp."""
+        arrays = [array.ravel() for array in self.arrays()]
+        starts = _HEADER_WORDS + np.cumsum([array.size for array in arrays[:-1]], dtype=np.uint64)
+        sizes = np.array([self.vertex_at.size, len(self.sides), self.free_swaps, 0], np.uint32)
+        return np.concatenate([starts.view(np.uint32), sizes, *arrays])
 
 
 def build_layouts(vertices: int, edges: Words, seed: int, threads: int) -> tuple[Layout, Layout]:

@@ -1,20 +1,15 @@
-"""Words of replicas that live on one device, and the launches that sweep them."""
+"""Words of replicas that live in one place, and how the CPU sweeps them."""
 
 from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 from numpy import uint32 as u32
-from numpy import uint64 as u64
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.device.gpu import Gpu
 from vcgpu.kernels.sampler.layouts import Layout, Words
-from vcgpu.kernels.sampler.programs import planes_for, sampler_program
 
 WORD = 32  # replicas in a word
-_EDGES_PER_THREAD = 64  # at most kMostEdgeLoads; fewer means more threads but more atomic adds
-_FREE_SWAPS_PER_LAUNCH = 256
 _UNKNOWN = np.zeros(0, u32)
 
 
@@ -33,8 +28,8 @@ class ReplicaWords(ABC):
     def to_host(self, array: Any) -> Words: ...
 
     @abstractmethod
-    def sweep(self, first_sweep: int, shifts: Words) -> Any:
-        """Starts a sweep for each row of `shifts`. Gives their energies, (sweeps, words, 32)."""
+    def sweep(self, first_sweep: int, count: int) -> Any:
+        """Starts `count` sweeps. Gives their energies, (count, words, 32)."""
 
     @abstractmethod
     def trade(self, layout: int, masks: Words, distance: int) -> None:
@@ -65,13 +60,13 @@ class CpuWords(ReplicaWords):
         super().load(spins, best, lowest)
         self._energy = _UNKNOWN  # after the last sweep
 
-    def sweep(self, first_sweep: int, shifts: Words) -> Words:
-        energy = np.zeros((len(shifts), self.words, WORD), u32)
+    def sweep(self, first_sweep: int, count: int) -> Words:
+        energy = np.zeros((count, self.words, WORD), u32)
         # Starting a thread takes as long as sweeping some thousands of vertices.
-        worthwhile = 1 + len(shifts) * self.words * (self.vertices + 256) // 20_000
+        worthwhile = 1 + count * self.words * (self.vertices + 256) // 20_000
         _native.run_sweeps(
             self.even, self.odd, self.spins, self.best, self.lowest, self.odds, self.streams,
-            self.seed, first_sweep, shifts, energy, self._energy, min(self.threads, worthwhile),
+            self.seed, first_sweep, energy, self._energy, min(self.threads, worthwhile),
         )  # fmt: skip
         self._energy = energy[-1:].copy()
         return energy
@@ -96,63 +91,16 @@ class LoneChain(CpuWords):
         self._cells = np.zeros((2, self.vertices + self._PADDING), np.uint8)
         self._before: int | None = None  # the energy, once the cells are filled
 
-    def sweep(self, first_sweep: int, shifts: Words) -> Words:
+    def sweep(self, first_sweep: int, count: int) -> Words:
         if self._before is None:
             here = first_sweep % 2
             layout = self.odd if here else self.even
             self._before = _native.fill_cells(layout, self.spins[here], self._cells[here])
-        energy = np.zeros((len(shifts), 1, WORD), u32)
+        energy = np.zeros((count, 1, WORD), u32)
         _native.run_lone_sweeps(
             self.even, self.odd, self._cells, self.spins, self.best, self.lowest, self.odds,
-            int(self.streams[0]), self.seed, first_sweep, shifts, energy, self._before,
+            int(self.streams[0]), self.seed, first_sweep, energy, self._before,
             self.threads,
         )  # fmt: skip
         self._before = int(energy[-1, 0, 0])
         return energy
-
-
-class GpuWords(ReplicaWords):
-    def __init__(self, layouts: tuple[Layout, Layout], streams: Words, seed: int, gpu: Gpu) -> None:
-        self.gpu = gpu
-        super().__init__(layouts, streams, seed)
-        self.arrays = [[gpu.upload(array) for array in layout.arrays()] for layout in layouts]
-        self.improved = gpu.zeros(self.words, u32)
-        self.program = sampler_program(planes_for(int(layouts[0].sides[:, 3].max())))
-
-    def to_device(self, array: Words) -> Any:
-        return self.gpu.upload(array)
-
-    def to_host(self, array: Any) -> Words:
-        return self.gpu.download(array)
-
-    def _launch(self, kernel: str, threads: int, *arguments: Any) -> None:
-        self.gpu.launch(self.program, kernel, threads, self.words, *arguments)
-
-    def sweep(self, first_sweep: int, shifts: Words) -> Any:
-        energy = self.gpu.zeros((len(shifts), self.words, WORD), u32)
-        for step, row in enumerate(shifts):
-            self._sweep_once(first_sweep + step, row, energy[step])
-        return energy
-
-    def _sweep_once(self, sweep: int, shifts: Words, energy: Any) -> None:
-        here, n = sweep % 2, u32(self.vertices)
-        layout, spins = self.layouts[here], self.spins[here]
-        sides, row_start, neighbours, tails, heads, loose, source = self.arrays[here]
-        graph = sides, u32(len(layout.sides)), row_start, neighbours
-        chain = spins, n, self.odds, self.streams, u64(self.seed), u64(sweep)
-
-        for colour, pairs in enumerate(layout.pairs.tolist()):
-            self._launch("swap_class", pairs, *graph, *chain, u32(colour), shifts[colour])
-        for turn in range(0, layout.free_swaps, _FREE_SWAPS_PER_LAUNCH):
-            turns = u32(turn), u32(min(turn + _FREE_SWAPS_PER_LAUNCH, layout.free_swaps))
-            self._launch("swap_free", 1, *graph, *chain, loose, u32(layout.loose.size), *turns)
-        edges = layout.tails.size
-        threads = -(-edges // _EDGES_PER_THREAD)
-        self._launch("measure", threads, spins, n, tails, heads, u32(edges), u32(threads), energy)
-        self._launch("record", 1, energy, self.lowest[here], self.improved)
-        kept = self.best[here], self.spins[1 - here]
-        self._launch("carry", self.vertices, spins, n, self.improved, source, *kept)
-
-    def trade(self, layout: int, masks: Words, distance: int) -> None:
-        arguments = self.spins[layout], u32(self.vertices), self.gpu.upload(masks), u32(distance)
-        self._launch("trade", self.vertices, *arguments)

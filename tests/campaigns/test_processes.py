@@ -12,6 +12,7 @@ import pytest
 
 import vcgpu
 from tests.cli.test_processes import MAIN
+from vcgpu.kernels.device import driver
 
 LONG_BATCH = 'command = "exact-batch"\nparameters = {c = 2, samples = 60000}\ngrid.N = [30, 40]'
 GROWING_CHUNKS = 'command = "exact-batch"\nparameters.samples = 99\ngrid.N = [30, 300]'
@@ -124,6 +125,29 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(config, out, start, t
     assert results(vcgpu.run(path, tmp_path / "far", scheduler=address)) == results(
         vcgpu.run(path, tmp_path / "near")
     )
+
+
+@pytest.fixture
+def cluster():
+    """Its worker is a thread of this process, and so sees what a test patches."""
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as made:
+        yield made.scheduler_address, made.workers[0].address
+
+
+def test_a_worker_without_a_gpu_is_named(config, out, cluster, monkeypatch):
+    monkeypatch.setattr(driver, "probe", lambda: driver.Driver(problem="no GPU is visible"))
+    with pytest.raises(vcgpu.BackendError, match=f"worker {cluster[1]} on .*no GPU is visible"):
+        vcgpu.run(config(), out, scheduler=cluster[0], backend="cuda")
+
+
+def test_a_worker_of_another_version_is_named(config, out, cluster, monkeypatch):
+    monkeypatch.setattr("vcgpu.engine.exact.job.__version__", "9.9")
+    (warning,) = vcgpu.run(config(), out, scheduler=cluster[0]).warnings
+    assert f"Worker {cluster[1]}" in warning
+    assert f"has vcgpu 9.9, and this run {vcgpu.__version__}" in warning
 
 
 def results(run):

@@ -23,8 +23,8 @@ def install_double(monkeypatch, build_folder):
         double = CupyDouble(build_folder, **settings)
         monkeypatch.setitem(sys.modules, "cupy", double)
         monkeypatch.setattr(driver, "probe", lambda: driver.Driver(devices, 13000))
-        selection.try_device.cache_clear()
+        selection.forget_trials()
         return double
 
     yield install
-    selection.try_device.cache_clear()
+    selection.forget_trials()

@@ -1,9 +1,9 @@
 """Stands in for CuPy: builds the real .cu files for the host, and runs their threads shuffled.
 
-It checks what CuPy does not: the count, type and layout of the arguments, and their device.
+It checks what CuPy does not: the count, type and layout of the arguments, their device, and that
+a captured graph's arrays still exist. host_block.hpp runs the barriers and the warp operations.
 """
 
-import contextlib
 import ctypes
 import hashlib
 import os
@@ -15,7 +15,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
-_KERNEL = re.compile(r'extern "C" __global__ void (\w+)\(([^)]*)\)')
+KERNEL = re.compile(
+    r'extern "C" __global__ void\s+(?:__launch_bounds__\(\w+\)\s+)?(\w+)\(([^)]*)\)'
+)
 _TYPES = {"u32": np.dtype(np.uint32), "u64": np.dtype(np.uint64)}
 _PRELUDE = Path(__file__).with_name("host_launch.hpp")
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
@@ -30,16 +32,45 @@ class CUDARuntimeError(RuntimeError):
 
 
 class DeviceArray:
-    """Can be sliced, and nothing else: the host must not read it by accident."""
+    """Can be sliced and filled, and nothing else: the host must not read it by accident."""
 
     def __init__(self, values, device, base=None):
         self.values, self.device, self.base = values, device, base
 
     def __getitem__(self, key):
-        return DeviceArray(self.values[key], self.device, self)
+        return DeviceArray(self.values[key], self.device, self.base or self)
+
+    def fill(self, value):
+        self.values.fill(value)
 
     def __array__(self, *args, **kwargs):
         raise TypeError("a device array was read without a copy to the host")
+
+
+class _Stream:
+    """Only for capture."""
+
+    def __init__(self, cupy, *, non_blocking):
+        self.cupy = cupy
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        assert self.cupy.captured is None, "a capture was left open"
+
+    def begin_capture(self):
+        self.cupy.captured = []
+
+    def end_capture(self):
+        cupy, nodes, self.cupy.captured = self.cupy, self.cupy.captured, None
+
+        def launch():
+            cupy.replays += 1
+            for node in nodes:
+                node()
+
+        return SimpleNamespace(launch=launch)
 
 
 class CupyDouble:
@@ -48,10 +79,12 @@ class CupyDouble:
         self.reported_free = None  # to promise more than there is, as a busy device does
         self.edit_source = lambda source: source
         self.rng, self.current, self.used = np.random.default_rng(shuffle), None, {}
-        self.launches, self.downloads = [], 0
+        self.launches, self.downloads, self.replays, self.captured = [], 0, 0, None
+        self.taken = set()  # devices that another process holds in exclusive mode
         properties = {"name": b"Test double", "multiProcessorCount": 1}
         self.cuda = SimpleNamespace(
-            Device=self._device,
+            Device=lambda index: SimpleNamespace(use=lambda: self._use(index)),
+            Stream=lambda **options: _Stream(self, **options),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             driver=SimpleNamespace(CUDADriverError=CUDARuntimeError),
             runtime=SimpleNamespace(
@@ -61,13 +94,10 @@ class CupyDouble:
             ),
         )
 
-    @contextlib.contextmanager
-    def _device(self, index):
-        before, self.current = self.current, index
-        try:
-            yield
-        finally:
-            self.current = before
+    def _use(self, index):
+        if index in self.taken:
+            raise CUDARuntimeError("cudaErrorDevicesUnavailable: busy or unavailable")
+        self.current = index
 
     def _free(self):
         return self.memory - self.used.get(self.current, 0)
@@ -77,6 +107,7 @@ class CupyDouble:
 
     def asarray(self, array):
         assert self.current is not None, "no device is current"
+        assert self.captured is None, "a capture may not allocate"
         if array.nbytes > self._free():
             raise OutOfMemoryError(f"Out of memory allocating {array.nbytes:,} bytes")
         held = DeviceArray(array.copy(order="K"), self.current)
@@ -88,6 +119,7 @@ class CupyDouble:
         return self.asarray(np.zeros(shape, dtype))
 
     def asnumpy(self, array):
+        assert self.captured is None, "a capture may not wait"
         self.downloads += 1
         return array.values.copy()
 
@@ -96,7 +128,7 @@ class CupyDouble:
 
     def RawModule(self, *, code, options):
         source = self.edit_source(code)
-        signatures = dict(_KERNEL.findall(source))
+        signatures = dict(KERNEL.findall(source))
         library = ctypes.CDLL(str(self._build(source, signatures, options)))
         return SimpleNamespace(
             get_function=lambda name: _Kernel(self, name, signatures[name], library)
@@ -105,11 +137,16 @@ class CupyDouble:
     def _build(self, source, names, options):
         source += "".join(f"\nLAUNCHER({name})" for name in names)
         command = ["g++", "-O1", "-shared", "-fPIC", "-include", _PRELUDE, *options, *self.flags]
+        command += ["-fno-strict-aliasing", "-fcf-protection=none"]  # fibers have no shadow stack
+        command += ["-Dalways_inline="]  # it would take minutes under the sanitizers
         target = self.folder / f"{hashlib.sha256(repr((source, command)).encode()).hexdigest()}.so"
         if not target.exists():  # other test processes share the folder
             partial = target.with_suffix(f".{os.getpid()}")
             subprocess.run(
-                [*command, "-xc++", "-", "-o", partial], input=source.encode(), check=True
+                [*command, "-xc++", "-", "-o", partial],
+                input=source.encode(),
+                check=True,
+                env=os.environ | {"LD_PRELOAD": ""},
             )
             partial.replace(target)
         return target
@@ -129,11 +166,22 @@ class _Kernel:
         if len(arguments) != len(self.parameters):
             raise TypeError(f"{self.name} takes {len(self.parameters)} arguments")
         values = [self._bytes(*pair) for pair in zip(self.parameters, arguments, strict=True)]
-        pointers = np.array([value.ctypes.data for value in values], np.uintp)
-        order = self.cupy.rng.permutation(blocks * rows * threads)
-        self.cupy.launches.append((self.name, self.cupy.current))
-        addresses = ctypes.c_void_p(pointers.ctypes.data), ctypes.c_void_p(order.ctypes.data)
-        self.entry(addresses[0], blocks, threads, addresses[1], ctypes.c_longlong(order.size))
+        arrays = [weakref.ref(a.base or a) for a in arguments if isinstance(a, DeviceArray)]
+        device = self.cupy.current
+
+        def run():
+            if device != self.cupy.current or any(array() is None for array in arrays):
+                raise CUDARuntimeError(f"{self.name} is replayed without its arrays")
+            self.cupy.launches.append((self.name, device))
+            pointers = np.array([value.ctypes.data for value in values], np.uintp)
+            seed = int(self.cupy.rng.integers(1, 2**31))
+            if not self.entry(ctypes.c_void_p(pointers.ctypes.data), blocks, rows, threads, seed):
+                raise CUDARuntimeError(f"threads of {self.name} wait for ever at a barrier")
+
+        if self.cupy.captured is None:
+            run()
+        else:
+            self.cupy.captured.append(run)
 
     def _bytes(self, parameter, argument):
         """CuPy passes a device array as its address, and a NumPy scalar by value."""

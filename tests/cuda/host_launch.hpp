@@ -1,17 +1,73 @@
-// Lets a host compiler build a .cu file, and runs its threads one by one in a given order.
+// Lets a host compiler build a .cu file: CUDA's names, and a launch that runs its blocks one by
+// one in a shuffled order.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstring>
+#include <numeric>
 #include <utility>
 
+#include "host_block.hpp"
+
+#define VCGPU_DEVICE
 #define __global__
 #define __device__
+#define __launch_bounds__(threads)
+#define __shared__ static
 
 struct Dim3 {
   unsigned x, y;
 };
-static Dim3 blockIdx, blockDim, threadIdx;
+static Dim3 gridDim, blockIdx, blockDim;
+#define threadIdx (Dim3{block.running(), 0})
+
+static HostBlock block;
+
+static inline void __syncthreads() {
+  block.meet_block();
+}
+static inline void __syncwarp() {
+  block.meet_warp(HostBlock::Meeting::barrier, 0);
+}
+static inline void __threadfence() {}
+
+static inline unsigned __ballot_sync(unsigned, bool yes) {
+  const unsigned* votes = block.meet_warp(HostBlock::Meeting::vote, yes);
+  unsigned word = 0;
+  for (unsigned lane = 0; lane < HostBlock::kWarp; ++lane) {
+    word |= votes[lane] << lane;
+  }
+  return word;
+}
+static inline unsigned __shfl_sync(unsigned, unsigned value, unsigned lane) {
+  return block.meet_warp(HostBlock::Meeting::shuffle, value)[lane % HostBlock::kWarp];
+}
+static inline unsigned __shfl_xor_sync(unsigned mask, unsigned value, unsigned distance) {
+  return __shfl_sync(mask, value, threadIdx.x ^ distance);
+}
+
+// Threads switch only where they meet, so plain arithmetic is atomic.
+template <class T>
+T atomicExch(T* target, T value) {
+  return std::exchange(*target, value);
+}
+template <class T>
+T atomicAdd(T* target, T value) {
+  return atomicExch(target, T(*target + value));
+}
+template <class T>
+T atomicSub(T* target, T value) {
+  return atomicExch(target, T(*target - value));
+}
+template <class T>
+T atomicMax(T* target, T value) {
+  return atomicExch(target, std::max(*target, value));
+}
+template <class T>
+T atomicOr(T* target, T value) {
+  return atomicExch(target, T(*target | value));
+}
 
 // As cuLaunchKernel does: each parameter is copied from the bytes that its pointer leads to.
 template <class T>
@@ -26,19 +82,24 @@ void call(void (*kernel)(Ts...), void** arguments, std::index_sequence<Is...>) {
   kernel(parameter<Ts>(arguments[Is])...);
 }
 
+// False if some threads were left waiting.
 template <class... Ts>
-void launch(void (*kernel)(Ts...), void** arguments, unsigned blocks, unsigned block,
-            const long long* order, long long threads) {
-  blockDim = {block, 1};
-  for (long long i = 0; i < threads; ++i) {
-    threadIdx = {unsigned(order[i] % block), 0};
-    blockIdx = {unsigned(order[i] / block % blocks), unsigned(order[i] / block / blocks)};
-    call(kernel, arguments, std::index_sequence_for<Ts...>{});
-  }
+bool launch(void (*kernel)(Ts...), void** arguments, Dim3 grid, unsigned threads, unsigned seed) {
+  gridDim = grid;
+  blockDim = {threads, 1};
+  std::minstd_rand random(seed);
+  std::vector<unsigned> order(grid.x * grid.y);
+  std::iota(order.begin(), order.end(), 0);
+  std::shuffle(order.begin(), order.end(), random);
+  const auto thread = [&] { call(kernel, arguments, std::index_sequence_for<Ts...>{}); };
+  return std::all_of(order.begin(), order.end(), [&](unsigned index) {
+    blockIdx = {index % grid.x, index / grid.x};
+    return block.run(threads, thread, random());
+  });
 }
 
-#define LAUNCHER(name)                                                                  \
-  extern "C" void launch_##name(void** arguments, unsigned blocks, unsigned block,      \
-                                const long long* order, long long threads) {            \
-    launch(name, arguments, blocks, block, order, threads);                             \
+#define LAUNCHER(name)                                                                             \
+  extern "C" int launch_##name(void** arguments, unsigned blocks, unsigned rows, unsigned threads, \
+                               unsigned seed) {                                                    \
+    return launch(name, arguments, {blocks, rows}, threads, seed);                                 \
   }

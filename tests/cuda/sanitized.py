@@ -14,8 +14,8 @@ NARROW = [
     (40, 4.0, "regular"),
 ]
 JOBS = {
-    "narrow": lambda backend: [solved(backend, n, 131, c, kind) for n, c, kind in NARROW],
-    "wide": lambda backend: [solved(backend, 512, 3, c) for c in (0.0, 0.5, 1.3, 255.5)],
+    "narrow": lambda backend: [solved(backend, n, 37, c, kind) for n, c, kind in NARROW],
+    "wide": lambda backend: [solved(backend, 512, 3, c) for c in (0.0, 0.5, 0.9, 255.5)],
     "backtracking": lambda backend: [
         *(backtracked(backend, n, c, 3) for n, c in ((64, 0.0), (64, 0.3), (16, 7.5))),
         by_vertex(backend, 64),
@@ -24,6 +24,7 @@ JOBS = {
         sampled(backend),
         sampled(backend, n=2, c=0.0),
         sampled(backend, hub=600),
+        sampled(backend, n=2049, hub=600),
     ],
     "overrun": lambda backend: sampled(backend),
 }
@@ -33,5 +34,7 @@ if __name__ == "__main__":
     sys.modules["cupy"] = CupyDouble(folder, flags=SANITIZERS)
     if job == "overrun":
         zeros = Gpu.zeros
-        Gpu.zeros = lambda gpu, shape, dtype: zeros(gpu, 1 if shape == 6 else shape, dtype)
+        Gpu.zeros = lambda gpu, shape, dtype: zeros(
+            gpu, (1, 1, 1) if shape == (3, 6, 32) else shape, dtype
+        )
     print("equal" if JOBS[job](gpus()) == JOBS[job](CPU) else "different")

@@ -11,6 +11,7 @@ import pytest
 from vcgpu.kernels.device import gpu
 
 pytestmark = pytest.mark.cuda_offline
+pytest.importorskip("cupy", reason="needs the compilers extra")
 SOURCE = Path(gpu.__file__).read_text()
 
 
@@ -55,7 +56,15 @@ def test_methods_of_what_cupy_returns_exist():
     import cupy
 
     methods = set(re.findall(r"\)\.(\w+)\(", SOURCE))
-    assert methods == {"get_function", "free_all_blocks"}
+    assert methods == {"get_function", "free_all_blocks", "use"}
+    for owner, names in (
+        (cupy.cuda.Device, ["use"]),
+        (cupy.cuda.Stream, re.findall(r"stream\.(\w+)\(", SOURCE)),
+        (cupy.cuda.Graph, re.findall(r"graph\.(\w+)\(", SOURCE)),
+        (cupy.ndarray, re.findall(r"array\.(\w+)\(", SOURCE)),
+    ):
+        assert names
+        assert all(callable(getattr(owner, name)) for name in names)
     assert callable(cupy.RawModule.get_function)
     assert callable(cupy.get_default_memory_pool().free_all_blocks)
     runtime = Path(cupy.cuda.runtime.getDeviceProperties.__module__.replace(".", "/"))

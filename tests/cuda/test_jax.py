@@ -1,6 +1,11 @@
 """On a GPU, all its populations advance in one call. That program is tried here on the CPU."""
 
+import json
 import os
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import jax
 import numpy as np
@@ -10,7 +15,6 @@ from tests.cuda.jobs import CPU, gpus
 from vcgpu.engine.cavity import replica_symmetric, runtime, surveys, threshold
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Populations
-from vcgpu.engine.cavity.sweep import advance
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
@@ -30,28 +34,47 @@ def populations_on(request, monkeypatch):
     rule, start, parameters = RULES[request.param]
     monkeypatch.setattr(runtime, "devices", lambda b: jax.devices("cpu") * len(b.devices))
 
-    def make(backend):
+    def make(backend, degrees):
         plan = Plan(1024, None, 0, backend, populations=4)
-        return Populations(plan, Degrees.poisson(4), Purpose.rs_fields, rule, start, parameters)
+        return Populations(plan, degrees, Purpose.rs_fields, rule, start, parameters)
 
     return make
 
 
-def test_lowers_for_cuda(populations_on):
-    populations = populations_on(gpus())
-    with jax.enable_x64():
-        arguments = populations.arguments(populations._groups[0], 2)
-        program = jax.jit(advance, static_argnums=0)
-        exported = jax.export.export(program, platforms=["cuda"])(populations.rule, *arguments)
-    assert exported.platforms == ("cuda",)
-    assert exported.out_avals[0].shape == (4, 1024)
-    assert "custom_call" not in exported.mlir_module()  # nothing that only a CPU has
+@pytest.mark.skipif(not find_spec("jax_plugins"), reason="needs the compilers extra")
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [("popdyn", {"c": 2.0}), ("anneal", {"N": 1000, "sweeps": 16})],
+    ids=["popdyn", "anneal"],
+)
+def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options):
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.cuda.xla_programs", command, json.dumps(options)],
+        cwd=Path(__file__).parents[2],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    found = json.loads(done.stdout)
+    assert found["open loops"] == [[1, 0]] * 2  # in each of two programs, over whole sweeps
+    assert found["waits"] < 2000
+    assert found["launches"] < 30_000
 
 
-def test_two_devices_give_the_cpus_averages(populations_on):
-    found = (jax.tree.leaves(populations_on(backend).run(3)) for backend in (gpus(2), CPU))
+@pytest.mark.parametrize("mean_degree", [4, 20])  # the second has rows for the head alone
+def test_two_devices_give_the_cpus_averages(populations_on, mean_degree):
+    degrees = Degrees.poisson(mean_degree)
+    found = (jax.tree.leaves(populations_on(b, degrees).run(3)) for b in (gpus(2), CPU))
     np.testing.assert_allclose(*found, 1e-9, 1e-12)
 
 
 def test_jax_leaves_memory_for_cupy():
     assert os.environ["XLA_PYTHON_CLIENT_PREALLOCATE"] == "false"
+
+
+def test_the_cpu_backend_opens_none_of_jaxs_own():
+    """Here they cannot be opened, as when a CUDA plugin fails to start."""
+    code = "import vcgpu; vcgpu.popdyn(1.0, population=1024, sweeps=2, backend='cpu')"
+    environment = os.environ | {"JAX_PLATFORMS": "no_such_platform"}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+    assert done.returncode == 0, done.stderr

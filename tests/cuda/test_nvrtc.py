@@ -5,15 +5,17 @@ import re
 
 import pytest
 
+from tests.cuda.double import KERNEL
 from vcgpu.kernels.batches.programs import (
     BACKTRACKING_WIDTHS,
-    WIDTHS,
+    WARP_WIDTHS,
     backtracking_program,
     covers_program,
 )
 from vcgpu.kernels.sampler.programs import PLANES, sampler_program
 
 pytestmark = pytest.mark.cuda_offline
+pytest.importorskip("cupy", reason="needs the compilers extra")
 ARCHITECTURES = ("75", "80", "90", "120")
 # Registers, and bytes of stack and of spills, for each thread. docs/gpu.md gives the reasons.
 BUDGETS = {
@@ -23,7 +25,7 @@ BUDGETS = {
 }
 
 PROGRAMS = [
-    *map(covers_program, WIDTHS),
+    *map(covers_program, WARP_WIDTHS),
     *map(backtracking_program, BACKTRACKING_WIDTHS),
     *map(sampler_program, PLANES),
 ]
@@ -46,7 +48,7 @@ def test_compiles_within_budget(monkeypatch, program, architecture):
     binary, log = compile_for(monkeypatch, architecture, program.source, program.options)
     assert binary.startswith(b"\x7fELF")
     compiled = re.findall(rf"entry function '(\w+)' for 'sm_{architecture}'", log)
-    assert sorted(compiled) == sorted(re.findall(r"__global__ void (\w+)", program.source))
+    assert sorted(compiled) == sorted(name for name, _ in KERNEL.findall(program.source))
     assert "warning" not in log
     patterns = (
         r"Used (\d+) registers",

@@ -8,20 +8,33 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from tests.cuda.double import KERNEL, CupyDouble
 from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
 from vcgpu import BackendError
-from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WIDTHS
+from vcgpu.kernels.batches import graph_queue, thread_workers, warp_worker
+from vcgpu.kernels.batches.programs import (
+    BACKTRACKING_WIDTHS,
+    WARP_WIDTHS,
+    backtracking_program,
+    covers_program,
+)
+from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
+from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.gpu import Gpu
+from vcgpu.kernels.sampler.gpu_words import SMALL_GRAPH
+from vcgpu.kernels.sampler.programs import PLANES, sampler_program
+from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 pytestmark = pytest.mark.cuda_offline
 
 
-@pytest.mark.parametrize("width", WIDTHS)
+@pytest.mark.parametrize("width", WARP_WIDTHS)
 def test_every_width_equals_the_cpu(install_double, width):
     install_double()
-    job = {"n": 64 * width - width % 2, "graphs": 131, "c": 1.2}
+    job = {"n": 32 * width - width % 2, "graphs": 19, "c": 0.7 + 1 / width}
     assert solved(gpus(), **job) == solved(CPU, **job)
     assert by_vertex(gpus(), job["n"]) == by_vertex(CPU, job["n"])
 
@@ -46,17 +59,49 @@ def test_batches_that_do_not_divide_the_block(install_double, graphs, kind, c, c
 
 def test_a_search_spans_many_launches(install_double, monkeypatch):
     double = install_double()
-    monkeypatch.setattr(graph_queue, "FIRST_BUDGET", 1)
-    monkeypatch.setattr(
-        graph_queue, "SLICE_SECONDS", 0.0
-    )  # every launch is too long, so none grows
+    for worker in (thread_workers, warp_worker):
+        monkeypatch.setattr(worker, "FIRST_BUDGET", 1)
+    monkeypatch.setattr(warp_worker, "ROUND", 1)
+    monkeypatch.setattr(graph_queue, "SLICE_SECONDS", 0.0)  # so that no budget grows
     assert solved(gpus(), 70, 3, c=3.0) == solved(CPU, 70, 3, c=3.0)
-    assert len(double.launches) > 100
+    assert len(double.launches) > 50
+
+
+@settings(max_examples=25)
+@given(
+    n=st.integers(2, 64),
+    c=st.floats(0.5, 5),
+    graphs=st.integers(1, 20),
+    counting=st.booleans(),
+    nodes=st.sampled_from([1, 2, 5]),
+    shuffle=st.integers(0, 99),
+)
+def test_searches_may_be_split_at_any_node(build_folder, n, c, graphs, counting, nodes, shuffle):
+    job = {"n": n, "graphs": graphs, "c": min(c, (n - 1) / 2), "counting": counting}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "cupy", CupyDouble(build_folder, shuffle=shuffle))
+        patch.setattr(warp_worker, "ROUND", nodes)
+        assert solved(gpus(), **job) == solved(CPU, **job)
+
+
+@pytest.mark.parametrize(
+    ("check", "program", "variant"),
+    [
+        *((solver_check, covers_program, width) for width in WARP_WIDTHS),
+        *((backtracking_check, backtracking_program, width) for width in BACKTRACKING_WIDTHS),
+        *((sampler_check, sampler_program, planes) for planes in PLANES),
+    ],
+)
+def test_a_self_check_runs_every_kernel_of_its_program(install_double, check, program, variant):
+    double = install_double()
+    assert check(variant)(0) == "Test double"
+    kernels = {name for name, _ in KERNEL.findall(program(variant).source)}
+    assert {name for name, _ in double.launches} == kernels
 
 
 def test_a_batch_is_spread_over_all_devices(install_double, monkeypatch):
     double = install_double(devices=3)
-    monkeypatch.setattr(graph_queue, "GPU_CHUNK", 100)
+    monkeypatch.setattr(thread_workers, "GPU_CHUNK", 100)
     assert solved(gpus(3), 30, 1001) == solved(CPU, 30, 1001)
     assert {device for _, device in double.launches} == {0, 1, 2}
 
@@ -78,31 +123,55 @@ def test_a_full_device_gives_a_clear_error(install_double, job):
 
 @pytest.mark.parametrize("devices", [1, 2])
 @pytest.mark.parametrize(
-    "job", [{}, {"hub": 600}, {"n": 2, "c": 0.0}, {"n": 300, "c": 140.0}, {"replicas": 1}]
+    "job",
+    [
+        {},
+        {"hub": 600},
+        {"n": 2, "c": 0.0},
+        {"n": 300, "c": 140.0},
+        {"replicas": 1},
+        {"n": SMALL_GRAPH + 1},
+        {"n": SMALL_GRAPH + 1, "hub": 600, "replicas": 1},
+        {"n": SMALL_GRAPH + 1, "c": 0.0},
+    ],
 )
 def test_chains_equal_the_cpu(install_double, devices, job):
     install_double(devices)
     assert sampled(gpus(devices), **job) == sampled(CPU, **job)
 
 
-def test_a_sweep_is_few_launches_and_no_copies(install_double):
+def test_a_large_graph_is_swept_by_replays_and_without_copies(install_double):
     double = install_double()
     sampled(gpus(), n=5000)
     launches = Counter(name for name, _ in double.launches)
     assert launches["carry"] == 7
-    assert launches.total() <= 7 * 11
+    assert launches.total() <= 7 * 10
+    assert double.replays == 3 + 1  # three sweeps singly, and then four at once
     assert double.downloads == 5  # one for each output, and two for the best state
+
+
+def test_a_small_graph_takes_one_launch_for_many_sweeps(install_double):
+    double = install_double()
+    sampled(gpus())
+    assert [name for name, _ in double.launches] == ["sweep_in_block", "trade", "sweep_in_block"]
+
+
+def test_a_taken_gpu_leaves_the_others_working(install_double):
+    install_double(devices=3).taken = {0}
+    others = Backend("cuda", 1, ("test",) * 2, (1, 2))
+    assert solved(others, 30, 50) == solved(CPU, 30, 50)
+    assert sampled(others) == sampled(CPU)
 
 
 @pytest.mark.parametrize(
     ("plant", "complaint"),
     [
-        (lambda a: a[:-1], "takes 22 arguments"),
+        (lambda a: a[:-1], "takes 17 arguments"),
         (lambda a: (int(a[0]), *a[1:]), r"\(model\) must be a uint32 scalar, not int"),
         (lambda a: (a[0], np.uint64(a[1]), *a[2:]), r"\(vertices\) must be a uint32"),
         (lambda a: (*a[:3], a[3].values, *a[4:]), r"\(table\) must be a device array"),
-        (lambda a: (*a[:-2], a[-1], a[-2]), r"\(degree\) must be a device array of uint32"),
-        (lambda a: (*a[:-3], a[-3][::2], *a[-2:]), r"\(count\) is not contiguous"),
+        (lambda a: (*a[:-1], a[-4]), r"\(rows\) must be a device array of uint64"),
+        (lambda a: (*a[:-1], a[-1][::2]), r"\(rows\) is not contiguous"),
     ],
 )
 def test_the_double_catches_a_planted_argument(install_double, monkeypatch, plant, complaint):
@@ -113,17 +182,43 @@ def test_the_double_catches_a_planted_argument(install_double, monkeypatch, plan
         solved(gpus(), 30, 10)
 
 
-def test_shuffling_exposes_a_planted_race(install_double):
-    def shared_partner(source):
-        assert "(rank + shift) % partners" in source
-        return source.replace("(rank + shift) % partners", "(rank / 2 + shift) % partners")
+def _edited(old, new):
+    def edit(source):
+        assert old in source
+        return source.replace(old, new)
 
+    return edit
+
+
+def test_shuffling_exposes_a_missing_barrier(install_double):
     def outcome(shuffle, edit):
         install_double(shuffle=shuffle).edit_source = edit
         return sampled(gpus())
 
-    assert outcome(1, str) == outcome(2, str)
-    assert outcome(1, shared_partner) == outcome(1, shared_partner) != outcome(2, shared_partner)
+    missing = _edited("__syncthreads();  // the next class", "//")
+    assert outcome(1, str) == outcome(2, str) == sampled(CPU)
+    assert outcome(1, missing) == outcome(1, missing) != outcome(2, missing) != sampled(CPU)
+
+
+@pytest.mark.parametrize("barrier", ["__syncwarp();", ""])
+def test_shuffling_exposes_a_missing_warp_barrier(install_double, barrier):
+    double = install_double()
+    code = f"""using u32 = unsigned;
+    extern "C" __global__ void pass_on(u32* seen) {{
+      __shared__ u32 held[32];
+      held[threadIdx.x] = 1;
+      {barrier}
+      seen[threadIdx.x] = held[threadIdx.x ^ 1];
+    }}"""
+    seen = Gpu(0).zeros(32, np.uint32)
+    double.RawModule(code=code, options=()).get_function("pass_on")((1, 1), (32,), (seen,))
+    assert seen.values.sum() == (32 if barrier else 16)
+
+
+def test_a_barrier_that_only_some_threads_reach_is_caught(install_double):
+    install_double().edit_source = _edited("__syncthreads();", "if (threadIdx.x) __syncthreads();")
+    with pytest.raises(BackendError, match="wait for ever"):
+        sampled(gpus())
 
 
 def _under_sanitizers(build_folder, job):

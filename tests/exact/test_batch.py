@@ -5,7 +5,7 @@ import pytest
 
 import vcgpu
 from tests.oracles import agrees, brute_force, means_over_all_graphs
-from vcgpu.kernels.batches import graph_queue
+from vcgpu.kernels.batches import thread_workers
 
 
 def test_means_against_all_graphs():
@@ -43,7 +43,7 @@ def test_the_summary_is_that_of_the_rows():
 
 def test_chunks_and_threads_change_nothing(monkeypatch):
     whole = vcgpu.exact_batch(samples=1000, threads=1)
-    monkeypatch.setattr(graph_queue, "CPU_CHUNK", 77)
+    monkeypatch.setattr(thread_workers, "CPU_CHUNK", 77)
     assert (
         vcgpu.exact_batch(samples=1000, threads=3).to_dict()["results"]
         == whole.to_dict()["results"]
@@ -67,7 +67,7 @@ def test_nothing_is_kept_for_each_graph(monkeypatch):
         tracemalloc.stop()
         return size
 
-    monkeypatch.setattr(graph_queue, "CPU_CHUNK", 4096)
+    monkeypatch.setattr(thread_workers, "CPU_CHUNK", 4096)
     assert peak(400_000) < peak(20_000) + 380_000  # under a byte for each further graph
 
 

@@ -12,7 +12,10 @@ from tests.release import surface
 from tests.release.calls import GRAPHS, OTHERS, SEEDED
 
 STORED = Path(__file__).with_name("stored")
-RELEASED = json.loads((STORED / "interface.json").read_text())
+# A new result's default version is the installed one.
+RELEASED = json.loads(
+    (STORED / "interface.json").read_text().replace("'0.1.0'", repr(vcgpu.__version__))
+)
 
 
 def document(name):

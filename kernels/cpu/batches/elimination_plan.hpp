@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "vcgpu/batches/bits.hpp"
+#include "vcgpu/batches/adjacency.hpp"
 
 namespace vcgpu {
 

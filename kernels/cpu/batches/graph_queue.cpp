@@ -9,7 +9,7 @@
 #include "device/dispatch.hpp"
 #include "device/threads.hpp"
 #include "vcgpu/batches/backtracking.hpp"
-#include "vcgpu/batches/minimum_covers.hpp"
+#include "vcgpu/batches/cover_slot.hpp"
 
 namespace vcgpu {
 namespace {
@@ -17,8 +17,18 @@ namespace {
 // Words of a slot without and with counting, and limbs of a count.
 std::tuple<u64, u64, u32> slot_shape(u32 width) {
 #define VCGPU_CASE(W) \
-  if (width == W) return {SlotWords<W>::size_only, SlotWords<W>::counting, Count<W>::kLimbs};
+  if (width == W) return {words_of<CoverSlot<W>>(false), words_of<CoverSlot<W>>(true), Count<W>::kLimbs};
   VCGPU_EACH_WIDTH(VCGPU_CASE)
+#undef VCGPU_CASE
+  throw nb::value_error("no kernel has that width");
+}
+
+// Words of a warp's slot without and with counting, of a slot that makes graphs, and of a family.
+std::tuple<u64, u64, u64, u64> warp_slot_shape(u32 width) {
+#define VCGPU_CASE(W) \
+  if (width == W)     \
+    return {words_of<WarpSlot<W>>(false), words_of<WarpSlot<W>>(true), sizeof(Feed<(W + 1) / 2>) / 8, kFamilyWords};
+  VCGPU_EACH_WARP_WIDTH(VCGPU_CASE)
 #undef VCGPU_CASE
   throw nb::value_error("no kernel has that width");
 }
@@ -48,8 +58,8 @@ void solve_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 seed, 
                   Out32 cover_size, Out32 backbone_size, Out64 count, Out32 degree, Out64 without) {
   const Recipe recipe = make_recipe(model, vertices, seed, table, cuts, lowest, most_edges, pairings);
   const BatchJob job{{recipe, first_index, graphs, claim, words(workspace), slot_words, progress.data()},
-                     Detail(detail), cover_size.data(), backbone_size.data(), words(count),
-                     degree.data(), words(without)};
+                     {Detail(detail), cover_size.data(), backbone_size.data(), words(count),
+                     degree.data(), words(without)}};
   run_slots(slots, seconds, [&](u32 slot) { return kernels().work(width, job, slot, int(budget)); });
 }
 
@@ -69,6 +79,7 @@ void backtrack_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 se
 
 void bind_exact(nb::module_& m) {
   m.def("slot_shape", slot_shape);
+  m.def("warp_slot_shape", warp_slot_shape);
   m.def("backtracking_words", backtracking_words);
   m.def("solve_graphs", solve_graphs);
   m.def("backtrack_graphs", backtrack_graphs);

@@ -4,7 +4,7 @@
 
 #include "dispatch.hpp"
 #include "vcgpu/batches/backtracking.hpp"
-#include "vcgpu/batches/minimum_covers.hpp"
+#include "vcgpu/batches/cover_slot.hpp"
 #include "vcgpu/sampler/lone_chain.hpp"
 #include "vcgpu/sampler/sweep.hpp"
 
@@ -82,7 +82,9 @@ void swap_strips(const Layout& layout, const Word& word, u64 sweep, u32 colour, 
                  u32 members, u32* energy) {
   with_ledger(energy, [&](auto planes, auto&& ledger) {
     each_stretch(layout, colour, shift, member, members, kLanes, [&](u32 rank, u32 partner, u32 n) {
-      swap_in_class<decltype(planes)::most>(layout, word, sweep, colour, rank, partner, n, ledger);
+      const Run first{layout.sides[2 * colour], rank};
+      const Run second{layout.sides[2 * colour + 1], partner};
+      swap_in_class<decltype(planes)::most>(layout, word, sweep, first, second, n, ledger);
     });
   });
 }

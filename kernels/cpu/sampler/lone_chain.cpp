@@ -29,7 +29,7 @@ u32 fill_cells(const LayoutArrays& arrays, In32 spins, Array<u8> cells) {
 // at the end. `before` is the energy at the start.
 void run_lone_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Array<u8> cells, Out32 spins,
                      Out32 best, Out32 lowest, In32 odds, u32 stream, u64 seed, u64 first_sweep,
-                     In32 shifts, Out32 energy, u32 before, u32 wanted_threads) {
+                     Out32 energy, u32 before, u32 wanted_threads) {
   const u32 n = u32(spins.shape(2));
   const KernelTable& run = kernels();
   const Word word{nullptr, odds.data(), seed, stream};
@@ -44,14 +44,14 @@ void run_lone_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Array<u8
       std::transform(cells_of(which) + begin, cells_of(which) + end, out + which * n + begin,
                      [](u8 cell) { return cell & 1; });
     };
-    for (u64 s = 0; s < shifts.shape(0); ++s) {
+    for (u64 s = 0; s < energy.shape(0); ++s) {
       const u64 sweep = first_sweep + s, which = sweep % 2;
       const LayoutArrays& arrays = which ? odd : even;
       const Layout layout = arrays.view();
       u8 *here = cells_of(which), *there = cells_of(1 - which);
       u32* energies = energy.data() + s * kReplicasPerWord;
       for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
-        const u32 shift = shifts.data()[s * shifts.shape(1) + colour];
+        const u32 shift = class_shift(layout, seed, sweep, colour);
         fetch_add(energies, run.swap_cells_in_class(layout, word, here, sweep, colour, shift, member, members));
         barrier.wait(members);
       }

@@ -21,10 +21,10 @@ constexpr u32 kLeastShare = 16384;
 constexpr u32 kLeastLedgered = 2048;
 
 // Array shapes: spins and best [2, words, N]; lowest [2, words, 32]; odds [words, kOddsPerWord];
-// shifts [sweeps, classes]; energy [sweeps, words, 32], zeroed. Sweep s uses layout s % 2.
+// energy [sweeps, words, 32], zeroed. Sweep s uses layout s % 2.
 // `before` has the energies at the start, [words, 32], or is empty if they are not known.
 void run_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Out32 spins, Out32 best,
-                Out32 lowest, In32 odds, In32 streams, u64 seed, u64 first_sweep, In32 shifts,
+                Out32 lowest, In32 odds, In32 streams, u64 seed, u64 first_sweep,
                 Out32 energy, In32 before, u32 wanted_threads) {
   const u32 words = u32(spins.shape(1)), n = u32(spins.shape(2));
   const KernelTable& run = kernels();
@@ -47,7 +47,7 @@ void run_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Out32 spins, 
       for (u32 r = 0; r < kReplicasPerWord; ++r) fetch_add(energies + r, last[r]);
     }
     for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
-      const u32 shift = shifts.data()[s * shifts.shape(1) + colour];
+      const u32 shift = class_shift(layout, seed, sweep, colour);
       run.swap_in_class(layout, word, sweep, colour, shift, member, members, followed ? energies : nullptr);
       team.barrier.wait(members);
     }
@@ -73,7 +73,7 @@ void run_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Out32 spins, 
     const u32 team_count = std::min(threads, words), team = thread % team_count;
     const u32 member = thread / team_count, members = (threads - team + team_count - 1) / team_count;
     for (u32 w = team; w < words; w += team_count) {
-      for (u64 s = 0; s < shifts.shape(0); ++s) sweep_word(w, s, teams[team], member, members);
+      for (u64 s = 0; s < energy.shape(0); ++s) sweep_word(w, s, teams[team], member, members);
     }
   });
 }

@@ -32,19 +32,25 @@ struct Queue {
   u32* progress;  // indexed by Progress
 };
 
-enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2 };
+enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2, kIdle = 3, kDonors = 4 };
+
+constexpr u32 kFamilyWords = 24;  // enough for the record of family.hpp at any width
 
 enum class Detail : u32 { size = 0, count = 1, vertices = 2 };
 
 // Minimum covers. Counts are stored as little-endian limbs.
-struct BatchJob {
-  Queue queue;
+struct CoverTables {
   Detail detail;
   u32* cover_size;
   u32* backbone_size;
   u64* count;
   u32* degree;   // of each vertex
   u64* without;  // for each vertex, the count of the covers that leave it out
+};
+
+struct BatchJob {
+  Queue queue;
+  CoverTables out;
 };
 
 // Ground states with given numbers of covered vertices. A graph has a cell for each.

@@ -1,85 +1,97 @@
-// The minimum covers of each graph in a queue: their size, number, backbone and magnetisations.
+// The minimum covers of one graph: their size, number, backbone and magnetisations.
 #pragma once
 
 #include "count_search.hpp"
-#include "queue.hpp"
+#include "jobs.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-template <int W>
-struct Slot {
+enum class Outcome { paused, solved, left_to_others };
+
+// A search that is never split. family.hpp has the other kind.
+struct Unshared {
+  template <class Search>
+  VCGPU_INLINE bool pool(Search&) {
+    return true;
+  }
+};
+
+// The counter is last, and its memory may be missing if only sizes are wanted.
+template <int W, class Team = Solo>
+struct MinimumCovers {
+  using Graph = Adjacency<W, Team>;
+  using Set = typename Graph::Set;
   enum class Step : u32 { size, count, vertex };
 
-  Feed<W> feed;
-  SizeSearch<W> sizes;
-  Bits<W> unfrozen;  // the vertices whose own counts are still to be found
   Step step;
-};
+  int largest;   // independent set
+  Set unfrozen;  // the vertices whose own counts are still to be found
+  SizeSearch<W, Team> sizes;
+  CountSearch<W, Team> counter;
 
-// A slot's memory holds a Slot, then a CountSearch if it counts, then the generator's scratch.
-template <int W>
-struct SlotWords {
-  static constexpr u64 size_only = sizeof(Slot<W>) / 8;
-  static constexpr u64 counting = size_only + sizeof(CountSearch<W>) / 8;
-};
-
-template <int W>
-struct MinimumCovers {
-  using Set = Bits<W>;
-  using Step = typename Slot<W>::Step;
-
-  const BatchJob& job;
-  Slot<W>& slot;
-  CountSearch<W>* counter;
-
-  VCGPU_INLINE void start() {
-    slot.sizes.maximise(Set::below(job.queue.recipe.vertices));
-    slot.step = Step::size;
+  VCGPU_INLINE void start(u32 vertices) {
+    sizes.maximise(Set::below(vertices));
+    Team::once([&]() VCGPU_LAMBDA { step = Step::size; });
   }
 
-  // Out of line, or a GPU holds the generator's values in registers throughout the searches.
-  VCGPU_OUTLINE bool run(int& budget) {
-    const u64 n = job.queue.recipe.vertices, row = slot.feed.row;
-    Adjacency<W>& graph = slot.feed.graph;
-    if (slot.step == Step::size) {
-      if (!slot.sizes.run(graph, budget)) return false;
-      job.cover_size[row] = n - slot.sizes.best();
-      if (job.detail == Detail::size) return true;
-      counter->start(n, Set::below(n), slot.sizes.best());
-      slot.step = Step::count;
+  // When a split search ends, `family.pool` is true for its last part, which then has the total.
+  template <class Family>
+  VCGPU_INLINE Outcome run(Graph& graph, u32 n, const CoverTables& out, u64 row, Family& family,
+                           int& budget) {
+    if (step == Step::size) {
+      if (!sizes.run(graph, budget)) return Outcome::paused;
+      if (!family.pool(sizes)) return Outcome::left_to_others;
+      Team::once([&]() VCGPU_LAMBDA {
+        largest = sizes.best();
+        out.cover_size[row] = n - largest;
+        step = Step::count;
+      });
+      if (out.detail == Detail::size) return Outcome::solved;
+      counter.start(n, Set::below(n), largest);
     }
-    while (counter->run(graph, slot.sizes, budget)) {
-      if (slot.step == Step::count) {
-        slot.unfrozen = counter->may_join() & counter->may_stay_out();
-        job.backbone_size[row] = n - slot.unfrozen.size();
-        counter->count().store(job.count, row);
-        if (job.detail == Detail::count) return true;
-        for (u32 v = 0; v < n; ++v) {
-          job.degree[row * n + v] = graph.row[v].size();
-          (counter->may_join().has(v) ? counter->count() : Count<W>{}).store(job.without, row * n + v);
-        }
-        slot.step = Step::vertex;
-      } else {
-        counter->count().store(job.without, row * n + slot.unfrozen.pop());
-      }
-      if (!slot.unfrozen.any()) return true;
-      const int v = slot.unfrozen.first();
-      counter->start(n, Set::below(n) - graph.row[v] - Set::only(v), n - job.cover_size[row] - 1);
+    while (counter.run(graph, sizes, budget)) {
+      if (!family.pool(counter)) return Outcome::left_to_others;
+      Team::once([&]() VCGPU_LAMBDA { store(graph, n, out, row); });
+      if (out.detail == Detail::count || !unfrozen.any()) return Outcome::solved;
+      const int v = unfrozen.first();
+      counter.start(n, Set::below(n) - graph.row[v] - Set::only(v), largest - 1);
     }
-    return false;
+    return Outcome::paused;
+  }
+
+  VCGPU_INLINE bool can_split() const {
+    return step == Step::size ? sizes.can_split() : counter.can_split();
+  }
+
+  // Hands part of the search to `other`, whose graph must be a copy of this one's.
+  VCGPU_INLINE void split(MinimumCovers& other, Graph& others_graph) {
+    Team::once([&]() VCGPU_LAMBDA {
+      other.step = step;
+      other.largest = largest;
+      other.unfrozen = unfrozen;
+    });
+    other.sizes.copy(sizes);
+    if (step == Step::size) return sizes.split(other.sizes);
+    other.sizes.abandon(others_graph);
+    other.counter.copy(counter);
+    counter.split(other.counter);
+  }
+
+ private:
+  VCGPU_INLINE void store(const Graph& graph, u32 n, const CoverTables& out, u64 row) {
+    const Optima<Set>& found = counter.found();
+    if (step == Step::vertex) return found.ways.store(out.without, row * n + unfrozen.pop());
+    unfrozen = found.may_join & found.may_stay_out;
+    out.backbone_size[row] = n - unfrozen.size();
+    found.ways.store(out.count, row);
+    step = Step::vertex;
+    for (u32 v = 0; out.detail == Detail::vertices && v < n; ++v) {
+      out.degree[row * n + v] = graph.row[v].size();
+      (found.may_join.has(v) ? found.ways : decltype(found.ways){}).store(out.without, row * n + v);
+    }
   }
 };
-
-template <int W>
-VCGPU_INLINE bool work(const BatchJob& job, u32 slot_index, int budget) {
-  u64* memory = job.queue.workspace + slot_index * job.queue.slot_words;
-  Slot<W>& slot = *reinterpret_cast<Slot<W>*>(memory);
-  auto* counter = reinterpret_cast<CountSearch<W>*>(memory + SlotWords<W>::size_only);
-  memory += job.detail == Detail::size ? u64(SlotWords<W>::size_only) : u64(SlotWords<W>::counting);
-  u32* scratch = reinterpret_cast<u32*>(memory);
-  return serve(job.queue, slot.feed, scratch, MinimumCovers<W>{job, slot, counter}, budget);
-}
 
 }  // namespace VCGPU_ISA
 }  // namespace vcgpu

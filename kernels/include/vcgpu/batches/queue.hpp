@@ -2,7 +2,7 @@
 // thread, and keeps all its state in the workspace, so the next call continues an unfinished graph.
 #pragma once
 
-#include "bits.hpp"
+#include "adjacency.hpp"
 #include "generator.hpp"
 
 namespace vcgpu {
@@ -34,6 +34,13 @@ struct Feed {
   }
 };
 
+// The first of `count` rows that are now the caller's, if it is below `graphs`.
+VCGPU_INLINE u32 claim(u32* progress, u32 count, u32 graphs) {
+  const u32 row = fetch_add(progress + kClaimed, count);
+  if (row >= graphs) fetch_add(progress + kClaimed, 0u - count);  // or idle slots would wrap it
+  return row;
+}
+
 // Works for about `budget` search nodes. False if the slot is idle and the queue is empty.
 // The solver has start(), and run(budget), which is true once it has stored the graph's results.
 template <int W, class Solver>
@@ -44,12 +51,9 @@ VCGPU_INLINE bool serve(const Queue& queue, Feed<W>& feed, u32* scratch, Solver 
   while (budget > 0) {
     if (feed.step == Step::idle) {
       if (feed.row == feed.end_row) {
-        const u32 row = fetch_add(queue.progress + kClaimed, queue.claim);
+        const u32 row = claim(queue.progress, queue.claim, queue.graphs);
         busy = row < queue.graphs;
-        if (!busy) {
-          fetch_add(queue.progress + kClaimed, 0u - queue.claim);  // or idle slots would wrap it
-          break;
-        }
+        if (!busy) break;
         feed.row = row, feed.end_row = smaller(row + queue.claim, queue.graphs);
       }
       feed.generator.start(queue.first_index + feed.row);

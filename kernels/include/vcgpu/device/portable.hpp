@@ -4,10 +4,15 @@
 #ifdef __CUDACC__
 #define VCGPU_INLINE __device__ __forceinline__
 #define VCGPU_OUTLINE __device__ __noinline__
+#define VCGPU_CPU_OUTLINE VCGPU_INLINE
+#define VCGPU_LAMBDA
 #define VCGPU_UNROLL _Pragma("unroll")
+#define VCGPU_DEVICE  // there are warps and blocks. The tests' host build of a .cu file sets it too
 #else
 #define VCGPU_INLINE inline __attribute__((always_inline))
 #define VCGPU_OUTLINE inline __attribute__((noinline))
+#define VCGPU_CPU_OUTLINE VCGPU_OUTLINE
+#define VCGPU_LAMBDA __attribute__((always_inline))
 #define VCGPU_UNROLL _Pragma("GCC unroll 32")
 #endif
 
@@ -26,13 +31,23 @@ using u64 = unsigned long long;
 
 inline namespace VCGPU_ISA {
 
+#ifdef VCGPU_DEVICE
+constexpr bool kOnDevice = true;
+#else
+constexpr bool kOnDevice = false;
+#endif
+
 #ifdef __CUDACC__
 VCGPU_INLINE int popcount(u64 x) { return __popcll(x); }
+VCGPU_INLINE int popcount(u32 x) { return __popc(x); }
+VCGPU_INLINE int highest_bit(u32 x) { return 31 - __clz(x); }
 VCGPU_INLINE int lowest_bit(u64 x) { return __ffsll(x) - 1; }
 VCGPU_INLINE u64 multiply_high(u64 a, u64 b) { return __umul64hi(a, b); }
 VCGPU_INLINE u32 fetch_add(u32* target, u32 n) { return atomicAdd(target, n); }
 #else
 VCGPU_INLINE int popcount(u64 x) { return __builtin_popcountll(x); }
+VCGPU_INLINE int popcount(u32 x) { return __builtin_popcount(x); }
+VCGPU_INLINE int highest_bit(u32 x) { return 31 - __builtin_clz(x); }
 VCGPU_INLINE int lowest_bit(u64 x) { return __builtin_ctzll(x); }
 VCGPU_INLINE u64 multiply_high(u64 a, u64 b) { return u64((__uint128_t(a) * b) >> 64); }
 VCGPU_INLINE u32 fetch_add(u32* target, u32 n) {
@@ -43,6 +58,11 @@ VCGPU_INLINE u32 fetch_add(u32* target, u32 n) {
 template <class T>
 VCGPU_INLINE T smaller(T a, T b) {
   return b < a ? b : a;
+}
+
+template <class T>
+VCGPU_INLINE T larger(T a, T b) {
+  return a < b ? b : a;
 }
 
 template <class T>

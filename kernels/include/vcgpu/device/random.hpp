@@ -23,6 +23,11 @@ VCGPU_INLINE void mix(V& a, V& b) {
   b = ((b << Bits) | (b >> (32 - Bits))) ^ a;
 }
 
+// An index that is not a constant would move a GPU's array out of registers.
+VCGPU_INLINE u32 element(const u32 (&x)[4], u32 i) {
+  return i & 2 ? (i & 1 ? x[3] : x[2]) : (i & 1 ? x[1] : x[0]);
+}
+
 // Replaces the counter x by four random words.
 template <class V>
 VCGPU_INLINE void threefry(const Key& key, V (&x)[4]) {
@@ -39,6 +44,13 @@ VCGPU_INLINE void threefry(const Key& key, V (&x)[4]) {
       x[i] += key.word[(group + i) % 5] + (i == 3 ? group : 0);
     }
   }
+}
+
+// One word of the Stream below, without its buffer.
+VCGPU_INLINE u32 word_at(const Key& key, u64 item, u32 position) {
+  u32 x[4] = {position / 4, 0, u32(item), u32(item >> 32)};
+  threefry(key, x);
+  return element(x, position % 4);
 }
 
 // The sequence of words that belongs to one item. Word i is element i % 4 of counter block i / 4.
@@ -112,9 +124,15 @@ class Stream {
  private:
   static constexpr u32 kBuffered = 4 * kLanes;
 
-  VCGPU_INLINE u32 buffered(u32 at) const { return LaneOps<Lanes>::lane(buffer_[at % 4], at / 4); }
+  VCGPU_INLINE u32 buffered(u32 at) const {
+#ifdef VCGPU_DEVICE
+    return element(buffer_, at);
+#else
+    return LaneOps<Lanes>::lane(buffer_[at % 4], at / 4);
+#endif
+  }
 
-  VCGPU_OUTLINE void refill() {
+  VCGPU_CPU_OUTLINE void refill() {
     const u64 block = position_ / kBuffered * kLanes;
     Lanes x[4] = {LaneOps<Lanes>::indices() + u32(block), Lanes{} + u32(block >> 32),
                   Lanes{} + u32(item_), Lanes{} + u32(item_ >> 32)};

@@ -28,7 +28,8 @@ struct Word {
 };
 
 constexpr u32 kReplicasPerWord = 32;
-constexpr u32 kMostLedgered = 255;  // the largest degree with which ledger.hpp can follow the energy
+constexpr u32 kMostLedgered =
+    255;  // the largest degree with which ledger.hpp can follow the energy
 constexpr u32 kOddsPerWord = 64 * 27;
 
 }  // namespace vcgpu

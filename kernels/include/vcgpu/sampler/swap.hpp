@@ -1,54 +1,12 @@
 // The swap of a covered with an uncovered vertex, decided for 32 replicas at once.
-// Numbers are bit-sliced: plane b of a Tally holds binary digit b of every replica's value.
 #pragma once
 
 #include "ledger.hpp"
+#include "tally.hpp"
 #include "vcgpu/device/random.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
-
-template <class V, int Planes>
-struct Tally {
-  V plane[Planes];
-
-  VCGPU_INLINE void add(V ones) {
-    VCGPU_UNROLL for (int b = 0; b < Planes; ++b) {
-      const V carry = plane[b] & ones;
-      plane[b] ^= ones;
-      ones = carry;
-    }
-  }
-};
-
-// Consecutive vertices of one side, from its `rank`-th on.
-struct Run {
-  Side side;
-  u32 rank;
-
-  VCGPU_INLINE u32 slot() const { return side.first_slot + rank; }
-
-  // Degrees fall along a side, so the first vertex speaks for all.
-  VCGPU_INLINE bool degree_exceeds(const Layout& layout, u32 degree) const {
-    if (degree >= side.rows) return false;
-    const u32* start = layout.row_start + side.first_row + degree;
-    return start[1] - start[0] > rank;
-  }
-};
-
-template <class V, int Planes>
-VCGPU_INLINE Tally<V, Planes> uncovered_neighbours(const Layout& layout, const u32* spins,
-                                                   const Run& run, u32 n, V wanted) {
-  Tally<V, Planes> tally{};
-  const u32* start = layout.row_start + run.side.first_row;
-  for (u32 j = 0; j < run.side.rows; ++j) {
-    const u32 length = start[j + 1] - start[j];
-    if (length <= run.rank) break;
-    const u32* row = layout.neighbours + start[j] + run.rank;
-    tally.add(LaneOps<V>::gather(spins, row, smaller(n, length - run.rank), wanted));
-  }
-  return tally;
-}
 
 // What keys the random numbers of a swap. Each replica reads its own bit of every word.
 template <class V>
@@ -62,6 +20,28 @@ struct Dice {
     words[2] = V{} + u32(sweep), words[3] = V{} + u32(sweep >> 32);
     threefry(key, words);
   }
+};
+
+// Four consecutive digits of the odds of each plane.
+template <int Planes, bool Held = kOnDevice && Planes <= 8>
+struct Digits {
+  const u32* first;
+
+  VCGPU_INLINE explicit Digits(const u32* odds) : first(odds) {}
+  VCGPU_INLINE u32 at(int b, u32 k) const { return first[64 * b + k]; }
+};
+
+// A GPU thread loads four at once, and rolls the dice while it waits for them.
+template <int Planes>
+struct Digits<Planes, true> {
+  struct alignas(16) Four {
+    u32 digit[4];
+  } plane[Planes];
+
+  VCGPU_INLINE explicit Digits(const u32* odds) {
+    VCGPU_UNROLL for (int b = 0; b < Planes; ++b) plane[b] = *reinterpret_cast<const Four*>(odds + 64 * b);
+  }
+  VCGPU_INLINE u32 at(int b, u32 k) const { return plane[b].digit[k]; }
 };
 
 // Of the replicas in `trying`, those that pass with probability exp(-rise / T), or 1/2 if rise = 0.
@@ -81,13 +61,14 @@ VCGPU_INLINE V passes(Tally<V, Planes> rise, V trying, const u32* odds, const Di
     if (!LaneOps<V>::any(open | level)) return trying;
     u32 draw = 0;
     do {
+      const Digits<Planes> digits(odds + 4 * draw);
       V random[4];
       dice.roll(16 * test + draw, random);
       trying &= ~(level & random[0]);
       level = V{};
       VCGPU_UNROLL for (u32 k = 0; k < 4; ++k) {
         V digit{};
-        VCGPU_UNROLL for (int b = 0; b < Planes; ++b) digit |= chosen[b] & odds[64 * b + 4 * draw + k];
+        VCGPU_UNROLL for (int b = 0; b < Planes; ++b) digit |= chosen[b] & digits.at(b, k);
         trying &= ~(open & random[k] & ~digit);
         open &= ~(random[k] ^ digit);
       }
@@ -102,8 +83,9 @@ template <class V, int Planes, class Sums>
 VCGPU_INLINE V accepted_with(const Layout& layout, const Word& word, const Run& first,
                              const Run& second, u32 n, V first_spins, V differ, const Dice<V>& dice,
                              Sums& ledger) {
-  const auto a = uncovered_neighbours<V, Planes>(layout, word.spins, first, n, differ);
-  const auto b = uncovered_neighbours<V, Planes>(layout, word.spins, second, n, differ);
+  Tally<V, Planes> a{};
+  Tally<V, Planes> b{};
+  tally_neighbours(layout, word.spins, first, second, n, differ, a, b);
   // rise = (count at the covered vertex) - (count at the uncovered one); a last borrow is its sign.
   Tally<V, Planes> rise;
   V borrow{};
@@ -123,7 +105,9 @@ template <class V, int MostPlanes, class Sums>
 VCGPU_INLINE V accepted(const Layout& layout, const Word& word, const Run& first, const Run& second,
                         u32 n, V first_spins, V differ, const Dice<V>& dice, Sums& ledger) {
   const auto fits = [&](u32 degree) {
-    return !first.degree_exceeds(layout, degree) && !second.degree_exceeds(layout, degree);
+    const bool first_exceeds = first.degree_exceeds(layout, degree);
+    const bool second_exceeds = second.degree_exceeds(layout, degree);
+    return !first_exceeds && !second_exceeds;
   };
 #define VCGPU_WITH(planes) accepted_with<V, planes>(layout, word, first, second, n, first_spins, differ, dice, ledger)
   if (fits(7)) return VCGPU_WITH(3);

@@ -9,13 +9,18 @@ inline namespace VCGPU_ISA {
 
 constexpr int kMostPlanes = kOddsPerWord / 64;
 
+// How far the second side of a class is turned against the first, in this sweep.
+VCGPU_INLINE u32 class_shift(const Layout& layout, u64 seed, u64 sweep, u32 colour) {
+  const u32 word = word_at(make_key(seed, Purpose::class_shift, 0), sweep, colour);
+  return u32(u64(word) * layout.sides[2 * colour + 1].slots >> 32);
+}
+
 // Stage 1, once for each colour class. No two vertices of a class are adjacent, so its swaps are
-// independent. Vertex `rank` of the first side meets vertex `partner` of the second.
+// independent. Vertices of its first side meet those of its second, turned by the shift.
 template <int MostPlanes, class Sums = NoLedger>
-VCGPU_INLINE void swap_in_class(const Layout& layout, const Word& word, u64 sweep, u32 colour,
-                                u32 rank, u32 partner, u32 n, Sums&& ledger = {}) {
+VCGPU_INLINE void swap_in_class(const Layout& layout, const Word& word, u64 sweep, const Run& first,
+                                const Run& second, u32 n, Sums&& ledger = {}) {
   using Ops = LaneOps<Lanes>;
-  const Run first{layout.sides[2 * colour], rank}, second{layout.sides[2 * colour + 1], partner};
   const Lanes a = Ops::load(word.spins + first.slot(), n), b = Ops::load(word.spins + second.slot(), n);
   if (!Ops::any(a ^ b)) return;
   const Dice<Lanes> dice{make_key(word.seed, Purpose::class_swap, word.stream),
@@ -69,8 +74,8 @@ VCGPU_INLINE void swap_freely(const Layout& layout, const Word& word, u64 sweep,
 
 constexpr u32 kMostEdgeLoads = 255;
 
-// Stage 3, unless a ledger was kept: adds to each replica's energy its uncovered edges among first, first + stride, ...
-// That must come to at most kMostEdgeLoads loads.
+// Stage 3, unless a ledger was kept: adds to each replica's energy its uncovered edges among first,
+// first + stride, ... That must come to at most kMostEdgeLoads loads. Warps use `count_as_warp`.
 VCGPU_INLINE void count_uncovered(const u32* spins, const u32* tails, const u32* heads, u32 first,
                                   u32 stride, u32 end, u32* energy) {
   using Ops = LaneOps<Lanes>;
@@ -89,11 +94,17 @@ VCGPU_INLINE void count_uncovered(const u32* spins, const u32* tails, const u32*
   }
 }
 
+VCGPU_INLINE bool sets_record(u32 energy, u32& lowest) {
+  if (energy >= lowest) return false;
+  lowest = energy;
+  return true;
+}
+
 // Stage 4, one call for a word: lowers the records, and returns the replicas that set one.
 VCGPU_INLINE u32 update_records(const u32* energy, u32* lowest) {
   u32 improved = 0;
   for (u32 r = 0; r < kReplicasPerWord; ++r) {
-    if (energy[r] < lowest[r]) lowest[r] = energy[r], improved |= 1u << r;
+    if (sets_record(energy[r], lowest[r])) improved |= 1u << r;
   }
   return improved;
 }

@@ -1,0 +1,57 @@
+// The memory in which minimum covers are found: a CPU thread's, or a warp's.
+#pragma once
+
+#include "minimum_covers.hpp"
+#include "queue.hpp"
+
+namespace vcgpu {
+inline namespace VCGPU_ISA {
+
+// The generator's scratch follows it.
+template <int W>
+struct CoverSlot {
+  Feed<W> feed;
+  MinimumCovers<W> search;
+};
+
+template <int W>
+struct WarpSlot {
+  u32 busy;
+  u32 row;
+  u32 family;  // the slot that took the graph from the queue
+  u32 split;   // whether other slots have parts of the present search
+  Adjacency<W, Warp> graph;
+  MinimumCovers<W, Warp> search;
+};
+
+template <class Slot>
+VCGPU_INLINE constexpr u64 words_of(bool counting) {
+  return (sizeof(Slot) - (counting ? 0 : sizeof(Slot::search.counter)) + 7) / 8;
+}
+
+template <int W>
+struct WholeGraphs {
+  const BatchJob& job;
+  CoverSlot<W>& slot;
+
+  VCGPU_INLINE void start() {
+    slot.search.start(job.queue.recipe.vertices);
+  }
+  VCGPU_INLINE bool run(int& budget) {
+    Unshared alone;
+    return slot.search.run(slot.feed.graph, job.queue.recipe.vertices, job.out, slot.feed.row,
+                           alone, budget) == Outcome::solved;
+  }
+};
+
+template <int W>
+VCGPU_INLINE bool work(const BatchJob& job, u32 slot_index, int budget) {
+  u64* memory = job.queue.workspace + slot_index * job.queue.slot_words;
+  auto& slot = *reinterpret_cast<CoverSlot<W>*>(memory);
+  u64* scratch = memory + words_of<CoverSlot<W>>(job.out.detail != Detail::size);
+  return serve(job.queue, slot.feed, reinterpret_cast<u32*>(scratch), WholeGraphs<W>{job, slot},
+               budget);
+}
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu

@@ -1,0 +1,89 @@
+// Loops over a set of vertices. A thread alone visits them in turn, and a warp side by side.
+#pragma once
+
+#include "bits.hpp"
+#include "vcgpu/device/team.hpp"
+
+namespace vcgpu {
+inline namespace VCGPU_ISA {
+
+// Each member goes to one lane, in any order.
+template <class Team, int W, class Word, class Visit>
+VCGPU_INLINE void each_member(Bits<W, Word> set, const Visit& visit) {
+  if constexpr (Team::kLanes == 1) {
+    while (set.any())
+      visit(set.pop());
+  } else {
+    if constexpr (W == 1) {
+      if (set.has(Team::lane())) visit(Team::lane());
+      return;
+    }
+    Bits<1, u32> own{};
+    VCGPU_EACH_WORD own.word[0] |= (set.word[i] >> Team::lane() & 1) << i;
+    while (own.any())
+      visit(32 * own.pop() + Team::lane());
+  }
+}
+
+// The members that pass a test.
+template <class Team, int W, class Word, class Test>
+VCGPU_INLINE Bits<W, Word> where(const Bits<W, Word>& set, const Test& test) {
+  Bits<W, Word> found{};
+  if constexpr (Team::kLanes == 1) {
+    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA {
+      if (test(v)) found |= found.only(v);
+    });
+  } else {
+    u32 passed = 0;
+    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { passed |= u32(test(v)) << v / 32; });
+    VCGPU_EACH_WORD found.word[i] = Team::vote(passed >> i & 1);
+  }
+  return found;
+}
+
+// The same for a test so short that a branch would cost more. A warp tries every vertex.
+template <class Team, int W, class Word, class Test>
+VCGPU_INLINE Bits<W, Word> where_short(const Bits<W, Word>& set, const Test& test) {
+  Bits<W, Word> found{};
+  VCGPU_EACH_WORD {
+    if constexpr (Team::kLanes == 1) {
+      for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
+        found.word[i] |= rest & (0 - rest) & (0 - u64(test(64 * i + lowest_bit(rest))));
+      }
+    } else {
+      found.word[i] = Team::vote(test(32 * i + Team::lane())) & set.word[i];
+    }
+  }
+  return found;
+}
+
+// A member that passes, or -1. It is taken out of the set, with any that were seen to fail.
+template <class Team, int W, class Word, class Test>
+VCGPU_INLINE int take_passing(Bits<W, Word>& set, const Test& test) {
+  if constexpr (Team::kLanes > 1) set = where<Team>(set, test);
+  while (set.any()) {
+    const int v = set.pop();
+    if (Team::kLanes > 1 || test(v)) return v;
+  }
+  return -1;
+}
+
+// The highest rank of any member, or 0.
+template <class Team, int W, class Word, class Rank>
+VCGPU_INLINE u32 highest(const Bits<W, Word>& set, const Rank& rank) {
+  u32 best = 0;
+  VCGPU_EACH_WORD {
+    if constexpr (Team::kLanes == 1) {
+      for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
+        best = larger(best, rank(64 * i + lowest_bit(rest)));
+      }
+    } else {
+      best = larger(best, rank(32 * i + Team::lane()) * (set.word[i] >> Team::lane() & 1));
+    }
+  }
+  if constexpr (Team::kLanes > 1) best = Team::largest(best);
+  return best;
+}
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu

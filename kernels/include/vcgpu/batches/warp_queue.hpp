@@ -1,0 +1,109 @@
+// A batch on a GPU: each warp takes graphs from the queue, and its lanes share the scans.
+//
+// When the queue is empty, a warp lists itself as idle. Once that list is long the launch ends,
+// and `share` copies parts of the remaining searches into the idle slots. So no warp ever waits
+// for another, and the batch does not wait for its hardest graph.
+#pragma once
+
+#include "family.hpp"
+
+namespace vcgpu {
+inline namespace VCGPU_ISA {
+
+struct WarpQueue {
+  u64* workspace;  // all zero before the first call
+  u64 slot_words;
+  u32* progress;  // indexed by Progress
+  u32 slots;
+  u32* lists;     // after a launch: the idle slots from the front, and the donors from the back
+  u64* families;  // one for each slot
+
+  template <int W>
+  VCGPU_INLINE WarpSlot<W>& slot(u32 index) const {
+    return *reinterpret_cast<WarpSlot<W>*>(workspace + index * slot_words);
+  }
+};
+
+// Rows of 64-bit words, as the generator stores them.
+struct StoredGraphs {
+  const u64* rows;
+  u32 vertices;
+  u32 graphs;
+};
+
+template <int W>
+VCGPU_INLINE bool take_graph(const WarpQueue& queue, const StoredGraphs& stored, u32 index) {
+  const u32 row = Warp::ask([&] { return claim(queue.progress, 1, stored.graphs); });
+  if (row >= stored.graphs) return false;
+  constexpr u32 kStride = (W + 1) / 2 * 2;
+  const u32* rows =
+      reinterpret_cast<const u32*>(stored.rows) + u64(row) * stored.vertices * kStride;
+  WarpSlot<W>& slot = queue.slot<W>(index);
+  Warp::once([&] {
+    slot.busy = true;
+    slot.row = row;
+    slot.family = index;
+  });
+  for (u32 v = Warp::lane(); v < stored.vertices; v += Warp::kLanes) {
+    VCGPU_EACH_WORD slot.graph.row[v].word[i] = rows[v * kStride + i];
+  }
+  slot.search.start(stored.vertices);
+  return true;
+}
+
+// Works for about `budget` search nodes, or until `enough_idle` slots wait for work. It looks at
+// their number, and at what its family has found, every `round` nodes.
+template <int W>
+VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& stored,
+                               const CoverTables& out, u32 index, int budget, int round,
+                               u32 enough_idle) {
+  WarpSlot<W>& slot = queue.slot<W>(index);
+  u32 solved = 0;
+  for (int left = round;;) {
+    if (!slot.busy && !take_graph<W>(queue, stored, index)) {
+      if (Warp::leads()) queue.lists[fetch_add(queue.progress + kIdle, 1)] = index;
+      break;
+    }
+    Family<W> family(queue.families, slot);
+    if (slot.split && slot.search.step == MinimumCovers<W, Warp>::Step::size) {
+      family.share_best(slot.search.sizes);
+    }
+    const Outcome outcome =
+        slot.search.run(slot.graph, stored.vertices, out, slot.row, family, left);
+    if (outcome != Outcome::paused) {
+      solved += outcome == Outcome::solved;
+      Warp::once([&] { slot.busy = false; });
+      continue;
+    }
+    left = round;
+    budget -= round;
+    const u32 idle = Warp::ask([&] { return fetch_add(queue.progress + kIdle, 0); });
+    if (budget <= 0 || idle >= enough_idle) break;
+  }
+  if (!Warp::leads()) return;
+  if (solved) fetch_add(queue.progress + kSolved, solved);
+  if (slot.busy && slot.search.can_split()) {
+    queue.lists[queue.slots - 1 - fetch_add(queue.progress + kDonors, 1)] = index;
+  }
+}
+
+// Deals the first `idle` slots of the list out among the donors.
+template <int W>
+VCGPU_INLINE void share(const WarpQueue& queue, u32 donor, u32 donors, u32 idle) {
+  WarpSlot<W>& slot = queue.slot<W>(queue.lists[queue.slots - 1 - donor]);
+  for (u32 place = donor; place < idle && slot.search.can_split(); place += donors) {
+    WarpSlot<W>& other = queue.slot<W>(queue.lists[place]);
+    Family<W>(queue.families, slot).add_part();
+    Warp::once([&] {
+      other.busy = true;
+      other.split = true;
+      other.row = slot.row;
+      other.family = slot.family;
+    });
+    Warp::copy(&other.graph, &slot.graph, 1);
+    slot.search.split(other.search, other.graph);
+  }
+}
+
+}  // namespace VCGPU_ISA
+}  // namespace vcgpu
