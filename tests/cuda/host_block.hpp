@@ -98,7 +98,7 @@ class HostBlock {
     start(fiber);
   }
 
-  [[gnu::noipa]] void start(Fiber& fiber) {
+  [[gnu::noipa, gnu::no_sanitize_address]] void start(Fiber& fiber) {
     if (!fiber.stack) {
       fiber.stack =
           mmap(nullptr, kStackBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

@@ -34,7 +34,8 @@ def _arrays(chunks, *names):
 
 
 def by_vertex(backend, n):
-    chunks = minimum_covers.solve(Gnm(1).recipe(n, 1), range(3), True, backend, by_vertex=True)
+    recipe = Gnm(min(1, 64 / n)).recipe(n, 1)  # each vertex takes a search of its own
+    chunks = minimum_covers.solve(recipe, range(3), True, backend, by_vertex=True)
     return _arrays(chunks, "degree", "without_limbs")
 
 

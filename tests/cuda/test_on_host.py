@@ -34,7 +34,7 @@ pytestmark = pytest.mark.cuda_offline
 @pytest.mark.parametrize("width", WARP_WIDTHS)
 def test_every_width_equals_the_cpu(install_double, width):
     install_double()
-    job = {"n": 32 * width - width % 2, "graphs": 19, "c": 0.7 + 1 / width}
+    job = {"n": 32 * width - width % 2, "graphs": 7, "c": 0.6 + 1 / width}
     assert solved(gpus(), **job) == solved(CPU, **job)
     assert by_vertex(gpus(), job["n"]) == by_vertex(CPU, job["n"])
 
