@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 
 import vcgpu
-from tests import density_evolution, oracles
+from tests import cluster_evolution, density_evolution, oracles
 from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.solvers import one_rsb_threshold
 from vcgpu.engine.cavity.threshold import solve_threshold
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.engine.theory import threshold as theory
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.device.limits import available_cores
 
@@ -27,10 +27,19 @@ Trial = Iterator[tuple[str, vcgpu.Estimate | None, float]]  # a quantity, its es
 ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
 
 
-def threshold(seed: int, population: int) -> Trial:
-    found = solve_threshold(Plan(population, None, seed, cpu_backend(1)), Degrees.poisson(4))
-    yield "x_c", found.x_c, theory.cover_threshold(2)
-    yield "backbone", found.backbone, theory.backbone(2)
+_TAIL = np.arange(301.0)
+DEGREES = {
+    "c = 2": Degrees.poisson(4),
+    "c = 50": Degrees.poisson(100),
+    "heavy tail": Degrees.from_weights(np.where(_TAIL >= 3, np.maximum(_TAIL, 1) ** -3, 0)),
+}
+
+
+def threshold(seed: int, population: int, degrees: str) -> Trial:
+    found = solve_threshold(Plan(population, None, seed, cpu_backend(1)), DEGREES[degrees])
+    truths = oracles.frozen_fields(DEGREES[degrees].probability)
+    for name, truth in zip(("x_c", "backbone", "growth"), truths, strict=True):
+        yield name, getattr(found, name), truth
 
 
 def replica_symmetric(seed: int, population: int, c: float, T: float, mu: float) -> Trial:
@@ -39,13 +48,39 @@ def replica_symmetric(seed: int, population: int, c: float, T: float, mu: float)
     result = vcgpu.popdyn(c, x=truth["x"], T=T, **options)
     for name in ("energy", "entropy", "mu"):
         yield name, getattr(result, name), truth[name]
+    yield "growth", result.rs_growth, density_evolution.field_growth(c, T, mu)
 
 
-def broken_symmetry(seed: int, population: int) -> Trial:
-    result: Any = vcgpu.popdyn(2, population=population, sweeps=48, seed=seed, **ONE_CORE)
-    x_c, y_star = density_evolution.threshold(2.0)
-    yield "x_c", result.x_c, x_c
-    yield "y*", result.y_star, y_star
+def broken_symmetry(seed: int, population: int, c: float) -> Trial:
+    found: Any = one_rsb_threshold(
+        Plan(population, None, seed, cpu_backend(1)), Degrees.poisson(2 * c)
+    )
+    x_c, y_star = density_evolution.threshold(c)
+    yield "x_c", found.x_c, x_c
+    yield "y*", found.y_star, y_star
+    yield (
+        "1RSB growth",
+        found.growth if found.y_star else None,
+        density_evolution.one_step_growth(c, y_star),
+    )
+
+
+def complexity(seed: int) -> Trial:
+    result: Any = vcgpu.popdyn(25, ensemble="regular", x=0.894, T=0, seed=seed, **ONE_CORE)
+    yield "complexity", result.complexity, cluster_evolution.complexity(50, 0, 0.894)
+
+
+def glass(seed: int) -> Trial:
+    result = vcgpu.transitions(25, ensemble="regular", seed=seed, **ONE_CORE)
+    dynamic = cluster_evolution.dynamic_point(50, 0, 0.8925, 0.896)
+    yield "x_dynamic", result.x_dynamic, dynamic
+    condensation = cluster_evolution.condensation_point(50, 0, 0.8925, dynamic - 1e-5)
+    yield "x_condensation", result.x_condensation, condensation
+
+
+def instability(seed: int) -> Trial:
+    result = vcgpu.transitions(3, seed=seed, **ONE_CORE)
+    yield "x_unstable", result.x_unstable, density_evolution.unstable_fraction(3, 0)
 
 
 @functools.cache
@@ -75,44 +110,48 @@ def _case(function: Callable[..., Trial], **options: Any) -> Callable[[int], Tri
 
 
 WARM, COLD = {"c": 2, "T": 0.5, "mu": 2.6}, {"c": 1, "T": 0.25, "mu": 3.2}
-CASES: dict[str, Callable[[int], Trial]] = {
-    "RS threshold, c = 2, 8192 members": _case(threshold, population=8192),
-    "RS, c = 2, T = 0.5, 8192 members": _case(replica_symmetric, population=8192, **WARM),
-    "RS, c = 1, T = 0.25, 8192 members": _case(replica_symmetric, population=8192, **COLD),
-    "1RSB, c = 2, 8192 members": _case(broken_symmetry, population=8192),
-    "anneal, N = 20, 64 replicas": _case(anneal, sweeps=2000),
-    "anneal, N = 20, 1 replica": _case(anneal, sweeps=20_000, replicas=1),
-    "anneal, N = 20, tempering": _case(anneal, sweeps=1000, tempering=True),
-    "exact-batch, G(6, 6), 1000 graphs": exact_batch,
-    # The smallest population has the largest bias, and so measures it best.
-    "bias: RS threshold, 1024 members": _case(threshold, population=1024),
-    "bias: RS, c = 2, T = 0.5, 1024 members": _case(replica_symmetric, population=1024, **WARM),
-    "bias: 1RSB, 1024 members": _case(broken_symmetry, population=1024),
+DENSE = {"c": 50, "T": 0.5, "mu": 4.0}
+# With their seeds, as a multiple of --seeds. With only 100, a true 95% often falls outside 90-99%.
+CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
+    "RS threshold, c = 2, 8192 members": (4, _case(threshold, population=8192, degrees="c = 2")),
+    "RS threshold, c = 2, 1024 members": (2, _case(threshold, population=1024, degrees="c = 2")),
+    "RS threshold, c = 50, 4096 members": (3, _case(threshold, population=4096, degrees="c = 50")),
+    "RS threshold, heavy tail, 4096 members": (
+        3,
+        _case(threshold, population=4096, degrees="heavy tail"),
+    ),
+    "RS, c = 2, T = 0.5, 8192 members": (2, _case(replica_symmetric, population=8192, **WARM)),
+    "RS, c = 2, T = 0.5, 1024 members": (2, _case(replica_symmetric, population=1024, **WARM)),
+    "RS, c = 1, T = 0.25, 8192 members": (2, _case(replica_symmetric, population=8192, **COLD)),
+    "RS, c = 50, T = 0.5, 4096 members": (2, _case(replica_symmetric, population=4096, **DENSE)),
+    "1RSB, c = 2, 8192 members": (2, _case(broken_symmetry, population=8192, c=2.0)),
+    "1RSB, c = 15, 4096 members": (2, _case(broken_symmetry, population=4096, c=15.0)),
+    "m = 1, degree 50, x = 0.894": (1, complexity),
+    "transitions, degree 50": (0.5, glass),
+    "transitions, c = 3": (1, instability),
+    "anneal, N = 20, 64 replicas": (2, _case(anneal, sweeps=2000)),
+    "anneal, N = 20, 1 replica": (2, _case(anneal, sweeps=20_000, replicas=1)),
+    "anneal, N = 20, tempering": (2, _case(anneal, sweeps=1000, tempering=True)),
+    "exact-batch, G(6, 6), 1000 graphs": (10, exact_batch),
 }
 
 
 def _trial(case: str, seed: int) -> list[tuple[str, vcgpu.Estimate | None, float]]:
     logging.disable()
-    return list(CASES[case](seed))
-
-
-def _weight(case: str) -> int:
-    """Cheap cases get more seeds: with 100, a true 95% is often measured outside 90-99%."""
-    if case.startswith("bias"):
-        return 1
-    return 10 if case.startswith("exact") else 6 if "threshold" in case else 2
+    return list(CASES[case][1](seed))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=100, help="for the dearest cases")
+    parser.add_argument("--seeds", type=int, default=100, help="for a case of weight 1")
     parser.add_argument("--only", default="", help="the cases whose name has this text")
     arguments = parser.parse_args()
     print("| case | quantity | runs | within 2 errors | typical error | mean miss |")
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(available_cores(), multiprocessing.get_context("spawn")) as pool:
         for case in (name for name in CASES if arguments.only in name):
-            runs = pool.map(functools.partial(_trial, case), range(arguments.seeds * _weight(case)))
+            seeds = range(math.ceil(arguments.seeds * CASES[case][0]))
+            runs = pool.map(functools.partial(_trial, case), seeds)
             for column in zip(*runs, strict=True):
                 given = [(e.value - truth, e.error) for _, e, truth in column if e]
                 if given:

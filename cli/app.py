@@ -34,7 +34,8 @@ def _root(
 
 for _command in (
     *(cavity.popdyn, sampling.anneal, exact.exact_batch, single_graph.solve, single_graph.count),
-    *(paper.theory, paper.reproduce, single_graph.generate, cavity.phase_diagram),
+    *(paper.theory, paper.reproduce, single_graph.generate),
+    *(cavity.transitions, cavity.phase_diagram),
     *(single_graph.core, campaigns.run, exact.scaling, doctor.doctor),
 ):
     app.command()(_command)

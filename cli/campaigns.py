@@ -14,6 +14,8 @@ from vcgpu.cli.command import command
 from vcgpu.cli.layout import Lines, table
 
 _MOST_ROWS = 40
+_SHOWN = "x_c", "backbone", "energy", "entropy", "x_dynamic", "x_condensation", "x_unstable"
+_LABELS = "method", "verdict", "phase", "order"
 
 
 def _run(result: "vcgpu.RunResult") -> Lines:
@@ -22,13 +24,13 @@ def _run(result: "vcgpu.RunResult") -> Lines:
     given |= {"graph", "degrees_of"}
     varied = [n for n in rows[0] if n in given and len({row.get(n) for row in rows}) > 1]
     varied = [name for name in varied if name not in ("degree", "graph_sha256")]
-    measured = [n for n in ("x_c", "backbone", "energy", "entropy") if any(n in r for r in rows)]
+    measured = [name for name in _SHOWN if any(name in row for row in rows)]
 
     def cells(row: Mapping[str, Any]) -> list[object]:
         labels = [f"{v:g}" if isinstance(v := row.get(name), float) else v for name in varied]
         values = ((row.get(name), row.get(f"{name}_error", math.nan)) for name in measured)
         estimates = [None if v is None else vcgpu.Estimate(v, error) for v, error in values]
-        return [*labels, *estimates, row.get("method") or row.get("verdict")]
+        return [*labels, *estimates, next(filter(None, map(row.get, _LABELS)), None)]
 
     lines = table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
     if warned := sum(bool(point.warnings) for point in result.points):
@@ -43,7 +45,10 @@ def _run(result: "vcgpu.RunResult") -> Lines:
 @command(_run)
 def run(
     config: Annotated[
-        str, typer.Argument(help="A TOML file, or finite-size, threshold, cover-entropy, cooling.")
+        str,
+        typer.Argument(
+            help="A TOML file, or finite-size, threshold, cover-entropy, cooling, glass."
+        ),
     ],
     out: Annotated[Path, typer.Option(help="The folder for the chunks and for results.csv.")],
     scheduler: Annotated[

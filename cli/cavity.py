@@ -1,5 +1,7 @@
-"""`popdyn` and `phase-diagram`."""
+"""`popdyn`, `transitions` and `phase-diagram`."""
 
+import math
+import textwrap
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -11,10 +13,12 @@ from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, command
 from vcgpu.cli.layout import Lines, table
 
+Population = Annotated[int, o.count("--population", "Members in each of the 16 populations.")]
 
-def _stability(result: "vcgpu.ThresholdResult | vcgpu.CavityResult") -> str:
-    state = "stable" if result.rs_stable else "UNSTABLE"
-    return f"Replica symmetry is {state}: a step multiplies a perturbation by {result.rs_growth}."
+
+def _stability(what: str, stable: bool | None, growth: "vcgpu.Estimate | None") -> str:
+    state = {True: "stable", False: "UNSTABLE", None: "marginal"}[stable]
+    return f"{what} is {state}: a step multiplies a perturbation by {growth}."
 
 
 def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
@@ -28,19 +32,52 @@ def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
         rows.append(("entropy", result.entropy, None))
     if result.multi_peak:
         rows.append(("fractional fields left", result.multi_peak.fractional_weight, None))
-    return [*table(("", "measured", "Lambert W"), *rows), _stability(result)]
+    lines = table(("", "measured", "Lambert W"), *rows)
+    stable = None if result.rs_marginal else result.rs_stable
+    lines.append(_stability("Replica symmetry", stable, result.rs_growth))
+    if result.one_rsb_growth:
+        lines.append(_stability("The 1RSB solution", result.one_rsb_stable, result.one_rsb_growth))
+    return lines
 
 
 def _cavity(result: "vcgpu.CavityResult") -> Lines:
-    names = "x", "mu", "energy", "entropy", "free_energy"
-    rows = [(name.replace("_", " "), getattr(result, name)) for name in names]
-    return [*table(("", f"RS at T = {result.parameters['T']:g}"), *rows), _stability(result)]
+    names = "x", "mu", "energy", "entropy", "free_energy", "complexity"
+    rows = [(n.replace("_", " "), getattr(result, n)) for n in names if getattr(result, n)]
+    rows.append(("growth of a perturbation", result.rs_growth))
+    heading = "", f"RS at T = {result.parameters['T']:g}"
+    return [*table(heading, *rows), *textwrap.wrap(result.phase_meaning or "", 100)]
+
+
+def _transitions(result: "vcgpu.TransitionsResult") -> Lines:
+    T = result.parameters["T"]
+    if result.order is None:
+        return [
+            "",
+            f"At T = {T:g} there is no transition: RS holds at every possible x.",
+        ]
+    rows = [
+        ("dynamic", result.x_dynamic, "the states form clusters, and a local sampler stops mixing"),
+        ("condensation", result.x_condensation, "the RS values are wrong"),
+        ("instability", result.x_unstable, "a small perturbation of the RS fields grows"),
+    ]
+    order = "of first order" if result.order == "first" else "continuous, so the three are one"
+    return [*table(("", f"x at T = {T:g}", "below it"), *rows), f"The transition is {order}."]
 
 
 def _phase_diagram(result: "vcgpu.PhaseDiagramResult") -> Lines:
     rows = [(f"{p.c:g}", f"{2 * p.c:g}", p.x, p.T or "none found") for p in result.line]
-    onset = f"At T = 0 it sets in at c = {result.onset}; e/2 is {result.onset_analytic:.5f}."
-    return [*table(("c", "mean degree", "x", "RS unstable below T"), *rows), onset]
+    lines = table(("c", "mean degree", "x", "RS unstable below T"), *rows)
+    if result.onset:
+        lines.append(f"At T = 0 it sets in at c = {result.onset}; e/2 is {math.e / 2:.5f}.")
+    if result.x_c:
+        plane = [
+            (f"{p.T:g}", p.x_dynamic, p.x_condensation, p.x_unstable, p.order or "no transition")
+            for p in result.plane
+        ]
+        lines = lines if result.onset else lines[:-1]
+        lines += table(("T", "x dynamic", "x condensation", "x unstable", "order"), *plane)
+        lines.append(f"The threshold is x_c = {result.x_c}.")
+    return lines
 
 
 def _popdyn(result: "vcgpu.ThresholdResult | vcgpu.CavityResult") -> Lines:
@@ -55,9 +92,7 @@ def popdyn(
     mu: Annotated[
         float | None, typer.Option("--mu", help="The multiplier, in place of --x.")
     ] = None,
-    population: Annotated[
-        int, o.count("--population", "Members in each of the 16 populations.")
-    ] = 65_536,
+    population: Population = 65_536,
     sweeps: Annotated[
         int | None, o.count("--sweeps", "Sweeps to measure.", show_default="as the errors need")
     ] = None,
@@ -68,11 +103,24 @@ def popdyn(
     ensemble: o.Ensemble,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Solve the cavity equations. Gives the threshold x_c, or the RS solution at --x and --T."""
+    """Solve the cavity equations. Gives the threshold x_c, or the state at --x and --T."""
     jax_setup.set_up_jax()
     return vcgpu.popdyn(
         x=x, T=T, mu=mu, population=population, sweeps=sweeps, peaks=peaks, **ensemble, **running
     )
+
+
+@command(_transitions, OUT)
+def transitions(
+    T: Annotated[float, typer.Option("--T", help="Temperature, 0 included.")] = 0.0,
+    population: Population = 16_384,
+    *,
+    ensemble: o.Ensemble,
+    running: o.Running,
+) -> "vcgpu.Result":
+    """Find the x at which an ensemble turns into a glass, and the order of that transition."""
+    jax_setup.set_up_jax()
+    return vcgpu.transitions(T=T, population=population, **ensemble, **running)
 
 
 @command(_phase_diagram, OUT, PLOT)
@@ -83,15 +131,22 @@ def phase_diagram(
     x: Annotated[
         float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
     ] = None,
-    population: Annotated[
-        int, o.count("--population", "Members in each of the 16 populations.")
-    ] = 16_384,
+    T: Annotated[
+        str | None, typer.Option("--T", help="Temperatures of the plane.", show_default="a ladder")
+    ] = None,
+    population: Population = 16_384,
+    degree: Annotated[str | None, typer.Option(help="Mean degrees, in place of --c.")] = None,
+    ensemble: o.EnsembleName = None,
+    degree_distribution: o.DegreeFile = None,
+    degrees_of: o.DegreesOf = None,
     seed: o.Seed = 0,
     *,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Find the T below which replica symmetry is unstable."""
+    """Find the T below which RS is unstable. For a single ensemble, also map the (x, T) plane."""
     jax_setup.set_up_jax()
     return vcgpu.phase_diagram(
-        o.numbers(c, "--c"), x=x, population=population, seed=seed, **running
-    )
+        o.numbers(c, "--c"), x=x, T=o.numbers(T, "--T"), population=population,
+        degree=o.numbers(degree, "--degree"), ensemble=ensemble,
+        degree_distribution=degree_distribution, degrees_of=degrees_of, seed=seed, **running,
+    )  # fmt: skip

@@ -35,18 +35,19 @@ def count(name: str, help: str, **more: Any) -> Any:
 Progress = Callable[[str, int, int], None] | None
 Seed = Annotated[int, typer.Option(help="Of all random numbers.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="CPU threads.", show_default="all")]
+EnsembleName = Annotated[str | None, typer.Option(help="gnm, gnp or regular.", show_default="gnm")]
+DegreeFile = Annotated[
+    Path | None, typer.Option(help="A file with a degree and its weight on each line.")
+]
+DegreesOf = Annotated[Path | None, typer.Option(help="Take the degree distribution of this graph.")]
 
 
 class Ensemble(TypedDict):
     c: Annotated[float | None, typer.Option("--c", help="Edges for each vertex.", show_default="1")]
     degree: Annotated[float | None, typer.Option(help="The mean degree 2c, in place of --c.")]
-    ensemble: Annotated[str | None, typer.Option(help="gnm, gnp or regular.", show_default="gnm")]
-    degree_distribution: Annotated[
-        Path | None, typer.Option(help="A file with a degree and its weight on each line.")
-    ]
-    degrees_of: Annotated[
-        Path | None, typer.Option(help="Take the degree distribution of this graph.")
-    ]
+    ensemble: EnsembleName
+    degree_distribution: DegreeFile
+    degrees_of: DegreesOf
     seed: Seed
 
 

@@ -13,24 +13,31 @@ from vcgpu.cli.command import OUT, PLOT, Output, command
 from vcgpu.cli.layout import Lines, table
 
 BEST = Output("best", "Save the best state seen to this file.", lambda r, path: r.save_best(path))
+_COMPARED = "agrees", "within allowance"
 
 
 def _anneal(result: "vcgpu.AnnealResult") -> Lines:
     def rounded(value: float | None, form: str) -> str | None:
         return None if value is None or math.isnan(value) else format(value, form)
 
-    heading = "T", "energy", "tau", "equil.", "swaps", "BP, this graph", "ensemble", "verdict"
+    heading = "T", "energy", "tau", "equil.", "swaps"
+    checks = "BP, this graph", "errors off", "ensemble", "phase", "verdict"
     rows = [
         (
             *(f"{t.T:g}", t.energy, rounded(t.autocorrelation_time, ".1f"), t.equilibrated),
-            *(rounded(t.swap_rate, ".0%"), t.energy_bethe, t.energy_cavity),
+            *(rounded(t.swap_rate, ".0%"), t.energy_bethe, rounded(t.errors_from_bethe, "+.1f")),
+            *(t.energy_cavity, t.phase),
             t.verdict if result.parameters["check"] else None,
         )
         for t in result.temperatures
     ]
-    lines = table(heading, *rows)
-    if any(t.verdict.endswith("agrees") for t in result.temperatures):
-        lines.append("Verdicts allow 4 standard errors, and (2 + c) / N for the finite size.")
+    lines = table((*heading, *checks), *rows)
+    if t := next((t for t in result.temperatures if t.verdict.endswith(_COMPARED)), None):
+        size = f"(2 + c) / N = {t.allowance:.2g}"
+        lines.append(f"Verdicts allow 4 standard errors, and {size} for the finite size.")
+        if t.allowance and t.energy.error > 0:
+            errors = t.allowance / t.energy.error
+            lines.append(f"At T = {t.T:g} that allowance is {errors:.1f} errors.")
     if spreads := [t.graph_spread for t in result.temperatures if t.graph_spread]:
         lines.append(f"Graphs of this size scatter about the ensemble by up to {max(spreads):.1g}.")
     if result.round_trips is not None:

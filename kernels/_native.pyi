@@ -14,6 +14,7 @@ class Purpose(enum.Enum):
     rs_fields = 10
     surveys = 11
     peak_fields = 12
+    cluster_fields = 14
 
 class LayoutArrays:
     def __init__(self, *arrays_then_free_swaps: _Words | int) -> None: ...

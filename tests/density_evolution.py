@@ -7,7 +7,7 @@ a sum over the neighbours is a Fourier transform. Mass beyond the grid stands fo
 import functools
 
 import numpy as np
-from scipy import fft, optimize
+from scipy import fft, optimize, signal
 
 _STEP, _POINTS = 0.002, 12_288
 _LOGS = _STEP * np.arange(_POINTS)
@@ -15,7 +15,7 @@ _FACTORS = np.append(np.exp(-_LOGS), 0)
 _TILT = np.exp(-6 * np.arange(_POINTS) / _POINTS)  # so that long sums do not wrap round
 
 
-def _deposit(positions, mass, points):
+def deposit(positions, mass, points):
     """Shares each mass between the two nearest points, which keeps the mean."""
     below = np.minimum(positions, points).astype(int)
     upper = mass * np.clip(positions - below, 0, 1)
@@ -37,10 +37,10 @@ def _solve(c, send):
     messages[100] = 1
     for _ in range(3000):
         products = _products(messages, c)
-        change = _deposit(positions, products, _POINTS) - messages
+        change = deposit(positions, products, _POINTS) - messages
         messages += min(0.6, 1.2 / np.sqrt(c)) * change
         if abs(change.cumsum()).max() < 2e-8:
-            return products, np.linspace(0, 1, 2001), _deposit(2000 * sent, products, 2001)
+            return products, np.linspace(0, 1, 2001), deposit(2000 * sent, products, 2001)
     raise AssertionError("density evolution did not converge")
 
 
@@ -58,9 +58,27 @@ one_step_rsb = functools.cache(_one_step_rsb)  # x and the complexity
 
 
 @functools.cache
+def one_step_growth(c, y):
+    """Of the quicker perturbation, from the weight that it has on each value of a survey."""
+    r = np.exp(-y)
+    z = r + (1 - r) * _FACTORS
+    products, *_ = _solve(c, lambda q: r * (1 - q) / (r + (1 - r) * q))
+    positions = -np.log(np.maximum(r * (1 - _FACTORS) / z, 1e-300)) / _STEP
+    rates = []
+    for power, factor in ((1, np.sqrt(r) / z), (2, (r / z**2) ** 2)):
+        others, weights = (products * _FACTORS**power)[:-1], np.full(_POINTS, 1 / _POINTS)
+        for _ in range(200):
+            inside = signal.fftconvolve(weights, others)[:_POINTS]
+            grown = 2 * c * factor * np.append(inside, others.sum() - inside.sum())
+            weights = deposit(positions, grown / grown.sum(), _POINTS)
+        rates.append(grown.sum())
+    return max(rates)
+
+
+@functools.cache
 def threshold(c):
     """The 1RSB x_c, and y*."""
-    y = optimize.brentq(lambda y: one_step_rsb(c, y)[1], 2.5, 4.0, xtol=2e-3)
+    y = optimize.brentq(lambda y: one_step_rsb(c, y)[1], 2.5, 4.5, xtol=1e-3)
     x, complexity = one_step_rsb(c, y)
     return x - complexity / y, y
 
@@ -77,3 +95,23 @@ def replica_symmetric(c, T, mu):
     energy = c * mass @ ((1 - a) * both / (1 - a * both)) @ mass
     entropy = log_z - mu * uncovered + (energy / T if T else 0)
     return {"x": 1 - uncovered, "mu": mu, "energy": energy, "entropy": entropy}
+
+
+@functools.cache
+def field_growth(c, T, mu):
+    """Of a squared perturbation, from the weight that it has on each value of a message."""
+    a, odds = 1 - np.exp(-1 / T) if T else 1.0, np.exp(mu) * _FACTORS
+    p = odds / (1 + odds)
+    products, *_ = _solve(c, lambda q: 1 - a * p)
+    squared_slope, positions = (a * p * (1 - p) / (1 - a * p)) ** 2, -np.log1p(-a * p) / _STEP
+    weights = deposit(positions, products, _POINTS)
+    for _ in range(100):
+        grown = 2 * c * squared_slope[:-1] * signal.fftconvolve(weights, products[:-1])[:_POINTS]
+        weights = deposit(positions[:-1], grown / grown.sum(), _POINTS)
+    return grown.sum()
+
+
+@functools.cache
+def unstable_fraction(c, T):
+    mu = optimize.brentq(lambda mu: field_growth(c, T, mu) - 1, 3, 9, xtol=1e-4)
+    return replica_symmetric(c, T, mu)["x"]

@@ -127,3 +127,14 @@ def minimum_covers(n, edges):
     sizes, uncovered = all_states(n, edges)
     masks = np.flatnonzero((uncovered == 0) & (sizes == sizes[uncovered == 0].min()))
     return [frozenset(v for v in range(n) if mask >> v & 1) for mask in masks.tolist()]
+
+
+def frozen_fields(probability):
+    """The RS x_c, backbone and growth at the threshold, from the generating function of degrees."""
+    g = np.polynomial.Polynomial(probability)
+    slope, bend, low, high = g.deriv(), g.deriv(2), 0.0, 1.0
+    for _ in range(60):
+        pi = (low + high) / 2
+        low, high = (pi, high) if slope(1 - pi) / slope(1) > pi else (low, pi)
+    free = pi * slope(1 - pi)
+    return 1 - g(1 - pi) - free / 2, 1 - free, bend(1 - pi) / slope(1)

@@ -1,6 +1,7 @@
-"""`popdyn` and `phase_diagram`."""
+"""`popdyn`, `transitions` and `phase_diagram`."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from vcgpu.engine.api.graph_options import DegreeSource, EnsembleOptions
 from vcgpu.engine.api.method import runs
@@ -9,15 +10,21 @@ from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.job import Call
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.cavity.job import PopdynJob
-from vcgpu.engine.cavity.phases import instability_line
-from vcgpu.engine.cavity.point import LEAST_X, Point
-from vcgpu.engine.cavity.result import CavityResult, PhaseDiagramResult, ThresholdResult
+from vcgpu.engine.cavity import phases
+from vcgpu.engine.cavity.job import PopdynJob, TransitionsJob
+from vcgpu.engine.cavity.point import LEAST_X, MOST_T, Point
+from vcgpu.engine.cavity.result import (
+    CavityResult,
+    PhaseDiagramResult,
+    ThresholdResult,
+    TransitionsResult,
+)
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
-from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.graph import Graph
+from vcgpu.kernels.errors import InputError
 
 DENSITIES = (1.75, 2.0, 2.5, 3.0, 4.0, 5.0)
+REGULAR_DEGREES = (3, 4, 5, 6, 8, 10)
 
 
 @runs
@@ -39,7 +46,7 @@ def popdyn(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Call[ThresholdResult | CavityResult]:
-    """The threshold x_c, or with x (or mu) and T the replica-symmetric solution there.
+    """The threshold x_c, or with x (or mu) and T the replica-symmetric solution and its phase.
 
     16 independent populations of `population` members give the errors. They are measured for
     `sweeps` sweeps, or by default until the errors meet their targets. With `peaks`, the threshold
@@ -58,27 +65,84 @@ def popdyn(
     return Call(job, Placement.checked(backend, threads), report)
 
 
+@runs
+def transitions(
+    c: float | None = None,
+    *,
+    T: float = 0.0,
+    population: int = 16_384,
+    degree: float | None = None,
+    ensemble: str | None = None,
+    degree_distribution: DegreeSource | None = None,
+    degrees_of: PathLike | Graph | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Call[TransitionsResult]:
+    """The covered fractions at which the states cluster, condense, and make RS unstable."""
+    report = Report(progress)
+    chosen = EnsembleOptions(c, degree, ensemble, degree_distribution, degrees_of).checked(
+        report.warn
+    )
+    check_degrees(chosen.degrees)
+    settings = PopulationSettings.checked(population, None, seed)
+    job = TransitionsJob(chosen, settings, checks.real("T", T, 0, MOST_T))
+    return Call(job, Placement.checked(backend, threads), report)
+
+
 def phase_diagram(
     c: float | Iterable[float] | None = None,
     *,
     x: float | None = None,
+    T: float | Iterable[float] | None = None,
     population: int = 16_384,
+    degree: float | Iterable[float] | None = None,
+    ensemble: str | None = None,
+    degree_distribution: DegreeSource | None = None,
+    degrees_of: PathLike | Graph | None = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> PhaseDiagramResult:
-    """For Poisson graphs at each c, the temperature below which replica symmetry is unstable.
+    """At each c, the temperature below which replica symmetry is unstable.
 
-    The covered fraction is x, or by default the RS threshold x_c(c). Also measures the c at which
-    the threshold equation itself turns unstable.
+    The covered fraction is x, or by default the RS threshold. For Poisson graphs it also measures
+    the c at which the threshold equation itself turns unstable. A single ensemble without an x
+    also gets its (x, T) plane: the transitions at each T, by default on a ladder of its own.
     """
-    report, densities = Report(progress), checks.reals("c", DENSITIES if c is None else c, 1024)
-    check_degrees(Degrees.poisson(2 * checks.real("c", max(densities), 0, 10_000)))
+    report = Report(progress)
+    checks.at_most_one(c=c, degree=degree)
+    checks.at_most_one(x=x, T=T)
+    if all(v is None for v in (c, degree, degree_distribution, degrees_of)):
+        c, degree = (None, REGULAR_DEGREES) if ensemble == "regular" else (DENSITIES, None)
+    asked = EnsembleOptions(None, None, ensemble, degree_distribution, degrees_of)
+    if c is not None:
+        options = [replace(asked, c=one) for one in checks.reals("c", c, 1024)]
+    elif degree is not None:
+        options = [replace(asked, degree=one) for one in checks.reals("degree", degree, 1024)]
+    else:
+        options = [asked]
+    ensembles = [option.checked(report.warn) for option in options]
+    densest = max(ensembles, key=lambda one: one.c)
+    check_degrees(densest.degrees)
     x = None if x is None else checks.real("x", x, LEAST_X, 1 - LEAST_X)
-    settings, where = (
-        PopulationSettings.checked(population, 32, seed),
-        Placement.checked(backend, threads),
+    ladder = (
+        None if T is None else [checks.real("T", t, 0, MOST_T) for t in checks.reals("T", T, 1024)]
     )
-    plan = settings.plan(where, report, 2 * max(densities), solutions=8 * len(densities))
-    return instability_line(plan, densities, x)
+    plane = len(ensembles) == 1 and x is None
+    if ladder and not plane:
+        raise InputError("T is for the (x, T) plane of one ensemble. Give a single c or degree.")
+    settings = PopulationSettings.checked(population, 32, seed)
+    where, size = Placement.checked(backend, threads), 8 * len(ensembles) + 60 * plane
+    plan = settings.plan(where, report, densest.degrees, solutions=size)
+    parameters = {
+        "c": [one.c for one in ensembles],
+        "family": densest.kind,
+        "degree_distribution": densest.parameters().get("degree_distribution"),
+        "x": x,
+        "population": settings.population,
+        "seed": settings.seed,
+    }
+    return phases.phase_diagram(plan, ensembles, x, ladder, plane, parameters)

@@ -2,12 +2,12 @@
 
 import inspect
 
-from vcgpu.engine.api.cavity import popdyn
+from vcgpu.engine.api.cavity import popdyn, transitions
 from vcgpu.engine.api.exact import exact_batch
 from vcgpu.engine.api.sampling import anneal
 from vcgpu.engine.base.job import Method
 from vcgpu.engine.campaigns.result import RunResult
-from vcgpu.engine.cavity.job import PopdynJob
+from vcgpu.engine.cavity.job import PopdynJob, TransitionsJob
 from vcgpu.engine.cavity.result import PhaseDiagramResult
 from vcgpu.engine.doctor.result import DoctorResult
 from vcgpu.engine.exact.job import BatchJob
@@ -22,7 +22,12 @@ from vcgpu.engine.theory.summary import TheoryResult
 
 METHODS = {
     job.command: Method(job, inspect.unwrap(function))
-    for job, function in ((PopdynJob, popdyn), (AnnealJob, anneal), (BatchJob, exact_batch))
+    for job, function in (
+        (PopdynJob, popdyn),
+        (AnnealJob, anneal),
+        (BatchJob, exact_batch),
+        (TransitionsJob, transitions),
+    )
 }
 RESULTS = (
     *(kind for method in METHODS.values() for kind in method.job.results),

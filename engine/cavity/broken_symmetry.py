@@ -1,25 +1,19 @@
 """The 1RSB threshold: x_c = Phi(y*), where the complexity vanishes.
 
-    x = d(y Phi) / dy = Phi + y Phi'          complexity = y (x - Phi) = y^2 Phi'
-
-Only the core that leaf removal leaves is solved. Elsewhere each survey is exactly 0 or 1, and a
-population would spend most of its members, and all its noise, on those.
+x = d(y Phi) / dy = Phi + y Phi'          complexity = y (x - Phi) = y^2 Phi'
 """
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.cavity.findings import BrokenSymmetry, Floats
 from vcgpu.engine.cavity.measure import cost
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.populations import Floats
 from vcgpu.engine.cavity.potential_fit import PotentialFit
 from vcgpu.engine.cavity.records import ComplexityPoint
-from vcgpu.engine.cavity.surveys import Surveys
-from vcgpu.engine.graphs.core_limit import Core
+from vcgpu.engine.cavity.surveys import Perturbation, Surveys
 from vcgpu.engine.graphs.degrees import Degrees
 
 _YS = np.array([round(1.2 * 1.17**k, 2) for k in range(15)])
@@ -27,56 +21,7 @@ _FLAT_UNTIL = 4.5  # if Phi shows no slope at this y, it is flat to within the n
 _MOST_DOUBLINGS = 3
 
 
-@dataclass(frozen=True)
-class BrokenSymmetry:
-    x_c: Estimate
-    y_star: Estimate | None
-    curve: tuple[ComplexityPoint, ...]
-    converged: bool = True
-    updates: int = 0
-
-
-def solve_broken_symmetry(plan: Plan, core: Core, degrees: Degrees) -> BrokenSymmetry:
-    """`degrees` are those within the core."""
-    found = (
-        _on_regular_graph(degrees.largest) if degrees.is_regular else _by_populations(plan, degrees)
-    )
-
-    def scaled(estimate: Estimate, offset: float) -> Estimate:
-        return Estimate(offset + core.fraction * estimate.value, core.fraction * estimate.error)
-
-    curve = (
-        ComplexityPoint(point.y, scaled(point.x, core.covered), scaled(point.complexity, 0))
-        for point in found.curve
-    )
-    return replace(found, x_c=scaled(found.x_c, core.covered), curve=tuple(curve))
-
-
-def _on_regular_graph(d: int) -> BrokenSymmetry:
-    """All surveys are the same, so the population is one number and has no noise."""
-    if d == 2:  # cycles: every pi with an alternating partner is a solution, and Phi = 1/2
-        return BrokenSymmetry(Estimate(0.5, 0.0), None, ())
-
-    def at(y: float) -> ComplexityPoint:
-        r = math.exp(-y)
-
-        def miss(pi: float) -> float:
-            q = (1 - pi) ** (d - 1)
-            return q / (r + (1 - r) * q) - pi
-
-        pi = brentq(miss, 0, 1, xtol=1e-16)
-        q = (1 - pi) ** d
-        site, edge = r + (1 - r) * q, 1 - (1 - r) * pi**2
-        phi = (d / 2 * math.log(edge) - math.log(site)) / y
-        x = r * (1 - q) / site - d / 2 * r * pi**2 / edge
-        return ComplexityPoint(y, Estimate(x, 0.0), Estimate(y * (x - phi), 0.0))
-
-    y_star = brentq(lambda y: at(y).complexity.value, _YS[0], _YS[-1], xtol=1e-13)
-    curve = tuple(at(float(y)) for y in np.arange(1, y_star + 1.5, 0.25))
-    return BrokenSymmetry(at(y_star).x, Estimate(y_star, 0.0), curve)
-
-
-def _by_populations(plan: Plan, degrees: Degrees) -> BrokenSymmetry:
+def solve_broken_symmetry(plan: Plan, degrees: Degrees) -> BrokenSymmetry:
     surveys = Surveys(plan, degrees)
     # Just past e/2 the core is mostly long chains, along which the surveys settle slowly.
     slowness = min(4, math.ceil(1 / max(degrees.excess().mean - 1, 0.1)))
@@ -92,10 +37,23 @@ def _by_populations(plan: Plan, degrees: Degrees) -> BrokenSymmetry:
         y_star = Estimate(y, y * slope.error / bend.value)
         missed = slope.error**2 / bend.value / 2
 
+    growth = _growth(surveys, y, y_star.error if y_star else y / 3, 12 * slowness)
     # Measured afresh: the highest of the scan's noisy values would be too high.
-    at_peak, converged = _settled(surveys, y, 24 * slowness, sweeps)
+    at_peak, converged = _settled(surveys, y, 8 * slowness, sweeps)
     x_c = Estimate(at_peak.value, math.hypot(at_peak.error, missed))
-    return BrokenSymmetry(x_c, y_star, tuple(curve), converged, surveys.populations.updates)
+    return BrokenSymmetry(x_c, y_star, growth, tuple(curve), converged, surveys.populations.updates)
+
+
+def _growth(surveys: Surveys, y: float, y_error: float, sweeps: int) -> Estimate:
+    """Half the populations lie one error to each side of y, which shows what that error does."""
+    populations = surveys.populations
+    populations.announce("1RSB stability", 2 * sweeps)
+    sides = np.resize([-1, 1], populations.plan.populations)
+    by_kind = [surveys.growth(y + y_error * sides, kind, sweeps) for kind in Perturbation]
+    growth = max(by_kind, key=lambda rates: rates.mean())
+    step = float((growth * sides).mean())
+    middle = mean_of(growth - step * sides)
+    return Estimate(middle.value, math.hypot(middle.error, step))
 
 
 def _scan(surveys: Surveys, burn_in: int, sweeps: int) -> tuple[Floats, Floats]:

@@ -14,12 +14,11 @@ from vcgpu.engine.cavity.records import (
     ComplexityPoint,
     FieldWeight,
     Histogram,
-    Instability,
     PeakDecay,
 )
 from vcgpu.engine.graphs.ensembles import ensemble_from
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
-from vcgpu.engine.theory.threshold import RS_LIMIT, field_weight
+from vcgpu.engine.theory.threshold import field_weight
 
 
 def threshold(
@@ -84,26 +83,5 @@ def field_histogram(parameters: Mapping[str, Any], x: Estimate, histogram: Histo
     band = {"baseline": value - error, "fill": True, "alpha": 0.4, "color": ORANGE}
     axes.stairs(value + error, histogram.edges, label="one standard error", **band)
     axes.set(xlabel=f"field ${histogram.variable}$", ylabel=f"$P({histogram.variable})$")
-    legend(axes)
-    return figure
-
-
-def phases(x: float | None, found: Sequence[Instability], onset: Estimate) -> Figure:
-    where = "the RS threshold $x_c(c)$" if x is None else f"$x$ = {x:g}"
-    figure, (axes,) = panels({}, 1, f"Poisson graphs at {where}")
-    line = sorted(((p.c, p.T) for p in found if p.T), key=lambda point: point[0])
-    cs, temperatures = [c for c, _ in line], [T for _, T in line]
-    points(axes, cs, temperatures, label="instability")
-    edge = [(c, T.value) for c, T in line]
-    if x is None:
-        edge.insert(0, (onset.value, 0.0))
-        label = f"onset {onset}"
-        axes.plot(onset.value, 0, "D", color=ORANGE, clip_on=False, zorder=5, label=label)
-        axes.axvline(RS_LIMIT, color=GREY, linestyle=":", label="$c = e/2$")
-    if edge:
-        axes.fill_between(*np.transpose(edge), color=BLUE, alpha=0.15, label="RS unstable")
-    top = 1.3 * max((T.value for T in temperatures), default=0.5)
-    axes.set(xlabel="edges for each vertex, $c$", ylabel="temperature $T$", ylim=(0, top))
-    axes.set_xlim(left=0)
     legend(axes)
     return figure

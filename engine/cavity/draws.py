@@ -12,6 +12,7 @@ from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose, random_words, scaled
 
 _NEVER = 2.0**-33  # a tail that 32-bit rounding noise cannot reach
+_GOLDEN_STEP = np.uint32(0x9E3779B9)
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,16 @@ def blocks_for(degrees: Degrees) -> int:
     return max(8, 1 << (math.ceil(wanted) - 1).bit_length())
 
 
-def distinct_offsets(words: NDArray[np.uint32], block: int, blocks: int) -> NDArray[np.int32]:
+def spread_offsets(words: NDArray[np.uint32], block: int, blocks: int) -> NDArray[np.int32]:
     """From n + 1 words in each row, n uniform offsets of windows.
 
-    They differ, since two equal ones would give every member of a block the same input twice.
+    They go round the ring in golden steps, so that any first few cover it evenly. A whole block
+    shares them, and an uneven choice would amplify the chance differences between blocks.
     """
-    span, n = (blocks - 1) * block, words.shape[1] - 1
-    spread = np.arange(n) + n * scaled(words[:, 1:], max(1, span // n))
-    return ((scaled(words[:, :1], span) + spread) % span).astype(np.int32)
+    turns: NDArray[Any] = (
+        words[:, :1] + np.arange(words.shape[1] - 1, dtype=np.uint32) * _GOLDEN_STEP
+    )
+    return (scaled(turns, blocks - 1) * block + scaled(words[:, 1:], block)).astype(np.int32)
 
 
 class Strata:
@@ -62,6 +65,6 @@ class Strata:
         offsets, counts = np.zeros((2, room, self.width), np.int32)
         if rows := self.expected.size:
             words = source.words(first_item, steps, rows + 2)
-            offsets[:steps, :rows] = distinct_offsets(words[:, 1:], self.block, self.blocks)
+            offsets[:steps, :rows] = spread_offsets(words[:, 1:], self.block, self.blocks)
             counts[:steps, :rows] = self.expected + (words[:, :1] + 0.5) / 2.0**32
         return offsets, counts

@@ -1,4 +1,4 @@
-"""A checked run of population dynamics."""
+"""The checked runs of population dynamics."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +7,13 @@ from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.cavity import solutions
 from vcgpu.engine.cavity.plan import POPULATIONS
 from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
+from vcgpu.engine.cavity.result import CavityResult, ThresholdResult, TransitionsResult
 from vcgpu.engine.cavity.settings import PopulationSettings
+from vcgpu.engine.cavity.solvers import rs_solver
+from vcgpu.engine.cavity.transitions import find_transitions
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
@@ -41,16 +44,50 @@ class PopdynJob(Job[ThresholdResult | CavityResult]):
         x = self.point.x if self.point and self.point.T == 0 else None
         if x is not None and x <= (x_c := rs_threshold(self.ensemble.degrees)):
             raise InputError(
-                f"at T = 0 no cover is as small as x = {x:g}. Raise x above {x_c:.4f}."
+                f"at T = 0 no cover is as small as x = {x:g}. The threshold is at least {x_c:.4f}. "
+                "Raise x above it."
             )
 
     def run(
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> ThresholdResult | CavityResult:
-        plan = self.settings.plan(where, report, self.ensemble.degrees.mean)
-
-        from vcgpu.engine.cavity import solutions  # JAX is slow to import, so bad input goes first
-
+        plan = self.settings.plan(where, report, self.ensemble.degrees)
         if self.point:
             return solutions.at_point(plan, self.ensemble, self.point, self.parameters)
         return solutions.at_threshold(plan, self.ensemble, self.peaks, self.parameters)
+
+
+@dataclass(frozen=True)
+class TransitionsJob(Job[TransitionsResult]):
+    command, results = "transitions", (TransitionsResult,)
+
+    ensemble: Ensemble
+    settings: PopulationSettings
+    T: float
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        sizes = {"population": self.settings.population, "populations": POPULATIONS}
+        return self.ensemble.parameters() | {"T": self.T} | sizes | {"seed": self.settings.seed}
+
+    @property
+    def unit_seconds(self) -> float:
+        return 5 + 3e-5 * self.settings.population * self.ensemble.degrees.mean
+
+    def check_ahead(self, local: bool) -> None:
+        if local:
+            self.settings.check_memory()
+
+    def run(
+        self, where: Placement, report: Report, checkpoint: Checkpoint | None
+    ) -> TransitionsResult:
+        degrees = self.ensemble.degrees
+        plan = self.settings.plan(where, report, degrees, solutions=15)
+        found = find_transitions(plan, rs_solver(plan.silent(), degrees), degrees, self.T)
+        return TransitionsResult(
+            x_dynamic=found.x_dynamic,
+            x_condensation=found.x_condensation,
+            x_unstable=found.x_unstable,
+            order=found.order,
+            **report.common(self.parameters, plan.backend),
+        )

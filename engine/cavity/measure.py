@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
-from vcgpu.engine.cavity.populations import Floats, Populations, Sweeps
+from vcgpu.engine.cavity.findings import Floats
+from vcgpu.engine.cavity.populations import Populations, Sweeps
 from vcgpu.engine.cavity.sweep import Statistics
 from vcgpu.engine.graphs.degrees import Degrees
 
 LEAST_BURN_IN = 32
 _MOST_DOUBLINGS = 5
-# On a regular graph all populations agree, and a drift has no noise to hide in. One below this is
-# no failure to converge, and goes into the error instead.
+# Where the populations have next to no noise, a drift has none to hide in. One below this is no
+# failure to converge, and goes into the error instead.
 _SMALL_DRIFT = 1e-6
-# A finite population is biased by about this over its size, which no number of sweeps averages
-# away. It goes into the error. benchmarks/error_bars.py measures it.
-_BIAS = {"x": 0.1, "x_c": 0.3, "backbone": 0.8}
+# A finite population is biased by at most about this over its size, which no number of sweeps
+# averages away. It goes into the error. benchmarks/error_bars.py measures it.
+_BIAS = {"x": 0.05, "x_c": 0.15, "backbone": 0.3, "growth": 0.5, "mu": 0.5}
+_USUAL_BIAS = 0.2
 Series = dict[str, Floats]  # (populations, sweeps) for each quantity
 
 
@@ -77,13 +79,50 @@ def measure(
     return Measured(means, systematic, steady)
 
 
+def measure_later(
+    populations: Populations[Any, Any], again: Callable[[], Measured], earlier: Measured
+) -> Measured:
+    """Near marginal stability, averages creep like a power of time, too slowly to show as a drift.
+
+    So they are measured again after ever longer waits. The last change goes into the error.
+    """
+    for doublings in range(_MOST_DOUBLINGS + 1):
+        wait = LEAST_BURN_IN << doublings + 1
+        populations.announce("slow settling", wait)
+        populations.run(wait)
+        later = again()
+        changes = {name: v - earlier.by_population[name] for name, v in later.by_population.items()}
+        if not any(differs_from_zero(change, _SMALL_DRIFT, 0.01) for change in changes.values()):
+            return later
+        earlier = later
+    populations.plan.report.warn(
+        "The fields settle too slowly here to converge. The errors include their latest change."
+    )
+    systematic = {n: math.hypot(later.systematic[n], v.mean()) for n, v in changes.items()}
+    return Measured(later.by_population, systematic, converged=False)
+
+
+def _bias(name: str, populations: Populations[Any, Any]) -> float:
+    """The quantities that are not bounded by 1 have a bias that grows with the degree."""
+    inputs = populations.degrees.excess().mean if name in ("growth", "mu") else 0
+    return _BIAS.get(name, _USUAL_BIAS) * (1 + inputs / 16) / populations.size
+
+
+def with_bias(found: Estimate, name: str, populations: Populations[Any, Any]) -> Estimate:
+    return Estimate(
+        found.value, math.hypot(found.error, min(_bias(name, populations), 10 * found.error))
+    )
+
+
 def _systematic(name: str, values: Floats, populations: Populations[Any, Any]) -> float:
     members = populations.size
+    if np.ptp(values) == 0:  # it was given, or it vanishes
+        return 0.0
     drift = min(abs(float(_change(values).mean())), _SMALL_DRIFT)
     # The bias comes from the noise, so a quantity with little noise has little.
-    bias = min(_BIAS.get(name, 0.5) / members, 3 * float(values.std()) / math.sqrt(members))
+    bias = min(_bias(name, populations), 3 * float(values.std()) / math.sqrt(members))
     # Degrees that are too rare to have been drawn leave no trace in the spread.
-    rare = populations.random_degrees and name in ("x_c", "backbone", "entropy")
+    rare = name in ("x_c", "backbone", "entropy")
     return math.hypot(drift, bias, rare / (members * values.size))
 
 
@@ -95,8 +134,3 @@ def cost(degrees: Degrees) -> int:
 def _change(values: Floats) -> Floats:
     half = values.shape[1] // 2
     return values[:, :half].mean(axis=1) - values[:, half:].mean(axis=1)
-
-
-def is_stable(growth: Estimate) -> bool:
-    """Unstable only if the perturbation grows beyond doubt: the marginal case is still RS."""
-    return growth.value <= 1 + 3 * growth.error + 1e-6

@@ -1,106 +1,69 @@
-"""`phase_diagram`: where in the (c, T) plane a perturbation of the RS fields starts to grow."""
+"""`phase_diagram`: the instability against c, and the (x, T) plane of one ensemble."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.cavity.findings import RsSolver
+from vcgpu.engine.cavity.instability import poisson_onset, unstable_temperature
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.point import LEAST_X, Point
-from vcgpu.engine.cavity.records import Instability
+from vcgpu.engine.cavity.point import LEAST_X
+from vcgpu.engine.cavity.records import Instability, Transitions
 from vcgpu.engine.cavity.result import PhaseDiagramResult
+from vcgpu.engine.cavity.solutions import best_threshold
+from vcgpu.engine.cavity.solvers import rs_solver
+from vcgpu.engine.cavity.transitions import find_transitions
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.engine.theory.threshold import RS_LIMIT, cover_threshold
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.theory.threshold import RS_LIMIT, rs_threshold
 
-if TYPE_CHECKING:
-    from vcgpu.engine.cavity.populations import Floats
-
-LOWEST_T = 0.04  # below it, x at the threshold no longer determines mu
-_FIRST_BETA = 4.0
-_REFINEMENTS = 4
+_TARGET = 2.5e-4  # the error in x that a figure can show
+# As shares of the highest T. The lines leave T = 0 like exp(-1/T), so few are needed low down.
+_LADDER = (0.15, 0.27, 0.4, 0.55, 0.7, 0.85, 1.0)
 
 
-def instability_line(plan: Plan, densities: Sequence[float], x: float | None) -> PhaseDiagramResult:
-    advance = plan.report.stage("instability line", len(densities) + 1)
-    line = []
-    for density in densities:
-        covered = max(cover_threshold(density), LEAST_X) if x is None else x
-        line.append(Instability(density, covered, _temperature(plan.silent(), density, covered)))
+def phase_diagram(
+    plan: Plan,
+    ensembles: Sequence[Ensemble],
+    x: float | None,
+    temperatures: Sequence[float] | None,
+    plane: bool,
+    parameters: Mapping[str, Any],
+) -> PhaseDiagramResult:
+    advance, line = plan.report.stage("instability line", len(ensembles) + 1), []
+    for ensemble in ensembles:
+        covered = max(rs_threshold(ensemble.degrees), LEAST_X) if x is None else x
+        solver = rs_solver(plan.silent(), ensemble.degrees)
+        line.append(Instability(ensemble.c, covered, unstable_temperature(solver, covered)))
         advance(1)
-    onset = _onset(plan.silent())
+    onset = poisson_onset(plan.silent()) if ensemble.poisson else None
     advance(1)
-    parameters = {"c": densities, "x": x, "population": plan.population, "seed": plan.seed}
-    common = plan.report.common(parameters, plan.backend)
-    return PhaseDiagramResult(line=tuple(line), onset=onset, onset_analytic=RS_LIMIT, **common)
+    x_c, rows = _plane(plan, solver, ensemble.degrees, temperatures) if plane else (None, [])
+    return PhaseDiagramResult(
+        line=tuple(line),
+        onset=onset,
+        onset_analytic=RS_LIMIT if onset else None,
+        x_c=x_c,
+        plane=tuple(rows),
+        **plan.report.common(parameters, plan.backend),
+    )
 
 
-def _temperature(plan: Plan, c: float, x: float) -> Estimate | None:
-    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
+def _plane(
+    plan: Plan, solver: RsSolver, degrees: Degrees, temperatures: Sequence[float] | None
+) -> tuple[Estimate, list[Transitions]]:
+    def at(T: float) -> Transitions:
+        return find_transitions(plan, solver, degrees, T, _TARGET)
 
-    solver = ReplicaSymmetric(plan, Degrees.poisson(2 * c))
-    solver.move_to(Point(1 / _FIRST_BETA, x=x))
-    mu_over_beta = float(solver.mu.mean()) / _FIRST_BETA
-
-    def probe(beta: float, mu: float) -> "Floats":
-        solver.move_to(Point(1 / beta, mu=mu))
-        return np.array([solver.covered_fraction(burn_in=16, sweeps=48), solver.growth()])
-
-    def growth(beta: float) -> "Floats":
-        """Near the threshold x hardly responds to mu, and one population cannot tune it alone.
-
-        So all share two values of mu, and each is moved to x along the line between their means.
-        """
-        nonlocal mu_over_beta
-        for _ in range(8):
-            mu = mu_over_beta * beta
-            reach = 0.1 + 0.04 * abs(mu)
-            below, above = probe(beta, mu - reach), probe(beta, mu + reach)
-            middle, (x_step, growth_step) = (above + below) / 2, (above - below).mean(axis=1) / 2
-            steps = (x - middle[0]) / min(x_step, -1e-6)
-            mu_over_beta += float(np.clip(steps.mean(), -4, 4)) * reach / beta
-            if abs(steps.mean()) < 1.2:
-                break
-        return np.asarray(middle[1] + steps * growth_step)
-
-    beta = _crossing(growth, start=_FIRST_BETA, factor=1.4, most=1 / LOWEST_T)
-    return Estimate(1 / beta.value, beta.error / beta.value**2) if beta else None
-
-
-def _onset(plan: Plan) -> Estimate:
-    from vcgpu.engine.cavity.threshold import solve_threshold
-
-    def growth(c: float) -> "Floats":
-        return solve_threshold(plan, Degrees.poisson(2 * c)).growth_by_population
-
-    onset = _crossing(growth, start=1.0, factor=1.5, most=10.0)
-    assert onset is not None
-    return onset
-
-
-def _crossing(
-    growth: Callable[[float], "Floats"], start: float, factor: float, most: float
-) -> Estimate | None:
-    """Where a rising, noisy function passes 1, or None if it has not by `most`."""
-    low, high = None, None
-    at = start
-    while low is None or high is None:
-        miss = float(growth(at).mean()) - 1
-        if miss > 0:
-            high, at = (at, miss), at / factor
-        elif at >= most:
-            return None
-        else:
-            low, at = (at, miss), min(at * factor, most)
-    middle = (low[0] + high[0]) / 2
-    miss = float(growth(middle).mean()) - 1
-    low, high = (low, (middle, miss)) if miss > 0 else ((middle, miss), high)
-    # The slope is kept from here on: between closer points it would be all noise.
-    slope = (high[1] - low[1]) / (high[0] - low[0])
-    at = low[0] - low[1] / slope
-    for _ in range(_REFINEMENTS):
-        found = mean_of(growth(at) - 1)
-        at = min(1.1 * high[0], max(low[0] / 1.1, at - found.value / slope))
-        if abs(found.value) < 3 * found.error:
-            return Estimate(at, found.error / slope)
-    return Estimate(at, abs(found.value) / slope)
+    x_c = best_threshold(replace(plan.silent(), sweeps=None), degrees)
+    if temperatures is not None:
+        return x_c, [at(T) for T in sorted(temperatures)]
+    ground = at(0)
+    start = (ground.x_unstable or x_c).value
+    lowest = max(0.8 * start, 1 - 1.6 * (1 - start), LEAST_X)
+    top = unstable_temperature(solver, lowest)
+    ladder = np.unique([float(f"{share * top.value:.2g}") for share in _LADDER]) if top else ()
+    return x_c, [ground, *(at(float(T)) for T in ladder)]

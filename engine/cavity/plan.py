@@ -1,11 +1,14 @@
 """The size of a run of population dynamics, and where it runs."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.backend import Backend
 
 POPULATIONS = 16
+_MEMBERS_FOR_AN_INPUT = 32
 
 
 @dataclass(frozen=True)
@@ -22,3 +25,10 @@ class Plan:
     def silent(self) -> "Plan":
         """For the inner steps of a larger job, whose warnings and progress would only confuse."""
         return replace(self, report=Report(logged=False))
+
+    def large_enough(self, degrees: Degrees) -> "Plan":
+        """With fewer members than this, the bias would be as large as the noise."""
+        least = max(_MEMBERS_FOR_AN_INPUT * degrees.excess().mean, 8 * degrees.largest, 1)
+        if least <= self.population:
+            return self
+        return replace(self, population=1 << math.ceil(math.log2(least)))

@@ -1,5 +1,6 @@
 """Where the RS equations are solved."""
 
+import math
 from dataclasses import dataclass
 
 from vcgpu.engine.base import checks
@@ -8,6 +9,7 @@ from vcgpu.kernels.errors import InputError
 MOST_MU = 500.0
 MOST_T = 1e6
 LEAST_X = 1e-4
+GROUND_STATE_MU = 200.0  # a cover with one vertex to spare weighs exp(-200)
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,17 @@ class Point:
     T: float
     x: float | None = None
     mu: float | None = None
+
+    @property
+    def b(self) -> float:
+        """The weight of an uncovered edge."""
+        return math.exp(-1 / self.T) if self.T else 0.0
+
+    def out_of_reach(self) -> InputError:
+        return InputError(
+            f"no multiplier up to {MOST_MU:g} brings x down to {self.x:g} at T = {self.T:g}: "
+            "x is too far below the threshold for so low a temperature. Raise T or x."
+        )
 
     @classmethod
     def checked(cls, T: float | None, x: float | None, mu: float | None) -> "Point | None":

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.cavity import runtime
-from vcgpu.engine.cavity.draws import Source, Strata, blocks_for, distinct_offsets
+from vcgpu.engine.cavity.draws import Source, Strata, blocks_for, spread_offsets
+from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.packed import Packed
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.sweep import Draws, Parameters, Rule, State, Statistics
@@ -19,8 +20,7 @@ from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.errors import BackendError
 from vcgpu.kernels.random import Purpose
 
-Floats = NDArray[np.float64]
-_SITE_ITEMS, _EDGE_ITEMS, _START_ITEMS = (part << 60 for part in (1, 2, 3))
+_SITE_ITEMS, _EDGE_ITEMS, _START_ITEMS, _DICE_ITEMS = (part << 60 for part in (1, 2, 3, 4))
 _UPDATES_PER_CALL = 1 << 22  # a call cannot be interrupted
 _MOST_SWEEPS_PER_CALL = 32
 _KEPT_SITES = 1 << 17  # of each population, for histograms
@@ -32,8 +32,8 @@ class _Group:
 
     device: Any
     sources: list[Source]
+    shuffle: Any
     members: Any = None
-    shuffle: Any = None
 
 
 class Sweeps(NamedTuple, Generic[Statistics]):
@@ -54,11 +54,11 @@ class Populations(Generic[Parameters, Statistics]):
         parameters: Parameters,
     ) -> None:
         """`start` makes a population's channels from uniform random numbers."""
-        self.plan, self.rule, self.sweeps_done = plan, rule, 0
+        plan = plan.large_enough(degrees)
+        self.plan, self.degrees, self.rule, self.sweeps_done = plan, degrees, rule, 0
         self.clock = 0  # picks the next sweep's random numbers; set it back to use them again
         self.set_parameters(parameters)
         self.sites: list[tuple[Floats, Parameters]] = []  # the latest inputs, with their parameters
-        self.random_degrees = not degrees.is_regular
         self._blocks = blocks_for(degrees)
         self._block = -(-plan.population // (self._blocks * HEAD)) * HEAD
         self.size = self._block * self._blocks  # rounded up to whole blocks
@@ -72,17 +72,26 @@ class Populations(Generic[Parameters, Statistics]):
         together = plan.backend.name == "cuda"
         count = min(len(devices), plan.populations) if together else plan.populations
         self._groups = []
-        for index, part in enumerate(np.array_split(np.arange(plan.populations), count)):
-            sources = [Source(plan.seed, purpose, int(population)) for population in part]
-            starts = [start(source.uniform(_START_ITEMS, self.size)) for source in sources]
+        for place, part in enumerate(np.array_split(np.arange(plan.populations), count)):
+            sources = [Source(plan.seed, purpose, int(index)) for index in part]
             keys = [source.uniform(_START_ITEMS + 1, self._block) for source in sources]
-            members = tuple(map(np.stack, zip(*starts, strict=True)))
             shuffle = np.argsort(keys, kind="stable").astype(np.int32)
-            self._groups.append(_Group(devices[index % len(devices)], sources, members, shuffle))
+            self._groups.append(_Group(devices[place % len(devices)], sources, shuffle))
+        self.restart(start)
+
+    def restart(self, start: Callable[[Floats], tuple[NDArray[Any], ...]]) -> None:
+        for group in self._groups:
+            starts = [start(source.uniform(_START_ITEMS, self.size)) for source in group.sources]
+            group.members = tuple(map(np.stack, zip(*starts, strict=True)))
 
     @property
     def updates(self) -> int:
         return self.sweeps_done * self.size * self.plan.populations
+
+    @property
+    def looks(self) -> int:
+        """The observations in a sweep."""
+        return self._blocks // self.rule.steps_per_observation
 
     def announce(self, stage: str, sweeps: int) -> None:
         self._advance = self.plan.report.stage(stage, sweeps)
@@ -156,8 +165,7 @@ class Populations(Generic[Parameters, Statistics]):
 
     def arguments(self, group: _Group, sweeps: int) -> tuple[Any, Any, Any]:
         """What `advance` takes for the group's next sweeps."""
-        first = self.clock * self._blocks
-        looks = self._blocks // self.rule.steps_per_observation
+        first, looks = self.clock * self._blocks, self.looks
 
         def windows(strata: Strata, item: int, per_sweep: int) -> Any:
             steps, room = sweeps * per_sweep, self._per_call * per_sweep
@@ -166,9 +174,13 @@ class Populations(Generic[Parameters, Statistics]):
             return Windows._make((*map(np.stack, zip(*tables, strict=True)), groups))
 
         words = [s.words(_EDGE_ITEMS + first, self._per_call * looks, 3) for s in group.sources]
-        edges: Any = np.stack([distinct_offsets(w, self._block, self._blocks) for w in words])
+        edges: Any = np.stack([spread_offsets(w, self._block, self._blocks) for w in words])
         cavity = windows(self._cavity, first, self._blocks)
-        draws = Draws(cavity, windows(self._site, _SITE_ITEMS + first, looks), edges, group.shuffle)
+        site, dice = windows(self._site, _SITE_ITEMS + first, looks), None
+        if self.rule.dice:
+            steps = self._per_call * self._blocks
+            dice = np.stack([s.uniform(_DICE_ITEMS + first, steps) for s in group.sources])
+        draws = Draws._make((cavity, site, edges, group.shuffle, dice))
         own = self._parameters.values[[source.population for source in group.sources]]
         return State(group.members, replace(self._parameters, values=own)), draws, np.int32(sweeps)
 

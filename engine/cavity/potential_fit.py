@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
-from vcgpu.engine.cavity.populations import Floats
+from vcgpu.engine.cavity.findings import Floats
 
 
 class PotentialFit:

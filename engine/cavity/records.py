@@ -1,8 +1,12 @@
 """The parts of the results of population dynamics."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from vcgpu.engine.base.estimate import Estimate
+
+Phase = Literal["liquid", "clustered", "condensed", "unstable"]
+Order = Literal["first", "continuous"]
 
 
 @dataclass(frozen=True)
@@ -43,3 +47,14 @@ class Instability:
     c: float
     x: float
     T: Estimate | None
+
+
+@dataclass(frozen=True)
+class Transitions:
+    """At a continuous transition the three points are one. Without a transition all are None."""
+
+    T: float
+    x_dynamic: Estimate | None
+    x_condensation: Estimate | None
+    x_unstable: Estimate | None
+    order: Order | None

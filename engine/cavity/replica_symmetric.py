@@ -10,28 +10,31 @@ without its terms of size mu and 1/T, whose noise would not cancel.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from vcgpu.engine.base.estimate import mean_of
+from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.cavity.findings import Floats, Messages, Probe, Solution
+from vcgpu.engine.cavity.histogram import field_histogram
 from vcgpu.engine.cavity.logarithm import log
-from vcgpu.engine.cavity.measure import Measured, Series, is_stable, measure
+from vcgpu.engine.cavity.measure import Measured, Series, measure, measure_later, with_bias
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.populations import Floats, Populations, Sweeps
+from vcgpu.engine.cavity.point import GROUND_STATE_MU, Point
+from vcgpu.engine.cavity.populations import Populations, Sweeps
 from vcgpu.engine.cavity.records import Histogram
+from vcgpu.engine.cavity.stability import is_stable
 from vcgpu.engine.cavity.sweep import Channels, Rule, mean
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.random import Purpose
 
 MOST_MU = 600.0  # exp(mu) must fit a double, with room for the product to shrink it
 _TINY = 1e-300
-_BINS = 120
+_PROBE_BURN_IN = 16
+_SLOW_GROWTH = 0.95  # the fields settle in about 1 / (1 - growth) steps
 
 
 class Conditions(NamedTuple):
@@ -61,8 +64,8 @@ def _update(inputs: Channels, at: Conditions) -> tuple[Channels, Array | float]:
     return (factor, squared_change * jnp.where(growth > 1e-200, 1 / growth, 0)), growth
 
 
-def _observe(product: Array, m1: Array, m2: Array, at: Conditions) -> Averages:
-    b, odds = at.b, jnp.exp(at.mu) * product
+def _observe(sites: Channels, first: Channels, second: Channels, at: Conditions) -> Averages:
+    b, odds, m1, m2 = at.b, jnp.exp(at.mu) * sites[0], first[0], second[0]
     p, q = odds / (1 + odds), 1 / (1 + odds)
     site_entropy = -p * log(p + _TINY) - q * log(q)
 
@@ -83,28 +86,10 @@ FIELDS = Rule(("product",), _update, _observe, _steer, steps_per_observation=8)
 PERTURBED_FIELDS = Rule(("product", "sum"), _update, _observe, _steer, steps_per_observation=8)
 
 
-@dataclass(frozen=True)
-class Solution:
-    measured: Measured
-    histogram: Histogram
-    growth: Floats  # by population
-
-    @property
-    def stable(self) -> bool:
-        return is_stable(mean_of(self.growth))
-
-    @property
-    def negative_entropy(self) -> bool:
-        entropy = self.measured["entropy"]
-        return entropy.value < -4 * entropy.error - 1e-9
-
-    @property
-    def holds(self) -> bool:
-        return self.stable and not self.negative_entropy
-
-
 class ReplicaSymmetric:
     """Populations that can be moved from point to point."""
+
+    exact = False
 
     def __init__(self, plan: Plan, degrees: Degrees) -> None:
         self.c = degrees.mean / 2
@@ -116,24 +101,36 @@ class ReplicaSymmetric:
             lambda uniform: (1 - uniform / 2,),
             Conditions(0, 0),
         )
+        self._mu_times_T: dict[float, float] = {}  # by x; it changes little with T
+
+    @property
+    def updates(self) -> int:
+        return self.populations.updates
 
     def solve(self, point: Point) -> Solution:
         self.move_to(point)
-        return Solution(self.measure(), self.histogram(), self.growth())
+        measured, histogram = self.measure(), self.histogram()
+        growth = self._growth(measured)
+        if growth.value > _SLOW_GROWTH and is_stable(growth):
+            measured, histogram = (
+                measure_later(self.populations, self.measure, measured),
+                self.histogram(),
+            )
+            growth = self._growth(measured)
+        averages = {name: measured[name] for name in measured.by_population}
+        messages = replace(self.messages(), mu=measured.by_population["mu"])
+        return Solution(averages, growth, histogram, messages, measured.converged)
 
     def move_to(self, point: Point) -> None:
         self.point = point
-        b = math.exp(-1 / point.T) if point.T else 0.0
         if point.x is None:
-            self.populations.set_parameters(Conditions(point.mu or 0.0, b))
+            self.populations.set_parameters(Conditions(point.mu or 0.0, point.b))
             return
-        mu, susceptibility = self._search(b, 1 - point.x)
+        mu, susceptibility = self._search(point.b, 1 - point.x)
         if np.median(mu) > MOST_MU - 40:
-            raise InputError(
-                f"no multiplier up to {MOST_MU:g} brings x down to {point.x:g} at T = {point.T:g}: "
-                "x is too far below the threshold for so low a temperature. Raise T or x."
-            )
-        self.populations.set_parameters(Conditions(mu, b, 1 - point.x, 0.6 / susceptibility))
+            raise point.out_of_reach()
+        gain = 0.6 / susceptibility / self.populations.looks
+        self.populations.set_parameters(Conditions(mu, point.b, 1 - point.x, gain))
 
     def _search(self, b: float, uncovered: float) -> tuple[Floats, float]:
         """A first mu. At low T, x(mu) is a staircase, so only the sign of the miss is used.
@@ -160,9 +157,40 @@ class ReplicaSymmetric:
     def mu(self) -> Floats:
         return self.populations.parameters.mu
 
-    def covered_fraction(self, burn_in: int, sweeps: int) -> Floats:
-        uncovered = self.populations.run(burn_in + sweeps).statistics.uncovered
-        return 1 - uncovered[:, burn_in:].mean(axis=1)
+    def messages(self) -> Messages:
+        return Messages(self.point.b, self.mu, self.populations.first_members())
+
+    def probe(self, T: float, mu: float, sweeps: int) -> Probe:
+        self.move_to(Point(T, mu=mu))
+        self.populations.run(_PROBE_BURN_IN)
+        found, growth = self._perturbed(sweeps)
+        return Probe(1 - found.uncovered.mean(axis=1), growth)
+
+    def growth_at(self, T: float, x: float) -> Floats:
+        """Near the threshold x hardly responds to mu, and one population cannot tune it alone.
+
+        So all share two values of mu, and each is moved to x along the line between their means.
+        """
+        if x not in self._mu_times_T:
+            self.move_to(Point(T, x=x))
+            self._mu_times_T[x] = float(self.mu.mean()) * T
+        for _ in range(8):
+            mu = self._mu_times_T[x] / T
+            reach = 0.1 + 0.04 * abs(mu)
+            below, above = (np.array(self.probe(T, mu + side, 64)) for side in (-reach, reach))
+            middle, (x_step, growth_step) = (above + below) / 2, (above - below).mean(axis=1) / 2
+            steps = (x - middle[0]) / min(x_step, -1e-6)
+            self._mu_times_T[x] += float(np.clip(steps.mean(), -4, 4)) * reach * T
+            if abs(steps.mean()) < 1.2:
+                break
+        return np.asarray(middle[1] + steps * growth_step)
+
+    def ground_state(self, settling: int) -> tuple[Estimate, bool]:
+        self.move_to(Point(T=0, mu=GROUND_STATE_MU))
+        self.populations.announce("ground state", settling)
+        self.populations.run(settling)
+        ground = self.measure()
+        return ground["entropy"], ground.converged
 
     def _derive(self, sweeps: Sweeps[Averages]) -> Series:
         found = sweeps.statistics
@@ -175,32 +203,35 @@ class ReplicaSymmetric:
         targets = {"energy": 2e-4, "entropy": 1e-3, "x": math.inf, "mu": math.inf}
         return measure(self.populations, "RS solution", self._derive, targets)
 
-    def growth(self) -> Floats:
-        """Of a small random change of the fields, squared, in one update. One for each population.
+    def _growth(self, measured: Measured) -> Estimate:
+        """Of a small random change of the fields, squared, in one update.
 
-        The change needs some sweeps to find its fastest mode. But one that shrinks retreats to ever
-        fewer members, so it is followed only until it is a thousandth of what it was.
+        Meanwhile mu rests at its mean, since its noise would widen the fields.
+        """
+        populations, steered = self.populations, self.populations.parameters
+        populations.set_parameters(Conditions(measured.by_population["mu"], self.point.b))
+        _, growth = self._perturbed(min(32, max(8, populations.plan.sweeps or 32)))
+        populations.set_parameters(steered)
+        return with_bias(mean_of(growth), "growth", populations)
+
+    def _perturbed(self, sweeps: int) -> tuple[Averages, Floats]:
+        """The change needs some sweeps to find its fastest mode. But one that shrinks retreats to
+        ever fewer members, so it is followed only until it is a thousandth of what it was.
         """
         populations = self.populations
-        sweeps = min(32, max(8, populations.plan.sweeps or 32))
         populations.switch(PERTURBED_FIELDS)
         populations.announce("RS stability", sweeps)
-        growth, followed = np.zeros((populations.plan.populations, 0)), 0
-        while followed == growth.shape[1] < sweeps:
-            growth = np.hstack([growth, populations.run(min(4, sweeps - followed)).growth])
+        parts: list[Sweeps[Averages]] = []
+        done = followed = 0
+        while followed == done < sweeps:
+            parts.append(populations.run(min(max(4, done), sweeps - done)))
+            growth = np.hstack([part.growth for part in parts])
             size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
-            followed = max(2, int(np.sum(size > math.log(1e-3))))
+            done, followed = growth.shape[1], max(2, int(np.sum(size > math.log(1e-3))))
         populations.switch(FIELDS)
-        return np.asarray(growth[:, followed // 2 : followed].mean(axis=1))
+        found = Averages(*np.concatenate([part.statistics for part in parts], axis=2))
+        return found, growth[:, min(followed // 2, _PROBE_BURN_IN) : followed].mean(axis=1)
 
     def histogram(self) -> Histogram:
-        """Of h = -(T / 2) ln R. At T = 0, where all h vanish, it is of h / T."""
         logs = [np.log(sites + _TINY) + at.mu[:, None] for sites, at in self.populations.sites]
-        fields = -(self.point.T or 1) / 2 * np.concatenate(logs, axis=1)
-        low, high = np.quantile(fields, [1e-4, 1 - 1e-4])
-        margin = 0.02 * (high - low) + 0.01 * (self.point.T or 1)
-        edges = np.linspace(low - margin, high + margin, _BINS + 1)
-        counts = np.array([np.histogram(row, _BINS, (edges[0], edges[-1]))[0] for row in fields])
-        density = counts / fields.shape[1] / (edges[1] - edges[0])
-        variable = "h" if self.point.T else "h/T"
-        return Histogram(variable, tuple(edges.tolist()), tuple(map(mean_of, density.T)))
+        return field_histogram(np.concatenate(logs, axis=1), self.point.T)

@@ -1,4 +1,4 @@
-"""The results of `popdyn` and `phase_diagram`."""
+"""The results of `popdyn`, `transitions` and `phase_diagram`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,13 +12,19 @@ from vcgpu.engine.cavity.records import (
     FieldWeight,
     Histogram,
     Instability,
+    Order,
     PeakDecay,
+    Phase,
+    Transitions,
 )
 
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdResult(Result):
-    """`x_c` is the best estimate: the RS value where that is stable, and else the 1RSB one."""
+    """`x_c` is the best estimate: the RS value where that is stable, and else the 1RSB one.
+
+    `one_rsb_stable` is None where the error of `one_rsb_growth` does not decide.
+    """
 
     command = "popdyn"
 
@@ -27,11 +33,14 @@ class ThresholdResult(Result):
     x_c_rs: Estimate
     backbone_rs: Estimate
     rs_stable: bool
+    rs_marginal: bool | None = None
     rs_growth: Estimate
     x_c_analytic: float | None
     backbone_analytic: float | None
     entropy: Estimate | None
     y_star: Estimate | None
+    one_rsb_stable: bool | None = None
+    one_rsb_growth: Estimate | None = None
     complexity: tuple[ComplexityPoint, ...]
     field_distribution: tuple[FieldWeight, ...]
     multi_peak: PeakDecay | None
@@ -57,7 +66,10 @@ class ThresholdResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class CavityResult(Result):
-    """The replica-symmetric solution at one temperature. All values are for each vertex."""
+    """The replica-symmetric solution at one temperature. All values are for each vertex.
+
+    `phase` says whether they hold. `rs_stable` is about small perturbations only.
+    """
 
     command = "popdyn"
 
@@ -66,7 +78,11 @@ class CavityResult(Result):
     energy: Estimate
     entropy: Estimate
     free_energy: Estimate
+    phase: Phase | None = None
+    phase_meaning: str | None = None
+    complexity: Estimate | None = None
     rs_stable: bool
+    rs_marginal: bool | None = None
     rs_growth: Estimate
     field_histogram: Histogram
     converged: bool
@@ -87,20 +103,48 @@ class CavityResult(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TransitionsResult(Result):
+    """At a continuous transition the three points are one. Without a transition all are None."""
+
+    command = "transitions"
+
+    x_dynamic: Estimate | None
+    x_condensation: Estimate | None
+    x_unstable: Estimate | None
+    order: Order | None
+
+    def _summary(self) -> list[dict[str, Any]]:
+        return [scalar_cells(self.parameters) | _transition_cells(self._own())]
+
+
+@dataclass(frozen=True, kw_only=True)
 class PhaseDiagramResult(Result):
-    """`onset` is the c at which the threshold equation turns unstable."""
+    """`onset` is the c at which the threshold equation of Poisson graphs turns unstable.
+
+    `plane` and `x_c`, the threshold, are given for a single ensemble.
+    """
 
     command = "phase-diagram"
 
     line: tuple[Instability, ...]
-    onset: Estimate
-    onset_analytic: float
+    onset: Estimate | None
+    onset_analytic: float | None
+    x_c: Estimate | None = None
+    plane: tuple[Transitions, ...] = ()
 
     def _summary(self) -> list[dict[str, Any]]:
         shared = super()._summary()[0]
-        return [shared | scalar_cells(vars(p) | {"T": p.T or UNKNOWN}) for p in self.line]
+        rows = [shared | scalar_cells(vars(p) | {"T": p.T or UNKNOWN}) for p in self.line]
+        return [rows[0] | _transition_cells(vars(row), "T_plane") for row in self.plane] or rows
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.cavity.charts import phases
+        from vcgpu.engine.cavity import phase_charts
 
-        return phases(self.parameters["x"], self.line, self.onset)
+        if self.x_c:
+            return phase_charts.plane(self.parameters, self.x_c, self.plane)
+        return phase_charts.line(self.parameters, self.line, self.onset)
+
+
+def _transition_cells(values: dict[str, Any], T: str = "T") -> dict[str, Any]:
+    points = {name: x or UNKNOWN for name, x in values.items() if name.startswith("x_")}
+    return scalar_cells({T if name == "T" else name: v for name, v in (values | points).items()})

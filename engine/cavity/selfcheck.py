@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from vcgpu.engine.cavity import runtime
+from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.populations import Floats
 from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.backend import Backend, cpu_backend

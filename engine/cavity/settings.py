@@ -6,6 +6,7 @@ from vcgpu.engine.base import checks
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.plan import POPULATIONS, Plan
+from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.selection import Workload
 from vcgpu.kernels.errors import InputError
@@ -35,13 +36,24 @@ class PopulationSettings:
         checks.memory(needed, "Lower --population or --sweeps.")
 
     def plan(
-        self, where: Placement, report: Report, mean_degree: float, solutions: int = 1
+        self, where: Placement, report: Report, degrees: Degrees, solutions: float = 1
     ) -> Plan:
+        """`solutions` is the size of the job, in RS points."""
         self.check_memory()
         updates = POPULATIONS * self.population * (200 + (self.sweeps or 64)) * solutions
-        work = Workload(updates * (1e-8 + 5e-10 * mean_degree), POPULATIONS, _COMPILING_SECONDS)
-        backend = where.choose(check_jax, work, report.warn)
-        return Plan(self.population, self.sweeps, self.seed, backend, report)
+        share = 0.1 if is_uniform(degrees) else 1  # only the clusters need a population
+        seconds = share * updates * (1e-8 + 5e-10 * degrees.mean)
+        backend = where.choose(
+            check_jax, Workload(seconds, POPULATIONS, _COMPILING_SECONDS), report.warn
+        )
+        plan = Plan(self.population, self.sweeps, self.seed, backend, report)
+        if not is_uniform(degrees) and (enough := plan.large_enough(degrees)) is not plan:
+            report.warn(
+                f"The population was raised from {self.population:,} to {enough.population:,} "
+                "members, since degrees this high would bias a smaller one."
+            )
+            return enough
+        return plan
 
 
 def check_degrees(degrees: Degrees) -> None:

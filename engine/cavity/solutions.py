@@ -4,55 +4,50 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from vcgpu.engine.base.estimate import mean_of
-from vcgpu.engine.cavity.measure import is_stable
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.cavity.findings import BrokenSymmetry
+from vcgpu.engine.cavity.glass import diagnose
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
-from vcgpu.engine.cavity.threshold import follow_peaks, solve_threshold
-from vcgpu.engine.graphs.core_limit import core_limit
+from vcgpu.engine.cavity.solvers import is_uniform, one_rsb_threshold, rs_solver, rs_threshold
+from vcgpu.engine.cavity.stability import is_marginal, is_stable
+from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.theory import threshold as theory
 from vcgpu.kernels.errors import InputError
 
-_GROUND_STATE = Point(T=0, mu=200.0)  # a cover with one vertex to spare weighs exp(-200)
-_MARGINAL = 0.998  # the fields settle in about 1 / (1 - growth) steps
+_TOO_SLOW = 0.998  # the fields settle in about 1 / (1 - growth) steps
 
 
 def at_threshold(
     plan: Plan, ensemble: Ensemble, peaks: int | None, parameters: Mapping[str, Any]
 ) -> ThresholdResult:
     degrees, warn = ensemble.degrees, plan.report.warn
-    rs = solve_threshold(plan, degrees)
+    rs = rs_threshold(plan, degrees)
     stable, converged, updates = is_stable(rs.growth), rs.converged, rs.updates
     entropy = broken = decay = None
-    if stable and rs.growth.value > _MARGINAL:
-        warn("RS is marginal here, so the entropy settles too slowly to be measured.")
-    elif stable:
-        solver = ReplicaSymmetric(plan, degrees)
-        solver.move_to(_GROUND_STATE)
-        settling = math.ceil(4 / (1 - rs.growth.value))
-        solver.populations.announce("ground state", settling)
-        solver.populations.run(settling)
-        ground = solver.measure()
-        entropy = ground["entropy"]
-        converged, updates = converged and ground.converged, updates + solver.populations.updates
-    else:
+    if is_marginal(rs.growth) and not is_uniform(degrees):
         warn(
-            f"Replica symmetry is unstable (a perturbation grows {rs.growth.value:.3f}-fold in a "
-            "step), so the RS threshold is only a lower bound. The 1RSB value is an estimate, "
-            "also from below, and not exact."
+            "Replica symmetry is marginal: the error does not decide whether a perturbation grows. "
+            "If it does, the RS threshold is a close lower bound. Raise --sweeps to tell."
         )
-        core = core_limit(degrees)
-        if core.degrees:
-            from vcgpu.engine.cavity.broken_symmetry import solve_broken_symmetry
-
-            broken = solve_broken_symmetry(plan, core, core.degrees)
+    if not stable:
+        broken = one_rsb_threshold(plan, degrees)
+        warn(_unstable(rs.growth, _one_rsb_stable(broken)))
+        if broken:
             converged, updates = converged and broken.converged, updates + broken.updates
             if broken.y_star is None:
                 warn("Phi(y) is flat to within its noise, so y* is not determined. x_c still is.")
+    elif rs.growth.value > _TOO_SLOW and not is_uniform(degrees):
+        warn("So close to marginal stability, the entropy settles too slowly to be measured.")
+    else:
+        solver = rs_solver(plan, degrees)
+        entropy, settled = solver.ground_state(math.ceil(4 / (1 - min(rs.growth.value, _TOO_SLOW))))
+        converged, updates = converged and settled, updates + solver.updates
     if peaks:
+        from vcgpu.engine.cavity.threshold import follow_peaks
+
         decay, more = follow_peaks(plan, degrees, peaks)
         updates += more
     return ThresholdResult(
@@ -61,11 +56,14 @@ def at_threshold(
         x_c_rs=rs.x_c,
         backbone_rs=rs.backbone,
         rs_stable=stable,
+        rs_marginal=is_marginal(rs.growth),
         rs_growth=rs.growth,
         x_c_analytic=theory.cover_threshold(ensemble.c) if ensemble.poisson else None,
         backbone_analytic=theory.backbone(ensemble.c) if ensemble.poisson else None,
         entropy=entropy,
         y_star=broken.y_star if broken else None,
+        one_rsb_stable=_one_rsb_stable(broken),
+        one_rsb_growth=broken.growth if broken else None,
         complexity=broken.curve if broken else (),
         field_distribution=rs.fields,
         multi_peak=decay,
@@ -75,38 +73,64 @@ def at_threshold(
     )
 
 
+def _unstable(growth: Estimate, one_rsb_stable: bool | None) -> str:
+    how = "close to marginal, but unstable" if growth.value < 2 - _TOO_SLOW else "unstable"
+    worth = "is stable, and thought exact" if one_rsb_stable else "is an estimate, also from below"
+    return (
+        f"Replica symmetry is {how} (a perturbation grows {growth.value:.4f}-fold in a step), so "
+        f"the RS threshold is only a lower bound. The 1RSB value {worth}."
+    )
+
+
+def _one_rsb_stable(broken: BrokenSymmetry | None) -> bool | None:
+    return None if broken is None or is_marginal(broken.growth) else is_stable(broken.growth)
+
+
+def best_threshold(plan: Plan, degrees: Degrees) -> Estimate:
+    rs = rs_threshold(plan, degrees)
+    return ((None if is_stable(rs.growth) else one_rsb_threshold(plan, degrees)) or rs).x_c
+
+
+def _refuse_below(x: float, x_c: Estimate) -> None:
+    if x <= x_c.value + 3 * x_c.error:
+        raise InputError(
+            f"x = {x:g} is not above the threshold x_c = {x_c}, so at T = 0 there is "
+            "no cover that small. Raise x, or give T above 0 to allow uncovered edges."
+        )
+
+
 def at_point(
     plan: Plan, ensemble: Ensemble, point: Point, parameters: Mapping[str, Any]
 ) -> CavityResult:
-    updates = 0
-    if point.T == 0 and point.x is not None:
-        rs = solve_threshold(plan.silent(), ensemble.degrees)
-        updates = rs.updates
-        if point.x < rs.x_c.value + 3 * rs.x_c.error:
-            raise InputError(
-                f"x = {point.x:g} is not above the threshold x_c = {rs.x_c}, so at T = 0 there is "
-                "no cover that small. Raise x, or give T above 0 to allow uncovered edges."
-            )
-    solver = ReplicaSymmetric(plan, ensemble.degrees)
+    degrees, updates = ensemble.degrees, 0
+    cover = point.x if point.T == 0 else None
+    if cover is not None:
+        threshold = rs_threshold(plan.silent(), degrees)
+        updates = threshold.updates
+        if is_uniform(degrees) or cover <= threshold.x_c.value + 3 * threshold.x_c.error:
+            _refuse_below(cover, best_threshold(plan.silent(), degrees))
+    solver = rs_solver(plan, degrees)
     solution = solver.solve(point)
-    if not solution.stable:
-        plan.report.warn(
-            "Replica symmetry is unstable here, so these values are not exact: the RS free energy "
-            "is only a lower bound."
-        )
-    if solution.negative_entropy:
-        plan.report.warn("The RS entropy is negative, so replica symmetry must be broken here.")
-    measured = solution.measured
+    diagnosis = diagnose(plan, degrees, solution)
+    if cover is not None and not diagnosis.rs_holds:  # where it holds, such covers exist
+        _refuse_below(cover, best_threshold(plan.silent(), degrees))
+    if diagnosis.doubt or not diagnosis.rs_holds:
+        plan.report.warn(diagnosis.sentence)
+    averages = solution.averages
     return CavityResult(
-        x=measured["x"],
-        mu=measured["mu"],
-        energy=measured["energy"],
-        entropy=measured["entropy"],
-        free_energy=measured["free_energy"],
-        rs_stable=solution.stable,
-        rs_growth=mean_of(solution.growth),
+        x=averages["x"],
+        mu=averages["mu"],
+        energy=averages["energy"],
+        entropy=averages["entropy"],
+        free_energy=averages["free_energy"],
+        phase=diagnosis.phase,
+        phase_meaning=diagnosis.sentence,
+        complexity=diagnosis.complexity,
+        rs_stable=is_stable(solution.growth),
+        rs_marginal=is_marginal(solution.growth),
+        rs_growth=solution.growth,
         field_histogram=solution.histogram,
-        converged=measured.converged,
-        updates=updates + solver.populations.updates,
+        converged=solution.converged,
+        updates=updates + solver.updates + diagnosis.updates,
         **plan.report.common(parameters, plan.backend),
     )

@@ -9,8 +9,14 @@ Sampling the two logarithms is so noisy that it hides the maximum of Phi. But th
 of Q, or of pi_1 pi_2, follows exactly from one moment of the population. So each logarithm is
 fitted by a sum of powers, and only the small remainder is sampled; any fit leaves the mean as it
 is. Phi is stationary in the population, so the noise of the moments cancels between the two terms.
+
+The solution is itself stable if two kinds of small perturbation e shrink. With z = r + (1 - r) Q,
+and Q_j the product without input j:
+
+    bugs:  e = sum e_j Q_j sqrt(r) / z        iteration:  e = sum e_j (r Q_j / z^2)^2
 """
 
+import enum
 import math
 from typing import Any, NamedTuple
 
@@ -19,9 +25,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.populations import Floats, Populations
-from vcgpu.engine.cavity.sweep import Channels, Rule, folded
+from vcgpu.engine.cavity.populations import Populations
+from vcgpu.engine.cavity.sweep import Channels, Rule, folded, mean
 from vcgpu.engine.cavity.windows import HEAD
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
@@ -32,10 +39,16 @@ _SITE_POWERS = _EDGE_POWERS / 8
 _FIT_SAMPLES = 8192
 
 
+class Perturbation(enum.IntEnum):
+    BUGS = 1
+    ITERATION = 2
+
+
 class Reweighting(NamedTuple):
     r: Any
     site_fit: tuple[Any, ...] = (0.0,) * _TERMS
     edge_fit: tuple[Any, ...] = (0.0,) * _TERMS
+    perturbation: Any = 0
 
 
 class Moments(NamedTuple):
@@ -48,6 +61,16 @@ class Moments(NamedTuple):
 def _update(inputs: Channels, at: Reweighting) -> tuple[Channels, float]:
     r, q = at.r, inputs[0]
     return (r * (1 - q) / (r + (1 - r) * q),), 0.0
+
+
+def _update_perturbed(inputs: Channels, at: Reweighting) -> tuple[Channels, Array]:
+    """Since Q_j = Q / (1 - pi_j), a member stores its e divided by its own part of that."""
+    r, (q, total), bugs = at.r, inputs, at.perturbation == Perturbation.BUGS
+    z = r + (1 - r) * q
+    member = jnp.maximum(r * (1 - q) / z, 1e-100)
+    change = total * jnp.where(bugs, q * jnp.sqrt(r) / z, (r * q / z**2) ** 2)
+    growth = mean(change)  # since every stored block has mean 1
+    return (member, change / growth / jnp.where(bugs, member, member**2)), growth
 
 
 def _squares(lowest: Array) -> list[Array]:
@@ -69,7 +92,8 @@ def _folded_log(values: Array) -> Array:
     return jnp.log(product) / HEAD
 
 
-def _observe(q: Array, first: Array, second: Array, at: Reweighting) -> Moments:
+def _observe(sites: Channels, one: Channels, other: Channels, at: Reweighting) -> Moments:
+    q, first, second = sites[0], one[0], other[0]
     r, both = at.r, (1 - first) * (1 - second)
 
     def fitted(powers: list[Array], fit: tuple[Any, ...]) -> Array:
@@ -82,6 +106,9 @@ def _observe(q: Array, first: Array, second: Array, at: Reweighting) -> Moments:
 
 
 SURVEYS = Rule(("product",), _update, _observe, steps_per_observation=4)
+PERTURBED_SURVEYS = Rule(
+    ("product", "sum"), _update_perturbed, lambda *unused: (), steps_per_observation=8
+)
 
 
 class Surveys:
@@ -111,6 +138,15 @@ class Surveys:
         self._edge_fit = _fit(both, np.log(1 - (1 - r) * both), _EDGE_POWERS)
         self.y = y
         populations.set_parameters(Reweighting(r, tuple(self._site_fit), tuple(self._edge_fit)))
+
+    def growth(self, y: Floats, kind: Perturbation, sweeps: int) -> Floats:
+        """In one update, for each population at its own y. The first half of the sweeps settle."""
+        populations: Populations[Reweighting, Any] = self.populations
+        populations.switch(PERTURBED_SURVEYS)
+        populations.set_parameters(Reweighting(np.exp(-y), perturbation=kind))
+        growth = populations.run(sweeps).growth
+        populations.switch(SURVEYS)
+        return np.asarray(growth[:, sweeps // 2 :].mean(axis=1))
 
     def potential(self, sweeps: int) -> Floats:
         """Phi, as a jackknife value for each population, since it is not linear in the moments."""

@@ -20,24 +20,27 @@ Channels = tuple[Array, ...]
 Carried = TypeVar("Carried")
 Parameters = TypeVar("Parameters")
 Statistics = TypeVar("Statistics")
+GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
 class Rule(Generic[Parameters, Statistics]):
     """One cavity equation. A member has a number in each channel.
 
-    `update` makes members from their inputs, combined channel by channel as `combine` says. It
-    also gives the factor by which a small perturbation grew, if it follows one.
-    `observe` gives terms from the first channel, of sites and of the two ends of edges. Their means
+    `update` makes members from their inputs, combined channel by channel as `combine` says.
+    Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1).
+    `update` also gives the factor by which a small perturbation grew, if it follows one.
+    `observe` gives terms from the inputs of sites and from the two ends of edges. Their means
     are the statistics. A term is a block of numbers, a `folded` block, or one number.
     The parameters and the statistics are named tuples of numbers.
     """
 
     combine: tuple[Combine, ...]
     update: Callable[[Channels, Parameters], tuple[Channels, Array | float]]
-    observe: Callable[[Array, Array, Array, Parameters], Statistics]
+    observe: Callable[[Channels, Channels, Channels, Parameters], Statistics]
     steer: Callable[[Parameters, Statistics], Parameters] | None = None
     steps_per_observation: int = 1
+    dice: bool = False
 
 
 class Draws(NamedTuple):
@@ -45,6 +48,7 @@ class Draws(NamedTuple):
     site: Windows
     edge_offsets: Array
     shuffle: Array
+    dice: Array | None  # one for each step
 
     @property
     def on_gpu(self) -> bool:
@@ -58,7 +62,7 @@ class State(NamedTuple):
 
 class Observed(NamedTuple):
     statistics: Packed[Any]  # a row for each observation: the rule's, and the growth
-    sites: Array  # the combined inputs of the last one
+    sites: Array  # the combined inputs of the last one, in the first channel
 
 
 def folded(values: Array) -> Array:
@@ -80,8 +84,11 @@ def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tup
         combined(values, how, draws.cavity, step, block)
         .at[draws.shuffle]
         .get(mode="promise_in_bounds", wrap_negative_indices=False)
-        for values, how in zip(state.members, rule.combine, strict=True)
+        for values, how in zip(state.members, rule.combine, strict=False)
     )
+    if draws.dice is not None:  # spread evenly over the members of every degree
+        spread = draws.shuffle * GOLDEN_RATIO + draws.dice[step]
+        inputs = (*inputs, spread - jnp.floor(spread))
     return rule.update(inputs, state.parameters.named())
 
 
@@ -89,9 +96,13 @@ def _look(
     rule: Rule[Any, Any], state: State, draws: Draws, growth: Array, index: Array
 ) -> tuple[Packed[Any], Observed]:
     """The steered parameters, and one row of statistics."""
-    values, block, at = state.members[0], draws.shuffle.size, state.parameters.named()
-    sites = combined(values, rule.combine[0], draws.site, index, block)
-    first, second = (window(values, draws.edge_offsets[index, end], block) for end in (0, 1))
+    block, at = draws.shuffle.size, state.parameters.named()
+    channels = zip(state.members, rule.combine, strict=False)
+    sites = tuple(combined(values, how, draws.site, index, block) for values, how in channels)
+    first, second = (
+        tuple(window(values, draws.edge_offsets[index, end], block) for values in state.members)
+        for end in (0, 1)
+    )
 
     def means(terms: list[Any]) -> Array:
         terms = [folded(term) if jnp.size(term) == block else term for term in terms]
@@ -101,7 +112,7 @@ def _look(
 
     row = Packed.of((rule.observe(sites, first, second, at), growth), means)
     steered = Packed.of(rule.steer(at, row.named()[0])) if rule.steer else state.parameters
-    return steered, Observed(row, sites)
+    return steered, Observed(row, sites[0])
 
 
 def _put(array: Array, part: Array, start: Array, axis: int) -> Array:

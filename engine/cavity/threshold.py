@@ -4,7 +4,6 @@ A positive field is frozen uncovered. With integer fields, h = 1 - k for k such 
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
@@ -12,10 +11,11 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
-from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.base.estimate import mean_of
+from vcgpu.engine.cavity.findings import Floats, Threshold
 from vcgpu.engine.cavity.measure import Series, cost, measure
 from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.populations import Floats, Populations, Sweeps
+from vcgpu.engine.cavity.populations import Populations, Sweeps
 from vcgpu.engine.cavity.records import FieldWeight, PeakDecay
 from vcgpu.engine.cavity.sweep import Channels, Rule, mean
 from vcgpu.engine.graphs.degrees import Degrees
@@ -41,8 +41,8 @@ def _update(inputs: Channels, unused: int) -> tuple[Channels, Array]:
     return (jnp.where(total < _FROZEN, _FROZEN, _OTHER).astype(total.dtype),), mean(flips)
 
 
-def _observe(total: Array, first: Array, second: Array, unused: int) -> Shares:
-    return Shares(total < _FROZEN, total < 2 * _FROZEN)
+def _observe(sites: Channels, first: Channels, second: Channels, unused: int) -> Shares:
+    return Shares(sites[0] < _FROZEN, sites[0] < 2 * _FROZEN)
 
 
 def _start(uniform: Floats) -> tuple[NDArray[Any], ...]:
@@ -50,17 +50,6 @@ def _start(uniform: Floats) -> tuple[NDArray[Any], ...]:
 
 
 INTEGER_FIELDS = Rule(("sum",), _update, _observe)
-
-
-@dataclass(frozen=True)
-class Threshold:
-    x_c: Estimate
-    backbone: Estimate
-    growth: Estimate
-    growth_by_population: Floats
-    fields: tuple[FieldWeight, ...]
-    converged: bool
-    updates: int
 
 
 def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
@@ -75,18 +64,16 @@ def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
     k = np.concatenate([sites for sites, _ in populations.sites], axis=1) // _FROZEN
     shares = np.array([np.bincount(row, minlength=k.max() + 1) for row in k]) / k.shape[1]
     fields = tuple(FieldWeight(n, mean_of(s)) for n, s in enumerate(shares.T) if s.any())
-    return Threshold(
-        found["x_c"], found["backbone"], found["growth"], found.by_population["growth"], fields,
-        found.converged, populations.updates,
-    )  # fmt: skip
+    averages = found["x_c"], found["backbone"], found["growth"]
+    return Threshold(*averages, fields, found.converged, populations.updates)
 
 
 def _update_peaks(inputs: Channels, peaks: Any) -> tuple[Channels, float]:
     return (jnp.maximum(peaks - inputs[0], 0),), 0.0
 
 
-def _observe_peaks(total: Array, first: Array, second: Array, peaks: Any) -> Any:
-    whole = total / peaks
+def _observe_peaks(sites: Channels, first: Channels, second: Channels, peaks: Any) -> Any:
+    whole = sites[0] / peaks
     return whole != jnp.round(whole)
 
 

@@ -64,7 +64,7 @@ class AnnealJob(Job[AnnealResult]):
 
     def run(self, where: Placement, report: Report, checkpoint: Checkpoint | None) -> AnnealResult:
         self.check_ahead(local=True)
-        s, ensemble, (given,) = self.settings, self.source.ensemble, self.source.graphs()
+        s, (given,) = self.settings, self.source.graphs()
         graph = given.graph
         n, covered = graph.vertices, round(s.x * graph.vertices)
         sweeps = s.sweeps * len(s.T) // s.rungs
@@ -79,7 +79,7 @@ class AnnealJob(Job[AnnealResult]):
         expected = [Reference()] * len(s.T)
         if s.check:
             aside = replace(where, backend="auto") if where.backend == "cuda" else where
-            expected = references(graph, ensemble, covered, s.T, self.seed, aside, report)
+            expected = references(graph, self.source, covered, s.T, self.seed, aside, report)
         return AnnealResult(
             vertices=n,
             edges=len(graph.edges),

@@ -4,8 +4,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.cavity.records import Phase
 
-Verdict = Literal["agrees", "disagrees", "not equilibrated", "rs does not apply", "unchecked"]
+Verdict = Literal[
+    "agrees",
+    "within allowance",
+    "disagrees",
+    "not equilibrated",
+    "clustered",
+    "rs does not apply",
+    "unchecked",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,5 +29,8 @@ class Temperature:
     energy_cavity: Estimate | None
     graph_spread: float | None
     rs_holds: bool | None
+    phase: Phase | None = None  # of the ensemble
+    errors_from_bethe: float | None = None
+    allowance: float | None = None  # for the finite size, which the verdict grants on top
     verdict: Verdict
     swap_rate: float | None  # with the next temperature, under tempering

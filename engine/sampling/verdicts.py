@@ -27,15 +27,19 @@ def _row(
 ) -> Temperature:
     energy = Estimate(average.mean.value / n, average.mean.error / n)
     verdict = expected.verdict(energy, average.drift / n, average.equilibrated)
+    miss = None if expected.bethe is None else energy.value - expected.bethe
     return Temperature(
         T=T,
         energy=energy,
         autocorrelation_time=average.autocorrelation_time,
-        equilibrated=average.equilibrated and verdict != "not equilibrated",
+        equilibrated=average.equilibrated and verdict not in ("not equilibrated", "clustered"),
         energy_bethe=expected.bethe,
         energy_cavity=expected.cavity,
         graph_spread=expected.graph_spread,
         rs_holds=expected.rs_holds,
+        phase=expected.phase,
+        errors_from_bethe=miss / energy.error if miss is not None and energy.error > 0 else None,
+        allowance=expected.allowance or None,
         verdict=verdict,
         swap_rate=rate,
     )
@@ -46,14 +50,25 @@ def _warn_of(rows: Sequence[Temperature], exchanges: Exchanges | None, report: R
         if listed := ", ".join(f"{row.T:g}" for row in chosen):
             report.warn(f"At T = {listed} {message}")
 
+    glassy = [row for row in rows if row.phase not in (None, "liquid")]
     at(
-        (row for row in rows if not row.equilibrated),
+        (row for row in glassy if not row.equilibrated),
+        "the chains had not equilibrated, so the energy may be off by more than its error. The "
+        "ensemble is a glass there, and on a large graph no run is long enough.",
+    )
+    at(
+        (row for row in rows if not row.equilibrated and row not in glassy),
         "the chains had not equilibrated, so the energy may be off by more than its error. "
         f"Raise --sweeps{'' if exchanges else ', or try --tempering'}.",
     )
     at(
         (row for row in rows if row.rs_holds is False),
         "replica symmetry is broken, so the comparison with RS theory no longer applies.",
+    )
+    at(
+        (row for row in rows if row.verdict == "within allowance"),
+        "the energy misses BP's by more than four errors. Only the allowance for the finite size "
+        "covers that, so the check is no sharper than the allowance.",
     )
     at(
         (row for row in rows if row.verdict == "disagrees"),
@@ -65,4 +80,5 @@ def _warn_of(rows: Sequence[Temperature], exchanges: Exchanges | None, report: R
         "under 5% of the swaps with the next temperature succeed. Put the temperatures closer.",
     )
     if exchanges and not exchanges.round_trips:
-        report.warn("No state made a round trip, so tempering has not helped. Raise --sweeps.")
+        advice = "" if glassy else " Raise --sweeps."
+        report.warn(f"No state made a round trip, so tempering has not helped.{advice}")

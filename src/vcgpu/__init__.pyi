@@ -5,6 +5,7 @@ from vcgpu.engine.api.campaigns import run as run
 from vcgpu.engine.api.campaigns import scaling as scaling
 from vcgpu.engine.api.cavity import phase_diagram as phase_diagram
 from vcgpu.engine.api.cavity import popdyn as popdyn
+from vcgpu.engine.api.cavity import transitions as transitions
 from vcgpu.engine.api.doctor import doctor as doctor
 from vcgpu.engine.api.exact import exact_batch as exact_batch
 from vcgpu.engine.api.loading import load as load
@@ -21,6 +22,7 @@ from vcgpu.engine.campaigns.result import RunResult as RunResult
 from vcgpu.engine.cavity.result import CavityResult as CavityResult
 from vcgpu.engine.cavity.result import PhaseDiagramResult as PhaseDiagramResult
 from vcgpu.engine.cavity.result import ThresholdResult as ThresholdResult
+from vcgpu.engine.cavity.result import TransitionsResult as TransitionsResult
 from vcgpu.engine.doctor.result import DoctorResult as DoctorResult
 from vcgpu.engine.exact.result import ExactBatchResult as ExactBatchResult
 from vcgpu.engine.exact.scaling import ScalingResult as ScalingResult

@@ -68,7 +68,8 @@ NB_MODULE(_native, m) {
       .value("threshold_fields", Purpose::threshold_fields)
       .value("rs_fields", Purpose::rs_fields)
       .value("surveys", Purpose::surveys)
-      .value("peak_fields", Purpose::peak_fields);
+      .value("peak_fields", Purpose::peak_fields)
+      .value("cluster_fields", Purpose::cluster_fields);
   m.def("instruction_sets", instruction_sets);
   m.def("instruction_set", [] { return kernels().name; });
   m.def("use_instruction_set", use_instruction_set);

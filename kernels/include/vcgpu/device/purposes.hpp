@@ -20,6 +20,7 @@ enum class Purpose : u32 {
   surveys = 11,          // item: the population
   peak_fields = 12,      // item: the population
   local_search = 13,     // item: the search
+  cluster_fields = 14,   // item: the population
 };
 
 }  // namespace vcgpu

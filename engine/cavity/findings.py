@@ -1,0 +1,80 @@
+"""What the cavity equations give, whether a population or a single number solved them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.records import ComplexityPoint, FieldWeight, Histogram
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Threshold:
+    x_c: Estimate
+    backbone: Estimate
+    growth: Estimate
+    fields: tuple[FieldWeight, ...]
+    converged: bool = True
+    updates: int = 0
+
+
+@dataclass(frozen=True)
+class BrokenSymmetry:
+    x_c: Estimate
+    y_star: Estimate | None
+    growth: Estimate  # of the quicker of the two perturbations
+    curve: tuple[ComplexityPoint, ...]
+    converged: bool = True
+    updates: int = 0
+
+
+@dataclass(frozen=True)
+class Messages:
+    """A sample of an RS solution, from which other equations can start."""
+
+    b: float
+    mu: Floats  # one for all populations, or one for each
+    factors: Floats
+
+
+@dataclass(frozen=True)
+class Solution:
+    averages: Mapping[str, Estimate]  # x, mu, energy, entropy and free_energy
+    growth: Estimate
+    histogram: Histogram
+    messages: Messages
+    converged: bool = True
+
+
+class Probe(NamedTuple):
+    """By population."""
+
+    x: Floats
+    growth: Floats
+
+
+class RsSolver(Protocol):
+    """Solves the RS equations of one ensemble, at one point after another."""
+
+    exact: bool
+
+    @property
+    def updates(self) -> int: ...
+
+    def solve(self, point: Point) -> Solution: ...
+
+    def probe(self, T: float, mu: float, sweeps: int) -> Probe: ...
+
+    def growth_at(self, T: float, x: float) -> Floats: ...
+
+    def ground_state(self, settling: int) -> tuple[Estimate, bool]:
+        """The entropy of the minimum covers, and whether it converged."""
+
+    def messages(self) -> Messages:
+        """At the latest point."""

@@ -1,0 +1,27 @@
+"""The distribution of the RS fields."""
+
+import numpy as np
+
+from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.cavity.findings import Floats
+from vcgpu.engine.cavity.records import Histogram
+
+_BINS = 120
+
+
+def field_histogram(log_odds: Floats, T: float, shares: Floats | None = None) -> Histogram:
+    """Of h = -(T / 2) ln R. At T = 0, where all h vanish, it is of h / T.
+
+    Each row is a population's sample. With `shares`, one row holds all the values that occur.
+    """
+    fields = -(T or 1) / 2 * log_odds
+    low, high = np.quantile(fields, [1e-4, 1 - 1e-4])
+    margin = 0.02 * (high - low) + 0.01 * (T or 1)
+    edges = np.linspace(low - margin, high + margin, _BINS + 1)
+    span, width = (edges[0], edges[-1]), edges[1] - edges[0]
+    counts = np.array([np.histogram(row, _BINS, span, weights=shares)[0] for row in fields])
+    if shares is None:
+        density = tuple(map(mean_of, counts.T / fields.shape[1] / width))
+    else:
+        density = tuple(Estimate(float(share / width), 0.0) for share in counts[0])
+    return Histogram("h" if T else "h/T", tuple(edges.tolist()), density)

@@ -1,0 +1,36 @@
+"""Where an ensemble leaves the liquid as x falls, at one temperature."""
+
+from vcgpu.engine.cavity.findings import RsSolver
+from vcgpu.engine.cavity.glass import LEAST_PRESSURE, pressure
+from vcgpu.engine.cavity.instability import unstable_fraction
+from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.records import Transitions
+from vcgpu.engine.graphs.degrees import Degrees
+
+TARGET = 6e-5  # for the statistical error of each x
+
+
+def find_transitions(
+    plan: Plan, solver: RsSolver, degrees: Degrees, T: float, target: float = TARGET
+) -> Transitions:
+    advance, quiet = plan.report.stage(f"transitions at T = {T:g}", 2), plan.silent()
+    unstable = unstable_fraction(quiet, solver, degrees, T, target)
+    advance(1)
+    found = Transitions(T, unstable, unstable, unstable, "continuous" if unstable else None)
+    if unstable and pressure(degrees, solver.messages()) >= LEAST_PRESSURE:
+        from vcgpu.engine.cavity.clusters import Clusters
+        from vcgpu.engine.cavity.glass_branch import GlassBranch
+
+        branch = GlassBranch(Clusters(quiet, degrees, solver.messages()), unstable, target)
+        if dynamic := branch.dynamic():
+            found = Transitions(T, dynamic, branch.condensation(dynamic), unstable, "first")
+        if not branch.reliable:
+            plan.report.warn(
+                f"At T = {T:g} the overlap of the clusters could not be held steady, so the "
+                "dynamic and condensation points are not to be trusted. Raise --population."
+            )
+    advance(1)
+    points = found.x_dynamic, found.x_condensation, found.x_unstable
+    if any(x and x.error > 3.3 * target for x in points):
+        plan.report.warn(f"At T = {T:g} an error is above the default. Raise --population.")
+    return found
