@@ -36,7 +36,8 @@ def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
     stable = None if result.rs_marginal else result.rs_stable
     lines.append(_stability("Replica symmetry", stable, result.rs_growth))
     if result.one_rsb_growth:
-        lines.append(_stability("The 1RSB solution", result.one_rsb_stable, result.one_rsb_growth))
+        stable = None if result.one_rsb_marginal else result.one_rsb_stable
+        lines.append(_stability("The 1RSB solution", stable, result.one_rsb_growth))
     return lines
 
 

@@ -13,7 +13,7 @@ from vcgpu.engine.cavity.measure import cost
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.potential_fit import PotentialFit
 from vcgpu.engine.cavity.records import ComplexityPoint
-from vcgpu.engine.cavity.surveys import Perturbation, Surveys
+from vcgpu.engine.cavity.surveys import Surveys
 from vcgpu.engine.graphs.degrees import Degrees
 
 _YS = np.array([round(1.2 * 1.17**k, 2) for k in range(15)])
@@ -37,19 +37,19 @@ def solve_broken_symmetry(plan: Plan, degrees: Degrees) -> BrokenSymmetry:
         y_star = Estimate(y, y * slope.error / bend.value)
         missed = slope.error**2 / bend.value / 2
 
-    growth = _growth(surveys, y, y_star.error if y_star else y / 3, 12 * slowness)
     # Measured afresh: the highest of the scan's noisy values would be too high.
-    at_peak, converged = _settled(surveys, y, 8 * slowness, sweeps)
+    at_peak, converged = _settled(surveys, y, 16 * slowness, sweeps)
     x_c = Estimate(at_peak.value, math.hypot(at_peak.error, missed))
+    growth = _growth(surveys, y, y_star.error if y_star else y / 3, 16 * slowness)
     return BrokenSymmetry(x_c, y_star, growth, tuple(curve), converged, surveys.populations.updates)
 
 
 def _growth(surveys: Surveys, y: float, y_error: float, sweeps: int) -> Estimate:
     """Half the populations lie one error to each side of y, which shows what that error does."""
     populations = surveys.populations
-    populations.announce("1RSB stability", 2 * sweeps)
+    populations.announce("1RSB stability", sweeps)
     sides = np.resize([-1, 1], populations.plan.populations)
-    by_kind = [surveys.growth(y + y_error * sides, kind, sweeps) for kind in Perturbation]
+    by_kind = surveys.growth(y + y_error * sides, sweeps)
     growth = max(by_kind, key=lambda rates: rates.mean())
     step = float((growth * sides).mean())
     middle = mean_of(growth - step * sides)

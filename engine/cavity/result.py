@@ -23,7 +23,8 @@ from vcgpu.engine.cavity.records import (
 class ThresholdResult(Result):
     """`x_c` is the best estimate: the RS value where that is stable, and else the 1RSB one.
 
-    `one_rsb_stable` is None where the error of `one_rsb_growth` does not decide.
+    Where the error of a growth does not decide, it is marginal. RS then counts as stable, and 1RSB
+    does not.
     """
 
     command = "popdyn"
@@ -40,6 +41,7 @@ class ThresholdResult(Result):
     entropy: Estimate | None
     y_star: Estimate | None
     one_rsb_stable: bool | None = None
+    one_rsb_marginal: bool | None = None
     one_rsb_growth: Estimate | None = None
     complexity: tuple[ComplexityPoint, ...]
     field_distribution: tuple[FieldWeight, ...]

@@ -63,6 +63,7 @@ def at_threshold(
         entropy=entropy,
         y_star=broken.y_star if broken else None,
         one_rsb_stable=_one_rsb_stable(broken),
+        one_rsb_marginal=is_marginal(broken.growth) if broken else None,
         one_rsb_growth=broken.growth if broken else None,
         complexity=broken.curve if broken else (),
         field_distribution=rs.fields,
@@ -83,7 +84,8 @@ def _unstable(growth: Estimate, one_rsb_stable: bool | None) -> str:
 
 
 def _one_rsb_stable(broken: BrokenSymmetry | None) -> bool | None:
-    return None if broken is None or is_marginal(broken.growth) else is_stable(broken.growth)
+    """That is a claim of exactness, so it must hold beyond doubt."""
+    return broken.growth.value < 1 and not is_marginal(broken.growth) if broken else None
 
 
 def best_threshold(plan: Plan, degrees: Degrees) -> Estimate:

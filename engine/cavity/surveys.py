@@ -16,7 +16,6 @@ and Q_j the product without input j:
     bugs:  e = sum e_j Q_j sqrt(r) / z        iteration:  e = sum e_j (r Q_j / z^2)^2
 """
 
-import enum
 import math
 from typing import Any, NamedTuple
 
@@ -39,16 +38,10 @@ _SITE_POWERS = _EDGE_POWERS / 8
 _FIT_SAMPLES = 8192
 
 
-class Perturbation(enum.IntEnum):
-    BUGS = 1
-    ITERATION = 2
-
-
 class Reweighting(NamedTuple):
     r: Any
     site_fit: tuple[Any, ...] = (0.0,) * _TERMS
     edge_fit: tuple[Any, ...] = (0.0,) * _TERMS
-    perturbation: Any = 0
 
 
 class Moments(NamedTuple):
@@ -63,14 +56,14 @@ def _update(inputs: Channels, at: Reweighting) -> tuple[Channels, float]:
     return (r * (1 - q) / (r + (1 - r) * q),), 0.0
 
 
-def _update_perturbed(inputs: Channels, at: Reweighting) -> tuple[Channels, Array]:
+def _update_perturbed(inputs: Channels, at: Reweighting) -> tuple[Channels, tuple[Array, Array]]:
     """Since Q_j = Q / (1 - pi_j), a member stores its e divided by its own part of that."""
-    r, (q, total), bugs = at.r, inputs, at.perturbation == Perturbation.BUGS
+    r, q = at.r, inputs[0]
     z = r + (1 - r) * q
     member = jnp.maximum(r * (1 - q) / z, 1e-100)
-    change = total * jnp.where(bugs, q * jnp.sqrt(r) / z, (r * q / z**2) ** 2)
-    growth = mean(change)  # since every stored block has mean 1
-    return (member, change / growth / jnp.where(bugs, member, member**2)), growth
+    bugs, changes = inputs[1] * q * jnp.sqrt(r) / z, inputs[2] * (r * q / z**2) ** 2
+    growth = mean(bugs), mean(changes)  # since every stored block has mean 1
+    return (member, bugs / (growth[0] * member), changes / (growth[1] * member**2)), growth
 
 
 def _squares(lowest: Array) -> list[Array]:
@@ -107,7 +100,11 @@ def _observe(sites: Channels, one: Channels, other: Channels, at: Reweighting) -
 
 SURVEYS = Rule(("product",), _update, _observe, steps_per_observation=4)
 PERTURBED_SURVEYS = Rule(
-    ("product", "sum"), _update_perturbed, lambda *unused: (), steps_per_observation=8
+    ("product", "sum", "sum"),
+    _update_perturbed,
+    lambda *unused: (),
+    steps_per_observation=8,
+    no_growth=(0.0, 0.0),
 )
 
 
@@ -139,14 +136,14 @@ class Surveys:
         self.y = y
         populations.set_parameters(Reweighting(r, tuple(self._site_fit), tuple(self._edge_fit)))
 
-    def growth(self, y: Floats, kind: Perturbation, sweeps: int) -> Floats:
-        """In one update, for each population at its own y. The first half of the sweeps settle."""
+    def growth(self, y: Floats, sweeps: int) -> Floats:
+        """Of each kind, for each population at its own y. The first half of the sweeps settle."""
         populations: Populations[Reweighting, Any] = self.populations
         populations.switch(PERTURBED_SURVEYS)
-        populations.set_parameters(Reweighting(np.exp(-y), perturbation=kind))
-        growth = populations.run(sweeps).growth
+        populations.set_parameters(Reweighting(np.exp(-y)))
+        growth = np.array(populations.run(sweeps).growth)
         populations.switch(SURVEYS)
-        return np.asarray(growth[:, sweeps // 2 :].mean(axis=1))
+        return np.asarray(growth[..., sweeps // 2 :].mean(axis=-1))
 
     def potential(self, sweeps: int) -> Floats:
         """Phi, as a jackknife value for each population, since it is not linear in the moments."""

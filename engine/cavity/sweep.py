@@ -29,18 +29,19 @@ class Rule(Generic[Parameters, Statistics]):
 
     `update` makes members from their inputs, combined channel by channel as `combine` says.
     Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1).
-    `update` also gives the factor by which a small perturbation grew, if it follows one.
+    `update` also gives the factor by which a small perturbation grew, or a tuple for several.
     `observe` gives terms from the inputs of sites and from the two ends of edges. Their means
     are the statistics. A term is a block of numbers, a `folded` block, or one number.
     The parameters and the statistics are named tuples of numbers.
     """
 
     combine: tuple[Combine, ...]
-    update: Callable[[Channels, Parameters], tuple[Channels, Array | float]]
+    update: Callable[[Channels, Parameters], tuple[Channels, Any]]
     observe: Callable[[Channels, Channels, Channels, Parameters], Statistics]
     steer: Callable[[Parameters, Statistics], Parameters] | None = None
     steps_per_observation: int = 1
     dice: bool = False
+    no_growth: Any = 0.0  # shaped like the growth
 
 
 class Draws(NamedTuple):
@@ -93,7 +94,7 @@ def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tup
 
 
 def _look(
-    rule: Rule[Any, Any], state: State, draws: Draws, growth: Array, index: Array
+    rule: Rule[Any, Any], state: State, draws: Draws, growth: Any, index: Array
 ) -> tuple[Packed[Any], Observed]:
     """The steered parameters, and one row of statistics."""
     block, at = draws.shuffle.size, state.parameters.named()
@@ -107,7 +108,7 @@ def _look(
     def means(terms: list[Any]) -> Array:
         terms = [folded(term) if jnp.size(term) == block else term for term in terms]
         if draws.on_gpu:  # one kernel for all
-            return jnp.stack(jnp.broadcast_arrays(*terms)).mean(axis=1)
+            return jnp.stack(jnp.broadcast_arrays(*terms)).reshape(len(terms), -1).mean(axis=1)
         return jnp.stack([jnp.mean(term) for term in terms])
 
     row = Packed.of((rule.observe(sites, first, second, at), growth), means)
@@ -136,11 +137,12 @@ def _sweeps(
 
         return (jax.vmap(of_one) if draws.on_gpu else of_one)(*arguments)
 
-    def step(index: Array, state: State, growth: Array) -> tuple[State, Array]:
+    def step(index: Array, state: State, growth: Any) -> tuple[State, Any]:
         fresh, grown = each(_fresh, index, state, draws)
         pairs = zip(state.members, fresh, strict=True)
         members = tuple(_put(old, new, index % blocks * block, -1) for old, new in pairs)
-        return State(members, state.parameters), growth + grown / steps
+        growth = jax.tree.map(lambda so_far, now: so_far + now / steps, growth, grown)
+        return State(members, state.parameters), growth
 
     def observation(index: Array, carried: tuple[State, Observed]) -> tuple[State, Observed]:
         state, (table, _) = carried
@@ -152,7 +154,7 @@ def _sweeps(
     def sweep(index: Array, carried: tuple[State, Observed]) -> Any:
         return _repeat(looks, lambda k, so_far: observation(index * looks + k, so_far), carried)
 
-    no_growth = jnp.zeros(draws.shuffle.shape[:-1])
+    no_growth = jax.tree.map(lambda _: jnp.zeros(draws.shuffle.shape[:-1]), rule.no_growth)
     _, shapes = jax.eval_shape(lambda: each(_look, jnp.int32(0), state, draws, no_growth))
     row, sites = jax.tree.map(jnp.zeros_like, shapes)
     rows = jnp.repeat(row.values[..., None, :], draws.edge_offsets.shape[-2], axis=-2)
