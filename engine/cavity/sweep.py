@@ -7,6 +7,7 @@ smaller than its number of blocks.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import jax
@@ -66,6 +67,7 @@ class Observed(NamedTuple):
     sites: Array  # the combined inputs of the last one, in the first channel
 
 
+@jax.jit  # traced once, which shortens every start
 def folded(values: Array) -> Array:
     """HEAD times fewer numbers, with the same mean.
 
@@ -93,6 +95,7 @@ def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tup
     return rule.update(inputs, state.parameters.named())
 
 
+@partial(jax.jit, static_argnums=0, inline=True)  # needed twice: for its shapes, and to run
 def _look(
     rule: Rule[Any, Any], state: State, draws: Draws, growth: Any, index: Array
 ) -> tuple[Packed[Any], Observed]:

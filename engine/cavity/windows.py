@@ -7,6 +7,7 @@ stratified: the block is sorted by degree, and counts[j] members have more than 
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import jax
@@ -39,6 +40,7 @@ def window(values: Array, offset: Array, size: int) -> Array:
     return lax.dynamic_slice(values, (offset,), (size,), allow_negative_indices=False)
 
 
+@partial(jax.jit, static_argnums=(1, 4), inline=True)  # channels alike are traced once
 def combined(values: Array, how: Combine, windows: Windows, step: Array, block: int) -> Array:
     """The sum or the product of each member's inputs, by falling degree."""
     if isinstance(windows.groups, FixedRows):

@@ -1,5 +1,7 @@
 """Leaf removal on an infinite random graph with given degrees."""
 
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +16,19 @@ class Core:
     degrees: Degrees | None  # within the core
 
 
+def _zero(falling: Callable[[float], float], low: float, high: float) -> float:
+    """Importing SciPy's root finders would add a tenth to the time of `popdyn`."""
+    step = (high - low) / 2**53
+    passed = bisect_left(range(2**53), True, key=lambda k: falling(low + k * step) <= 0)
+    return float(low + passed * step)
+
+
 def core_limit(degrees: Degrees) -> Core:
     """Seen from an edge, a vertex ends up a leaf, or covered, or neither.
 
     With G the generating function of the excess degree, leaf = G(covered) and
     covered = 1 - G(1 - leaf). Removal stops at the smallest solution.
     """
-    from scipy.optimize import brentq
     from scipy.special import gammaln, xlogy
 
     g = degrees.excess().generating
@@ -29,12 +37,12 @@ def core_limit(degrees: Degrees) -> Core:
         return g(1 - g(1 - leaf)) - leaf
 
     # The solution with leaf + covered = 1 leaves no core. A smaller one branches off from it.
-    leaf = float(brentq(lambda p: g(1 - p) - p, 0, 1, xtol=1e-16))
+    leaf = _zero(lambda p: g(1 - p) - p, 0, 1)
     grid = leaf * np.append(np.linspace(0, 0.99, 200), 1 - np.geomspace(1e-2, 1e-6, 30)[1:])
     below = next((point for point in grid if surplus(point) < -1e-14), None)
     if below is not None:
         above = max(point for point in grid if point == 0 or (point < below and surplus(point) > 0))
-        leaf = float(brentq(surplus, above, below, xtol=1e-16))
+        leaf = _zero(surplus, above, below)
     elif degrees.probability[1:2].sum() == 0 and degrees.largest > 0:
         leaf = 0.0  # no leaves to start from
     covered = 1 - g(1 - leaf)
