@@ -34,6 +34,7 @@ from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
 _TINY = 1e-300
+_SETTLING = 16  # sweeps
 _LEAST_BLOCK = 512  # members; the overlap of a smaller block is too noisy to steer by
 _GAIN, _DRIFT = 3.0, 0.5  # of mu for a miss of the overlap: at once, and in each sweep
 
@@ -130,8 +131,10 @@ class Clusters:
             Conditions(rs.mu, rs.b, centre=rs.mu),
         )
 
-    def freeze(self) -> None:
-        """Starts again from the present RS messages."""
+    def refreeze(self, mu: float) -> None:
+        """Lets the RS messages settle at this mu, and starts again from them."""
+        self.release(mu)
+        self.run(_SETTLING)
         self.populations.restart(partial(_frozen, self.b, self.populations.first_members()))
 
     def release(self, mu: float) -> None:

@@ -12,6 +12,7 @@ from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.records import ComplexityPoint, FieldWeight, Histogram
 
 Floats = NDArray[np.float64]
+MELTED = 0.04  # an overlap. A glass with less is within 1e-4 in x of the instability
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
-from vcgpu.engine.cavity.findings import Messages, Solution
+from vcgpu.engine.cavity.findings import MELTED, Messages, Solution
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
@@ -26,8 +26,7 @@ MEANINGS: dict[Phase, str] = {
     "energy is only a lower bound.",
 }
 RS_PHASES = "liquid", "clustered"
-MELTED = 0.04  # an overlap. A glass with less is within 1e-4 in x of the instability
-LEAST_PRESSURE = 2.5
+TARGET = 6e-5  # for the statistical error of a transition's x
 _MOST_SWEEPS = 512
 _BIAS = 2.0  # of the complexity, times the members. benchmarks/error_bars.py measures it
 
@@ -49,24 +48,31 @@ class Diagnosis:
         return MEANINGS[self.phase] + close
 
 
-def pressure(degrees: Degrees, rs: Messages) -> float:
-    """The mean number of neighbours that keep a vertex covered, each counted by its strength.
+def least_pressure(degrees: Degrees) -> float:
+    """No clusters have been found below it. At degree d, freezing takes a pressure above ln d."""
+    excess = degrees.excess()
+    return max(2.5, math.log1p(excess.mean) if excess.is_regular else 0)
+
+
+def may_cluster(degrees: Degrees, rs: Messages) -> bool:
+    """The pressure is the mean number of neighbours that keep a vertex covered, by their strength.
 
     Clusters that a stable RS solution hides need several: more than 3 at every dynamic point that
     has been measured. Well below that, their equations are not worth compiling.
     """
-    return degrees.excess().mean * float(1 - rs.factors.mean())
+    return degrees.excess().mean * float(1 - rs.factors.mean()) >= least_pressure(degrees)
 
 
 def diagnose(plan: Plan, degrees: Degrees, rs: Solution) -> Diagnosis:
     if not is_stable(rs.growth):
         return Diagnosis("unstable")
     found = Diagnosis("liquid")
-    if pressure(degrees, rs.messages) >= LEAST_PRESSURE:
+    if may_cluster(degrees, rs.messages):
         from vcgpu.engine.cavity.clusters import Clusters
 
         clusters = Clusters(replace(plan, population=plan.population // 4), degrees, rs.messages)
-        found = replace(_from_frozen(clusters), updates=clusters.populations.updates)
+        found = _from_frozen(clusters) or _from_branch(clusters, rs)
+        found = replace(found, updates=clusters.populations.updates)
     entropy = rs.averages["entropy"]
     if found.rs_holds and entropy.value < -4 * entropy.error - 1e-9:
         return replace(found, phase="condensed", doubt=None)
@@ -75,30 +81,47 @@ def diagnose(plan: Plan, degrees: Degrees, rs: Solution) -> Diagnosis:
     return found
 
 
-def _from_frozen(clusters: "Clusters") -> Diagnosis:
+def _from_frozen(clusters: "Clusters") -> Diagnosis | None:
     """Follows the overlap down, until it has melted or has come to rest.
 
-    Just short of the dynamic point it lingers before it melts, and just past it noise can melt a
-    finite population. A late melting, or one of only some populations, is therefore in doubt.
+    Just short of the dynamic point it lingers before it melts, and just past it noise melts a
+    finite population. A late melting therefore decides nothing, and gives None.
     """
-    populations, done = clusters.populations, 0
-    populations.announce("clusters", 128)
-    while True:
+    done, lingered = 0, False
+    clusters.populations.announce("clusters", 128)
+    while done < _MOST_SWEEPS:
         trace = clusters.run(max(4, done))
         done += trace.x.shape[1]
-        alive = trace.overlap[:, -max(1, done // 16) :].mean(axis=1) > MELTED
-        early, late = (half.mean(axis=1) for half in np.split(trace.overlap, 2, axis=1))
+        latest = trace.overlap[:, -max(1, done // 16) :].mean(axis=1)
+        lingered |= done >= 32 and np.mean(latest > 4 * MELTED) >= 0.25
+        alive = latest > MELTED
+        if lingered and not alive.all():
+            return None
         if not alive.any():
-            lingered = done > 64 and early.mean() > 4 * MELTED
-            return Diagnosis("liquid", doubt="the dynamic transition" if lingered else None)
-        at_rest = done >= 128 and alive.all() and not differs_from_zero(early - late, chance=0.05)
-        if at_rest or done >= _MOST_SWEEPS:
-            break
-    doubt = None if alive.all() else "the dynamic transition"
-    if 2 * alive.sum() <= alive.size:
+            return Diagnosis("liquid")
+        early, late = (half.mean(axis=1) for half in np.split(trace.overlap, 2, axis=1))
+        if done >= 128 and alive.all() and not differs_from_zero(early - late, chance=0.05):
+            return _by_complexity(clusters, mean_of(trace.complexity.mean(axis=1)))
+    return None
+
+
+def _from_branch(clusters: "Clusters", rs: Solution) -> Diagnosis:
+    """Finds the dynamic point itself, until it is plain on which side this point lies."""
+    from vcgpu.engine.cavity.glass_branch import GlassBranch, above
+
+    x, mu = rs.averages["x"], rs.averages["mu"].value
+    clusters.refreeze(mu + 0.1 * abs(mu))
+    branch = GlassBranch(clusters, TARGET)
+    top = branch.with_bias(branch.highest(lambda top: above(top, x, 4) or above(x, top, 4)))
+    decided = above(x, top, 2.5) or (branch.reliable and above(top, x, 2.5))
+    doubt = None if decided else "the dynamic transition"
+    if top.value <= x.value:
         return Diagnosis("liquid", doubt=doubt)
-    found = mean_of(trace.complexity[alive].mean(axis=1))
-    complexity = Estimate(found.value, math.hypot(found.error, _BIAS / populations.size))
-    if abs(complexity.value) < 2 * complexity.error:
-        doubt = doubt or "condensation"
+    found = _by_complexity(clusters, branch.complexity_at(x.value, top))
+    return replace(found, doubt=doubt or found.doubt)
+
+
+def _by_complexity(clusters: "Clusters", found: Estimate) -> Diagnosis:
+    complexity = Estimate(found.value, math.hypot(found.error, _BIAS / clusters.populations.size))
+    doubt = "condensation" if abs(complexity.value) < 2 * complexity.error else None
     return Diagnosis("clustered" if complexity.value > 0 else "condensed", complexity, doubt)

@@ -1,13 +1,11 @@
 """Where an ensemble leaves the liquid as x falls, at one temperature."""
 
 from vcgpu.engine.cavity.findings import RsSolver
-from vcgpu.engine.cavity.glass import LEAST_PRESSURE, pressure
+from vcgpu.engine.cavity.glass import TARGET, may_cluster
 from vcgpu.engine.cavity.instability import unstable_fraction
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.records import Transitions
 from vcgpu.engine.graphs.degrees import Degrees
-
-TARGET = 6e-5  # for the statistical error of each x
 
 
 def find_transitions(
@@ -17,14 +15,15 @@ def find_transitions(
     unstable = unstable_fraction(quiet, solver, degrees, T, target)
     advance(1)
     found = Transitions(T, unstable, unstable, unstable, "continuous" if unstable else None)
-    if unstable and pressure(degrees, solver.messages()) >= LEAST_PRESSURE:
+    if unstable and may_cluster(degrees, solver.messages()):
         from vcgpu.engine.cavity.clusters import Clusters
         from vcgpu.engine.cavity.glass_branch import GlassBranch
 
-        branch = GlassBranch(Clusters(quiet, degrees, solver.messages()), unstable, target)
-        if dynamic := branch.dynamic():
-            found = Transitions(T, dynamic, branch.condensation(dynamic), unstable, "first")
-        if not branch.reliable:
+        branch = GlassBranch(Clusters(quiet, degrees, solver.messages()), target)
+        if dynamic := branch.dynamic(unstable):
+            condensation = branch.condensation(dynamic, unstable)
+            found = Transitions(T, dynamic, condensation, unstable, "first")
+        if dynamic and not branch.reliable:
             plan.report.warn(
                 f"At T = {T:g} the overlap of the clusters could not be held steady, so the "
                 "dynamic and condensation points are not to be trusted. Raise --population."

@@ -76,7 +76,7 @@ class Histogram:
         return Histogram(tuple(values), tuple(both[value] for value in values))
 
     def median(self) -> Estimate | None:
-        """Two errors reach the ranks n/2 ± √n, which hold the true median 95% of the time."""
+        """The true median lies between the ranks n/2 ± √n 95% of the time: that is two errors."""
         if not self.values:
             return None
         ranks = np.cumsum(self.repeats)

@@ -60,7 +60,7 @@ def test_a_bad_config_is_refused_before_any_work(config, out, old, new, message)
 
 
 def test_an_impossible_cover_is_refused_before_any_work(config, out):
-    with pytest.raises(vcgpu.InputError, match=r"at x = 0\.3: .*above 0\.3920"):
+    with pytest.raises(vcgpu.InputError, match=r"at x = 0\.3: .*at least 0\.3920"):
         vcgpu.run(config(text='command = "popdyn"\nparameters.T = 0\ngrid.x = [0.5, 0.3]'), out)
 
 
@@ -101,8 +101,7 @@ def test_any_values_are_taken_or_refused(config, command, entries):
         assert str(path) in str(error)
 
 
-@pytest.mark.parametrize("name", ["cooling", "cover-entropy", "finite-size", "threshold"])
+@pytest.mark.parametrize("name", shipped())
 def test_shipped_campaigns_are_valid_and_listed(name):
-    assert len(shipped()) == 4
     assert len(keys(name)) > 2
     assert name in run.__annotations__["config"].__metadata__[0].help

@@ -59,3 +59,18 @@ def test_high_degree_against_density_evolution():
     x, complexity = density_evolution.one_step_rsb(50.0, y)
     assert result.x_c.value == pytest.approx(x - complexity / y, abs=5e-5)
     assert result.x_c.value > result.x_c_analytic + 0.02
+
+
+@pytest.mark.parametrize(("degree", "stable"), [(3, False), (19, False), (20, True), (100, True)])
+def test_on_regular_graphs_it_is_itself_stable_from_degree_20(degree, stable):
+    result = vcgpu.popdyn(degree=degree, ensemble="regular")
+    assert result.one_rsb_stable is stable
+    assert (result.one_rsb_growth.value < 1) == stable
+
+
+def test_its_growth_against_density_evolution():
+    result = vcgpu.popdyn(5.0, **SMALL)
+    truth = density_evolution.one_step_growth(5.0, density_evolution.threshold(5.0)[1])
+    assert agrees(result.one_rsb_growth, truth)
+    assert not agrees(result.one_rsb_growth, 1)
+    assert (result.one_rsb_stable, result.one_rsb_marginal) == (False, False)

@@ -106,3 +106,20 @@ def test_belief_propagation_is_exact_on_a_tree(temperature):
 def test_the_logarithm_is_as_good_as_the_c_library(x):
     with jax.enable_x64():
         assert float(log(jax.numpy.asarray(x))) == pytest.approx(math.log(x), rel=1e-15, abs=0)
+
+
+def test_a_ring_at_large_mu_is_solved_without_noise():
+    """The transfer matrix has the eigenvalue (1 + sqrt(1 + 4 exp(mu))) / 2."""
+    root = math.sqrt(1 + 4 * math.exp(30))
+    uncovered = 2 * math.exp(30) / (root * (1 + root))
+    result = vcgpu.popdyn(degree=2, ensemble="regular", mu=30, T=0)
+    assert result.entropy.value == pytest.approx(math.log((1 + root) / 2) - 30 * uncovered, 1e-6)
+    assert (result.entropy.error, result.x.error, result.updates) == (0, 0, 0)
+
+
+def test_a_population_too_small_for_its_degree_is_raised():
+    result = vcgpu.popdyn(50, x=0.925, T=0.1, population=1024)
+    assert "population" in result.warnings[0]
+    assert agrees(result.rs_growth, 0.948, other_error=5e-4)
+    assert not agrees(result.rs_growth, 1)
+    assert (result.phase, result.rs_stable) == ("condensed", True)

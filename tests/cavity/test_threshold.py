@@ -3,10 +3,10 @@ import math
 import pytest
 
 import vcgpu
-from tests.oracles import agrees
+from tests.oracles import agrees, frozen_fields
 from vcgpu.engine.cavity import populations
-from vcgpu.engine.cavity.measure import is_stable
 from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.stability import is_stable
 from vcgpu.engine.cavity.threshold import follow_peaks, solve_threshold
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.theory import threshold as theory
@@ -77,3 +77,29 @@ def test_a_ring_that_is_too_short_is_seen_to_oscillate(monkeypatch):
     short = plan()
     assert not solve_threshold(short, Degrees.poisson(30)).converged
     assert "oscillates" in short.report.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_heavy_tail_with_a_small_population(seed):
+    degrees = Degrees.from_weights([k**-3.0 if k >= 3 else 0 for k in range(301)])
+    found = solve_threshold(Plan(4096, None, seed, cpu_backend(2)), degrees)
+    assert frozen_fields(degrees.probability)[0] == pytest.approx(0.531036, abs=1e-6)
+    assert agrees(found.x_c, 0.531036)
+    assert not agrees(found.x_c, 0.532)
+
+
+def test_the_growth_at_high_degree_with_a_small_population():
+    found = solve_threshold(Plan(2048, None, 0, cpu_backend(2)), Degrees.poisson(100))
+    assert agrees(found.growth, 3.38563)
+    assert not agrees(found.growth, 3.37)
+
+
+def test_an_error_that_does_not_decide_is_called_marginal():
+    result = vcgpu.popdyn(1.36, population=8192, sweeps=64)
+    assert result.rs_marginal
+    assert "marginal" in result.warnings[0]
+
+
+def test_a_ring_has_no_backbone():
+    result = vcgpu.popdyn(degree=2, ensemble="regular")
+    assert (result.x_c.value, result.backbone_rs.value, result.entropy.value) == (0.5, 0, 0)

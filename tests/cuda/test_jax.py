@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from tests.cuda.jobs import CPU, gpus
-from vcgpu.engine.cavity import replica_symmetric, runtime, surveys, threshold
+from vcgpu.engine.cavity import clusters, replica_symmetric, runtime, surveys, threshold
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Populations
 from vcgpu.engine.graphs.degrees import Degrees
@@ -26,6 +26,12 @@ RULES = {
     "fields": (replica_symmetric.FIELDS, lambda u: (u,), RS_PARAMETERS),
     "perturbed": (replica_symmetric.PERTURBED_FIELDS, lambda u: (u, u), RS_PARAMETERS),
     "surveys": (surveys.SURVEYS, lambda u: (u,), surveys.Reweighting(0.1, (0.1,) * 6, (0.1,) * 6)),
+    "bugs": (surveys.PERTURBED_SURVEYS, lambda u: (u, u, u), surveys.Reweighting(0.1)),
+    "clusters": (
+        clusters.CLUSTER_FIELDS,
+        lambda u: clusters._frozen(0.1, np.linspace(0.5, 0.9, 8), u),
+        clusters.Conditions(3.0, 0.1, 0.5, 3.0, 0.1),
+    ),
 }
 
 
@@ -43,11 +49,11 @@ def populations_on(request, monkeypatch):
 
 @pytest.mark.skipif(not find_spec("jax_plugins"), reason="needs the compilers extra")
 @pytest.mark.parametrize(
-    ("command", "options"),
-    [("popdyn", {"c": 2.0}), ("anneal", {"N": 1000, "sweeps": 16})],
+    ("command", "options", "programs"),
+    [("popdyn", {"c": 2.0}, 3), ("anneal", {"N": 1000, "sweeps": 16}, 2)],
     ids=["popdyn", "anneal"],
 )
-def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options):
+def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options, programs):
     done = subprocess.run(
         [sys.executable, "-m", "tests.cuda.xla_programs", command, json.dumps(options)],
         cwd=Path(__file__).parents[2],
@@ -56,7 +62,7 @@ def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options
     )
     assert done.returncode == 0, done.stderr
     found = json.loads(done.stdout)
-    assert found["open loops"] == [[1, 0]] * 2  # in each of two programs, over whole sweeps
+    assert found["open loops"] == [[1, 0]] * programs  # one in each, over whole sweeps
     assert found["waits"] < 2000
     assert found["launches"] < 30_000
 

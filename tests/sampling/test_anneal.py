@@ -80,7 +80,26 @@ def test_a_sampler_at_the_wrong_temperature_disagrees(monkeypatch):
 def test_no_verdict_on_a_short_run_or_in_the_glass():
     result = vcgpu.anneal(3000, 4, T=(0.3, 0.12), sweeps=40)
     assert [row.verdict for row in result.temperatures] == ["not equilibrated", "rs does not apply"]
-    assert "no longer applies" in result.warnings[1]
+    glassy, short, broken = result.warnings
+    assert ("--sweeps" in short, "--sweeps" in glassy) == (True, False)
+    assert "no longer applies" in broken
+
+
+def test_in_the_clustered_phase_it_does_not_advise_more_sweeps():
+    options = {"degree": 100, "ensemble": "regular", "replicas": 8}
+    result = vcgpu.anneal(1000, x=0.931, T=0.25, sweeps=40, **options)
+    assert [(row.phase, row.verdict) for row in result.temperatures] == [("clustered",) * 2]
+    assert "--sweeps" not in " ".join(result.warnings)
+
+
+def test_a_torus_gets_no_claim_about_random_graphs():
+    torus = nx.convert_node_labels_to_integers(nx.grid_2d_graph(32, 32, periodic=True))
+    result = vcgpu.anneal(graph=torus, x=0.5, T=(2, 0.25))
+    warm, cold = result.temperatures
+    assert "not a random graph" in result.warnings[0]
+    assert "replica symmetry" not in " ".join(result.warnings)
+    assert (warm.verdict, warm.energy_cavity, cold.phase) == ("within allowance", None, None)
+    assert abs(warm.errors_from_bethe) > 10
 
 
 @pytest.mark.parametrize(("x", "energy"), [(0, 2), (1, 0)])

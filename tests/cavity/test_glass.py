@@ -1,0 +1,113 @@
+"""The phases and their transitions, against density evolution on a grid."""
+
+import pytest
+
+import vcgpu
+from tests import cluster_evolution, density_evolution
+from tests.oracles import agrees
+from vcgpu.engine.cavity import glass
+from vcgpu.engine.graphs.degrees import Degrees
+
+
+def regular(degree, uncovered, T=0, **options):
+    options = {"ensemble": "regular", "population": 16_384} | options
+    return vcgpu.popdyn(degree=degree, x=1 - uncovered, T=T, **options)
+
+
+@pytest.mark.parametrize(
+    ("degree", "uncovered", "complexity"), [(50, 0.106, 0.00196), (100, 0.065, 0.00486)]
+)
+def test_the_complexity_of_the_clustered_phase(degree, uncovered, complexity):
+    truth = cluster_evolution.complexity(degree, 0, 1 - uncovered)
+    assert truth == pytest.approx(complexity, abs=1e-5)
+    result = regular(degree, uncovered, population=65_536)
+    assert (result.phase, result.rs_stable, result.warnings) == ("clustered", True, ())
+    assert agrees(result.complexity, truth)
+    assert not agrees(result.complexity, 1.5 * truth)
+
+
+@pytest.mark.parametrize(
+    ("uncovered", "T", "phase"),
+    [
+        (0.063, 0, "liquid"),
+        (0.067, 0, "condensed"),
+        (0.0665, 0.25, "liquid"),
+        (0.0685, 0.25, "clustered"),
+        (0.0705, 0.25, "condensed"),
+        (0.12, 0.25, "unstable"),
+    ],
+)
+def test_each_side_of_each_transition_at_degree_100(uncovered, T, phase):
+    result = regular(100, uncovered, T)
+    assert result.phase == phase
+    assert (result.complexity is None) == (phase in ("liquid", "unstable"))
+    assert result.warnings == ((result.phase_meaning,) if phase not in glass.RS_PHASES else ())
+
+
+def test_close_to_the_dynamic_point_where_noise_melts_a_population():
+    assert regular(100, 0.0634).phase == "liquid"
+    result, truth = regular(100, 0.064), cluster_evolution.complexity(100, 0, 0.936)
+    assert result.phase == "clustered"
+    assert agrees(result.complexity, truth)
+    assert not agrees(result.complexity, 1.5 * truth)
+
+
+def test_deep_in_the_liquid_no_clusters_are_sought():
+    result = regular(100, 0.03)
+    assert (result.phase, result.updates) == ("liquid", 0)
+
+
+@pytest.mark.parametrize(("degree", "T"), [(16, 0), (100, 0), (100, 1)])
+def test_where_none_are_sought_there_are_none(degree, T):
+    """On a regular graph the pressure is (d - 1)(1 - b) p."""
+    x, least = 0.99, glass.least_pressure(Degrees.regular(degree))
+    while (degree - 1) * (liquid := cluster_evolution.Evolution(degree, T, x)).a * liquid.p < least:
+        x -= 0.001
+    assert not liquid.has_clusters()
+
+
+def test_no_cover_below_the_1rsb_threshold():
+    with pytest.raises(vcgpu.InputError, match=r"not above the threshold x_c = 0\.9325"):
+        regular(100, 1 - 0.9323)
+
+
+def test_a_first_order_transition(tmp_path):
+    result = vcgpu.transitions(degree=50, ensemble="regular")
+    dynamic = cluster_evolution.dynamic_point(50, 0, 0.8925, 0.896)
+    condensation = cluster_evolution.condensation_point(50, 0, 0.8925, dynamic - 1e-5)
+    assert (1 - dynamic, 1 - condensation) == pytest.approx((0.1046, 0.10678), abs=5e-5)
+    assert (result.order, result.warnings) == ("first", ())
+    for found, truth in (result.x_dynamic, dynamic), (result.x_condensation, condensation):
+        assert found.error <= 2e-4
+        assert agrees(found, truth)
+        assert not agrees(found, truth + 6e-4)
+    p = 1 / 7  # where (d - 1) p^2 = 1
+    assert result.x_unstable.value == pytest.approx(1 - p / (1 + p))
+    result.save(tmp_path / "saved.json")
+    assert vcgpu.load(tmp_path / "saved.json").x_dynamic == result.x_dynamic
+
+
+def test_a_continuous_transition():
+    result, truth = vcgpu.transitions(3), density_evolution.unstable_fraction(3, 0)
+    assert result.order == "continuous"
+    assert result.x_dynamic == result.x_condensation == result.x_unstable
+    assert result.x_unstable.error <= 2e-4
+    assert agrees(result.x_unstable, truth)
+    assert not agrees(result.x_unstable, truth + 6e-4)
+
+
+@pytest.mark.parametrize(("c", "T"), [(1, 0), (3, 2)])
+def test_no_transition(c, T):
+    result = vcgpu.transitions(c, T=T)
+    assert (result.order, result.x_dynamic, result.x_unstable) == (None, None, None)
+
+
+def test_the_plane_of_cubic_graphs_lies_where_popdyn_turns_unstable(tmp_path):
+    result = vcgpu.phase_diagram(degree=3, ensemble="regular")
+    assert len(result.plane) > 5
+    assert result.plane[0].x_unstable.value == pytest.approx(2 - 2**0.5)
+    for row in result.plane:
+        sides = (regular(3, 1 - row.x_unstable.value + step, row.T) for step in (-1e-4, 1e-4))
+        assert [side.phase for side in sides] == ["liquid", "unstable"]
+    result.plot(tmp_path / "plane.png")
+    assert (tmp_path / "plane.png").stat().st_size > 10_000
