@@ -37,7 +37,11 @@ def line(
     figure, (axes,) = panels({}, 1, f"{name} at {where}")
     unstable = sorted(((p.c, p.T) for p in found if p.T), key=lambda point: point[0])
     cs, temperatures = [c for c, _ in unstable], [T.value for _, T in unstable]
-    points(axes, cs, [T for _, T in unstable], label="instability", zorder=4)
+    if unstable:
+        points(axes, cs, [T for _, T in unstable], label="instability", zorder=4)
+    if stable := [p.c for p in found if not p.T]:
+        look: dict[str, Any] = {"color": BLUE, "fillstyle": "none", "clip_on": False}
+        axes.plot(stable, np.zeros(len(stable)), "o", label="no instability found", **look)
     if x is None and onset:
         label = f"onset {onset}"
         axes.plot(onset.value, 0, "D", color=ORANGE, clip_on=False, zorder=5, label=label)
@@ -91,7 +95,8 @@ def plane(parameters: Mapping[str, Any], x_c: Estimate, rows: Sequence[Transitio
             }
             values, errors = [x.value for x in own], [x.error for x in own]
             axes.errorbar(values, temperatures, xerr=errors, clip_on=False, **style)
-    axes.plot(x_c.value, 0, "k*", ms=10, clip_on=False, zorder=5, label=f"threshold {x_c}")
+    threshold = f"threshold {x_c}" if x_c.error else f"threshold {x_c.value:.6f}"
+    axes.plot(x_c.value, 0, "k*", ms=10, clip_on=False, zorder=5, label=threshold)
     axes.text(0.95, 0.93, "liquid", transform=axes.transAxes, ha="right", va="top")
     top = max(temperatures, default=0) or 1
     axes.set(xlabel="covered fraction $x$", ylabel="temperature $T$")
