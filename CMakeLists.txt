@@ -31,10 +31,11 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 
 # One copy of the kernels for each instruction set; module.cpp picks one at run time.
 function(add_instruction_set name)
-  add_library(isa_${name} OBJECT kernels/cpu/device/isa.cpp)
+  add_library(isa_${name} OBJECT kernels/cpu/device/isa.cpp kernels/cpu/sampler/stages.cpp)
   target_include_directories(isa_${name} PRIVATE kernels/include kernels/cpu)
   target_compile_definitions(isa_${name} PRIVATE
-    VCGPU_ISA=${name} VCGPU_ISA_NAME="${name}" VCGPU_TABLE=kernels_${name})
+    VCGPU_ISA=${name} VCGPU_ISA_NAME="${name}" VCGPU_TABLE=kernels_${name}
+    VCGPU_STAGES=stages_${name})
   target_compile_options(isa_${name} PRIVATE -Wall -Wextra ${ARGN})
   target_link_libraries(_native PRIVATE isa_${name})
 endfunction()

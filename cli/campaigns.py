@@ -10,7 +10,7 @@ import typer
 import vcgpu
 from vcgpu.cli import jax_setup
 from vcgpu.cli import options as o
-from vcgpu.cli.command import command
+from vcgpu.cli.command import PLOT, command
 from vcgpu.cli.layout import Lines, table
 
 _MOST_ROWS = 40
@@ -42,12 +42,13 @@ def _run(result: "vcgpu.RunResult") -> Lines:
     ]
 
 
-@command(_run)
+@command(_run, PLOT)
 def run(
     config: Annotated[
         str,
         typer.Argument(
-            help="A TOML file, or finite-size, threshold, cover-entropy, cooling, glass."
+            help="A TOML file, or finite-size, threshold, cover-entropy, cooling, glass, "
+            "overlaps, cliques."
         ),
     ],
     out: Annotated[Path, typer.Option(help="The folder for the chunks and for results.csv.")],

@@ -16,37 +16,59 @@ BEST = Output("best", "Save the best state seen to this file.", lambda r, path: 
 _COMPARED = "agrees", "within allowance"
 
 
-def _anneal(result: "vcgpu.AnnealResult") -> Lines:
-    def rounded(value: float | None, form: str) -> str | None:
-        return None if value is None or math.isnan(value) else format(value, form)
+def _rounded(value: float | None, form: str) -> str | None:
+    return None if value is None or math.isnan(value) else format(value, form)
 
-    heading = "T", "energy", "tau", "equil.", "swaps"
+
+def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
+    heading = bath, judged, "tau", "equil.", "swaps"
     checks = "BP, this graph", "errors off", "ensemble", "phase", "verdict"
-    rows = [
-        (
-            *(f"{t.T:g}", t.energy, rounded(t.autocorrelation_time, ".1f"), t.equilibrated),
-            *(rounded(t.swap_rate, ".0%"), t.energy_bethe, rounded(t.errors_from_bethe, "+.1f")),
-            *(t.energy_cavity, t.phase),
-            t.verdict if result.parameters["check"] else None,
+    names = ["specific_heat", "overlap", "susceptibility", "binder", "entropy", "entropy_cavity"]
+    names = ["energy", *names] if bath == "mu" and result.temperatures[0].T else names
+    first, second = [], []
+    for t in result.temperatures:
+        where, bethe = f"{getattr(t, bath):g}", getattr(t, f"{judged}_bethe")
+        first.append(
+            (
+                *(where, getattr(t, judged), _rounded(t.autocorrelation_time, ".1f")),
+                *(t.equilibrated, _rounded(t.swap_rate, ".0%"), bethe),
+                *(_rounded(t.errors_from_bethe, "+.1f"), getattr(t, f"{judged}_cavity"), t.phase),
+                t.verdict if result.parameters["check"] else None,
+            )
         )
-        for t in result.temperatures
-    ]
-    lines = table((*heading, *checks), *rows)
-    if t := next((t for t in result.temperatures if t.verdict.endswith(_COMPARED)), None):
+        second.append((where, *(getattr(t, name) for name in names)))
+    titles = (
+        n.replace("_cavity", ", ensemble").replace("_", " ").replace("bin", "Bin") for n in names
+    )
+    more = table((bath, *titles), *second)[1:] if any(any(row[1:]) for row in second) else []
+    return table((*heading, *checks), *first) + more
+
+
+def _anneal(result: "vcgpu.AnnealResult") -> Lines:
+    rows, samples = result.temperatures, result.parameters.get("samples")
+    bath, judged = ("T", "energy") if rows[0].mu is None else ("mu", "x")
+    lines = _tables(result, bath, judged)
+    if samples:
+        lines.append(f"These are means over {samples:,} graphs, with errors from their spread.")
+    if t := next((t for t in rows if t.verdict.endswith(_COMPARED)), None):
         size = f"(2 + c) / N = {t.allowance:.2g}"
         lines.append(f"Verdicts allow 4 standard errors, and {size} for the finite size.")
-        if t.allowance and t.energy.error > 0:
-            errors = t.allowance / t.energy.error
-            lines.append(f"At T = {t.T:g} that allowance is {errors:.1f} errors.")
-    if spreads := [t.graph_spread for t in result.temperatures if t.graph_spread]:
+        if t.allowance and (error := getattr(t, judged).error) > 0:
+            errors = t.allowance / error
+            lines.append(f"At {bath} = {getattr(t, bath):g} that allowance is {errors:.1f} errors.")
+    if spreads := [t.graph_spread for t in rows if t.graph_spread]:
         lines.append(f"Graphs of this size scatter about the ensemble by up to {max(spreads):.1g}.")
     if result.round_trips is not None:
-        lines.append(
-            f"Round trips from the highest T to the lowest and back: {result.round_trips:,}."
-        )
-    best = f"{result.best_uncovered_edges:,} of {result.edges:,} edges uncovered"
+        ends = "highest T to the lowest" if bath == "T" else "lowest mu to the highest"
+        lines.append(f"Round trips from the {ends} and back: {result.round_trips:,}.")
+    if result.labels is not None:
+        lines.append("The marginals are in --json, --plot, and a .json or .npz file.")
     share = f"{result.covered:,} covered vertices (x = {result.covered / result.vertices:.6g})"
-    return [*lines, f"Best state seen: {best}, with {share}."]
+    where = f", in graph {result.best_index}" if samples else ""
+    if bath == "mu":
+        return [*lines, f"Smallest cover seen{where}: {share}."]
+    best = f"{result.best_uncovered_edges:,} of {result.edges:,} edges uncovered"
+    return [*lines, f"Best state seen{where}: {best}, with {share}."]
 
 
 @command(_anneal, OUT, BEST, PLOT)
@@ -59,12 +81,29 @@ def anneal(
     T: Annotated[
         str | None, typer.Option("--T", help="Temperatures.", show_default="1,0.5,0.33,0.25")
     ] = None,
-    sweeps: Annotated[int, o.count("--sweeps", "At each T; the first half is burn-in.")] = 1200,
+    mu: Annotated[
+        str | None,
+        typer.Option(
+            help="In place of --x: the hard-core gas at these mu, at one --T (default 0)."
+        ),
+    ] = None,
+    samples: Annotated[int, o.count("--samples", "Graphs to average over, from --index on.")] = 1,
+    sweeps: Annotated[
+        int, o.count("--sweeps", "At each T or mu; the first half is burn-in.")
+    ] = 1200,
     replicas: Annotated[int, o.count("--replicas", "Independent chains.")] = 64,
     tempering: Annotated[
-        bool, typer.Option("--tempering", help="Run all T at once, and trade states between them.")
+        bool,
+        typer.Option("--tempering", help="Run all T or mu at once, and trade states between them."),
     ] = False,
     check: Annotated[bool, typer.Option(help="Compare with BP and population dynamics.")] = True,
+    entropy: Annotated[
+        bool,
+        typer.Option("--entropy", help="Integrate for the entropy. The default T goes to 0.07."),
+    ] = False,
+    marginals: Annotated[
+        bool, typer.Option("--marginals", help="Add each vertex's probability of being covered.")
+    ] = False,
     checkpoint: Annotated[
         Path | None, typer.Option(help="Keep the state in this .npz file, and resume from it.")
     ] = None,
@@ -73,12 +112,15 @@ def anneal(
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
+    out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Sample one graph at a fixed cover size. It cools through the temperatures --T."""
+    """Sample graphs at a fixed cover size, cooling through --T, or as a gas through --mu."""
     jax_setup.set_up_jax()
     return vcgpu.anneal(
-        N, graph=graph, x=x, T=o.numbers(T, "--T"), sweeps=sweeps, replicas=replicas,
-        tempering=tempering, check=check, checkpoint=checkpoint, ignore_loops=ignore_loops,
-        format=format, index=index, **ensemble, **running,
+        N, graph=graph, x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"), samples=samples,
+        sweeps=sweeps, replicas=replicas, tempering=tempering, check=check, entropy=entropy,
+        marginals=marginals, rows=out is not None and out.suffix.lower() != ".json",
+        checkpoint=checkpoint, ignore_loops=ignore_loops, format=format, index=index,
+        **ensemble, **running,
     )  # fmt: skip

@@ -19,6 +19,9 @@ class Purpose(enum.Enum):
 class LayoutArrays:
     def __init__(self, *arrays_then_free_swaps: _Words | int) -> None: ...
 
+class SweepArrays:
+    def __init__(self, graphs: list[LayoutArrays], /, *arrays_then_seed: _Words | int) -> None: ...
+
 def instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
 def use_instruction_set(name: str, /) -> None: ...
@@ -40,34 +43,23 @@ def initial_spins(
     vertices: int, uncovered: int, replicas: int, seed: int, stream: int, stop: _Words, /
 ) -> _Words: ...
 def run_sweeps(
-    even: LayoutArrays,
-    odd: LayoutArrays,
-    spins: _Words,
-    best: _Words,
-    lowest: _Words,
-    odds: _Words,
-    streams: _Words,
-    seed: int,
+    job: SweepArrays,
     first_sweep: int,
-    energy: _Words,
+    soft: bool,
+    readings: _Words,
     before: _Words,
+    visits: _Words,
     threads: int,
     /,
 ) -> None: ...
 def fill_cells(layout: LayoutArrays, spins: _Words, cells: NDArray[np.uint8], /) -> int: ...
 def run_lone_sweeps(
-    even: LayoutArrays,
-    odd: LayoutArrays,
-    cells: NDArray[np.uint8],
-    spins: _Words,
-    best: _Words,
-    lowest: _Words,
-    odds: _Words,
-    stream: int,
-    seed: int,
+    job: SweepArrays,
     first_sweep: int,
-    energy: _Words,
+    cells: NDArray[np.uint8],
+    readings: _Words,
     before: int,
+    visits: _Words,
     threads: int,
     /,
 ) -> None: ...

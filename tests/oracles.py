@@ -138,3 +138,28 @@ def frozen_fields(probability):
         low, high = (pi, high) if slope(1 - pi) / slope(1) > pi else (low, pi)
     free = pi * slope(1 - pi)
     return 1 - g(1 - pi) - free / 2, 1 - free, bend(1 - pi) / slope(1)
+
+
+def hard_core(n, edges, mu, temperature=0):
+    """As `gibbs`, at any cover size. Each uncovered vertex weighs exp(mu)."""
+    sizes, uncovered = all_states(n, edges)
+    masks = np.flatnonzero((uncovered == 0) | (temperature > 0))
+    logs = -mu * sizes[masks].astype(float) - uncovered[masks] / (temperature or 1)
+    weights = np.exp(logs - logs.max())
+    return masks, uncovered[masks], weights / weights.sum()
+
+
+def observables(n, states, temperature):
+    """All that `anneal` measures, from `gibbs` or `hard_core`. Pairs of states are summed over."""
+    masks, energy, p = states
+    covered = masks[:, None] >> np.arange(n) & 1
+    mean = p @ energy
+    found = {"energy": mean / n, "x": p @ covered.mean(axis=1), "marginals": p @ covered}
+    if temperature:
+        found["specific_heat"] = p @ (energy - mean) ** 2 / (n * temperature**2)
+    differences = np.bitwise_count(masks[:, None] ^ masks)
+    law = np.bincount(differences.ravel(), np.outer(p, p).ravel(), n + 1)
+    q = 1 - 2 * np.arange(n + 1) / n
+    second, fourth = (law @ (q - law @ q) ** power for power in (2, 4))
+    found |= {"overlap": law @ q, "susceptibility": n * second, "law": (q, law)}
+    return found | {"binder": (3 - fourth / second**2) / 2, "entropy": stats.entropy(p) / n}

@@ -1,4 +1,4 @@
-"""`anneal`: the Gibbs distribution at a fixed number of covered vertices."""
+"""`anneal`: the Gibbs distribution at a fixed number of covered vertices, or at a fixed mu."""
 
 from collections.abc import Iterable
 
@@ -14,7 +14,7 @@ from vcgpu.engine.formats.reading import GraphSource
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.result import AnnealResult
-from vcgpu.engine.sampling.settings import AnnealSettings
+from vcgpu.engine.sampling.settings import AnnealSettings, Extras
 
 CHECKPOINT_SECONDS = 10.0
 
@@ -27,10 +27,15 @@ def anneal(
     graph: GraphSource = None,
     x: float | None = None,
     T: float | Iterable[float] | None = None,
+    mu: float | Iterable[float] | None = None,
+    samples: int = 1,
     sweeps: int = 1200,
     replicas: int = 64,
     tempering: bool = False,
     check: bool = True,
+    entropy: bool = False,
+    marginals: bool = False,
+    rows: bool = False,
     checkpoint: PathLike | None = None,
     ignore_loops: bool = False,
     format: str | None = None,
@@ -49,6 +54,11 @@ def anneal(
     The graph is `graph` (as for `solve`), or else graph `index` of the seed's batch. x
     defaults to the RS threshold of its degree distribution. With `check`, each energy is set
     against belief propagation on that graph and population dynamics for its ensemble.
+    With `mu` in place of x, the cover size is free, and each uncovered vertex weighs exp(mu):
+    at the default T = 0 that is the hard-core gas.
+    `samples` averages over so many graphs, from `index` on. `rows` keeps the values of each,
+    however many they are. `entropy` integrates for the entropy, and `marginals` gives each
+    vertex's probability of being covered.
     With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.
     """
     report, seed, saved = Report(progress), checks.seed(seed), None
@@ -56,8 +66,9 @@ def anneal(
     source = GraphOptions(graph, format, N, index, asked).one_simple(
         seed, ignore_loops, report.warn
     )
-    settings = AnnealSettings.checked(source, x, T, sweeps, replicas, bool(tempering), bool(check))
-    job = AnnealJob(source, settings, seed)
+    settings = AnnealSettings.checked(source, x, T, mu, sweeps, replicas, bool(tempering))
+    extras = Extras(bool(check), bool(entropy), bool(marginals), bool(rows))
+    job = AnnealJob(source, settings.asking(source, samples, extras, usual_T=T is None), seed)
     if checkpoint is not None:
         saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
     return Call(job, Placement.checked(backend, threads), report, saved)

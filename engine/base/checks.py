@@ -29,13 +29,15 @@ def real(name: str, value: object, low: float, high: float = math.inf) -> float:
     return number
 
 
-def reals(name: str, given: object, most: int) -> list[float]:
-    """One number or several, none negative."""
+def reals(
+    name: str, given: object, most: int, low: float = 0, high: float = math.inf
+) -> list[float]:
+    """One number or several."""
     several = isinstance(given, Iterable) and not isinstance(given, str)
     values = list(itertools.islice(given, most + 1)) if several else [given]  # type: ignore[call-overload]
     if not 1 <= len(values) <= most:
         raise InputError(f"{name} must list from 1 to {most:,} values.")
-    return [real(name, value, 0) for value in values]
+    return [real(name, value, low, high) for value in values]
 
 
 def seed(value: object) -> int:

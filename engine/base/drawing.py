@@ -14,11 +14,24 @@ PURPLE, YELLOW, SKY = "#CC79A7", "#E69F00", "#56B4E9"
 
 
 def panels(parameters: Mapping[str, Any], count: int, title: str) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(1 + 4.6 * count, 4.4), layout="constrained")
+    figure = _titled(parameters, title, 1 + 4.6 * count, 4.4)
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def grid(parameters: Mapping[str, Any], count: int, title: str) -> tuple[Figure, list[Axes]]:
+    """For many panels, in rows of three."""
+    columns = min(count, 2 if count == 4 else 3)
+    rows = -(-count // columns)
+    figure = _titled(parameters, title, 1.5 + 3.7 * columns, 1 + 3.1 * rows)
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def _titled(parameters: Mapping[str, Any], title: str, width: float, height: float) -> Figure:
+    figure = Figure(figsize=(width, height), layout="constrained")
     if ensemble := parameters.get("ensemble"):
         title += f": {ensemble}, c = {parameters['c']:.5g} (mean degree {parameters['degree']:.5g})"
     figure.suptitle(title, fontsize="medium")
-    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+    return figure
 
 
 def points(axes: Axes, x: Sequence[float], y: Sequence[Estimate], **style: Any) -> None:
@@ -30,6 +43,17 @@ def legend(axes: Axes) -> None:
     """Below the axes, where it cannot hide data."""
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, frameon=False)
+
+
+def shared_legend(figure: Figure, panels: Sequence[Axes]) -> None:
+    """Each label once."""
+    handles: dict[str, Any] = {}
+    for axes in panels:
+        own, labels = axes.get_legend_handles_labels()
+        handles |= dict(zip(labels, own, strict=True))
+    figure.legend(
+        handles.values(), list(handles), loc="outside lower center", ncols=5, frameon=False
+    )
 
 
 def look(rank: int) -> dict[str, Any]:

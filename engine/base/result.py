@@ -1,6 +1,6 @@
 """What every result has: how it was made, and the ways to store it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
@@ -66,6 +66,12 @@ class Result:
 
     def _figure(self) -> Drawing:
         raise InputError(f"{self.command} has nothing to plot. Use save() instead.")
+
+    @classmethod
+    def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
+        raise InputError(
+            f"a campaign of {cls.command} has no figure. Plot its results.csv instead."
+        )
 
     def _summary(self) -> list[dict[str, Any]]:
         """Tidy rows of the parameters and of the scalar results."""

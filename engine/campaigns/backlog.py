@@ -13,6 +13,7 @@ from vcgpu.engine.campaigns.grid import GridPoint
 from vcgpu.engine.campaigns.store import Chunks, tiling
 
 _FIRST_UNITS, _GROWTH = 16, 32
+_SLOW_SECONDS = 1.0  # for a unit; slower ones start singly, so that each has a checkpoint
 
 
 class _Timing(NamedTuple):
@@ -26,7 +27,7 @@ class _Entry:
     gaps: deque[range]
     left: int  # units not yet stored, handed out or not
     unit_seconds: float
-    next_size: int = _FIRST_UNITS
+    next_size: int
     extremes: tuple[_Timing, ...] = ()  # of the smallest chunk and of the largest
 
     def add_timing(self, timing: _Timing) -> None:
@@ -53,7 +54,8 @@ class Backlog:
             gaps = tiling(chunks[point.key], point.job.units)[1]
             gaps = [range(max(g.start, start), g.stop) for g in gaps if g.stop > start]
             guess = point.job.unit_seconds
-            entry = _Entry(point, deque(gaps), sum(map(len, gaps)), guess)
+            first_size = _FIRST_UNITS if guess < _SLOW_SECONDS else 1
+            entry = _Entry(point, deque(gaps), sum(map(len, gaps)), guess, first_size)
             self._entries[point.key, point.job.units] = entry
             self._expected += entry.left * guess
         waiting = [self._entries[point.key, point.job.units] for point in points]

@@ -8,7 +8,7 @@ from typing import Any
 from vcgpu.engine.base import codec
 from vcgpu.engine.base.job import Methods
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import NOT_IN_JSON, Result
+from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result
 from vcgpu.engine.base.sealed import read_sealed
 from vcgpu.engine.campaigns.store import Chunks, Store, tiling
 from vcgpu.kernels.device.backend import cpu_backend
@@ -31,6 +31,11 @@ class RunResult(Result):
     def _summary(self) -> list[dict[str, Any]]:
         names = dict.fromkeys(name for row in self.rows for name in row)
         return [{name: row.get(name) for name in names} for row in self.rows] or [{}]
+
+    def _figure(self) -> Drawing:
+        if not self.points:
+            raise InputError("there is no finished grid point to plot. Load the campaign's folder.")
+        return self.points[0]._campaign_figure(self.points)
 
 
 def gather(

@@ -60,7 +60,8 @@ class _Work:
     def next_task(self) -> Task | None:
         if not (taken := self._backlog.take()):
             return None
-        return Task(*taken, self._store.checkpoint(taken[0].key), self._settings)
+        point, units = taken
+        return Task(point, units, self._store.checkpoint(point.key, units.start), self._settings)
 
     def show_progress(self, task: Task, share: float) -> None:
         if listener := self._report.listener:

@@ -3,6 +3,7 @@
 campaign.json                  the grid points, in order
 chunks/KEY.FIRST-STOP.json     finished work; KEY names the parameters and the seed
 chunks/KEY.npz                 the checkpoint of an unfinished job
+chunks/KEY.FIRST.npz           the same, for a later chunk
 results.csv
 """
 
@@ -60,15 +61,15 @@ class Store:
                     leftover.unlink(missing_ok=True)
             yield
 
-    def checkpoint(self, key: str) -> Path:
-        return self._chunks.resolve() / f"{key}.npz"
+    def checkpoint(self, key: str, first: int = 0) -> Path:
+        return self._chunks.resolve() / (f"{key}.{first}.npz" if first else f"{key}.npz")
 
     def _path(self, chunk: Document) -> Path:
         return self._chunks / f"{key_of(chunk['job'])}.{chunk['first']}-{chunk['stop']}.json"
 
     def write(self, chunk: Document) -> None:
         write_sealed(self._path(chunk), chunk)
-        self.checkpoint(key_of(chunk["job"])).unlink(missing_ok=True)
+        self.checkpoint(key_of(chunk["job"]), chunk["first"]).unlink(missing_ok=True)
 
     def read(self) -> tuple[Chunks, list[Path]]:
         """The sound chunks, and the files of the damaged ones."""

@@ -46,7 +46,7 @@ class Messages:
 
 @dataclass(frozen=True)
 class Solution:
-    averages: Mapping[str, Estimate]  # x, mu, energy, entropy and free_energy
+    averages: Mapping[str, Estimate]  # x, mu, energy, entropy, free_energy and overlap
     growth: Estimate
     histogram: Histogram
     messages: Messages

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
@@ -102,5 +103,33 @@ def plane(parameters: Mapping[str, Any], x_c: Estimate, rows: Sequence[Transitio
     axes.set(xlabel="covered fraction $x$", ylabel="temperature $T$")
     axes.set(xlim=(left, right), ylim=(0, top))
     axes.tick_params(direction="in", top=True, right=True)
+    legend(axes)
+    return figure
+
+
+def against_degree(found: Sequence[tuple[Mapping[str, Any], Transitions]]) -> Figure:
+    """Of a campaign. One that has a single degree is drawn against T."""
+    by_degree = len({parameters["degree"] for parameters, _ in found}) > 1
+    along, other = ("degree", "T") if by_degree else ("T", "degree")
+    figure, (axes,) = panels({} if by_degree else found[0][0], 1, "Transitions")
+    for rank, family in enumerate(dict.fromkeys((p["ensemble"], p[other]) for p, _ in found)):
+        own = [(p[along], row) for p, row in found if (p["ensemble"], p[other]) == family]
+        for name, label, _, colour, marker in _LINES:
+            xs = sorted((at, x.value, x.error) for at, row in own if (x := getattr(row, name)))
+            uncovered = [Estimate(1 - value, error) for _, value, error in xs]
+            look = {
+                "fmt": f"{marker}-",
+                "color": colour,
+                "linewidth": 1,
+                "label": "_" * rank + label,
+            }
+            points(axes, [at for at, *_ in xs], uncovered, **look)
+    axes.set(xlabel="temperature $T$", ylabel="uncovered fraction $1 - x$")
+    if by_degree:
+        axes.set(xlabel="mean degree $2c$", xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
     legend(axes)
     return figure

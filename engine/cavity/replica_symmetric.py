@@ -197,7 +197,8 @@ class ReplicaSymmetric:
         energy = self.c * found.edge_energy
         entropy = found.site_entropy - self.c * found.edge_information
         series = {"x": 1 - found.uncovered, "mu": found.mu, "energy": energy, "entropy": entropy}
-        return series | {"free_energy": energy - self.point.T * entropy}
+        overlap = 1 - 4 * found.susceptibility
+        return series | {"free_energy": energy - self.point.T * entropy, "overlap": overlap}
 
     def measure(self) -> Measured:
         targets = {"energy": 2e-4, "entropy": 1e-3, "x": math.inf, "mu": math.inf}

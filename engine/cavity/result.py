@@ -1,7 +1,8 @@
 """The results of `popdyn`, `transitions` and `phase_diagram`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
@@ -117,6 +118,14 @@ class TransitionsResult(Result):
 
     def _summary(self) -> list[dict[str, Any]]:
         return [scalar_cells(self.parameters) | _transition_cells(self._own())]
+
+    @classmethod
+    def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
+        from vcgpu.engine.cavity.phase_charts import against_degree
+
+        return against_degree(
+            [(p.parameters, Transitions(p.parameters["T"], **p._own())) for p in points]
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

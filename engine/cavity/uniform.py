@@ -88,6 +88,7 @@ class UniformSolver:
         values = {"x": x, "mu": mu, "energy": energy, "entropy": entropy}
         values["free_energy"] = energy - point.T * entropy
         shares = np.array([self.joined, 1 - self.joined])
+        values["overlap"] = shares @ np.tanh(np.array([site, mu]) / 2) ** 2
         histogram = field_histogram(
             np.array([[site, mu]])[:, shares > 0], point.T, shares[shares > 0]
         )

@@ -19,6 +19,7 @@ from vcgpu.kernels.batches.selfcheck import solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.device.selection import Check
 from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
@@ -64,7 +65,7 @@ def _solving(n: int, c: float, counting: bool, graphs: int, backend: Backend) ->
 
 @contextlib.contextmanager
 def _sampling(n: int, backend: Backend) -> Iterator[Work]:
-    chains = Chains(n, Gnm(2).graph(n, 0, 0).edges, n // 2, 64, 0, backend)
+    chains = Chains(n, [Gnm(2).graph(n, 0, 0).edges], n // 2, 64, 0, backend)
 
     def work(rounds: int) -> int:
         before = chains.updates
@@ -72,7 +73,7 @@ def _sampling(n: int, backend: Backend) -> Iterator[Work]:
         return chains.updates - before
 
     with contextlib.closing(chains):
-        chains.set_temperatures([0.25])
+        chains.set_baths([Bath(0.25)])
         yield work
 
 

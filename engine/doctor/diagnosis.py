@@ -18,6 +18,7 @@ from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.device.selection import Check, try_device
 from vcgpu.kernels.device.selfcheck import SEED
 from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
@@ -25,7 +26,7 @@ _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[Check]] = {
     "exact-batch": [*map(solver_check, WARP_WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
-    "anneal": [*map(sampler_check, PLANES)],
+    "anneal": [sampler_check(planes, gas) for gas in (False, True) for planes in PLANES],
     "popdyn": [check_jax],
 }
 
@@ -84,7 +85,7 @@ def _cpu_problem() -> str | None:
     """Tries the CPU build on a 5-cycle, which has five minimum covers of three vertices."""
     cycle = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)], np.uint32)
     (solved,) = solve(given_graphs(5, [cycle]), range(1), True, cpu_backend(1))
-    chains = Chains(5, cycle, 3, 32, SEED, cpu_backend(1))
-    chains.set_temperatures([0.01])
-    found = solved.cover_size[0], solved.count_limbs[0, 0], chains.sweep(64)[-1].max()
+    chains = Chains(5, [cycle], 3, 32, SEED, cpu_backend(1))
+    chains.set_baths([Bath(0.01)])
+    found = solved.cover_size[0], solved.count_limbs[0, 0], chains.sweep(64).energy[-1].max()
     return None if found == (3, 5, 0) else "wrong answers on a 5-cycle; reinstall vcgpu"

@@ -110,9 +110,13 @@ def entropy(data: Measurements) -> Chart:
     cavity += [(point.parameters["x"], point.entropy) for point in data.entropies]
     style = {**look(3), **_OPEN, "markersize": 7, "linestyle": "none", "zorder": 5}
     series.append(Series.measured("population dynamics", cavity, **style))
+    sampled = [(r.parameters["x"], r.temperatures[-1].entropy) for r in data.sampled_entropies]
+    style = {**look(6), "markersize": 5, "linestyle": "none", "zorder": 6}
+    series.append(Series.measured("sampler, N = 10,000", sampled, **style))
     return Chart(
         "figure-9-entropy",
         "The entropy of the ground states, at c = 1; above x_c these are covers. Population "
-        "dynamics solves the equations that the Gaussian ansatz approximates.",
+        "dynamics solves the equations that the Gaussian ansatz approximates. The sampler's "
+        "points integrate the energy from infinite temperature.",
         Panel(series, {**_X, "ylabel": "entropy $s(x)$", "xlim": (0, 1), "ylim": (0, None)}, _MARK),
     )

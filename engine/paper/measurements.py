@@ -23,6 +23,7 @@ from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.rows import Rows
 from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
+from vcgpu.engine.sampling.result import AnnealResult
 
 # Each config, and what divides its samples or its population in the quick run.
 CAMPAIGNS = {
@@ -34,6 +35,7 @@ CAMPAIGNS = {
     "paper/sizes-dense": 2,
     "paper/sizes-dense-large": 10,
     "cover-entropy": 8,
+    "paper/sampled-entropy": 4,
     "threshold": 8,
 }
 SCATTER_N, SCATTER_GRAPHS = 30, 100
@@ -67,6 +69,7 @@ class Measurements:
     x_c: Sequence[Limit]
     backbone: Sequence[Limit]
     entropies: Sequence[CavityResult]
+    sampled_entropies: Sequence[AnnealResult]
     thresholds: Sequence[ThresholdResult]
 
 
@@ -76,7 +79,7 @@ def measure(
     points: dict[str, Any] = {}
     for name, divisor in CAMPAIGNS.items():
         config = read_config(shipped_folder() / f"{name}.toml", methods)
-        size = "samples" if config.method.job.command == "exact-batch" else "population"
+        size = "samples" if "samples" in config.fixed else "population"
         quick, short_name = not full and divisor > 1, config.path.stem
         if quick:
             config = replace(config, fixed={**config.fixed, size: config.fixed[size] // divisor})
@@ -100,6 +103,7 @@ def measure(
         x_c=_limits(sizes, "x_c"),
         backbone=_limits(sizes, "backbone"),
         entropies=points["cover-entropy"],
+        sampled_entropies=points["sampled-entropy"],
         thresholds=points["threshold"],
     )
 

@@ -1,1 +1,1 @@
-"""Monte Carlo at a fixed number of covered vertices."""
+"""Monte Carlo: at a fixed number of covered vertices, or as a hard-core gas."""

@@ -1,40 +1,173 @@
-"""The figure of sampled energies."""
+"""The figures of the sampler: of one run, and of a campaign."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, legend, panels, points
+from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, grid, points, shared_legend
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.sampling.curves import cavity_curves
 from vcgpu.engine.sampling.records import Temperature
 
+Rows = Sequence[Temperature]
+Run = tuple[Mapping[str, Any], Rows]
+_LABELS = {
+    "x": "covered fraction $x$",
+    "energy": "uncovered edges / $N$",
+    "entropy": "entropy $s$",
+    "specific_heat": "specific heat",
+    "overlap": r"overlap $\langle q \rangle$",
+    "susceptibility": r"susceptibility $\chi_{SG}$",
+    "binder": "Binder ratio $g$",
+}
+_AXES = {"T": "temperature $T$", "mu": r"chemical potential $\mu$"}
+_OF_OVERLAPS = "overlap", "susceptibility", "binder"
+_MOST_DISTRIBUTIONS, _MOST_DOTS = 6, 20_000
 
-def energies(parameters: Mapping[str, Any], title: str, found: Sequence[Temperature]) -> Figure:
-    rows = sorted(found, key=lambda row: row.T)
+
+def _bath_of(rows: Rows) -> str:
+    return "T" if rows[0].mu is None else "mu"
+
+
+def _named(row: Temperature) -> str:
+    return f"$T$ = {row.T:g}" if row.mu is None else rf"$\mu$ = {row.mu:g}"
+
+
+def _measured(rows: Rows) -> list[str]:
+    names = (name for name in _LABELS if any(getattr(row, name) for row in rows))
+    return [name for name in names if name != "energy" or rows[0].T]
+
+
+def _some(count: int, most: int) -> list[int]:
+    """Evenly spread places among so many."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int)).tolist()
+
+
+def _colour(rank: int, count: int) -> Any:
+    return colormaps["viridis"](0.85 * rank / max(1, count - 1))
+
+
+def observables(parameters: Mapping[str, Any], found: Rows) -> Figure:
+    bath = _bath_of(found)
+    rows, names = sorted(found, key=lambda row: getattr(row, bath)), _measured(found)
     compared = [row for row in rows if row.energy_bethe is not None]
-    figure, axes = panels(parameters, 1 + bool(compared), title)
-    for settled, label, marker in ((True, "sampler", "o"), (False, "not equilibrated", "x")):
-        look = {"fmt": marker, "color": BLUE if settled else "black", "zorder": 4}
-        if chosen := [row for row in rows if row.equilibrated == settled]:
-            values = [row.energy for row in chosen]
-            points(axes[0], [row.T for row in chosen], values, label=label, **look)
-        if chosen := [row for row in compared if row.equilibrated == settled]:
-            gaps = [
-                Estimate(r.energy.value - (r.energy_bethe or 0), r.energy.error) for r in chosen
-            ]
-            points(axes[1], [row.T for row in chosen], gaps, **look)
-    if compared:
-        bethe = [(row.T, row.energy_bethe or 0) for row in compared]
-        axes[0].plot(*np.transpose(bethe), color=ORANGE, label="BP on this graph")
-        axes[1].axhline(0, color=ORANGE)
-        axes[1].set(xlabel="temperature $T$", ylabel="sampler − BP")
-    if cavity := [(row.T, row.energy_cavity) for row in rows if row.energy_cavity]:
-        style = {"fmt": "s", "color": GREEN, "fillstyle": "none", "markersize": 9}
-        points(axes[0], [T for T, _ in cavity], [e for _, e in cavity], label="ensemble", **style)
-    if broken := [row.T for row in rows if row.rs_holds is False]:
-        axes[0].axvspan(0, max(broken), color=GREY, alpha=0.15, label="RS does not apply")
-    axes[0].set(xlabel="temperature $T$", ylabel="uncovered edges / $N$")
-    legend(axes[0])
+    with_histograms = [row for row in rows if row.overlap_histogram]
+    with_marginals = [row for row in rows if row.covered_probability]
+    count = len(names) + sum(map(bool, (compared, with_histograms, with_marginals)))
+    fixed = f"x = {parameters['x']:.4f}" if bath == "T" else f"T = {rows[0].T:g}"
+    graphs = f"{samples:,} graphs, " if (samples := parameters.get("samples")) else ""
+    figure, all_axes = grid(parameters, count, f"{graphs}N = {parameters['N']:,}, {fixed}")
+    free, curves = iter(all_axes), cavity_curves(parameters, rows)
+    for name in names:
+        axes = next(free)
+        _sampled(axes, rows, name, [getattr(row, name) for row in rows])
+        if name in curves:
+            axes.plot(*curves[name], color=GREEN, linewidth=1.2, label="RS cavity method")
+        _shade_broken(axes, rows)
+        if name == names[0] and compared:
+            _against_bethe(next(free), compared, name)
+    if with_histograms:
+        axes = next(free)
+        shown = [with_histograms[i] for i in _some(len(with_histograms), _MOST_DISTRIBUTIONS)]
+        for rank, row in enumerate(shown):
+            _distribution(axes, row, _colour(rank, len(shown)), _named(row))
+        axes.legend(frameon=False, fontsize="small")
+    if with_marginals:
+        _marginals(next(free), with_marginals[0 if bath == "T" else -1])
+    shared_legend(figure, all_axes[: len(names) + bool(compared)])
+    return figure
+
+
+def _sampled(
+    axes: Axes, rows: Rows, name: str, values: Sequence[Estimate | None], **style: Any
+) -> None:
+    bath, flag = _bath_of(rows), "overlap_equilibrated" if name in _OF_OVERLAPS else "equilibrated"
+    doubtful = {"color": "black"} | style | {"fmt": "x", "label": "not equilibrated"}
+    for settled, look in ((True, {"label": "sampler"} | style), (False, doubtful)):
+        pairs = zip(rows, values, strict=True)
+        if chosen := [(row, v) for row, v in pairs if v and getattr(row, flag) == settled]:
+            where = [getattr(row, bath) for row, _ in chosen]
+            points(axes, where, [value for _, value in chosen], zorder=4, **look)
+    axes.set(xlabel=_AXES[bath], ylabel=_LABELS[name])
+
+
+def _shade_broken(axes: Axes, rows: Rows) -> None:
+    """It begins somewhere between the last bath where RS holds and the first where it fails."""
+    bath, (left, right) = _bath_of(rows), axes.get_xlim()
+    if broken := [getattr(row, bath) for row in rows if row.rs_holds is False]:
+        span = (left, max(broken)) if bath == "T" else (min(broken), right)
+        axes.axvspan(*span, color=GREY, alpha=0.15, linewidth=0, label="RS does not apply")
+        axes.set_xlim(left, right)
+
+
+def _against_bethe(axes: Axes, rows: Rows, name: str) -> None:
+    pairs = ((getattr(row, name), getattr(row, f"{name}_bethe")) for row in rows)
+    _sampled(axes, rows, name, [Estimate(own.value - bethe, own.error) for own, bethe in pairs])
+    axes.axhline(0, color=ORANGE, label="BP on this graph")
+    axes.set(ylabel=f"{'$x$' if name == 'x' else name}: sampler − BP")
+
+
+def _distribution(axes: Axes, row: Temperature, colour: Any, label: str) -> None:
+    histogram = row.overlap_histogram
+    assert histogram
+    value, error = np.array([(d.value, d.error) for d in histogram.density]).T
+    middle = np.convolve(histogram.edges, [0.5, 0.5], "valid")
+    line = "-" if row.overlap_equilibrated else "--"
+    axes.plot(middle, value, line, color=colour, linewidth=1.1, label=label)
+    axes.fill_between(middle, value - error, value + error, color=colour, alpha=0.3, linewidth=0)
+    if row.overlap_cavity and row.rs_holds:
+        axes.axvline(row.overlap_cavity.value, color=colour, linestyle=":", linewidth=0.8)
+    axes.set(
+        xlabel="overlap $q$ (dotted: RS)" if row.overlap_cavity else "overlap $q$", ylabel="$P(q)$"
+    )
+
+
+def _marginals(axes: Axes, row: Temperature) -> None:
+    found = np.array(row.covered_probability)
+    axes.set_title(_named(row), fontsize="medium")
+    if row.covered_probability_bethe is None:
+        axes.hist(found, np.linspace(0, 1, 51).tolist(), color=BLUE)
+        axes.set(xlabel="probability of being covered", ylabel="vertices")
+        return
+    every = slice(None, None, -(-found.size // _MOST_DOTS))
+    size = 4 if found.size < 1000 else 1
+    axes.plot(row.covered_probability_bethe[every], found[every], ".", color=BLUE, ms=size)
+    axes.axline((0.5, 0.5), slope=1, color=ORANGE, linewidth=0.8)
+    axes.set(xlabel="P(covered) by BP", ylabel="P(covered), sampled")
+
+
+def compared(runs: Sequence[Run]) -> Figure:
+    """A colour for each grid point. P(q) gets a panel in each of three baths."""
+    first, rows = runs[0]
+    varied = [n for n in first if len({repr(p.get(n)) for p, _ in runs}) > 1 and n != "degree"]
+    varied = [name for name in varied if not isinstance(first[name], tuple)]
+    names = _measured(rows)
+    places = _some(len(rows), 3) if rows[0].overlap_histogram else []
+    same = {} if {"c", "ensemble"} & set(varied) else first
+    figure, axes = grid(same, len(names) + len(places), "Sampler")
+    one_theory = set(varied) <= {"N", "samples", "sweeps", "replicas", "index", "seed"}
+    for rank, (parameters, own) in enumerate(runs):
+        values = ((name, parameters[name]) for name in varied)
+        label = ", ".join(
+            f"{n} = {v:g}" if isinstance(v, float) else f"{n} = {v}" for n, v in values
+        )
+        label, colour = label.replace("$", r"\$") or "sampler", _colour(rank, len(runs))
+        last = rank == len(runs) - 1
+        curves = cavity_curves(parameters, own) if last or not one_theory else {}
+        for panel, name in zip(axes, names, strict=False):
+            _sampled(panel, own, name, [getattr(r, name) for r in own], color=colour, label=label)
+            if name in curves:
+                look = GREY if one_theory else colour
+                panel.plot(*curves[name], color=look, linewidth=1, label="RS cavity method")
+            if last and one_theory:
+                _shade_broken(panel, own)
+        for panel, place in zip(axes[len(names) :], places, strict=True):
+            if place < len(own) and own[place].overlap_histogram:
+                _distribution(panel, own[place], colour, label)
+                panel.set_title(_named(own[place]), fontsize="medium")
+    shared_legend(figure, axes[: len(names)])
     return figure

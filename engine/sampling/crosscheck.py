@@ -1,25 +1,26 @@
-"""Sets sampled energies against BP on the same graph, and population dynamics for the ensemble."""
+"""What theory expects: BP on the same graph, and population dynamics for the ensemble."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
+from vcgpu.engine.cavity.belief_propagation import BeliefPropagation, Bethe
 from vcgpu.engine.cavity.glass import RS_PHASES, diagnose
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
 from vcgpu.engine.cavity.solvers import rs_solver
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.sources import Given, Source
 from vcgpu.engine.sampling.records import Verdict
+from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.sampler.odds import Bath
 
 _SIGMAS = 4.0
 _MEMBERS = 16_384
@@ -28,32 +29,33 @@ _SMALL_GRAPHS, _SMALL_SIZE = 24, 600
 
 @dataclass(frozen=True)
 class Reference:
-    """What theory expects at one temperature. None stands for what could not be found."""
+    """What theory expects in one bath. None stands for what could not be found."""
 
-    bethe: float | None = None
-    cavity: Estimate | None = None
-    graph_spread: float | None = None  # of the energy, between graphs of this size
+    cavity: Mapping[str, Estimate] = field(default_factory=dict)
     phase: Phase | None = None
     allowance: float = 0.0  # both theories are off by terms of order 1 / N
+    bethe: Bethe | None = None
+    graph_spread: float | None = None  # between graphs of this size; zero for a mean over graphs
     random: bool = True  # otherwise nothing says that the allowance covers BP's error
 
     @property
     def rs_holds(self) -> bool | None:
         return None if self.phase is None else self.phase in RS_PHASES
 
-    def verdict(self, energy: Estimate, drift: float, equilibrated: bool) -> Verdict:
+    def verdict(self, name: str, value: Estimate, drift: float, equilibrated: bool) -> Verdict:
+        """On the energy or on x."""
         if self.rs_holds is False:
             return "rs does not apply"
-        found = self._comparison(energy, drift) if equilibrated else "not equilibrated"
+        found = self._comparison(name, value, abs(drift)) if equilibrated else "not equilibrated"
         return "clustered" if self.phase == "clustered" and found != "agrees" else found
 
-    def _comparison(self, energy: Estimate, drift: float) -> Verdict:
+    def _comparison(self, name: str, found: Estimate, drift: float) -> Verdict:
         misses = []
         if self.bethe is not None:
-            misses.append(abs(energy.value - self.bethe) - _SIGMAS * energy.error)
-        if self.cavity is not None and self.graph_spread is not None:
-            error = math.hypot(energy.error, self.cavity.error, self.graph_spread)
-            misses.append(abs(energy.value - self.cavity.value) - _SIGMAS * error)
+            misses.append(abs(found.value - getattr(self.bethe, name)) - _SIGMAS * found.error)
+        if (cavity := self.cavity.get(name)) and self.graph_spread is not None:
+            error = math.hypot(found.error, cavity.error, self.graph_spread)
+            misses.append(abs(found.value - cavity.value) - _SIGMAS * error)
         if not misses:
             return "unchecked"
         if max(misses) <= self.allowance:
@@ -62,87 +64,94 @@ class Reference:
         return "disagrees" if max(misses) > self.allowance + 2 * drift else "not equilibrated"
 
 
-def references(
-    graph: Graph,
-    source: Source,
-    covered: int,
-    temperatures: Sequence[float],
-    seed: int,
-    where: Placement,
-    report: Report,
-) -> list[Reference]:
-    n, ensemble = graph.vertices, source.ensemble
-    if not 0 < covered < n:
-        return [Reference()] * len(temperatures)
-    random = not isinstance(source, Given) or _passes_for_random(graph, ensemble, seed, report)
-    cavity: list[tuple[Estimate | None, Phase | None]] = [(None, None)] * len(temperatures)
-    if random:
-        cavity = _population_dynamics(ensemble, covered / n, temperatures, seed, where, report)
-    advance = report.stage("belief propagation", len(temperatures))
-    propagation, small = BeliefPropagation(graph, covered), []
-    if any(phase in RS_PHASES for _, phase in cavity):
-        small = _small_graphs(ensemble, covered, n, seed)
-    found = []
-    for temperature, (energy, phase) in zip(temperatures, cavity, strict=True):
-        spread = _spread(small, temperature, n) if phase in RS_PHASES else None
-        bethe = propagation.energy(temperature)
-        found.append(Reference(bethe, energy, spread, phase, (2 + ensemble.c) / n, random))
-        advance(1)
-    return found
+def judged_quantity(bath: Bath) -> str:
+    return "energy" if bath.mu is None else "x"
 
 
-def _passes_for_random(graph: Graph, ensemble: Ensemble, seed: int, report: Report) -> bool:
-    from vcgpu.engine.graphs.typicality import unlike_its_ensemble
+@dataclass(frozen=True)
+class Check:
+    source: Source
+    settings: AnnealSettings
+    seed: int
+    where: Placement
+    report: Report
 
-    if sign := unlike_its_ensemble(graph, ensemble, seed):
-        report.warn(
-            f"This is not a random graph of its degrees: {sign}. So it is checked against belief "
-            "propagation alone, which is exact only on a tree."
-        )
-    return not sign
+    @property
+    def _covered(self) -> int | None:
+        return self.settings.covered(self.source.vertices)
 
+    def _unchecked(self) -> list[Reference] | None:
+        possible = self._covered not in (0, self.source.vertices) and self.settings.extras.check
+        return None if possible else [Reference()] * len(self.settings.baths)
 
-def _population_dynamics(
-    ensemble: Ensemble,
-    x: float,
-    temperatures: Sequence[float],
-    seed: int,
-    where: Placement,
-    report: Report,
-) -> list[tuple[Estimate | None, Phase | None]]:
-    """The ensemble's energy and phase at each temperature."""
-    found: list[tuple[Estimate | None, Phase | None]] = [(None, None)] * len(temperatures)
-    degrees = ensemble.degrees
-    try:
-        check_degrees(degrees)
-        settings = PopulationSettings(_MEMBERS, None, seed)
-        plan = settings.plan(where, report, degrees, len(temperatures)).silent()
-        solver = rs_solver(plan, degrees)
-        advance = report.stage("population dynamics", len(temperatures))
-        for index, temperature in enumerate(temperatures):
-            solution = solver.solve(Point(temperature, x=x))
-            energy = solution.averages["energy"] if solution.converged else None
-            found[index] = energy, diagnose(plan, degrees, solution).phase
+    def of_batch(self) -> list[Reference]:
+        """A mean over graphs needs no BP, so the check costs the same for any number of them."""
+        return self._unchecked() or [replace(r, graph_spread=0.0) for r in self._of_ensemble(True)]
+
+    def of_graph(self, graph: Graph) -> list[Reference]:
+        if unchecked := self._unchecked():
+            return unchecked
+        random = not isinstance(self.source, Given) or self._passes_for_random(graph)
+        expected, baths = self._of_ensemble(random), self.settings.baths
+        advance = self.report.stage("belief propagation", len(baths))
+        propagation = BeliefPropagation(graph, self._covered)
+        small = self._small_graphs() if any(reference.rs_holds for reference in expected) else []
+        found = []
+        for bath, reference in zip(baths, expected, strict=True):
+            spread = _spread(small, bath, graph.vertices) if reference.rs_holds else None
+            bethe = propagation.solve(bath.T, bath.mu)
+            found.append(replace(reference, bethe=bethe, graph_spread=spread, random=random))
             advance(1)
-    except InputError as error:
-        report.warn(f"Population dynamics was left out of the check: {error}")
-    return found
+        return found
+
+    def _passes_for_random(self, graph: Graph) -> bool:
+        from vcgpu.engine.graphs.typicality import unlike_its_ensemble
+
+        if sign := unlike_its_ensemble(graph, self.source.ensemble, self.seed):
+            self.report.warn(
+                f"This is not a random graph of its degrees: {sign}. So it is checked against "
+                "belief propagation alone, which is exact only on a tree."
+            )
+        return not sign
+
+    def _of_ensemble(self, solved: bool) -> list[Reference]:
+        n, degrees, baths = self.source.vertices, self.source.ensemble.degrees, self.settings.baths
+        found = [Reference(allowance=(2 + self.source.ensemble.c) / n)] * len(baths)
+        if not solved:
+            return found
+        x = None if self._covered is None else self._covered / n
+        where = replace(self.where, backend="auto") if self.where.backend == "cuda" else self.where
+        try:
+            check_degrees(degrees)
+            settings = PopulationSettings(_MEMBERS, None, self.seed)
+            plan = settings.plan(where, self.report, degrees, len(baths)).silent()
+            solver = rs_solver(plan, degrees)
+            advance = self.report.stage("population dynamics", len(baths))
+            for index, bath in enumerate(baths):
+                solution = solver.solve(Point(bath.T, x, bath.mu))
+                cavity = solution.averages if solution.converged else {}
+                phase = diagnose(plan, degrees, solution).phase
+                found[index] = replace(found[index], cavity=cavity, phase=phase)
+                advance(1)
+        except InputError as error:
+            self.report.warn(f"Population dynamics was left out of the check: {error}")
+        return found
+
+    def _small_graphs(self) -> list[BeliefPropagation]:
+        n, ensemble, covered = self.source.vertices, self.source.ensemble, self._covered
+        size = min(n, max(_SMALL_SIZE, 4 * ensemble.degrees.largest))
+        share = None if covered is None else min(size - 1, max(1, round(covered / n * size)))
+        try:
+            graphs = [ensemble.graph(size, self.seed, 2**62 + i) for i in range(_SMALL_GRAPHS)]
+        except InputError:
+            return []
+        return [BeliefPropagation(graph, share) for graph in graphs]
 
 
-def _small_graphs(ensemble: Ensemble, covered: int, n: int, seed: int) -> list[BeliefPropagation]:
-    size = min(n, max(_SMALL_SIZE, 4 * ensemble.degrees.largest))
-    share = min(size - 1, max(1, round(covered / n * size)))
-    try:
-        graphs = [ensemble.graph(size, seed, 2**62 + index) for index in range(_SMALL_GRAPHS)]
-    except InputError:
-        return []
-    return [BeliefPropagation(graph, share) for graph in graphs]
-
-
-def _spread(small: list[BeliefPropagation], temperature: float, n: int) -> float | None:
-    """The spread of BP's energy over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
-    energies = np.array([propagation.energy(temperature) for propagation in small], float)
-    energies = energies[np.isfinite(energies)]
-    if energies.size < _SMALL_GRAPHS // 2:
+def _spread(small: Sequence[BeliefPropagation], bath: Bath, n: int) -> float | None:
+    """The spread of BP's value over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
+    solutions = (propagation.solve(bath.T, bath.mu) for propagation in small)
+    values = np.array([getattr(bethe, judged_quantity(bath)) for bethe in solutions if bethe])
+    if values.size < _SMALL_GRAPHS // 2:
         return None
-    return mean_of(energies).error * math.sqrt(energies.size * small[0].vertices / n)
+    return mean_of(values).error * math.sqrt(values.size * small[0].vertices / n)

@@ -1,10 +1,10 @@
-"""What `anneal` finds at one temperature."""
+"""What `anneal` finds at one temperature, or at one mu."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.cavity.records import Phase
+from vcgpu.engine.cavity.records import Histogram, Phase
 
 Verdict = Literal[
     "agrees",
@@ -19,7 +19,11 @@ Verdict = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Temperature:
-    """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps."""
+    """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps.
+
+    In the gas, that time, `graph_spread`, `errors_from_bethe` and the verdict are about x.
+    docs/methods.md defines the observables.
+    """
 
     T: float
     energy: Estimate
@@ -34,3 +38,19 @@ class Temperature:
     allowance: float | None = None  # for the finite size, which the verdict grants on top
     verdict: Verdict
     swap_rate: float | None  # with the next temperature, under tempering
+    specific_heat: Estimate | None = None
+    overlap: Estimate | None = None
+    overlap_cavity: Estimate | None = None
+    susceptibility: Estimate | None = None
+    binder: Estimate | None = None
+    overlap_histogram: Histogram | None = None
+    overlap_equilibrated: bool | None = None
+    entropy: Estimate | None = None
+    entropy_cavity: Estimate | None = None
+    mu: float | None = None
+    x: Estimate | None = None
+    x_bethe: float | None = None
+    x_cavity: Estimate | None = None
+    covered_probability: tuple[float, ...] | None = field(default=None, repr=False)
+    covered_probability_error: tuple[float, ...] | None = field(default=None, repr=False)
+    covered_probability_bethe: tuple[float, ...] | None = field(default=None, repr=False)

@@ -1,20 +1,31 @@
 """The result of `anneal`."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.base.estimate import UNKNOWN
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.result import Drawing, Result, scalar_cells
+from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result, scalar_cells
 from vcgpu.engine.formats.writing import write_covers
 from vcgpu.engine.sampling.records import Temperature
+
+OBSERVABLES = "x", "energy", "entropy", "specific_heat", "overlap", "susceptibility", "binder"
+_BY_VERTEX = "covered_probability", "covered_probability_error", "covered_probability_bethe"
+_OF_THE_GAS, _OF_THE_ENTROPY = ("mu", "x", "x_bethe", "x_cavity"), ("entropy", "entropy_cavity")
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealResult(Result):
-    """`best_cover` lists the covered vertices of the best state seen, by their labels."""
+    """`best_cover` lists the covered vertices of the best state seen, by their labels. In the gas
+    it is the smallest cover seen. In a batch, it and `edges` are those of graph `best_index`.
+
+    `labels` names the vertices in the order of their marginals. `rows` has the columns of a
+    batch's table, with a row for each graph and bath.
+    """
 
     command = "anneal"
 
@@ -26,22 +37,56 @@ class AnnealResult(Result):
     updates: int
     best_uncovered_edges: int
     best_cover: NDArray[Any] = field(repr=False, compare=False)
+    best_index: int | None = None
+    labels: NDArray[Any] | None = field(default=None, repr=False, compare=False)
+    rows: Mapping[str, NDArray[Any]] | None = field(
+        default=None, metadata=NOT_IN_JSON, repr=False, compare=False
+    )
 
     def save_best(self, path: PathLike) -> None:
         """Writes the best state in the layout of a PACE solution."""
         note = f"leaves {self.best_uncovered_edges} edges uncovered"
+        if self.best_index is not None:
+            note += f" in graph {self.best_index}"
         write_covers([(self.vertices, self.best_cover.tolist(), note)], path)
 
     def _summary(self) -> list[dict[str, Any]]:
-        shared = super()._summary()[0]
-        rows = (vars(t) | {"energy_cavity": t.energy_cavity or UNKNOWN} for t in self.temperatures)
-        return [shared | scalar_cells(row) for row in rows]
+        shared, first = super()._summary()[0], self.temperatures[0]
+        unused = {"overlap_histogram", *_BY_VERTEX}
+        unused |= {*(() if first.x else _OF_THE_GAS), *(() if first.entropy else _OF_THE_ENTROPY)}
+
+        def cells(row: Temperature) -> dict[str, Any]:
+            own = {name: value for name, value in vars(row).items() if name not in unused}
+            estimates = (n for n in own if n.removesuffix("_cavity") in OBSERVABLES)
+            return scalar_cells(own | {name: own[name] or UNKNOWN for name in estimates})
+
+        shared = {n: v for n, v in shared.items() if n not in ("entropy", "mu", "labels")}
+        return [shared | cells(row) for row in self.temperatures]
+
+    def _columns(self) -> dict[str, ArrayLike]:
+        return super()._columns() if self.rows is None else dict(self.rows)
 
     def _arrays(self) -> dict[str, ArrayLike]:
-        return self._columns() | {"best_cover": self.best_cover}
+        arrays = self._columns() | {"best_cover": self.best_cover}
+        if self.labels is not None:
+            arrays["labels"], unknown = self.labels, np.full(self.vertices, np.nan)
+            for name in _BY_VERTEX:
+                arrays[name] = [getattr(row, name) or unknown for row in self.temperatures]
+        return arrays
+
+    def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
+        if self.best_index is None or not arrays or "verdict" in arrays:
+            return self
+        others = "json", "schema", "best_cover"
+        return replace(self, rows={name: v for name, v in arrays.items() if name not in others})
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.sampling.charts import energies
+        from vcgpu.engine.sampling.charts import observables
 
-        title = f"N = {self.vertices:,}, x = {self.covered / self.vertices:.4f}"
-        return energies(self.parameters, title, self.temperatures)
+        return observables(self.parameters, self.temperatures)
+
+    @classmethod
+    def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
+        from vcgpu.engine.sampling.charts import compared
+
+        return compared([(point.parameters, point.temperatures) for point in points])

@@ -1,80 +1,107 @@
-"""Takes chains through a list of temperatures: one after another, or all at once by tempering."""
+"""Takes chains through a list of baths: one after another, or all at once by tempering."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from vcgpu.engine.base.checkpoint import Checkpoint, State
+from vcgpu.engine.base.checkpoint import State
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.base.report import Report
+from vcgpu.engine.sampling.jackknife import Spread
+from vcgpu.engine.sampling.recorder import Findings, Recorder, Saved, of_averages
 from vcgpu.engine.sampling.tempering import Exchanges
-from vcgpu.engine.sampling.trace import Average, Trace
-from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.engine.sampling.trace import Average
+from vcgpu.kernels.sampler.chains import Chains, Readings
+from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.replica_words import SWEEPS_PER_LOOK, WORD
 
 _SLICE_SECONDS = 0.1  # between chances for Ctrl-C and for a checkpoint
-_MOST_VALUES = 1 << 22  # energies in a slice, and bins in all the traces
+_MOST_VALUES = 1 << 22  # bins in all the traces of a graph
+_SLICE_VALUES = 1 << 20  # readings of one kind in a slice
+Watcher = Callable[[int, Callable[[], State]], None]  # gets the sweeps of a slice, and the state
+
+
+def most_bins(replicas: int, rungs: int) -> int:
+    return min(4096, max(64, _MOST_VALUES // (replicas * rungs)))
 
 
 class Schedule:
-    """Chains with a rung for each temperature are tempered, and chains with one are cooled."""
+    """Chains with a rung for each bath are tempered, and chains with one are cooled."""
 
-    def __init__(self, chains: Chains, temperatures: Sequence[float], sweeps: int) -> None:
-        self.chains, self.temperatures, self.sweeps = chains, temperatures, sweeps
-        self.exchanges = Exchanges(chains, temperatures) if chains.rungs > 1 else None
-        self.averages: list[Average] = []
-        self._fitting = max(1, _MOST_VALUES // (chains.replicas * chains.rungs))
-        self._traces = self._new_traces()
+    def __init__(
+        self, chains: Chains, baths: Sequence[Bath], sweeps: int, marginals: bool = False
+    ) -> None:
+        self.chains, self.baths, self.sweeps, self.marginals = chains, baths, sweeps, marginals
+        self.exchanges = Exchanges(chains, baths) if chains.rungs > 1 else None
+        self.found: list[Findings] = []
+        self._start_baths()
 
-    def _new_traces(self) -> list[Trace]:
-        bins = min(4096, max(64, self._fitting))
-        return [Trace(self.sweeps, self.chains.replicas, bins) for _ in range(self.chains.rungs)]
+    def _start_baths(self) -> None:
+        chains, bins = self.chains, most_bins(self.chains.replicas, self.chains.rungs)
+        baths = self.baths[len(self.found) :][: chains.rungs]
+        self._recorders = []  # the last ones go first, which halves the peak of memory
+        self._recorders = [Recorder(chains, b, self.sweeps, bins, self.marginals) for b in baths]
+        if baths:
+            chains.set_baths(baths)
 
-    def run(self, report: Report, checkpoint: Checkpoint | None = None) -> None:
-        if checkpoint and (state := checkpoint.load()):
-            self._restore(state)
-        total = self.sweeps * len(self.temperatures) // self.chains.rungs
-        advance, count = report.stage("sweeps", total - self.chains.sweeps_done), 1
-        while self.chains.sweeps_done < total:
-            started = time.perf_counter()
-            now = min(count, self.sweeps - self.chains.sweeps_done % self.sweeps)
-            self._sweep(now)
-            if now == count and time.perf_counter() - started < _SLICE_SECONDS:
-                count = min(2 * count, self._fitting)
-            advance(now)
-            if checkpoint:
-                checkpoint.offer(self._state)
+    def run(self, watch: Watcher) -> list[Findings]:
+        chains, count = self.chains, 1
+        longest = max(SWEEPS_PER_LOOK, _SLICE_VALUES // (chains.rows * max(chains.replicas, WORD)))
+        while self._recorders:
+            started, done = time.perf_counter(), chains.sweeps_done % self.sweeps
+            visits = self._recorders[0].visits
+            cuts = visits.cells.cuts.tolist() if visits else [self.sweeps]
+            sweeps = range(done, min(done + count, *(cut for cut in cuts if cut > done)))
+            self._sweep(sweeps, done >= cuts[0])
+            if len(sweeps) == count and time.perf_counter() - started < _SLICE_SECONDS:
+                count = min(2 * count, longest)
+            watch(len(sweeps), self.state)
+        for rung, rates in (self.exchanges.rates() if self.exchanges else {}).items():
+            self.found[rung]["swap_rate"] = Spread.plain(rates)
+        return self.found
 
-    def _sweep(self, count: int) -> None:
+    def _sweep(self, sweeps: range, visits: bool) -> None:
         if self.exchanges:
-            energies = np.array([self.exchanges.step() for _ in range(count)])
+            found = Readings.joined(self.exchanges.step(visits) for _ in sweeps)
         else:
-            self.chains.set_temperatures([self.temperatures[len(self.averages)]])
-            energies = self.chains.sweep(count)
-        for rung, trace in enumerate(self._traces):
-            trace.add(energies[:, rung])
-        if self.chains.sweeps_done % self.sweeps == 0:
-            self.averages += [trace.average() for trace in self._traces]
-            self._traces = self._new_traces()
+            found = self.chains.sweep(len(sweeps), visits)
+        for rung, recorder in enumerate(self._recorders):
+            recorder.add(sweeps, found.of_rows(slice(rung, None, self.chains.rungs)))
+        if sweeps.stop == self.sweeps:
+            self.found += [recorder.findings() for recorder in self._recorders]
+            self._start_baths()
 
-    def _saved_attributes(self) -> list[tuple[str, object, str]]:
-        """The name in the file, the owner, and the attribute."""
-        saved = [(f"{n}_{i}", t, n) for i, t in enumerate(self._traces) for n in Trace.SAVED]
-        return [*saved, *((n, self.exchanges, n) for n in Exchanges.SAVED if self.exchanges)]
+    def _saved_attributes(self) -> Iterator[Saved]:
+        for rung, recorder in enumerate(self._recorders):
+            yield from recorder.saved(rung, self.chains.rungs)
+        yield from ((name, self.exchanges, name) for name in Exchanges.SAVED if self.exchanges)
 
-    def _state(self) -> State:
-        averages = [
-            (a.mean.value, a.mean.error, a.autocorrelation_time, a.drift, a.equilibrated)
-            for a in self.averages
-        ]
+    def state(self) -> State:
         parts = {name: getattr(owner, field) for name, owner, field in self._saved_attributes()}
-        return self.chains.state() | parts | {"averages": np.array(averages)}
+        return self.chains.state() | parts | packed("found", self.found)
 
-    def _restore(self, state: State) -> None:
+    def restore(self, state: State) -> None:
+        """A checkpoint of release 0.1.0 has the energy alone. The rest is measured from here on."""
         self.chains.restore(state)
-        for name, owner, field in self._saved_attributes():
-            setattr(owner, field, state[name] if state[name].ndim else state[name].item())
-        self.averages = [
-            Average(Estimate(value, error), tau, drift, bool(equilibrated))
-            for value, error, tau, drift, equilibrated in state["averages"].tolist()
+        self.found = unpacked("found", state) or [
+            of_averages("energy", [Average(Estimate(*row[:2]), *row[2:])], self.chains.vertices)
+            for row in np.asarray(state.get("averages", ())).tolist()
         ]
+        self._start_baths()
+        for name, owner, field in self._saved_attributes():
+            if name in state:
+                value = state[name].reshape(np.shape(getattr(owner, field)))
+                setattr(owner, field, value if value.ndim else value.item())
+
+
+def packed(prefix: str, found: Sequence[Findings]) -> State:
+    named = ((i, name, spread) for i, own in enumerate(found) for name, spread in own.items())
+    return {f"{prefix} {index} {name}": spread.packed() for index, name, spread in named}
+
+
+def unpacked(prefix: str, state: State) -> list[Findings]:
+    found: dict[int, Findings] = {}
+    for key in (key for key in state if key.startswith(f"{prefix} ")):
+        _, index, name = key.split()
+        found.setdefault(int(index), {})[name] = Spread.unpacked(state[key])
+    return [found[index] for index in sorted(found)]

@@ -1,44 +1,67 @@
-"""How long the chains run, and at which temperatures."""
+"""How long the chains run, in which baths, and what is measured."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from vcgpu.engine.base import checks
-from vcgpu.engine.graphs.sources import Source
+from vcgpu.engine.cavity.point import MOST_MU
+from vcgpu.engine.graphs.sources import Given, Source
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_REPLICAS, MOST_WORDS
+from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.replica_words import WORD
 
 TEMPERATURES = (1.0, 0.5, 0.33, 0.25)
+COLDER = (0.15, 0.1, 0.07)  # added for the entropy, which has then reached that of the covers
 MOST_TEMPERATURES = 1024
-MOST_SWEEPS = 10**12
+MOST_SWEEPS, MOST_SAMPLES = 10**12, 10**9
+_LEAST_T = 1e-6
+Numbers = float | Iterable[float] | None
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What is asked for besides the usual observables."""
+
+    check: bool = True
+    entropy: bool = False
+    marginals: bool = False
+    rows: bool = False
 
 
 @dataclass(frozen=True)
 class AnnealSettings:
-    x: float
+    """One of x and mu is given. With mu there is one T."""
+
+    x: float | None
     T: Sequence[float]
+    mu: Sequence[float] | None
     sweeps: int
     replicas: int
     tempering: bool
-    check: bool
+    samples: int = 1
+    extras: Extras = Extras()
 
     @classmethod
     def checked(
-        cls, source: Source, x: float | None, T: float | Iterable[float] | None, sweeps: int,
-        replicas: int, tempering: bool, check: bool,
+        cls, source: Source, x: float | None, T: Numbers, mu: Numbers, sweeps: int, replicas: int,
+        tempering: bool,
     ) -> "AnnealSettings":  # fmt: skip
+        checks.at_most_one(x=x, mu=mu)
+        if mu is None:
+            x = rs_threshold(source.ensemble.degrees) if x is None else checks.real("x", x, 0, 1)
         settings = cls(
-            rs_threshold(source.ensemble.degrees) if x is None else checks.real("x", x, 0, 1),
-            _temperatures(T, tempering, source.vertices),
+            x,
+            _temperatures(T, tempering, source.vertices) if mu is None else _one_temperature(T),
+            None if mu is None else _multipliers(mu, tempering),
             checks.integer("sweeps", sweeps, 1, MOST_SWEEPS),
             checks.integer("replicas", replicas, 1, MOST_REPLICAS),
             tempering,
-            check,
         )
         if settings.words > MOST_WORDS:
             raise InputError(
@@ -47,25 +70,74 @@ class AnnealSettings:
             )
         return settings
 
+    def asking(
+        self, source: Source, samples: int, extras: Extras, usual_T: bool
+    ) -> "AnnealSettings":
+        samples = checks.integer("samples", samples, 1, MOST_SAMPLES)
+        if samples > 1 and isinstance(source, Given):
+            raise InputError(
+                "samples counts graphs of an ensemble, and a given graph is only one. Use "
+                "--replicas, or --degrees-of with --N for random graphs of its degrees."
+            )
+        if samples > 1 and extras.marginals:
+            raise InputError("marginals belong to one graph. Leave out --samples, and use --index.")
+        colder = COLDER if extras.entropy and usual_T and self.mu is None else ()
+        return replace(self, T=[*self.T, *colder], samples=samples, extras=extras)
+
+    def parameters(self) -> dict[str, Any]:
+        """Options that are off are None or False, which keeps the identity of stored work."""
+        own = {name: getattr(self, name) for name in ("x", "T", "sweeps", "replicas", "tempering")}
+        more = {name: getattr(self.extras, name) for name in ("check", "entropy", "marginals")}
+        return own | more | {"mu": self.mu, "samples": self.samples if self.samples > 1 else None}
+
+    @classmethod
+    def from_parameters(cls, p: dict[str, Any]) -> "AnnealSettings":
+        extras = Extras(p["check"], p["entropy"], p["marginals"])
+        run = p["sweeps"], p["replicas"], p["tempering"], p["samples"] or 1
+        return cls(p["x"], p["T"], p["mu"], *run, extras)
+
+    def covered(self, vertices: int) -> int | None:
+        return None if self.x is None else round(self.x * vertices)
+
+    @property
+    def baths(self) -> list[Bath]:
+        return [Bath(self.T[0], mu) for mu in self.mu] if self.mu else [*map(Bath, self.T)]
+
     @property
     def rungs(self) -> int:
-        return len(self.T) if self.tempering else 1
+        return len(self.mu or self.T) if self.tempering else 1
 
     @property
     def words(self) -> int:
         return -(-self.replicas // WORD) * self.rungs
 
 
-def _temperatures(given: float | Iterable[float] | None, tempering: bool, n: int) -> list[float]:
+def _temperatures(given: Numbers, tempering: bool, n: int) -> list[float]:
     if given is None and tempering:  # neighbours trade well if 1 / T differs by about 1 / sqrt(N)
         rungs = min(32, max(5, round(0.6 * math.sqrt(n))))
         given = np.round(1 / np.linspace(1 / TEMPERATURES[0], 1 / TEMPERATURES[-1], rungs), 4)
     values = checks.reals("T", TEMPERATURES if given is None else given, MOST_TEMPERATURES)
-    if min(values) < 1e-6:
+    if min(values) < _LEAST_T:
         raise InputError(
-            f"T = {min(values):g} is too low: the sampler cannot equilibrate at zero temperature. "
-            "Give T above 0, such as 0.1, or use popdyn for T = 0."
+            f"T = {min(values):g} is too low: at a fixed cover size the sampler cannot equilibrate "
+            "at zero temperature. Give T above 0, such as 0.1, or use --mu or popdyn for T = 0."
         )
     if tempering and len(set(values)) < 2:
         raise InputError("tempering needs two or more temperatures. Give --T 1,0.7,0.5, say.")
     return sorted(set(values), reverse=True) if tempering else values
+
+
+def _one_temperature(given: Numbers) -> list[float]:
+    values = checks.reals("T", 0.0 if given is None else given, MOST_TEMPERATURES)
+    if len(values) > 1:
+        raise InputError("mu takes one temperature. Give one T, or vary it in a campaign.")
+    if 0 < values[0] < _LEAST_T:
+        raise InputError(f"T = {values[0]:g} is too close to zero. Give --T 0.")
+    return values
+
+
+def _multipliers(given: Numbers, tempering: bool) -> list[float]:
+    values = checks.reals("mu", given, MOST_TEMPERATURES, -MOST_MU, MOST_MU)
+    if tempering and len(set(values)) < 2:
+        raise InputError("tempering needs two or more values of mu. Give --mu 2,2.5,3, say.")
+    return sorted(set(values)) if tempering else values

@@ -1,4 +1,4 @@
-"""The energies of many chains at one temperature, and what they say of the mean and its error."""
+"""A reading of many chains in one bath, and what it says of the mean and its error."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _FALSE_ALARM = 1e-3
 class Average:
     mean: Estimate
     autocorrelation_time: float  # in sweeps: 1/2 + the sum of the autocorrelations
-    drift: float  # how far the quarter before the measurement lies from it
+    drift: float  # how far the quarter before the measurement lies above it
     equilibrated: bool
 
 
@@ -38,19 +38,28 @@ class Trace:
         self.origin = math.nan
         self.squares = 0.0
 
+    @staticmethod
+    def measured_of(sweeps: int, most_bins: int) -> range:
+        """The sweeps that count."""
+        width = -(-sweeps // most_bins)
+        return range(sweeps % width + sweeps // width // 2 * width, sweeps)
+
     def add(self, values: NDArray[np.generic]) -> None:
         """The next sweeps, with shape (sweeps, replicas)."""
-        bins = (self.position + np.arange(len(values))) // self.width
+        kept, first = values[max(0, -self.position) :].astype(float), max(0, self.position)
         self.position += len(values)
-        kept, bins = values[bins >= 0].astype(float), bins[bins >= 0]
-        starts = np.flatnonzero(np.diff(bins, prepend=-1))
-        if starts.size:
+        if self.width == 1:
+            self.sums[first : self.position] = kept
+        elif len(kept):
+            bins = (first + np.arange(len(kept))) // self.width
+            starts = np.flatnonzero(np.diff(bins, prepend=-1))
             self.sums[bins[starts]] += np.add.reduceat(kept, starts)
-        if (measured := kept[bins >= self._first_measured]).size:
+        if (measured := kept[max(0, self._first_measured * self.width - first) :]).size:
             if math.isnan(self.origin):  # near the mean, so that sums of integer squares stay exact
                 self.origin = float(measured[0, 0])
             # Added sweep by sweep, so that rounding does not depend on the slices.
-            by_sweep = ((measured - self.origin) ** 2).sum(axis=1)
+            measured -= self.origin
+            by_sweep = np.einsum("sr,sr->s", measured, measured)
             self.squares = float(np.append(self.squares, by_sweep).cumsum()[-1])
 
     def average(self) -> Average:
@@ -86,7 +95,7 @@ class Trace:
         # With few chains, a time is itself known only from a longer run.
         needed = LEAST_TIMES * time * max(1, 5 / replicas)
         estimate = Estimate(mean, max(error, 1 / samples))
-        drift = abs(float(before.mean()) - mean)
+        drift = float(before.mean()) - mean
         return Average(estimate, time, drift, sweeps >= needed and not drifts)
 
 

@@ -1,1 +1,1 @@
-"""Markov chains on one graph, 32 replicas to a word."""
+"""Markov chains on graphs, 32 replicas to a word."""

@@ -1,8 +1,7 @@
-"""Independent Markov chains at a fixed number of covered vertices, on any backend."""
+"""Independent Markov chains on some graphs of one size, on any backend."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,42 +12,81 @@ from vcgpu.kernels.device.gpu import Gpu, release
 from vcgpu.kernels.device.threads import StopFlag, in_order
 from vcgpu.kernels.sampler.gpu_words import on_gpu
 from vcgpu.kernels.sampler.layouts import Words, build_layouts
-from vcgpu.kernels.sampler.programs import PLANES
-from vcgpu.kernels.sampler.replica_words import WORD, CpuWords, LoneChain, ReplicaWords
+from vcgpu.kernels.sampler.odds import IN_USE, Bath, odds_table
+from vcgpu.kernels.sampler.replica_words import (
+    SWEEPS_PER_LOOK,
+    VISIT_GROUPS,
+    WORD,
+    CpuWords,
+    LoneChain,
+    ReplicaWords,
+)
 
 MOST_REPLICAS = 1 << 16
-MOST_WORDS = (1 << 16) - 1  # on all rungs together: the height of a CUDA grid
+MOST_WORDS = (1 << 16) - 1  # on all rows together: the height of a CUDA grid
+REPLICAS_IN_A_GROUP = WORD // VISIT_GROUPS
 _STATE = ("spins", "best", "lowest")
 _NO_RECORD = np.iinfo(np.uint32).max
 
 
-def odds_table(temperature: float) -> Words:
-    """The binary digits of exp(-2^b / T), each spread over a word: `odds` in layout.hpp."""
-    odds = [math.exp(-(2.0**plane) / temperature) for plane in range(PLANES[-1])]
-    fixed = np.array([min(int(p * 2.0**64), 2**64 - 1) for p in odds], ">u8")
-    return np.unpackbits(fixed.view(np.uint8)).astype(np.uint32) * np.uint32(0xFFFFFFFF)
+class Readings(NamedTuple):
+    """What some sweeps ended in. Every fourth sweep ends in a look."""
+
+    energy: Words  # (sweeps, rows, replicas): uncovered edges
+    uncovered: Words | None  # the same for vertices, where their number is free
+    looks: range  # the sweeps that had one, counted from the first of these
+    differences: Words  # (looks, rows, pairs): vertices in which replicas 2k and 2k + 1 differ
+    visits: Words | None  # (rows, groups of replicas, vertices): times found uncovered at a look
+
+    def of_rows(self, rows: slice) -> "Readings":
+        uncovered = None if self.uncovered is None else self.uncovered[:, rows]
+        visits = None if self.visits is None else self.visits[rows]
+        return Readings(
+            self.energy[:, rows], uncovered, self.looks, self.differences[:, rows], visits
+        )
+
+    @classmethod
+    def joined(cls, single_sweeps: Iterable["Readings"]) -> "Readings":
+        parts, visits = [], None
+        for part in single_sweeps:
+            if part.visits is not None:  # too large to keep for each sweep
+                visits = part.visits if visits is None else visits + part.visits
+            parts.append(part[:-1])
+        energy, uncovered, looks, differences = zip(*parts, strict=True)
+        return cls(
+            np.concatenate(energy),
+            None if uncovered[0] is None else np.concatenate(uncovered),
+            range(looks[0].start, len(parts), SWEEPS_PER_LOOK),
+            np.concatenate(differences),
+            visits,
+        )
 
 
 class Chains:
-    """`replicas` chains on each of `rungs` temperatures, from independent random states.
+    """`replicas` chains for each graph and each of `rungs` baths, from independent random states.
 
-    Arrays that go in and out are indexed by rung, then replica. Each device holds some words of
-    replicas on all rungs, so that tempering never moves a state between devices.
+    They swap vertices and keep `covered` of them covered, or if that is None, form a hard-core
+    gas. Arrays that go in and out have a row for each graph and rung, in that order. A graph's
+    chains are the same in any company. Each device holds some words of replicas on all rows, so
+    that tempering never moves a state between devices.
     """
 
     def __init__(
         self,
         vertices: int,
-        edges: Words,
-        covered: int,
+        graphs: Sequence[Words],
+        covered: int | None,
         replicas: int,
         seed: int,
         backend: Backend,
         rungs: int = 1,
     ) -> None:
-        self.replicas, self.rungs, self.seed, self.sweeps_done = replicas, rungs, seed, 0
-        self.layouts = build_layouts(vertices, edges, seed, backend.threads)
+        self.vertices, self.replicas, self.rungs, self.seed = vertices, replicas, rungs, seed
+        self.graphs, self.rows, self.gas = len(graphs), len(graphs) * rungs, covered is None
+        self.sweeps_done = 0
+        self.layouts = build_layouts(vertices, graphs, self.gas, seed, backend.threads)
         words = -(-replicas // WORD)
+        self._in_use = np.minimum(WORD, replicas - WORD * np.arange(words))
         streams = np.add.outer(np.arange(rungs) * (MOST_REPLICAS // WORD), np.arange(words))
         self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
         self._parts = np.array_split(np.arange(words), len(self._gpus) or 1)
@@ -59,21 +97,30 @@ class Chains:
             for share, gpu in zip(shares, self._gpus, strict=False)
         ] or [on_cpu(self.layouts, shares[0], seed, backend.threads)]
 
-        spins, best = np.zeros((2, 2, rungs, words, vertices), np.uint32)
+        # The gas starts sparse, where its first sweep takes every replica another way.
+        sparse = [round(vertices**2 / (2 * vertices + 2 * len(edges))) for edges in graphs]
+        counts = sparse if covered is None else [vertices - covered] * len(graphs)
+        starts = {n: self._start(n, streams, backend.threads) for n in set(counts)}
+        spins, best = np.zeros((2, len(self.layouts[0]), self.rows, words, vertices), np.uint32)
+        np.concatenate([starts[count] for count in counts], out=spins[0])
+        self._load(spins, best, np.full((*spins.shape[:-1], WORD), _NO_RECORD, np.uint32))
 
-        def start(place: tuple[int, ...], stop: StopFlag) -> None:
-            used, stream = min(WORD, replicas - WORD * place[1]), int(streams[place])
-            spins[0][place] = _native.initial_spins(
-                vertices, vertices - covered, used, seed, stream, stop
+    def _start(self, uncovered: int, streams: NDArray[np.integer], threads: int) -> Words:
+        spins = np.zeros((*streams.shape, self.vertices), np.uint32)
+
+        def fill(place: tuple[int, ...], stop: StopFlag) -> None:
+            used, stream = int(self._in_use[place[1]]), int(streams[place])
+            spins[place] = _native.initial_spins(
+                self.vertices, uncovered, used, self.seed, stream, stop
             )
 
-        in_order(start, np.ndindex(streams.shape), backend.threads)
-        self._load(spins, best, np.full((2, rungs, words, WORD), _NO_RECORD, np.uint32))
+        in_order(fill, np.ndindex(streams.shape), threads)
+        return spins
 
     def _load(self, *state: Words) -> None:
         for held, part in zip(self._held, self._parts, strict=True):
             columns = slice(part[0], part[-1] + 1)
-            held.load(*(array[:, :, columns].reshape(2, held.words, -1) for array in state))
+            held.load(*(a[:, :, columns].reshape(len(a), held.words, -1) for a in state))
 
     def state(self) -> dict[str, Any]:
         """All that changes in a run, the same on every backend."""
@@ -84,57 +131,88 @@ class Chains:
         self._load(*(state[name] for name in _STATE))
         self.sweeps_done = int(state["sweeps_done"])
 
-    def _joined(self, arrays: Sequence[object]) -> Words:
-        """Arrays (..., rungs * words, n) from the devices, as one (..., rungs, words, n)."""
+    def _joined(self, arrays: Sequence[object], axis: int = -2) -> Words:
+        """Arrays from the devices, as one in which their `axis` of words is (rows, words)."""
         pieces = [held.to_host(array) for held, array in zip(self._held, arrays, strict=True)]
-        pieces = [p.reshape(*p.shape[:-2], self.rungs, -1, p.shape[-1]) for p in pieces]
-        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-2)
+        pieces = [p.reshape(*p.shape[:axis], self.rows, -1, *p.shape[axis + 1 :]) for p in pieces]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=axis)
 
-    def _by_replica(self, arrays: Sequence[object]) -> Words:
-        joined = self._joined(arrays)
-        return joined.reshape(*joined.shape[:-2], -1)[..., : self.replicas]
+    @property
+    def _here(self) -> int:
+        return self.sweeps_done % len(self.layouts[0])
 
-    def set_temperatures(self, temperatures: Sequence[float]) -> None:
-        odds = np.stack([odds_table(temperature) for temperature in temperatures])
-        for held in self._held:
-            held.set_odds(np.repeat(odds, held.words // self.rungs, axis=0))
+    def set_baths(self, baths: Sequence[Bath]) -> None:
+        """One for each rung."""
+        tables = np.stack([odds_table(bath) for bath in baths])
+        for held, part in zip(self._held, self._parts, strict=True):
+            odds = np.repeat(tables[:, None], part.size, axis=1)
+            odds[..., IN_USE] = (1 << self._in_use[part]) - 1
+            held.set_odds(odds, any(bath.T for bath in baths))
 
-    def sweep(self, count: int) -> Words:
-        """The uncovered edges after each of `count` sweeps: (count, rungs, replicas)."""
-        energies = [held.sweep(self.sweeps_done, count) for held in self._held]
+    def sweep(self, count: int, visits: bool = False) -> Readings:
+        looks = range((-1 - self.sweeps_done) % SWEEPS_PER_LOOK, count, SWEEPS_PER_LOOK)
+        visited = bool(visits and looks)
+        seen = [
+            held.zeros(held.words, VISIT_GROUPS, self.vertices) if visited else None
+            for held in self._held
+        ]
+        devices = zip(self._held, seen, strict=True)
+        found = self._joined([held.sweep(self.sweeps_done, count, own) for held, own in devices])
         self.sweeps_done += count
-        return self._by_replica(energies)
+        return Readings(
+            _flat(found[..., :WORD], self.replicas),
+            _flat(found[..., WORD : 2 * WORD], self.replicas) if self.gas else None,
+            looks,
+            _flat(found[looks.start :: looks.step, ..., 2 * WORD :], self.replicas // 2),
+            self._by_vertex(self._joined(seen, axis=-3), -1) if visited else None,
+        )
+
+    def _by_vertex(self, slots: Words, layout: int) -> Words:
+        """From (rows, ..., slots) to (rows, the middle axes as one, vertices)."""
+        found = slots.reshape(self.graphs, -1, self.vertices)
+        ordered = np.empty_like(found)
+        for own, layouts, out in zip(found, self.layouts, ordered, strict=True):
+            out[:, layouts[layout].vertex_at] = own
+        return ordered.reshape(self.rows, -1, self.vertices)
 
     def trade(self, with_next_rung: NDArray[np.bool_]) -> None:
-        """Trades the marked states, (rungs, replicas), with the next rung's. None may be in two."""
-        marks = np.pad(with_next_rung, ((0, 0), (0, -self.replicas % WORD)))
+        """Trades the marked states, (rows, replicas), with the next rung's. None may be in two."""
+        marks = np.zeros((self.rows, self._in_use.size * WORD), bool)
+        marks[:, : self.replicas] = with_next_rung
         masks = np.packbits(marks, axis=1, bitorder="little").view("<u4")
         for held, part in zip(self._held, self._parts, strict=True):
-            held.trade(self.sweeps_done % 2, masks[:, part].ravel(), part.size)
+            held.trade(self._here, masks[:, part].ravel(), part.size)
 
     @property
     def updates(self) -> int:
         """Spin updates attempted so far, in all chains."""
-        even, odd = (layout.updates for layout in self.layouts)
         done = self.sweeps_done
-        return ((done + 1) // 2 * even + done // 2 * odd) * self.rungs * self.replicas
+        sweeps = ((done + 1) // 2 * g[0].updates + done // 2 * g[-1].updates for g in self.layouts)
+        return sum(sweeps) * self.rungs * self.replicas
 
     def covered(self) -> NDArray[np.bool_]:
-        """The present states: (rungs, replicas, vertices)."""
-        here = self.sweeps_done % 2
-        spins = self._joined([held.spins[here] for held in self._held])
+        """The present states: (rows, replicas, vertices)."""
+        spins = self._joined([held.spins[self._here] for held in self._held])
         replica = np.arange(self.replicas, dtype=np.uint32)
-        by_slot = spins[:, replica // WORD] >> (replica % WORD)[:, None] & 1 == 0
-        return by_slot[..., np.argsort(self.layouts[here].vertex_at)]
+        words = self._by_vertex(spins, self._here)[:, replica // WORD]
+        return words >> (replica % WORD)[:, None] & 1 == 0
 
-    def best(self) -> tuple[int, NDArray[np.uint32]]:
-        """The fewest uncovered edges after any sweep, and the vertices covered in that state."""
-        lowest = self._by_replica([held.lowest for held in self._held])
-        layout, rung, replica = map(int, np.unravel_index(lowest.argmin(), lowest.shape))
-        best = self._joined([held.best[layout] for held in self._held])[rung, replica // WORD]
-        slots = best >> np.uint32(replica % WORD) & 1 == 0
-        return int(lowest.min()), np.sort(self.layouts[layout].vertex_at[slots])
+    def best(self) -> list[tuple[int, Words]]:
+        """For each graph, the least `score` of census.hpp, and the vertices that state covers."""
+        lowest = _flat(self._joined([held.lowest for held in self._held]), self.replicas)
+        best, found = self._joined([held.best for held in self._held]), []
+        for graph, own in enumerate(np.split(lowest, self.graphs, axis=1)):
+            layout, rung, replica = map(int, np.unravel_index(own.argmin(), own.shape))
+            word = best[layout, graph * self.rungs + rung, replica // WORD]
+            slots = word >> np.uint32(replica % WORD) & 1 == 0
+            found.append((int(own.min()), np.sort(self.layouts[graph][layout].vertex_at[slots])))
+        return found
 
     def close(self) -> None:
         self._held.clear()
         release(self._gpus)
+
+
+def _flat(by_word: Words, length: int) -> Words:
+    *outer, words, each = by_word.shape
+    return by_word.reshape(*outer, words * each)[..., :length]

@@ -1,15 +1,16 @@
 """Words of replicas on one GPU, and the launches of sweeps.cu that sweep them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy import uint32 as u32
 from numpy import uint64 as u64
 
 from vcgpu.kernels.device.gpu import BLOCK, WARP, Gpu
-from vcgpu.kernels.sampler.layouts import Layout, Words
+from vcgpu.kernels.sampler.layouts import Layout, Layouts, Words
 from vcgpu.kernels.sampler.programs import planes_for, sampler_program
-from vcgpu.kernels.sampler.replica_words import WORD, ReplicaWords
+from vcgpu.kernels.sampler.replica_words import READINGS, WORD, ReplicaWords
 
 MOST_THREADS = 256  # kMostThreads
 SMALL_GRAPH = 2048  # vertices; a class of one is about as many swaps as a block has threads
@@ -17,15 +18,23 @@ SWEEPS_IN_A_REPLAY = 4
 _EDGES_PER_THREAD = 7  # as count_as_warp loads at once
 _MEASURING_BLOCKS = 16  # on a processor; each ends with atomic additions to the same words
 _FREE_SWAPS_PER_LAUNCH = 256
-_CLOCK_WORDS, _CENSUS_WORDS = 3, WORD + 2
+_CLOCK_WORDS, _SUBTOTAL_WORDS = 5, 3 * WORD + 2
 
 
 class GpuWords(ReplicaWords):
-    def __init__(self, layouts: tuple[Layout, Layout], streams: Words, seed: int, gpu: Gpu) -> None:
+    def __init__(self, graphs: Sequence[Layouts], streams: Words, seed: int, gpu: Gpu) -> None:
         self.gpu = gpu
-        super().__init__(layouts, streams, seed)
-        self.packed = [gpu.upload(layout.packed()) for layout in layouts]
-        self.program = sampler_program(planes_for(int(layouts[0].sides[:, 3].max())))
+        super().__init__(graphs, streams, seed)
+        self.gas = self.layouts == 1
+        packed = [[layout.packed() for layout in graph] for graph in graphs]
+        spacing = -(-max(own.size for graph in packed for own in graph) // WARP) * WARP
+        table = np.zeros((self.layouts, len(graphs), spacing), u32)
+        for index, graph in enumerate(packed):
+            for which, own in enumerate(graph):
+                table[which, index, : own.size] = own
+        self.packed, self.placing = gpu.upload(table), (u64(spacing), u32(self.per_graph))
+        planes = planes_for(max(graph[0].largest_degree for graph in graphs))
+        self.program = sampler_program(planes, self.gas)
 
     def to_device(self, array: Words) -> Any:
         return self.gpu.upload(array)
@@ -33,8 +42,24 @@ class GpuWords(ReplicaWords):
     def to_host(self, array: Any) -> Words:
         return self.gpu.download(array)
 
+    def zeros(self, *shape: int) -> Any:
+        return self.gpu.zeros(shape, u32)
+
     def _launch(self, kernel: str, threads: int, *arguments: Any, block: int = BLOCK) -> None:
         self.gpu.launch(self.program, kernel, threads, self.words, *arguments, block=block)
+
+    def _outputs(self, count: int, visits: Any) -> tuple[Any, tuple[Any, ...]]:
+        """The readings, and the kernels' last arguments. CuPy cannot pass a null pointer."""
+        readings, visited = self.zeros(count, self.words, READINGS), visits is not None
+        return readings, (u32(self.soft), readings, u32(visited), visits if visited else readings)
+
+    def _class_threads(self, layouts: Sequence[Layout]) -> list[int]:
+        """For each colour, what the largest class has work for."""
+        most = np.zeros(max(layout.pairs.size for layout in layouts), int)
+        for layout in layouts:
+            own = layout.partners if self.gas else layout.pairs
+            most[: own.size] = np.maximum(most[: own.size], own)
+        return most.tolist()
 
     def trade(self, layout: int, masks: Words, distance: int) -> None:
         arguments = self.spins[layout], u32(self.vertices), self.gpu.upload(masks), u32(distance)
@@ -44,16 +69,18 @@ class GpuWords(ReplicaWords):
 class BlockWords(GpuWords):
     """A block sweeps each word, with barriers between the stages."""
 
-    def sweep(self, first_sweep: int, count: int) -> Any:
-        energy = self.gpu.zeros((count, self.words, WORD), u32)
-        pairs = max(int(layout.pairs.max()) for layout in self.layouts)
-        threads = min(MOST_THREADS, WARP * (pairs // WARP + 1))
+    def __init__(self, graphs: Sequence[Layouts], streams: Words, seed: int, gpu: Gpu) -> None:
+        super().__init__(graphs, streams, seed, gpu)
+        useful = max(self._class_threads([layout for graph in graphs for layout in graph]))
+        self._threads = min(MOST_THREADS, WARP * max(1, -(-useful // WARP)))
+
+    def sweep(self, first_sweep: int, count: int, visits: Any = None) -> Any:
+        readings, outputs = self._outputs(count, visits)
+        graphs = self.packed[0], self.packed[-1], *self.placing
         state = self.spins, self.best, self.lowest, self.odds, self.streams
-        numbers = u64(self.seed), u64(first_sweep), u32(count)
-        self._launch(
-            "sweep_in_block", threads, *self.packed, *state, *numbers, energy, block=threads
-        )
-        return energy
+        arguments = *graphs, *state, u64(self.seed), u64(first_sweep), u32(count), *outputs
+        self._launch("sweep_in_block", self._threads, *arguments, block=self._threads)
+        return readings
 
 
 class GridWords(GpuWords):
@@ -62,18 +89,18 @@ class GridWords(GpuWords):
     def load(self, spins: Words, best: Words, lowest: Words) -> None:
         super().load(spins, best, lowest)
         self._clock = self.gpu.zeros(_CLOCK_WORDS, u64)
-        self._censuses = self.gpu.zeros((self.words, _CENSUS_WORDS), u32)
+        self._subtotals = self.zeros(self.words, _SUBTOTAL_WORDS)
         self._replays: dict[range, Callable[[], None]] = {}  # they hold the arrays' addresses
 
-    def sweep(self, first_sweep: int, count: int) -> Any:
-        energy = self.gpu.zeros((count, self.words, WORD), u32)
-        clock = self._clock, u64(first_sweep), self.odds, energy
+    def sweep(self, first_sweep: int, count: int, visits: Any = None) -> Any:
+        readings, outputs = self._outputs(count, visits)
+        clock = self._clock, u64(first_sweep), self.odds, *outputs
         self.gpu.launch(self.program, "set_clock", 1, 1, *clock, block=1)
         while count:
             now = SWEEPS_IN_A_REPLAY if count >= SWEEPS_IN_A_REPLAY else 1
-            self._replay(range(first_sweep % 2, first_sweep % 2 + now))
+            self._replay(range(first := first_sweep % self.layouts, first + now))
             first_sweep, count = first_sweep + now, count - now
-        return energy
+        return readings
 
     def _replay(self, sweeps: range) -> None:
         if sweeps not in self._replays:
@@ -81,23 +108,25 @@ class GridWords(GpuWords):
         self._replays[sweeps]()
 
     def _launch_stages(self, sweeps: range) -> None:
-        for here in (sweep % 2 for sweep in sweeps):
-            layout, common = self.layouts[here], (self.packed[here], self.spins[here], self._clock)
+        for here in (sweep % self.layouts for sweep in sweeps):
+            layouts = [graph[here] for graph in self.graphs]
+            common = self.packed[here], *self.placing, self.spins[here], self._clock
             chain = *common, self.streams, u64(self.seed)
-            for colour, pairs in enumerate(layout.pairs.tolist()):
-                self._launch("swap_class", pairs, *chain, u32(colour))
-            for turn in range(0, layout.free_swaps, _FREE_SWAPS_PER_LAUNCH):
-                end = min(turn + _FREE_SWAPS_PER_LAUNCH, layout.free_swaps)
+            for colour, threads in enumerate(self._class_threads(layouts)):
+                self._launch("update_class", threads, *chain, u32(colour))
+            for turn in range(0, max(x.free_swaps for x in layouts), _FREE_SWAPS_PER_LAUNCH):
+                end = turn + _FREE_SWAPS_PER_LAUNCH
                 self._launch("swap_free", 1, *chain, u32(turn), u32(end), block=1)
+            items = max(self.vertices, *(layout.tails.size for layout in layouts))
             most = BLOCK * _MEASURING_BLOCKS * self.gpu.processors
-            threads = min(layout.tails.size // _EDGES_PER_THREAD + 1, most)
-            self._launch("measure", threads, *common, self._censuses, self.lowest[here])
-            kept = self.best[here], self.spins[1 - here]
-            self._launch("carry", self.vertices, *common, self._censuses, *kept)
+            threads = min(items // _EDGES_PER_THREAD + 1, most)
+            self._launch("measure", threads, *common, self._subtotals, self.lowest[here])
+            kept = self.best[here], self.spins[(here + 1) % self.layouts]
+            self._launch("finish", self.vertices, *common, self._subtotals, *kept)
 
 
-def on_gpu(layouts: tuple[Layout, Layout], streams: Words, seed: int, gpu: Gpu) -> GpuWords:
+def on_gpu(graphs: Sequence[Layouts], streams: Words, seed: int, gpu: Gpu) -> GpuWords:
     """Blocks need no launch between stages, but a large graph has work for many at once."""
-    small = layouts[0].vertex_at.size <= SMALL_GRAPH
-    quick = layouts[0].free_swaps <= _FREE_SWAPS_PER_LAUNCH
-    return (BlockWords if small and quick else GridWords)(layouts, streams, seed, gpu)
+    small = graphs[0][0].vertex_at.size <= SMALL_GRAPH
+    quick = all(graph[0].free_swaps <= _FREE_SWAPS_PER_LAUNCH for graph in graphs)
+    return (BlockWords if small and quick else GridWords)(graphs, streams, seed, gpu)

@@ -1,11 +1,12 @@
 """The sampler's two orderings of a graph. Sweeps alternate between them.
 
 A sweep conserves the number of covered vertices in each class of its colouring, apart from a few
-free swaps. The other colouring's classes cut across these, and carry cover between them.
+free swaps. The other colouring's classes cut across these, and carry cover between them. The
+hard-core gas conserves nothing, and needs only the first ordering.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,7 @@ class Layout:
     tails: Words
     heads: Words
     loose: Words  # swapped one at a time, since the classes would never mix them with the rest
-    source: Words  # for each slot of the other layout, its slot in this one
+    source: Words  # for each slot of the other layout, its slot in this one; empty for the gas
 
     @property
     def pairs(self) -> Words:
@@ -42,12 +43,17 @@ class Layout:
 
     @property
     def free_swaps(self) -> int:
-        return self.loose.size + RANDOM_FREE_SWAPS if self.vertex_at.size > 1 else 0
+        return self.loose.size + RANDOM_FREE_SWAPS if self.source.size > 1 else 0
+
+    @property
+    def largest_degree(self) -> int:
+        return int(self.sides[:, 3].max(initial=0))
 
     @property
     def updates(self) -> int:
         """Spin updates attempted in a sweep of one replica. A swap is two."""
-        return 2 * (int(self.pairs.sum()) + self.free_swaps)
+        swaps = int(self.pairs.sum()) + self.free_swaps
+        return 2 * swaps if self.source.size else self.vertex_at.size
 
     def arrays(self) -> tuple[Words, ...]:
         lists = self.row_start, self.neighbours, self.tails, self.heads, self.loose, self.source
@@ -61,8 +67,24 @@ class Layout:
         return np.concatenate([starts.view(np.uint32), sizes, *arrays])
 
 
-def build_layouts(vertices: int, edges: Words, seed: int, threads: int) -> tuple[Layout, Layout]:
-    built = in_order(partial(_native.build_layout, vertices, edges, seed), (0, 1), threads)
+Layouts = tuple[Layout, ...]  # of one graph
+
+
+def build_layouts(
+    vertices: int, graphs: Sequence[Words], gas: bool, seed: int, threads: int
+) -> list[Layouts]:
+    built = in_order(
+        lambda job, stop: _native.build_layout(vertices, job[0], seed, job[1], stop),
+        ((edges, which) for edges in graphs for which in range(1 if gas else 2)),
+        threads,
+    )
+    if gas:
+        none = np.zeros(0, np.uint32)
+        return [(Layout(b[0], b[1].reshape(-1, 4), *b[2:], none, none),) for b in built]
+    return [_linked(vertices, built[first : first + 2]) for first in range(0, len(built), 2)]
+
+
+def _linked(vertices: int, built: Sequence[tuple[Words, ...]]) -> Layouts:
     slot_of, colour_of = np.empty((2, 2, vertices), np.uint32)
     for which, (vertex_at, sides, *_) in enumerate(built):
         class_sizes = sides[1::8] + sides[5::8]

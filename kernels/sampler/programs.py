@@ -9,5 +9,5 @@ def planes_for(largest_degree: int) -> int:
     return next(planes for planes in PLANES if largest_degree < 2**planes)
 
 
-def sampler_program(planes: int) -> Program:
-    return Program("sampler/sweeps.cu", (f"VCGPU_PLANES={planes}",))
+def sampler_program(planes: int, gas: bool = False) -> Program:
+    return Program("sampler/sweeps.cu", (f"VCGPU_PLANES={planes}", f"VCGPU_GAS={gas:d}"))

@@ -1,6 +1,7 @@
 """The short chains that a GPU must sweep as the CPU does."""
 
 import contextlib
+import functools
 
 import numpy as np
 
@@ -9,24 +10,32 @@ from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.gpu_words import SMALL_GRAPH, SWEEPS_IN_A_REPLAY
+from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
 
 
-def _sampler_outputs(backend: Backend, planes: int) -> Outputs:
+def _outputs(gas: bool, backend: Backend, planes: int) -> Outputs:
     for n in (601, SMALL_GRAPH + 1):  # swept by blocks, and by the whole device
-        edges = generate_edges(Recipe(Model.EDGES, n - 1, SEED, lowest=2 * n, most_edges=2 * n), 0)
+        recipe = Recipe(Model.EDGES, n - 1, SEED, lowest=2 * n, most_edges=2 * n)
         spokes = np.array(
             [(v, n - 1) for v in range(40 if planes == PLANES[0] else 300)], np.uint32
         )
-        chains = Chains(n, np.vstack([edges, spokes]), n // 2, 40, SEED, backend, rungs=2)
+        graphs = [np.vstack([generate_edges(recipe, 0), spokes]), generate_edges(recipe, 1)]
+        chains = Chains(n, graphs, None if gas else n // 2, 40, SEED, backend, rungs=2)
         with contextlib.closing(chains):
-            chains.set_temperatures([1.0, 0.3])
-            yield "energies", chains.sweep(SWEEPS_IN_A_REPLAY + 1)
-            chains.trade(np.arange(80).reshape(2, 40) < 35)
-            yield "energies after a trade", chains.sweep(2)
+            chains.set_baths([Bath(1.0, 3.5), Bath(0.3, 2.0)])
+            found = chains.sweep(SWEEPS_IN_A_REPLAY + 1, visits=True)
+            for name, reading in found._asdict().items():
+                if isinstance(reading, np.ndarray):
+                    yield name, reading
+            chains.trade(np.arange(160).reshape(4, 40) % 80 < 35)
+            yield "energies after a trade", chains.sweep(2).energy
             yield "states", np.packbits(chains.covered())
-            yield "best states", chains.best()[1]
+            yield "best states", np.concatenate([state for _, state in chains.best()])
 
 
-def sampler_check(planes: int) -> KernelCheck:
-    return KernelCheck(_sampler_outputs, planes)
+_OF_GAS, _OF_SWAPS = functools.partial(_outputs, True), functools.partial(_outputs, False)
+
+
+def sampler_check(planes: int, gas: bool = False) -> KernelCheck:
+    return KernelCheck(_OF_GAS if gas else _OF_SWAPS, planes)

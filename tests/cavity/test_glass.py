@@ -20,7 +20,7 @@ def regular(degree, uncovered, T=0, **options):
 def test_the_complexity_of_the_clustered_phase(degree, uncovered, complexity):
     truth = cluster_evolution.complexity(degree, 0, 1 - uncovered)
     assert truth == pytest.approx(complexity, abs=1e-5)
-    result = regular(degree, uncovered, population=65_536)
+    result = regular(degree, uncovered, population=262_144)
     assert (result.phase, result.rs_stable, result.warnings) == ("clustered", True, ())
     assert agrees(result.complexity, truth)
     assert not agrees(result.complexity, 1.5 * truth)

@@ -9,6 +9,7 @@ from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.kernels.batches import backtracking, minimum_covers
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.odds import Bath
 
 CPU = cpu_backend(2)
 
@@ -46,13 +47,17 @@ def backtracked(backend, n, c, graphs=131):
     return _arrays(one, *names) + _arrays(every, *names, "backbone_size", "count_limbs")
 
 
-def sampled(backend, n=700, replicas=70, hub=0, c=2.0):
-    edges = Gnm(c).graph(n - 1, 3, 0).edges
+def sampled(backend, n=700, replicas=70, hub=0, c=2.0, gas=None, graphs=1):
+    """`gas` is the temperature of a hard-core gas. Only the first graph has the hub."""
+    edges = [Gnm(c).graph(n - 1, 3, index).edges for index in range(graphs)]
     spokes = np.array([(v, n - 1) for v in range(hub)], np.uint32).reshape(-1, 2)
-    chains = Chains(n, np.vstack([edges, spokes]), n // 2, replicas, 2**50 + 1, backend, rungs=2)
+    edges[0], covered = np.vstack([edges[0], spokes]), n // 2 if gas is None else None
+    chains = Chains(n, edges, covered, replicas, 2**50 + 1, backend, rungs=2)
     with contextlib.closing(chains):
-        chains.set_temperatures([0.8, 0.3])
+        chains.set_baths([Bath(0.8), Bath(0.3)] if gas is None else [Bath(gas, 1), Bath(gas, 4)])
         first = chains.sweep(3)
-        chains.trade(np.arange(2 * replicas).reshape(2, -1) < replicas - 3)
-        outputs = first, chains.sweep(4), chains.covered(), np.append(*chains.best())
-    return [output.tolist() for output in outputs]
+        marks = np.arange(2 * replicas).reshape(2, -1) < replicas - 3
+        chains.trade(np.tile(marks, (graphs, 1)))
+        outputs = *first, *chains.sweep(4, visits=True), chains.covered()
+        outputs += tuple(np.append(*best) for best in chains.best())
+    return [np.asarray(output).tolist() for output in outputs]

@@ -27,7 +27,7 @@ BUDGETS = {
 PROGRAMS = [
     *map(covers_program, WARP_WIDTHS),
     *map(backtracking_program, BACKTRACKING_WIDTHS),
-    *map(sampler_program, PLANES),
+    *(sampler_program(planes, gas) for planes in PLANES for gas in (False, True)),
 ]
 
 

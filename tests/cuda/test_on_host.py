@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,7 @@ from vcgpu.kernels.sampler.programs import PLANES, sampler_program
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 pytestmark = pytest.mark.cuda_offline
+GAS_PROGRAM = partial(sampler_program, gas=True)
 
 
 @pytest.mark.parametrize("width", WARP_WIDTHS)
@@ -90,13 +92,15 @@ def test_searches_may_be_split_at_any_node(build_folder, n, c, graphs, counting,
         *((solver_check, covers_program, width) for width in WARP_WIDTHS),
         *((backtracking_check, backtracking_program, width) for width in BACKTRACKING_WIDTHS),
         *((sampler_check, sampler_program, planes) for planes in PLANES),
+        *((partial(sampler_check, gas=True), GAS_PROGRAM, planes) for planes in PLANES),
     ],
 )
 def test_a_self_check_runs_every_kernel_of_its_program(install_double, check, program, variant):
     double = install_double()
     assert check(variant)(0) == "Test double"
     kernels = {name for name, _ in KERNEL.findall(program(variant).source)}
-    assert {name for name, _ in double.launches} == kernels
+    unused = {"swap_free"} if program is GAS_PROGRAM else set()
+    assert {name for name, _ in double.launches} == kernels - unused
 
 
 def test_a_batch_is_spread_over_all_devices(install_double, monkeypatch):
@@ -133,6 +137,13 @@ def test_a_full_device_gives_a_clear_error(install_double, job):
         {"n": SMALL_GRAPH + 1},
         {"n": SMALL_GRAPH + 1, "hub": 600, "replicas": 1},
         {"n": SMALL_GRAPH + 1, "c": 0.0},
+        {"n": 90, "graphs": 5, "hub": 70},
+        {"n": SMALL_GRAPH + 1, "graphs": 2, "hub": 20, "replicas": 33},
+        {"gas": 0, "n": 2, "c": 0.0},
+        {"gas": 0, "n": 91, "graphs": 3, "replicas": 33},
+        {"gas": 3, "hub": 600},
+        {"gas": 0, "n": SMALL_GRAPH + 1, "replicas": 1},
+        {"gas": 0.5, "n": SMALL_GRAPH + 1, "graphs": 2, "hub": 20, "replicas": 33},
     ],
 )
 def test_chains_equal_the_cpu(install_double, devices, job):
@@ -144,10 +155,10 @@ def test_a_large_graph_is_swept_by_replays_and_without_copies(install_double):
     double = install_double()
     sampled(gpus(), n=5000)
     launches = Counter(name for name, _ in double.launches)
-    assert launches["carry"] == 7
+    assert launches["finish"] == 7
     assert launches.total() <= 7 * 10
     assert double.replays == 3 + 1  # three sweeps singly, and then four at once
-    assert double.downloads == 5  # one for each output, and two for the best state
+    assert double.downloads == 6  # two of readings, the visits, the states, and two for the best
 
 
 def test_a_small_graph_takes_one_launch_for_many_sweeps(install_double):

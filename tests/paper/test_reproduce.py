@@ -18,6 +18,7 @@ from vcgpu.engine.paper.claims import check_claims
 SHRUNK = {
     "threshold": (r"c = \[.*", "c = [1.0]\n[parameters]\nsweeps = 8\npopulation = 65536"),
     "cover-entropy": (r"\n\[grid\]\nx = .*", "sweeps = 8\n[grid]\nx = [0.42, 0.6]"),
+    "paper/sampled-entropy": (r"\n\[grid\]\nx = .*", "sweeps = 80\n[grid]\nx = [0.6]"),
     "paper/ground-states": ("10000", "1600"),
     "paper/nodes": ("10000", "1600"),
     "paper/degrees": ("10000", "1000"),

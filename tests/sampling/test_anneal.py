@@ -8,6 +8,7 @@ from tests.oracles import agrees, as_edges, fits, gibbs
 from vcgpu.engine.sampling.tempering import Exchanges
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.sampler import chains
+from vcgpu.kernels.sampler.odds import Bath
 
 
 @pytest.mark.parametrize("tempering", [False, True])
@@ -31,9 +32,11 @@ def test_energies_against_enumeration(tempering):
 def test_tempering_against_enumeration(name, faulty):
     (graph, covered), ladder = GRAPHS[name], (2.0, 0.9, 0.5)
     n, edges = len(graph), as_edges(graph.edges)
-    exchanges = Exchanges(chains.Chains(n, edges, covered, 8192, 0, cpu_backend(2), 3), ladder)
+    exchanges = Exchanges(
+        chains.Chains(n, [edges], covered, 8192, 0, cpu_backend(2), 3), [*map(Bath, ladder)]
+    )
     if faulty:
-        exchanges._beta_steps *= 0.5
+        exchanges._field_steps *= 0.5
     for _ in range(200):
         exchanges.step()
     verdicts = []
@@ -71,7 +74,7 @@ def test_the_three_methods_agree(ensemble):
 
 def test_a_sampler_at_the_wrong_temperature_disagrees(monkeypatch):
     odds = chains.odds_table
-    monkeypatch.setattr(chains, "odds_table", lambda temperature: odds(1.01 * temperature))
+    monkeypatch.setattr(chains, "odds_table", lambda bath: odds(Bath(1.01 * bath.T)))
     result = vcgpu.anneal(20_000, T=0.5, sweeps=600)
     assert result.temperatures[0].verdict == "disagrees"
     assert "disagree" in result.warnings[0]

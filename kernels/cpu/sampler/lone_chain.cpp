@@ -1,10 +1,10 @@
 // The CPU entry points of the sampler for a single replica. lone_chain.hpp says what a cell is.
 #include <algorithm>
+#include <numeric>
 
 #include "device/dispatch.hpp"
-#include "device/threads.hpp"
 #include "layout_arrays.hpp"
-#include "vcgpu/sampler/sweep.hpp"
+#include "vcgpu/sampler/census.hpp"
 
 namespace vcgpu {
 namespace {
@@ -19,54 +19,69 @@ u32 fill_cells(const LayoutArrays& arrays, In32 spins, Array<u8> cells) {
   std::copy_n(spins.data(), spins.size(), cell);
   u32 energy = 0;
   for (u64 e = 0; e < arrays.tails.size(); ++e) {
-    u8 &tail = cell[arrays.tails.data()[e]], &head = cell[arrays.heads.data()[e]];
-    tail += 2 * (head & 1), head += 2 * (tail & 1), energy += tail & head & 1;
+    u8& tail = cell[arrays.tails.data()[e]];
+    u8& head = cell[arrays.heads.data()[e]];
+    tail += 2 * (head & 1);
+    head += 2 * (tail & 1);
+    energy += tail & head & 1;
   }
   return energy;
 }
 
-// As run_sweeps with one word. The state is in `cells`, [2, N + padding], and `spins` is written
-// at the end. `before` is the energy at the start.
-void run_lone_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Array<u8> cells, Out32 spins,
-                     Out32 best, Out32 lowest, In32 odds, u32 stream, u64 seed, u64 first_sweep,
-                     Out32 energy, u32 before, u32 wanted_threads) {
-  const u32 n = u32(spins.shape(2));
-  const KernelTable& run = kernels();
-  const Word word{nullptr, odds.data(), seed, stream};
+// As run_sweeps with one word. The state is in `cells`, [layouts, N + padding], and the spins are
+// written at the end. `before` is the energy at the start.
+void run_lone_sweeps(const SweepArrays& job, u64 first_sweep, Array<u8> cells, Out32 readings,
+                     u32 before, Out32 visits, u32 wanted_threads) {
+  const u32 n = job.vertices();
+  const SamplerStages& run = kernels().sampler;
+  const auto cells_at = [&](u64 sweep) {
+    return cells.data() + sweep % job.layouts() * cells.shape(1);
+  };
   Barrier barrier;
-  u32 improved = 0;
+  bool improved = false;
 
   nb::gil_scoped_release released;
-  in_parallel(std::clamp(n / kLeastShare, 1u, wanted_threads), [&](u32 member, u32 members) {
-    const u64 begin = u64(n) * member / members, end = u64(n) * (member + 1) / members;
-    const auto cells_of = [&](u64 which) { return cells.data() + which * cells.shape(1); };
-    const auto write_spins = [&](u64 which, u32* out) {
-      std::transform(cells_of(which) + begin, cells_of(which) + end, out + which * n + begin,
-                     [](u8 cell) { return cell & 1; });
+  in_parallel(std::clamp(n / kLeastShare, 1u, wanted_threads), [&](u32 index, u32 members) {
+    const Member member{barrier, index, members};
+    const Range part = member.part(n);
+    const auto write_spins = [&](u64 sweep, const Out32& out) {
+      std::transform(cells_at(sweep) + part.begin, cells_at(sweep) + part.end,
+                     job.row(out, 0, sweep) + part.begin, [](u8 cell) { return cell & 1; });
     };
-    for (u64 s = 0; s < energy.shape(0); ++s) {
-      const u64 sweep = first_sweep + s, which = sweep % 2;
-      const LayoutArrays& arrays = which ? odd : even;
+    for (u64 s = 0; s < readings.shape(0); ++s) {
+      const u64 sweep = first_sweep + s;
+      const LayoutArrays& arrays = job.layout(0, sweep);
       const Layout layout = arrays.view();
-      u8 *here = cells_of(which), *there = cells_of(1 - which);
-      u32* energies = energy.data() + s * kReplicasPerWord;
-      for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
-        const u32 shift = class_shift(layout, seed, sweep, colour);
-        fetch_add(energies, run.swap_cells_in_class(layout, word, here, sweep, colour, shift, member, members));
-        barrier.wait(members);
+      const Word word = job.word(0, sweep);
+      u8* here = cells_at(sweep);
+      Readings& found = reinterpret_cast<Readings*>(readings.data())[s];
+      member.each_class(layout, job.gas(), sweep, [&](const ClassShare& share) {
+        fetch_add(found.energy, run.update_cells(layout, word, share, here));
+      });
+      if (index == 0) {
+        before +=
+            found.energy[0] + run.swap_cells_freely(layout, word, arrays.swaps(sweep, n), here);
+        found.energy[0] = before;
+        const auto add_spin = [](u32 total, u8 cell) {
+          return total + (cell & 1);
+        };
+        if (job.gas()) found.uncovered[0] = std::accumulate(here, here + n, 0u, add_spin);
+        improved = update_records(job.gas(), n, found, job.row(job.lowest, 0, sweep)) & 1;
       }
-      if (member == 0) {
-        before = *energies += before + run.swap_cells_freely(layout, word, here, sweep, n, arrays.loose.data(),
-                                                             u32(arrays.loose.size()), arrays.free_swaps);
-        improved = update_records(energies, lowest.data() + which * kReplicasPerWord) & 1;
+      member.wait();
+      if (improved) write_spins(sweep, job.best);
+      for (u32 slot = part.begin; visits.size() && is_look(sweep) && slot < part.end; ++slot) {
+        visits.data()[slot] += here[slot] & 1;
       }
-      barrier.wait(members);
-      if (improved) write_spins(which, best.data());
-      std::transform(arrays.source.data() + begin, arrays.source.data() + end, there + begin,
-                     [here](u32 slot) { return here[slot]; });
-      barrier.wait(members);
+      if (!job.gas()) {
+        std::transform(arrays.source.data() + part.begin, arrays.source.data() + part.end,
+                       cells_at(sweep + 1) + part.begin, [here](u32 slot) { return here[slot]; });
+      }
+      member.wait();
     }
-    write_spins(0, spins.data()), write_spins(1, spins.data());
+    for (u32 layout = 0; layout < job.layouts(); ++layout) {
+      write_spins(layout, job.spins);
+    }
   });
 }
 

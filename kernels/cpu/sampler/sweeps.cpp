@@ -2,14 +2,12 @@
 #include <algorithm>
 
 #include "device/dispatch.hpp"
-#include "device/threads.hpp"
 #include "layout_arrays.hpp"
-#include "vcgpu/sampler/sweep.hpp"
+#include "vcgpu/sampler/census.hpp"
 
 namespace vcgpu {
 namespace {
 
-// Threads that share one word. Each takes a part of every stage.
 struct Team {
   Barrier barrier;
   u32 improved;
@@ -17,63 +15,91 @@ struct Team {
 
 // Below this many vertices a thread, a stage is over before a barrier is passed.
 constexpr u32 kLeastShare = 16384;
-// Below this many vertices, counting the edges is quicker than settling a ledger for each class.
-constexpr u32 kLeastLedgered = 2048;
+// Below this many edges, counting them is quicker than keeping a ledger.
+constexpr u32 kLeastLedgered = 512;
 
-// Array shapes: spins and best [2, words, N]; lowest [2, words, 32]; odds [words, kOddsPerWord];
-// energy [sweeps, words, 32], zeroed. Sweep s uses layout s % 2.
-// `before` has the energies at the start, [words, 32], or is empty if they are not known.
-void run_sweeps(const LayoutArrays& even, const LayoutArrays& odd, Out32 spins, Out32 best,
-                Out32 lowest, In32 odds, In32 streams, u64 seed, u64 first_sweep,
-                Out32 energy, In32 before, u32 wanted_threads) {
-  const u32 words = u32(spins.shape(1)), n = u32(spins.shape(2));
-  const KernelTable& run = kernels();
-  const u32 largest_team = std::max(1u, n / kLeastShare);
-  std::vector<Team> teams(words);
-  bool ledger = n >= kLeastLedgered;
-  for (u32 side = 0; side < even.view().side_count; ++side) ledger &= even.view().sides[side].rows <= kMostLedgered;
+bool suits_a_ledger(const LayoutArrays& arrays) {
+  const Layout layout = arrays.view();
+  const auto fits = [](const Side& side) {
+    return side.rows <= kMostLedgered;
+  };
+  return arrays.tails.size() >= kLeastLedgered &&
+         std::all_of(layout.sides, layout.sides + layout.side_count, fits);
+}
 
-  const auto sweep_word = [&](u32 w, u64 s, Team& team, u32 member, u32 members) {
-    const u64 sweep = first_sweep + s, here = sweep % 2 * words + w, there = (1 - sweep % 2) * words + w;
-    const LayoutArrays& arrays = sweep % 2 ? odd : even;
-    const Layout layout = arrays.view();
-    const Word word{spins.data() + here * n, odds.data() + u64(w) * kOddsPerWord, seed, streams.data()[w]};
-    u32* energies = energy.data() + (s * words + w) * kReplicasPerWord;
-    const auto cut = [&](u64 total, u32 part) { return u32(total * (member + part) / members); };
+// Updates every vertex of a word, and finds the energies: from those `before`, if there are any.
+void update_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member, bool soft,
+                 const Readings* before, Readings& found) {
+  const SamplerStages& run = kernels().sampler;
+  const LayoutArrays& arrays = job.layout(w, sweep);
+  const Layout layout = arrays.view();
+  const Word word = job.word(w, sweep);
+  u32* ledger = soft && before && suits_a_ledger(arrays) ? found.energy : nullptr;
+  member.each_class(layout, job.gas(), sweep, [&](const ClassShare& share) {
+    run.update_classes(layout, word, share, ledger);
+  });
+  if (member.index == 0 && arrays.free_swaps) {
+    run.swap_freely(layout, word, arrays.swaps(sweep, job.vertices()), ledger);
+  }
+  for (u32 r = 0; member.index == 0 && ledger && r < kReplicasPerWord; ++r) {
+    ledger[r] += before->energy[r];
+  }
+  member.wait();
+  if (soft && !ledger) {
+    const Range edges = member.part(arrays.tails.size());
+    run.count_energy(word.spins, arrays.tails.data(), arrays.heads.data(), edges, found);
+  }
+}
 
-    const bool followed = ledger && (s > 0 || before.size() > 0);
-    if (followed && member == 0) {
-      const u32* last = s > 0 ? energies - words * kReplicasPerWord : before.data() + w * kReplicasPerWord;
-      for (u32 r = 0; r < kReplicasPerWord; ++r) fetch_add(energies + r, last[r]);
+void finish_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member, Team& team,
+                 Readings& found, u32* visits) {
+  const SamplerStages& run = kernels().sampler;
+  const u32 n = job.vertices();
+  const u32* spins = job.row(job.spins, w, sweep);
+  const Range slots = member.part(n);
+  if (job.gas()) run.count_uncovered(spins, slots, found);
+  if (is_look(sweep)) run.count_differences(spins, slots, found);
+  if (is_look(sweep) && visits) run.count_visits(spins, n, slots, visits);
+  member.wait();
+  if (member.index == 0) {
+    team.improved = update_records(job.gas(), n, found, job.row(job.lowest, w, sweep));
+  }
+  member.wait();
+  if (team.improved) run.keep_best(spins, team.improved, slots, job.row(job.best, w, sweep));
+  if (!job.gas()) {
+    const u32* source = job.layout(w, sweep).source.data();
+    run.carry_over(spins, source, slots, job.row(job.spins, w, sweep + 1));
+  }
+  member.wait();
+}
+
+// `readings` is [sweeps, words] of Readings, zeroed, and `before` is one such row or empty.
+// `visits` is [words, kVisitGroups, N] or empty. Unless `soft`, no edge can be uncovered.
+void run_sweeps(const SweepArrays& job, u64 first_sweep, bool soft, Out32 readings, In32 before,
+                Out32 visits, u32 wanted_threads) {
+  const u32 words = job.words();
+  const u64 largest_team = std::max(1u, job.vertices() / kLeastShare);
+  std::vector<Team> teams(std::min(words, wanted_threads));
+
+  const auto sweep_word = [&](u32 w, Team& team, const Member& member) {
+    const auto* last =
+        before.size() ? reinterpret_cast<const Readings*>(before.data()) + w : nullptr;
+    u32* seen = visits.size() ? visits.data() + u64(w) * kVisitGroups * job.vertices() : nullptr;
+    for (u64 s = 0; s < readings.shape(0); ++s) {
+      Readings& found = reinterpret_cast<Readings*>(readings.data())[s * words + w];
+      update_word(job, w, first_sweep + s, member, soft, last, found);
+      finish_word(job, w, first_sweep + s, member, team, found, seen);
+      last = &found;
     }
-    for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
-      const u32 shift = class_shift(layout, seed, sweep, colour);
-      run.swap_in_class(layout, word, sweep, colour, shift, member, members, followed ? energies : nullptr);
-      team.barrier.wait(members);
-    }
-    if (member == 0) {
-      run.swap_freely(layout, word, sweep, n, arrays.loose.data(), u32(arrays.loose.size()),
-                      arrays.free_swaps, followed ? energies : nullptr);
-    }
-    if (const u64 edges = arrays.tails.size(); !followed) {
-      team.barrier.wait(members);
-      run.count_uncovered(word.spins, arrays.tails.data(), arrays.heads.data(), cut(edges, 0),
-                          cut(edges, 1), energies);
-      team.barrier.wait(members);
-    }
-    if (member == 0) team.improved = update_records(energies, lowest.data() + here * kReplicasPerWord);
-    team.barrier.wait(members);
-    run.carry_over(word.spins, team.improved, arrays.source.data(), cut(n, 0), cut(n, 1),
-                   best.data() + here * n, spins.data() + there * n);
-    team.barrier.wait(members);
   };
 
   nb::gil_scoped_release released;
-  in_parallel(u32(std::min<u64>(wanted_threads, u64(words) * largest_team)), [&](u32 thread, u32 threads) {
-    const u32 team_count = std::min(threads, words), team = thread % team_count;
-    const u32 member = thread / team_count, members = (threads - team + team_count - 1) / team_count;
+  in_parallel(u32(std::min<u64>(wanted_threads, words * largest_team)), [&](u32 thread, u32 all) {
+    const u32 team_count = std::min(all, words);
+    const u32 team = thread % team_count;
+    const u32 members = (all - team + team_count - 1) / team_count;
     for (u32 w = team; w < words; w += team_count) {
-      for (u64 s = 0; s < energy.shape(0); ++s) sweep_word(w, s, teams[team], member, members);
+      sweep_word(w, teams[team], {teams[team].barrier, thread / team_count, members});
     }
   });
 }
@@ -84,7 +110,8 @@ void trade(Out32 spins, In32 masks, u32 distance) {
   nb::gil_scoped_release released;
   for (u64 w = 0; w < masks.size(); ++w) {
     if (const u32 mask = masks.data()[w]) {
-      kernels().trade_replicas(spins.data() + w * n, spins.data() + (w + distance) * n, mask, u32(n));
+      u32* word = spins.data() + w * n;
+      kernels().sampler.trade_replicas(word, word + distance * n, mask, u32(n));
     }
   }
 }
@@ -94,6 +121,9 @@ void trade(Out32 spins, In32 masks, u32 distance) {
 void bind_sampler(nb::module_& m) {
   nb::class_<LayoutArrays>(m, "LayoutArrays")
       .def(nb::init<In32, In32, In32, In32, In32, In32, In32, u32>());
+  nb::class_<SweepArrays>(m, "SweepArrays")
+      .def(nb::init<std::vector<const LayoutArrays*>, Out32, Out32, Out32, In32, In32, u64>(),
+           nb::keep_alive<1, 2>());
   m.def("run_sweeps", run_sweeps);
   m.def("trade_replicas", trade);
 }

@@ -1,23 +1,35 @@
 // The CUDA entry points of the sampler. The grid's y is the word of replicas.
-// Compiled with VCGPU_PLANES, the bits of the largest degree: 8, or 27 for any graph.
+// Compiled with VCGPU_PLANES, the bits of the largest degree: 8, or 27 for any graph; and with
+// VCGPU_GAS, 1 for the hard-core gas and 0 for swaps.
 //
 // A small graph is swept by one block, many times in a launch. A large one takes a launch for each
 // stage; those are captured once and replayed, so what changes between sweeps is in a Clock.
+//
+// The graphs' packed layouts lie `spacing` words apart. Each graph has `per_graph` words of
+// replicas, and all graphs share `odds` and `streams`.
 #include "vcgpu/sampler/device_sweep.hpp"
 
 using namespace vcgpu;
 
 namespace {
 
+constexpr bool kGas = VCGPU_GAS;
+constexpr u32 kLayouts = kGas ? 1 : 2;
+
 struct Clock {
   u64 sweep;
   const u32* odds;
-  u32* energy;  // this sweep's row
+  Readings* readings;  // this sweep's row
+  u32* visits;         // or null
+  u32 soft;            // whether edges can be uncovered
+  u32 looking;         // whether the sweep that is being finished counts visits
 };
 
 // For each word, what the blocks of `measure` have counted so far. They leave zeros behind.
-struct Census {
+struct Subtotal {
+  u32 energy[kReplicasPerWord];
   u32 uncovered[kReplicasPerWord];
+  u32 differences[kReplicasPerWord];
   u32 blocks_done;
   u32 improved;
 };
@@ -33,104 +45,130 @@ __device__ T* of_word(T* rows, u32 length) {
 
 // For arrays with the shape [layouts, words, length].
 __device__ u32* of_word(u32* rows, u32 length, u64 sweep) {
-  return of_word(rows, length) + sweep % 2 * gridDim.y * length;
+  return of_word(rows, length) + sweep % kLayouts * gridDim.y * length;
 }
 
-__device__ const PackedLayout& unpacked(const u32* layout) {
-  return *reinterpret_cast<const PackedLayout*>(layout);
+__device__ const PackedLayout& graph_in(const u32* layouts, u64 spacing, u32 per_graph) {
+  return *reinterpret_cast<const PackedLayout*>(layouts + blockIdx.y / per_graph * spacing);
 }
 
 __device__ Clock& time_on(u64* clock) {
   return *reinterpret_cast<Clock*>(clock);
 }
 
-__device__ Word word_of(u32* spins, const u32* odds, const u32* streams, u64 seed) {
-  return {spins, of_word(odds, kOddsPerWord), seed, streams[blockIdx.y]};
+__device__ Word word_of(u32* spins, const u32* odds, const u32* streams, u32 per_graph, u64 seed) {
+  const u32 own = blockIdx.y % per_graph;
+  return {spins, odds + own * kOddsPerWord, seed, streams[own]};
 }
 
 }  // namespace
 
 extern "C" __global__ void __launch_bounds__(kMostThreads)
-    sweep_in_block(const u32* even, const u32* odd, u32* spins, u32* best, u32* lowest,
-                   const u32* odds, const u32* streams, u64 seed, u64 first_sweep, u32 sweeps,
-                   u32* energy) {
+    sweep_in_block(const u32* even, const u32* odd, u64 spacing, u32 per_graph, u32* spins,
+                   u32* best, u32* lowest, const u32* odds, const u32* streams, u64 seed,
+                   u64 first_sweep, u32 sweeps, u32 soft, u32* readings, u32 visited, u32* visits) {
   __shared__ u32 improved;
   const Share share = share_of_grid();
+  Readings* found = of_word(reinterpret_cast<Readings*>(readings), 1);
   for (u64 sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
-    const PackedLayout& graph = unpacked(sweep % 2 ? odd : even);
+    const PackedLayout& graph = graph_in(sweep % 2 ? odd : even, spacing, per_graph);
     const Layout layout = graph.view();
     const u32 n = graph.vertices;
-    const Word word = word_of(of_word(spins, n, sweep), odds, streams, seed);
+    const Word word = word_of(of_word(spins, n, sweep), odds, streams, per_graph, seed);
     for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
-      swap_share<VCGPU_PLANES>(layout, word, sweep, colour, share);
+      update_share<VCGPU_PLANES, kGas>(layout, word, sweep, colour, share);
       __syncthreads();  // the next class has this one's neighbours
     }
-    if (threadIdx.x == 0) swap_in_turn<VCGPU_PLANES>(graph, word, sweep, 0, graph.free_swaps);
-    __syncthreads();
-    const u32 found = count_as_block(graph, word.spins, share);
+    if constexpr (!kGas) {
+      if (threadIdx.x == 0) swap_in_turn<VCGPU_PLANES>(graph, word, sweep, 0, graph.free_swaps);
+      __syncthreads();
+    }
+    const Counts counts = count_as_block<kGas>(graph, word.spins, sweep, soft, share);
     if (threadIdx.x < Warp::kLanes) {
-      const u32 records = record_as_warp(found, of_word(energy, kReplicasPerWord),
-                                         of_word(lowest, kReplicasPerWord, sweep));
-      if (Warp::leads()) improved = records;
+      u32* records = of_word(lowest, kReplicasPerWord, sweep);
+      const u32 broken = record_as_warp<kGas>(counts, n, *found, records);
+      if (Warp::leads()) improved = broken;
     }
     __syncthreads();
-    carry_share(graph, word.spins, improved, of_word(best, n, sweep), of_word(spins, n, sweep + 1),
-                share);
+    u32* seen = visited && is_look(sweep) ? of_word(visits, kVisitGroups * n) : nullptr;
+    finish_share<kGas>(graph, word.spins, improved, of_word(best, n, sweep),
+                       of_word(spins, n, sweep + 1), seen, share);
     __syncthreads();
-    energy += gridDim.y * kReplicasPerWord;
+    found += gridDim.y;
   }
 }
 
-extern "C" __global__ void set_clock(u64* clock, u64 sweep, const u32* odds, u32* energy) {
-  time_on(clock) = {sweep, odds, energy};
+extern "C" __global__ void set_clock(u64* clock, u64 sweep, const u32* odds, u32 soft,
+                                     u32* readings, u32 visited, u32* visits) {
+  Readings* rows = reinterpret_cast<Readings*>(readings);
+  time_on(clock) = {sweep, odds, rows, visited ? visits : nullptr, soft, 0};
 }
 
-extern "C" __global__ void swap_class(const u32* layout, u32* spins, u64* clock, const u32* streams,
-                                      u64 seed, u32 colour) {
-  const PackedLayout& graph = unpacked(layout);
-  const Word word = word_of(of_word(spins, graph.vertices), time_on(clock).odds, streams, seed);
-  swap_share<VCGPU_PLANES>(graph.view(), word, time_on(clock).sweep, colour, share_of_grid());
+extern "C" __global__ void update_class(const u32* layouts, u64 spacing, u32 per_graph, u32* spins,
+                                        u64* clock, const u32* streams, u64 seed, u32 colour) {
+  const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
+  const Clock& now = time_on(clock);
+  const Word word = word_of(of_word(spins, graph.vertices), now.odds, streams, per_graph, seed);
+  if (2 * colour >= graph.side_count) return;
+  update_share<VCGPU_PLANES, kGas>(graph.view(), word, now.sweep, colour, share_of_grid());
 }
 
-// Launched with one thread a word.
-extern "C" __global__ void swap_free(const u32* layout, u32* spins, u64* clock, const u32* streams,
-                                     u64 seed, u32 first_turn, u32 end_turn) {
-  const PackedLayout& graph = unpacked(layout);
-  const Word word = word_of(of_word(spins, graph.vertices), time_on(clock).odds, streams, seed);
-  swap_in_turn<VCGPU_PLANES>(graph, word, time_on(clock).sweep, first_turn, end_turn);
+// Launched with one thread a word. The gas has no need of it.
+extern "C" __global__ void swap_free(const u32* layouts, u64 spacing, u32 per_graph, u32* spins,
+                                     u64* clock, const u32* streams, u64 seed, u32 first_turn,
+                                     u32 end_turn) {
+  if constexpr (!kGas) {
+    const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
+    const Clock& now = time_on(clock);
+    const Word word = word_of(of_word(spins, graph.vertices), now.odds, streams, per_graph, seed);
+    const u32 end = smaller(end_turn, graph.free_swaps);
+    swap_in_turn<VCGPU_PLANES>(graph, word, now.sweep, first_turn, end);
+  }
 }
 
-// The last block to finish has the energies, and keeps the records.
-extern "C" __global__ void measure(const u32* layout, const u32* spins, u64* clock, u32* censuses,
-                                   u32* lowest) {
-  const PackedLayout& graph = unpacked(layout);
-  Census& census = *of_word(reinterpret_cast<Census*>(censuses), 1);
-  const u32 found = count_as_block(graph, of_word(spins, graph.vertices), share_of_grid());
-  if (threadIdx.x >= Warp::kLanes) return;
-  atomicAdd(census.uncovered + threadIdx.x, found);
+// The last block to finish has the readings, and keeps the records.
+extern "C" __global__ void measure(const u32* layouts, u64 spacing, u32 per_graph, const u32* spins,
+                                   u64* clock, u32* subtotals, u32* lowest) {
+  const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
+  Clock& now = time_on(clock);
+  Subtotal& sum = *of_word(reinterpret_cast<Subtotal*>(subtotals), 1);
+  const u32 lane = threadIdx.x;
+  const bool look = is_look(now.sweep);
+  Counts own = count_as_block<kGas>(graph, of_word(spins, graph.vertices), now.sweep, now.soft,
+                                    share_of_grid());
+  if (lane >= Warp::kLanes) return;
+  atomicAdd(sum.energy + lane, own.energy);
+  if (kGas) atomicAdd(sum.uncovered + lane, own.uncovered);
+  if (look) atomicAdd(sum.differences + lane, own.differences);
   __threadfence();
   Warp::sync();
-  if (Warp::ask([&] { return atomicAdd(&census.blocks_done, 1u); }) + 1 < gridDim.x) return;
+  if (Warp::ask([&] { return atomicAdd(&sum.blocks_done, 1u); }) + 1 < gridDim.x) return;
   __threadfence();
-  const u32 improved = record_as_warp(atomicExch(census.uncovered + threadIdx.x, 0u),
-                                      of_word(time_on(clock).energy, kReplicasPerWord),
-                                      of_word(lowest, kReplicasPerWord));
+  own.energy = atomicExch(sum.energy + lane, 0u);
+  if (kGas) own.uncovered = atomicExch(sum.uncovered + lane, 0u);
+  if (look) own.differences = atomicExch(sum.differences + lane, 0u);
+  const u32 improved = record_as_warp<kGas>(own, graph.vertices, *of_word(now.readings, 1),
+                                            of_word(lowest, kReplicasPerWord));
   if (!Warp::leads()) return;
-  census.improved = improved;
-  atomicExch(&census.blocks_done, 0u);
+  sum.improved = improved;
+  atomicExch(&sum.blocks_done, 0u);
+  if (blockIdx.y == 0) now.looking = look && now.visits;
 }
 
-// It does not read the clock, and so may move it on.
-extern "C" __global__ void carry(const u32* layout, const u32* spins, u64* clock, u32* censuses,
-                                 u32* best, u32* next) {
-  const PackedLayout& graph = unpacked(layout);
+// It does not read the clock's sweep or its readings, and so may move them on.
+extern "C" __global__ void finish(const u32* layouts, u64 spacing, u32 per_graph, const u32* spins,
+                                  u64* clock, u32* subtotals, u32* best, u32* next) {
+  const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
+  Clock& now = time_on(clock);
   const u32 n = graph.vertices;
-  const u32 improved = of_word(reinterpret_cast<Census*>(censuses), 1)->improved;
+  const u32 improved = of_word(reinterpret_cast<Subtotal*>(subtotals), 1)->improved;
   const Share share = share_of_grid();
-  carry_share(graph, of_word(spins, n), improved, of_word(best, n), of_word(next, n), share);
+  u32* seen = now.looking ? of_word(now.visits, kVisitGroups * n) : nullptr;
+  finish_share<kGas>(graph, of_word(spins, n), improved, of_word(best, n), of_word(next, n), seen,
+                     share);
   if (share.first > 0 || blockIdx.y > 0) return;
-  ++time_on(clock).sweep;
-  time_on(clock).energy += gridDim.y * kReplicasPerWord;
+  ++now.sweep;
+  now.readings += gridDim.y;
 }
 
 // No word may be in two trades of one launch.

@@ -21,6 +21,8 @@ enum class Purpose : u32 {
   peak_fields = 12,      // item: the population
   local_search = 13,     // item: the search
   cluster_fields = 14,   // item: the population
+  site_wish = 15,        // item: word of replicas, and slot; step: the sweep
+  site_filter = 16,      // the same
 };
 
 }  // namespace vcgpu

@@ -46,6 +46,26 @@ VCGPU_INLINE void threefry(const Key& key, V (&x)[4]) {
   }
 }
 
+// Stretches four random words into a short sequence, at a quarter of Threefry's cost for a word.
+// This is xoshiro128++ (Blackman and Vigna, 2021).
+template <class V>
+struct Xoshiro {
+  V state[4];
+
+  VCGPU_INLINE V next() {
+    const V sum = state[0] + state[3];
+    const V result = ((sum << 7) | (sum >> 25)) + state[0];
+    const V shifted = state[1] << 9;
+    state[2] ^= state[0];
+    state[3] ^= state[1];
+    state[1] ^= state[2];
+    state[0] ^= state[3];
+    state[2] ^= shifted;
+    state[3] = (state[3] << 11) | (state[3] >> 21);
+    return result;
+  }
+};
+
 // One word of the Stream below, without its buffer.
 VCGPU_INLINE u32 word_at(const Key& key, u64 item, u32 position) {
   u32 x[4] = {position / 4, 0, u32(item), u32(item >> 32)};

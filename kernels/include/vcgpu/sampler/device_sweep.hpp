@@ -32,6 +32,19 @@ VCGPU_INLINE void swap_share(const Layout& layout, const Word& word, u64 sweep, 
   }
 }
 
+template <int MostPlanes, bool Gas>
+VCGPU_INLINE void update_share(const Layout& layout, const Word& word, u64 sweep, u32 colour,
+                               Share share) {
+  if constexpr (Gas) {
+    const u32 ranks = layout.sides[2 * colour + 1].slots;
+    for (u32 rank = share.first; rank < ranks; rank += share.stride) {
+      heat_in_class<MostPlanes>(layout, word, sweep, colour, rank, rank - Warp::lane(), 1);
+    }
+  } else {
+    swap_share<MostPlanes>(layout, word, sweep, colour, share);
+  }
+}
+
 // Each may depend on the last, so one thread makes them all.
 template <int MostPlanes>
 VCGPU_INLINE void swap_in_turn(const PackedLayout& graph, const Word& word, u64 sweep,
@@ -42,65 +55,107 @@ VCGPU_INLINE void swap_in_turn(const PackedLayout& graph, const Word& word, u64 
   }
 }
 
-// Lane r gets replica r's uncovered edges, among those in its warp's share.
-VCGPU_INLINE u32 count_as_warp(const PackedLayout& graph, const u32* spins, Share share) {
-  constexpr int kPlanes = 3;
-  constexpr u32 kAtOnce = (1 << kPlanes) - 1;
-  const u32* tails = graph.at(graph.tails);
-  const u32* heads = graph.at(graph.heads);
-  const u32 edges = graph.edges();
+constexpr int kCountedPlanes = 3;
+constexpr u32 kCountedAtOnce = (1 << kCountedPlanes) - 1;
+
+// All loads of one kind are asked for before any is used. Items past the `last` repeat it.
+template <class Census>
+VCGPU_INLINE void load_items(const Census& census, Share items, u32 last,
+                             u32 (&words)[kCountedAtOnce]) {
+  VCGPU_UNROLL
+  for (u32 k = 0; k < kCountedAtOnce; ++k) {
+    words[k] = census.at(smaller(items.first + k * items.stride, last), 1);
+  }
+}
+
+VCGPU_INLINE void load_items(const UncoveredEdges& census, Share items, u32 last,
+                             u32 (&words)[kCountedAtOnce]) {
+  u32 head[kCountedAtOnce];
+  VCGPU_UNROLL
+  for (u32 k = 0; k < kCountedAtOnce; ++k) {
+    const u32 edge = smaller(items.first + k * items.stride, last);
+    words[k] = census.tails[edge];
+    head[k] = census.heads[edge];
+  }
+  VCGPU_UNROLL
+  for (u32 k = 0; k < kCountedAtOnce; ++k) {
+    words[k] = census.spins[words[k]];
+    head[k] = census.spins[head[k]];
+  }
+  VCGPU_UNROLL
+  for (u32 k = 0; k < kCountedAtOnce; ++k) {
+    words[k] &= head[k];
+  }
+}
+
+// Lane r gets the count of bit r, over the items in its warp's share.
+template <class Census>
+VCGPU_INLINE u32 count_as_warp(const Census& census, u32 items, Share share) {
   u32 total = 0;
-  for (u32 first = share.first; first - Warp::lane() < edges; first += kAtOnce * share.stride) {
-    u32 tail[kAtOnce];
-    u32 head[kAtOnce];
+  const u32 step = kCountedAtOnce * share.stride;
+  for (u32 first = share.first; first - Warp::lane() < items; first += step) {
+    u32 words[kCountedAtOnce];
+    load_items(census, {first, share.stride}, items - 1, words);
+    Tally<u32, kCountedPlanes> tally{};
     VCGPU_UNROLL
-    for (u32 k = 0; k < kAtOnce; ++k) {
-      const u32 edge = smaller(first + k * share.stride, edges - 1);
-      tail[k] = tails[edge];
-      head[k] = heads[edge];
+    for (u32 k = 0; k < kCountedAtOnce; ++k) {
+      tally.add(first + k * share.stride < items ? words[k] : 0);
     }
     VCGPU_UNROLL
-    for (u32 k = 0; k < kAtOnce; ++k) {
-      tail[k] = spins[tail[k]];
-      head[k] = spins[head[k]];
-    }
-    Tally<u32, kPlanes> tally{};
-    VCGPU_UNROLL
-    for (u32 k = 0; k < kAtOnce; ++k) {
-      tally.add(first + k * share.stride < edges ? tail[k] & head[k] : 0);
-    }
-    VCGPU_UNROLL
-    for (int b = 0; b < kPlanes; ++b) {
+    for (int b = 0; b < kCountedPlanes; ++b) {
       total += popcount(Warp::transposed(tally.plane[b])) << b;
     }
   }
   return total;
 }
 
-// The same for the block's share, in its first warp. All of the block's threads must call it, and
-// must pass a barrier before they call it again.
-VCGPU_INLINE u32 count_as_block(const PackedLayout& graph, const u32* spins, Share share) {
-  __shared__ u32 by_thread[kMostThreads];
-  by_thread[threadIdx.x] = count_as_warp(graph, spins, share);
+// A lane's part of the Readings. Only even lanes have differences.
+struct Counts {
+  u32 energy, uncovered, differences;
+};
+
+// Counts the block's share, and gives the sums to its first warp. All of the block's threads must
+// call it, and must pass a barrier before they call it again.
+template <bool Gas>
+VCGPU_INLINE Counts count_as_block(const PackedLayout& graph, const u32* spins, u64 sweep,
+                                   bool soft, Share share) {
+  __shared__ u32 by_thread[3][kMostThreads];
+  const bool look = is_look(sweep);
+  const UncoveredEdges edges{spins, graph.at(graph.tails), graph.at(graph.heads)};
+  const u32 n = graph.vertices;
+  by_thread[0][threadIdx.x] = count_as_warp(edges, soft ? graph.edges() : 0, share);
+  if (Gas) by_thread[1][threadIdx.x] = count_as_warp(UncoveredVertices{spins}, n, share);
+  if (look) by_thread[2][threadIdx.x] = count_as_warp(Differences{spins}, n, share);
   __syncthreads();
-  u32 total = 0;
+  Counts total{};
   if (threadIdx.x >= Warp::kLanes) return total;
   for (u32 thread = threadIdx.x; thread < blockDim.x; thread += Warp::kLanes) {
-    total += by_thread[thread];
+    total.energy += by_thread[0][thread];
+    if (Gas) total.uncovered += by_thread[1][thread];
+    if (look) total.differences += by_thread[2][thread];
   }
   return total;
 }
 
-// Lane r brings replica r's energy. Gives the replicas that set a record.
-VCGPU_INLINE u32 record_as_warp(u32 found, u32* energy, u32* lowest) {
-  energy[Warp::lane()] = found;
-  return Warp::vote(sets_record(found, lowest[Warp::lane()]));
+// Stores the lanes' counts, and gives the replicas that set a record.
+template <bool Gas>
+VCGPU_INLINE u32 record_as_warp(Counts own, u32 vertices, Readings& found, u32* lowest) {
+  const int lane = Warp::lane();
+  found.energy[lane] = own.energy;
+  if (Gas) found.uncovered[lane] = own.uncovered;
+  if (lane % 2 == 0) found.differences[lane / 2] = own.differences;
+  return Warp::vote(sets_record(score(Gas, vertices, own.energy, own.uncovered), lowest[lane]));
 }
 
-VCGPU_INLINE void carry_share(const PackedLayout& graph, const u32* spins, u32 improved, u32* best,
-                              u32* next, Share share) {
+// The last stage. `visits` is null unless they are to be counted now.
+template <bool Gas>
+VCGPU_INLINE void finish_share(const PackedLayout& graph, const u32* spins, u32 improved, u32* best,
+                               u32* next, u32* visits, Share share) {
+  if (Gas && !improved && !visits) return;
   for (u32 slot = share.first; slot < graph.vertices; slot += share.stride) {
-    carry_over(spins, improved, graph.at(graph.source), slot, 1, best, next);
+    if (improved) keep_best(spins, improved, slot, 1, best);
+    if (!Gas) carry_over(spins, graph.at(graph.source), slot, 1, next);
+    if (visits) count_visits(spins, graph.vertices, slot, 1, visits);
   }
 }
 

@@ -13,16 +13,30 @@ struct NoLedger {
   VCGPU_INLINE void add(const V (&)[Planes], V, V) {}
 };
 
+// For a few single swaps, which would not repay settling a Ledger.
+struct DirectLedger {
+  u32* energy;
+
+  template <int Planes>
+  VCGPU_INLINE void add(const u32 (&change)[Planes], u32 negative, u32 accepted) {
+    for (; accepted; accepted &= accepted - 1) {
+      const int r = lowest_bit(accepted);
+      energy[r] -= (negative >> r & 1) << Planes;
+      for (int b = 0; b < Planes; ++b) {
+        energy[r] += (change[b] >> r & 1) << b;
+      }
+    }
+  }
+};
+
 // Bit-sliced sums in two's complement, for each lane and replica.
 class Ledger {
  public:
   VCGPU_INLINE explicit Ledger(u32* energy) : energy_(energy) {}
 
   // `change` has the low digits, and `negative` all the others. Degrees are at most kMostLedgered.
-  // A single swap goes into the first lane.
-  template <class V, int Planes>
-  VCGPU_INLINE void add(const V (&change)[Planes], V negative, V swapped) {
-    const Lanes accepted{swapped};
+  template <int Planes>
+  VCGPU_INLINE void add(const Lanes (&change)[Planes], Lanes negative, Lanes accepted) {
     if ((reach_ += 1 << Planes) >> (kPlanes - 1)) settle(), reach_ = 1 << Planes;
     Lanes carry{};
     VCGPU_UNROLL for (int b = 0; b < kPlanes; ++b) {

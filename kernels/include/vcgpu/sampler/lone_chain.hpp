@@ -58,6 +58,56 @@ VCGPU_INLINE void swap_cells_in_class(const Layout& layout, const Word& word, u8
   }
 }
 
+template <int Planes>
+VCGPU_INLINE Tally<Lanes, Planes> count_in(Lanes cell) {
+  Tally<Lanes, Planes> count;
+  VCGPU_UNROLL
+  for (int b = 0; b < Planes; ++b) {
+    count.plane[b] = cell >> (b + 1);
+  }
+  return count;
+}
+
+// The same stage for the gas, on at most 64 consecutive ranks.
+template <bool Shared>
+VCGPU_INLINE void heat_cells_in_class(const Layout& layout, const Word& word, u8* cells, u64 sweep,
+                                      u32 colour, u32 rank, u32 n, Lanes& energy) {
+  using Ops = LaneOps<Lanes>;
+  const Side* sides = layout.sides + 2 * colour;
+  const u32 fewer = smaller(n, sides[0].slots - rank);
+  u64 flipped[2] = {};
+  for (u32 i = 0; i < n; i += kLanes) {
+    const u32 slot = sides[1].first_slot + rank + i;
+    const Lanes a = Ops::widen(cells + sides[0].first_slot + rank + i);
+    const Lanes b = Ops::widen(cells + slot);
+    const Both<Lanes> cell{a, b};
+    const Both<Lanes> in_use{(Ops::indices() + i - fewer) >> 31, (Ops::indices() + i - n) >> 31};
+    const auto with = [&](auto first, auto second) VCGPU_LAMBDA {
+      const Both<decltype(first)> count{first, second};
+      return flips(count, cell, in_use, word, Ops::indices() + slot, sweep);
+    };
+    Both<Lanes> flip;
+    if (word.odds[kHard]) {
+      flip = with(Blocked<Lanes>{(1 - a) >> 31}, Blocked<Lanes>{(1 - b) >> 31});
+    } else if (Ops::any((a | b) >> 4) || word.odds[kWindow] > 7) {
+      flip = with(count_in<8>(a), count_in<8>(b));
+    } else {
+      flip = with(count_in<3>(a), count_in<3>(b));
+    }
+    VCGPU_UNROLL
+    for (u32 s = 0; s < 2; ++s) {
+      const Lanes turn = Lanes{} - (cell.side[s] & 1);
+      energy += (((cell.side[s] >> 1) ^ turn) - turn) & (Lanes{} - flip.side[s]);
+      flipped[s] |= u64(Ops::low_bits(flip.side[s])) << i;
+    }
+  }
+  for (u32 s = 0; s < 2; ++s) {
+    for (u64 rest = flipped[s]; rest; rest &= rest - 1) {
+      flip_cell<Shared>(layout, cells, {sides[s], rank + lowest_bit(rest)});
+    }
+  }
+}
+
 // Stage 2.
 VCGPU_INLINE void swap_cells_freely(const Layout& layout, const Word& word, u8* cells, u64 sweep,
                                     const FreePair& pair, u32& energy) {

@@ -2,12 +2,12 @@
 // A call covers n <= kLanes consecutive items.
 #pragma once
 
+#include "census.hpp"
+#include "heat_bath.hpp"
 #include "swap.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
-
-constexpr int kMostPlanes = kOddsPerWord / 64;
 
 // How far the second side of a class is turned against the first, in this sweep.
 VCGPU_INLINE u32 class_shift(const Layout& layout, u64 seed, u64 sweep, u32 colour) {
@@ -72,51 +72,9 @@ VCGPU_INLINE void swap_freely(const Layout& layout, const Word& word, u64 sweep,
   word.spins[i] = a ^ swapped, word.spins[j] = b ^ swapped;
 }
 
-constexpr u32 kMostEdgeLoads = 255;
-
-// Stage 3, unless a ledger was kept: adds to each replica's energy its uncovered edges among first,
-// first + stride, ... That must come to at most kMostEdgeLoads loads. Warps use `count_as_warp`.
-VCGPU_INLINE void count_uncovered(const u32* spins, const u32* tails, const u32* heads, u32 first,
-                                  u32 stride, u32 end, u32* energy) {
+// After the census: copies the spins into the other layout's order. The gas needs only one layout.
+VCGPU_INLINE void carry_over(const u32* spins, const u32* source, u32 slot, u32 n, u32* next) {
   using Ops = LaneOps<Lanes>;
-  Tally<Lanes, 8> tally{};
-  for (u32 e = first; e < end; e += stride) {
-    const u32 n = smaller(u32(kLanes), end - e);
-    tally.add(Ops::gather(spins, tails + e, n) & Ops::gather(spins, heads + e, n));
-  }
-  // Two replicas at a time, in the halves of a word.
-  for (u32 r = 0; r < 16; ++r) {
-    Lanes counts{};
-    VCGPU_UNROLL for (int b = 0; b < 8; ++b) counts |= (tally.plane[b] >> r & 0x10001u) << b;
-    const u32 both = Ops::sum(counts);
-    if (both & 0xFFFF) fetch_add(energy + r, both & 0xFFFF);
-    if (both >> 16) fetch_add(energy + r + 16, both >> 16);
-  }
-}
-
-VCGPU_INLINE bool sets_record(u32 energy, u32& lowest) {
-  if (energy >= lowest) return false;
-  lowest = energy;
-  return true;
-}
-
-// Stage 4, one call for a word: lowers the records, and returns the replicas that set one.
-VCGPU_INLINE u32 update_records(const u32* energy, u32* lowest) {
-  u32 improved = 0;
-  for (u32 r = 0; r < kReplicasPerWord; ++r) {
-    if (sets_record(energy[r], lowest[r])) improved |= 1u << r;
-  }
-  return improved;
-}
-
-// Stage 5: keeps the spins of those replicas, and copies all spins into the other layout's order.
-VCGPU_INLINE void carry_over(const u32* spins, u32 improved, const u32* source, u32 slot, u32 n,
-                             u32* best, u32* next) {
-  using Ops = LaneOps<Lanes>;
-  if (improved) {
-    const Lanes kept = Ops::load(best + slot, n) & ~improved;
-    Ops::store(best + slot, kept | (Ops::load(spins + slot, n) & improved), n);
-  }
   Ops::store(next + slot, Ops::gather(spins, source + slot, n), n);
 }
 

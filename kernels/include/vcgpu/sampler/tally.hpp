@@ -20,6 +20,39 @@ struct Tally {
       ones = carry;
     }
   }
+
+  static VCGPU_INLINE Tally all(u32 value) {
+    Tally same;
+    VCGPU_UNROLL
+    for (int b = 0; b < Planes; ++b) {
+      same.plane[b] = V{} - (value >> b & 1);
+    }
+    return same;
+  }
+
+  // Subtracts in two's complement, and gives the replicas in which the result is negative.
+  VCGPU_INLINE V subtract(const Tally& other) {
+    V borrow{};
+    VCGPU_UNROLL
+    for (int b = 0; b < Planes; ++b) {
+      const V unequal = plane[b] ^ other.plane[b];
+      plane[b] = unequal ^ borrow;
+      borrow = (unequal & other.plane[b]) | (~unequal & borrow);
+    }
+    return borrow;
+  }
+
+  // Negates the chosen replicas' values, and gives those that became negative.
+  VCGPU_INLINE V negate(V chosen) {
+    V seen{};
+    VCGPU_UNROLL
+    for (int b = 0; b < Planes; ++b) {
+      const V digit = plane[b];
+      plane[b] ^= seen;
+      seen |= digit & chosen;
+    }
+    return seen;
+  }
 };
 
 // Consecutive vertices of one side, from its `rank`-th on.
@@ -41,11 +74,10 @@ struct Run {
 
 #ifndef VCGPU_DEVICE
 
-template <class V, int Planes>
+template <class V, class Count>
 VCGPU_INLINE void tally_neighbours(const Layout& layout, const u32* spins, const Run& first,
-                                   const Run& second, u32 n, V wanted, Tally<V, Planes>& a,
-                                   Tally<V, Planes>& b) {
-  const auto add_rows = [&](const Run& run, Tally<V, Planes>& tally) VCGPU_LAMBDA {
+                                   const Run& second, u32 n, V wanted, Count& a, Count& b) {
+  const auto add_rows = [&](const Run& run, Count& tally) VCGPU_LAMBDA {
     const u32* start = layout.row_start + run.side.first_row;
     for (u32 j = 0; j < run.side.rows; ++j) {
       const u32 length = start[j + 1] - start[j];
@@ -91,8 +123,8 @@ struct RowBatch {
       seen[k] = spins[has(k) ? seen[k] : own_slot];
     }
   }
-  template <int Planes>
-  VCGPU_INLINE void add_to(Tally<u32, Planes>& tally) const {
+  template <class Count>
+  VCGPU_INLINE void add_to(Count& tally) const {
     VCGPU_UNROLL
     for (u32 k = 0; k < Rows; ++k) {
       tally.add(has(k) ? seen[k] : 0);
@@ -100,11 +132,10 @@ struct RowBatch {
   }
 };
 
-template <int Planes>
+template <class Count>
 VCGPU_INLINE void tally_neighbours(const Layout& layout, const u32* spins, const Run& first,
-                                   const Run& second, u32, u32, Tally<u32, Planes>& a,
-                                   Tally<u32, Planes>& b) {
-  constexpr u32 kRows = Planes <= 3 ? 4 : 8;
+                                   const Run& second, u32, u32, Count& a, Count& b) {
+  constexpr u32 kRows = sizeof(Count) <= 3 * sizeof(u32) ? 4 : 8;
   for (u32 row = 0;; row += kRows) {
     RowBatch<kRows> of_first(layout, first, row);
     RowBatch<kRows> of_second(layout, second, row);

@@ -1,0 +1,73 @@
+"""Values with their errors for several graphs at once, from independent cells of a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The first axis is the graph. `deviations` has a last axis more: what each cell added to the
+    value. They sum to zero, and show how the noise of one value goes with that of another.
+    """
+
+    value: Floats
+    error: Floats
+    deviations: Floats
+
+    @classmethod
+    def of(cls, value: Floats, deviations: Floats, least_error: float = 0.0) -> "Spread":
+        return cls(value, np.maximum(np.sqrt(variance_from(deviations)), least_error), deviations)
+
+    @classmethod
+    def plain(cls, value: ArrayLike, error: ArrayLike = 0.0) -> "Spread":
+        values = np.asarray(value, float)
+        return cls(values, np.broadcast_to(error, values.shape), np.zeros((*values.shape, 0)))
+
+    def scaled(self, factor: float, offset: float = 0.0) -> "Spread":
+        return Spread(
+            offset + factor * self.value, abs(factor) * self.error, factor * self.deviations
+        )
+
+    def plus_independent(self, other: "Spread") -> "Spread":
+        cells = np.concatenate([self.deviations, other.deviations], axis=-1)
+        return Spread(self.value + other.value, np.hypot(self.error, other.error), cells)
+
+    def packed(self) -> Floats:
+        return np.concatenate([self.value[..., None], self.error[..., None], self.deviations], -1)
+
+    @classmethod
+    def unpacked(cls, array: Floats) -> "Spread":
+        return cls(array[..., 0], array[..., 1], array[..., 2:])
+
+
+def variance_from(deviations: Floats) -> Floats:
+    """Of the value that they belong to. It is unknown with one cell."""
+    cells = deviations.shape[-1]
+    return np.square(deviations).sum(axis=-1) * (cells / (cells - 1) if cells != 1 else np.nan)
+
+
+def jackknife(statistic: Callable[[Floats], Floats], sums: Floats, least_error: float) -> Spread:
+    """`statistic` is a function of means. `sums` is (counts and then sums, graphs, cells).
+
+    Leaving out each cell in turn gives the error, and removes the bias of order 1 / cells. The
+    weights are those of Busing, Meijer and van der Leeden (1999) for cells of unequal size.
+    """
+    total = sums.sum(axis=-1, keepdims=True)
+    share, rest = sums[0] / total[0], total - sums
+    with np.errstate(divide="ignore", invalid="ignore"):
+        whole = statistic(total[1:] / total[0])
+        moves = (whole - statistic(rest[1:] / rest[0])) * (1 - share)
+    moves[~np.isfinite(moves)] = 0
+    bias = moves.sum(axis=-1, keepdims=True)
+    return Spread.of((whole + bias)[..., 0], moves - share * bias, least_error)
+
+
+def shares(counts: Floats, totals: Floats) -> Spread:
+    """How often each thing was seen. `counts` is (graphs, things, cells), out of `totals`."""
+    value = counts.sum(axis=-1) / totals.sum()
+    return Spread.of(value, (counts - value[..., None] * totals) / totals.sum(), 1 / totals.sum())

@@ -1,0 +1,197 @@
+// The stages of stages.hpp. Like isa.cpp, this is compiled once for each instruction set, and must
+// include no standard header.
+#define VCGPU_VECTOR_LANES
+
+#include "stages.hpp"
+
+#include "vcgpu/sampler/lone_chain.hpp"
+#include "vcgpu/sampler/sweep.hpp"
+
+namespace vcgpu {
+namespace {
+
+template <int Most>
+struct Planes {
+  static constexpr int most = Most;
+};
+
+// Calls work(planes, ledger), with a ledger if there are energies to keep up.
+template <class Work>
+VCGPU_INLINE void with_ledger(u32* energy, const Work& work) {
+  if (!energy) return work(Planes<kMostPlanes>{}, NoLedger{});
+  Ledger ledger(energy);
+  work(Planes<8>{}, ledger);
+  ledger.settle();
+}
+
+// Calls work(first, n) for a whole range, at most `most` items at a time.
+template <class Work>
+VCGPU_INLINE void each_stretch(Range range, u32 most, const Work& work) {
+  for (u32 first = range.begin; first < range.end; first += most) {
+    work(first, smaller(most, range.end - first));
+  }
+}
+
+// Later ranks have lower degrees, so alternate strips balance the members better than halves.
+template <class Work>
+VCGPU_INLINE void each_strip(u32 ranks, const ClassShare& share, const Work& work) {
+  const u32 strip = share.members == 1 ? ranks : 512;
+  for (u32 begin = share.member * strip; begin < ranks; begin += share.members * strip) {
+    work(Range{begin, smaller(ranks, begin + strip)});
+  }
+}
+
+// Calls work(colour, rank, partner, n) for the share's pairs, at most `most` at a time.
+template <class Work>
+VCGPU_INLINE void each_pairing(const Layout& layout, u64 seed, const ClassShare& share, u32 most,
+                               const Work& work) {
+  for (u32 colour = share.colours.begin; colour < share.colours.end; ++colour) {
+    const u32 partners = layout.sides[2 * colour + 1].slots;
+    const u32 shift = class_shift(layout, seed, share.sweep, colour);
+    each_strip(layout.sides[2 * colour].slots, share, [&](Range strip) VCGPU_LAMBDA {
+      for (u32 rank = strip.begin, n; rank < strip.end; rank += n) {
+        const u32 partner = rank + shift - (rank + shift >= partners ? partners : 0);
+        n = smaller(most, smaller(strip.end - rank, partners - partner));
+        work(colour, rank, partner, n);
+      }
+    });
+  }
+}
+
+// Calls work(colour, rank, n) for the share's ranks, at most `most` at a time.
+template <class Work>
+VCGPU_INLINE void each_rank(const Layout& layout, const ClassShare& share, u32 most,
+                            const Work& work) {
+  for (u32 colour = share.colours.begin; colour < share.colours.end; ++colour) {
+    each_strip(layout.sides[2 * colour + 1].slots, share, [&](Range strip) VCGPU_LAMBDA {
+      each_stretch(strip, most, [&](u32 rank, u32 n) VCGPU_LAMBDA { work(colour, rank, n); });
+    });
+  }
+}
+
+VCGPU_OUTLINE void swap_classes(const Layout& layout, const Word& word, const ClassShare& share,
+                                u32* energy) {
+  with_ledger(energy, [&](auto planes, auto&& ledger) {
+    each_pairing(layout, word.seed, share, kLanes, [&](u32 colour, u32 rank, u32 partner, u32 n) {
+      const Run first{layout.sides[2 * colour], rank};
+      const Run second{layout.sides[2 * colour + 1], partner};
+      swap_in_class<decltype(planes)::most>(layout, word, share.sweep, first, second, n, ledger);
+    });
+  });
+}
+
+VCGPU_OUTLINE void heat_classes(const Layout& layout, const Word& word, const ClassShare& share,
+                                u32* energy) {
+  with_ledger(energy, [&](auto planes, auto&& ledger) {
+    each_rank(layout, share, kLanes, [&](u32 colour, u32 rank, u32 n) {
+      heat_in_class<decltype(planes)::most>(layout, word, share.sweep, colour, rank, rank, n,
+                                            ledger);
+    });
+  });
+}
+
+void update_classes(const Layout& layout, const Word& word, const ClassShare& share, u32* energy) {
+  (share.gas ? heat_classes : swap_classes)(layout, word, share, energy);
+}
+
+void swap_in_turn(const Layout& layout, const Word& word, const FreeSwaps& swaps, u32* energy) {
+  u32 unwanted[kReplicasPerWord] = {};
+  for (u32 turn = 0; turn < swaps.turns; ++turn) {
+    swap_freely<kMostPlanes>(layout, word, swaps.sweep, swaps.vertices, swaps.loose,
+                             swaps.loose_count, turn, DirectLedger{energy ? energy : unwanted});
+  }
+}
+
+template <bool Shared>
+VCGPU_OUTLINE u32 update_cells_as(const Layout& layout, const Word& word, const ClassShare& share,
+                                  u8* cells) {
+  Lanes change{};
+  if (share.gas) {
+    each_rank(layout, share, 64, [&](u32 colour, u32 rank, u32 n) {
+      heat_cells_in_class<Shared>(layout, word, cells, share.sweep, colour, rank, n, change);
+    });
+  } else {
+    each_pairing(layout, word.seed, share, 64, [&](u32 colour, u32 rank, u32 partner, u32 n) {
+      swap_cells_in_class<Shared>(layout, word, cells, share.sweep, colour, rank, partner, n,
+                                  change);
+    });
+  }
+  return LaneOps<Lanes>::sum(change);
+}
+
+u32 update_cells(const Layout& layout, const Word& word, const ClassShare& share, u8* cells) {
+  if (share.members > 1) return update_cells_as<true>(layout, word, share, cells);
+  return update_cells_as<false>(layout, word, share, cells);
+}
+
+u32 swap_cells_in_turn(const Layout& layout, const Word& word, const FreeSwaps& swaps, u8* cells) {
+  u32 change = 0;
+  for (u32 turn = 0; turn < swaps.turns; ++turn) {
+    const FreePair pair =
+        free_pair(word, swaps.sweep, swaps.vertices, swaps.loose, swaps.loose_count, turn);
+    swap_cells_freely(layout, word, cells, swaps.sweep, pair, change);
+  }
+  return change;
+}
+
+// Adds the count of every `Step`-th bit to the next of `counts`.
+template <u32 Step, class Census>
+VCGPU_INLINE void count_bits(const Census& census, Range range, u32* counts) {
+  constexpr int kPlanes = 8;
+  each_stretch(range, ((1 << kPlanes) - 1) * kLanes, [&](u32 first, u32 items) VCGPU_LAMBDA {
+    Tally<Lanes, kPlanes> tally{};
+    each_stretch({first, first + items}, kLanes,
+                 [&](u32 item, u32 n) VCGPU_LAMBDA { tally.add(census.at(item, n)); });
+    // Two replicas at a time, in the halves of a word.
+    for (u32 r = 0; r < 16; r += Step) {
+      Lanes sums{};
+      VCGPU_UNROLL
+      for (int b = 0; b < kPlanes; ++b) {
+        sums |= (tally.plane[b] >> r & 0x10001u) << b;
+      }
+      const u32 both = LaneOps<Lanes>::sum(sums);
+      if (both & 0xFFFF) fetch_add(counts + r / Step, both & 0xFFFF);
+      if (both >> 16) fetch_add(counts + (r + 16) / Step, both >> 16);
+    }
+  });
+}
+
+void count_energy(const u32* spins, const u32* tails, const u32* heads, Range edges,
+                  Readings& found) {
+  count_bits<1>(UncoveredEdges{spins, tails, heads}, edges, found.energy);
+}
+
+void count_uncovered(const u32* spins, Range slots, Readings& found) {
+  count_bits<1>(UncoveredVertices{spins}, slots, found.uncovered);
+}
+
+void count_differences(const u32* spins, Range slots, Readings& found) {
+  count_bits<2>(Differences{spins}, slots, found.differences);
+}
+
+void visit_range(const u32* spins, u32 vertices, Range slots, u32* visits) {
+  each_stretch(slots, kLanes,
+               [&](u32 slot, u32 n) { count_visits(spins, vertices, slot, n, visits); });
+}
+
+void keep_range(const u32* spins, u32 improved, Range slots, u32* best) {
+  each_stretch(slots, kLanes, [&](u32 slot, u32 n) { keep_best(spins, improved, slot, n, best); });
+}
+
+void carry_range(const u32* spins, const u32* source, Range slots, u32* next) {
+  each_stretch(slots, kLanes, [&](u32 slot, u32 n) { carry_over(spins, source, slot, n, next); });
+}
+
+void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
+  each_stretch({0, vertices}, kLanes,
+               [&](u32 slot, u32 n) { trade_replicas(a, b, mask, slot, n); });
+}
+
+}  // namespace
+
+const SamplerStages VCGPU_STAGES = {update_classes,     swap_in_turn, update_cells,
+                                    swap_cells_in_turn, count_energy, count_uncovered,
+                                    count_differences,  visit_range,  keep_range,
+                                    carry_range,        trade_range};
+
+}  // namespace vcgpu

@@ -1,0 +1,46 @@
+"""The probabilities that the kernels draw with, as `odds` in layout.hpp."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vcgpu.kernels.sampler.layouts import Words
+from vcgpu.kernels.sampler.programs import PLANES
+
+IN_USE = 64 * (PLANES[-1] + 4) + 1  # kInUse
+_WINDOW_WIDTH, _LAST_WINDOW = 4, 255
+
+
+@dataclass(frozen=True)
+class Bath:
+    """A state weighs exp(mu U - H / T), with U uncovered vertices. Without mu, U is fixed."""
+
+    T: float
+    mu: float | None = None
+
+    def cost(self, edges: int) -> float:
+        return edges / self.T if self.T else math.inf if edges else 0.0
+
+
+def odds_table(bath: Bath) -> Words:
+    fixed = [_fixed(math.exp(-bath.cost(2**plane))) for plane in range(PLANES[-1])]
+    mu = bath.mu or 0.0
+    window = min(_LAST_WINDOW, max(0, math.floor(mu * bath.T) - 1))
+    fixed += [_logistic(mu - bath.cost(window + k)) for k in range(_WINDOW_WIDTH)]
+    digits = np.unpackbits(np.array([*fixed, 0], ">u8").view(np.uint8))
+    table = digits.astype(np.uint32) * np.uint32(0xFFFFFFFF)
+    table[IN_USE - 1], table[IN_USE + 1] = window, bath.T == 0
+    table[IN_USE + 3 :][: 2 * _WINDOW_WIDTH] = np.array(fixed[-_WINDOW_WIDTH:], ">u8").view(">u4")
+    return table
+
+
+def _fixed(probability: float) -> int:
+    return min(int(probability * 2.0**64), 2**64 - 1)
+
+
+def _logistic(log_odds: float) -> int:
+    """From the smaller of the two probabilities, which a float holds to more digits."""
+    odds = math.exp(-abs(log_odds))
+    smaller = _fixed(odds / (1 + odds))
+    return smaller if log_odds < 0 else 2**64 - 1 - smaller
