@@ -5,6 +5,7 @@ python -m benchmarks.error_bars [--seeds 100] [--only NAME]
 
 import argparse
 import functools
+import itertools
 import logging
 import math
 import multiprocessing
@@ -83,19 +84,66 @@ def instability(seed: int) -> Trial:
     yield "x_unstable", result.x_unstable, density_evolution.unstable_fraction(3, 0)
 
 
+_SAMPLED = "x", "energy", "specific_heat", "overlap", "susceptibility", "binder", "entropy"
+
+
 @functools.cache
-def _exact_energy(T: float) -> float:
-    return float(np.dot(*oracles.gibbs(20, _graph().edges, 10, T)[1:]) / 20)
+def _enumerated(graph: Any, T: float, mu: float | None) -> dict[str, Any]:
+    n, edges = graph.vertices, graph.edges
+    if mu is None:
+        return oracles.observables(n, oracles.gibbs(n, edges, n // 2, T), T)
+    return oracles.observables(n, oracles.hard_core(n, edges, mu, T), T)
 
 
+@functools.cache
 def _graph() -> Any:
-    return vcgpu.generate(20, 2.0).graph
+    return vcgpu.generate(14, 2.0).graph
+
+
+def _sampled(row: Any, truth: dict[str, Any]) -> Trial:
+    for name in (name for name in _SAMPLED if row.T or name != "energy"):
+        yield name, getattr(row, name) if row.equilibrated else None, truth.get(name, math.nan)
+    if histogram := row.overlap_histogram:
+        q, law = truth["law"]
+        place = int(np.searchsorted(histogram.edges, q[law.argmax()])) - 1
+        peak = law.max() / (histogram.edges[1] - histogram.edges[0])
+        yield "peak of P(q)", histogram.density[place] if row.equilibrated else None, peak
 
 
 def anneal(seed: int, **options: Any) -> Trial:
-    options |= {"x": 0.5, "T": (0.6, 0.4), "check": False, "seed": seed} | ONE_CORE
-    row = vcgpu.anneal(graph=_graph(), **options).temperatures[-1]
-    yield "energy", row.energy if row.equilibrated else None, _exact_energy(row.T)
+    baths = {} if "mu" in options else {"x": 0.5, "T": (0.6, 0.4)}
+    options |= baths | {"check": False, "entropy": True, "marginals": True, "seed": seed}
+    row: Any = vcgpu.anneal(graph=_graph(), **options, **ONE_CORE).temperatures[-1]
+    truth = _enumerated(_graph(), row.T, row.mu)
+    yield from _sampled(row, truth)
+    marginal = vcgpu.Estimate(row.covered_probability[0], row.covered_probability_error[0])
+    yield "a marginal", marginal if row.equilibrated else None, truth["marginals"][0]
+
+
+@functools.cache
+def _over_all_graphs() -> dict[str, Any]:
+    every = itertools.combinations(itertools.combinations(range(6), 2), 6)
+    found = [_enumerated(vcgpu.Graph.from_edges(6, edges), 0.5, None) for edges in every]
+    return {name: np.mean([own[name] for own in found], axis=0) for name in found[0]}
+
+
+def anneal_batch(seed: int) -> Trial:
+    options = {"samples": 32, "sweeps": 400, "check": False, "seed": seed} | ONE_CORE
+    yield from _sampled(
+        vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures[0], _over_all_graphs()
+    )
+
+
+def alike_graphs(seed: int) -> Trial:
+    """Perfect matchings differ only in their names, so all of the error is the sampler's noise."""
+    options = {"degree": 1, "samples": 64, "sweeps": 400, "check": False, "seed": seed} | ONE_CORE
+    row = vcgpu.anneal(12, ensemble="regular", x=0.5, T=0.5, **options).temperatures[0]
+    yield from _sampled(row, _enumerated(_matching(), 0.5, None))
+
+
+@functools.cache
+def _matching() -> Any:
+    return vcgpu.Graph.from_edges(12, np.arange(12).reshape(6, 2))
 
 
 def exact_batch(seed: int) -> Trial:
@@ -129,9 +177,12 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "m = 1, degree 50, x = 0.894": (1, complexity),
     "transitions, degree 50": (0.3, glass),
     "transitions, c = 3": (0.6, instability),
-    "anneal, N = 20, 64 replicas": (2, _case(anneal, sweeps=2000)),
-    "anneal, N = 20, 1 replica": (2, _case(anneal, sweeps=20_000, replicas=1)),
-    "anneal, N = 20, tempering": (2, _case(anneal, sweeps=1000, tempering=True)),
+    "anneal, N = 14, 64 replicas": (3, _case(anneal, sweeps=2000)),
+    "anneal, N = 14, 1 replica": (3, _case(anneal, sweeps=20_000, replicas=1)),
+    "anneal, N = 14, tempering": (2, _case(anneal, sweeps=1000, tempering=True)),
+    "anneal, N = 14, the gas": (3, _case(anneal, sweeps=2000, mu=(1, 2))),
+    "anneal, G(6, 6), 32 graphs": (3, anneal_batch),
+    "anneal, 64 perfect matchings": (2, alike_graphs),
     "exact-batch, G(6, 6), 1000 graphs": (10, exact_batch),
 }
 

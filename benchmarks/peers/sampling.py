@@ -1,7 +1,8 @@
 """An attempted spin update at T = 0.25. A peer's time leaves out its set-up; ours includes it.
 
 At β = 5 and a penalty of 0.8 an uncovered edge weighs exp(-4), as at T = 0.25. The peers keep no
-constraint, so vcgpu runs at the cover size where they end, and must find the same energy.
+constraint. The gas at mu = β is their very model, and the swaps run at the cover size where they
+end. Both must find the same energy.
 A penalty of 2 freezes them and can be quicker, so they are given the better of the two times.
 """
 
@@ -42,9 +43,10 @@ def run_peer(sample: Callable[[Any, int], Any]) -> Outcome:
     return Outcome((min(seconds, colder) - set_up) / (SWEEPS * N), answer, remark)
 
 
-def run_ours(replicas: int, theirs: tuple[float, float]) -> Outcome:
+def run_ours(replicas: int, gas: bool, theirs: tuple[float, float]) -> Outcome:
     options = {"sweeps": SWEEPS, "replicas": replicas, "backend": "cpu", "threads": 1}
-    anneal = partial(vcgpu.anneal, N=N, c=C, x=theirs[0], T=1 / (BETA * PENALTY), check=False)
+    size: dict[str, Any] = {"mu": BETA} if gas else {"x": theirs[0]}
+    anneal = partial(vcgpu.anneal, N=N, c=C, **size, T=1 / (BETA * PENALTY), check=False)
     seconds, result = timed(partial(anneal, **options))
     (found,) = result.temperatures
     effective = replicas * SWEEPS / (2 * found.autocorrelation_time * seconds)
@@ -60,6 +62,8 @@ def agree(theirs: tuple[float, float], ours: float) -> bool:
 
 _PEERS = {"dwave-samplers": partial(run_peer, dwave), "openjij": partial(run_peer, openjij)}
 CONTESTS = (
-    Contest("sampler, one replica", 2, _PEERS, partial(run_ours, 1), agree),
-    Contest("sampler, each of 64 replicas", 20, _PEERS, partial(run_ours, 64), agree),
+    Contest("gas, one replica", 2, _PEERS, partial(run_ours, 1, True), agree),
+    Contest("gas, each of 64 replicas", 20, _PEERS, partial(run_ours, 64, True), agree),
+    Contest("swaps, one replica", 2, _PEERS, partial(run_ours, 1, False), agree),
+    Contest("swaps, each of 64 replicas", 20, _PEERS, partial(run_ours, 64, False), agree),
 )

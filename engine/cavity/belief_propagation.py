@@ -34,11 +34,13 @@ class BeliefPropagation:
         self.mu = math.log(self.target / (1 - self.target)) if self.target else 0.0
         self._step = _STEP / max(1.0, math.sqrt(self._sender.size / self.vertices) / 3)
 
-    def solve(self, temperature: float, mu: float | None = None) -> Bethe | None:
-        """None if the messages do not settle."""
+    def solve(
+        self, temperature: float, mu: float | None = None, tolerance: float = 0
+    ) -> Bethe | None:
+        """None if the messages do not settle. The default tolerance is far below BP's own error."""
         b = math.exp(-1 / temperature) if temperature else 0.0
         self.mu = self.mu if mu is None else mu
-        tolerance = min(1e-7, 0.02 / self.vertices)  # far below BP's own error, of order 1 / N
+        tolerance = tolerance or min(1e-7, 0.02 / self.vertices)
         record, waited = math.inf, 0
         while waited < _PATIENCE:
             change, uncovered, q = self._iterate(b)

@@ -26,9 +26,12 @@ class Plan:
         """For the inner steps of a larger job, whose warnings and progress would only confuse."""
         return replace(self, report=Report(logged=False))
 
-    def large_enough(self, degrees: Degrees) -> "Plan":
+    @staticmethod
+    def least_population(degrees: Degrees, wanted: int) -> int:
         """With fewer members than this, the bias would be as large as the noise."""
         least = max(_MEMBERS_FOR_AN_INPUT * degrees.excess().mean, 8 * degrees.largest, 1)
-        if least <= self.population:
-            return self
-        return replace(self, population=1 << math.ceil(math.log2(least)))
+        return wanted if least <= wanted else 1 << math.ceil(math.log2(least))
+
+    def large_enough(self, degrees: Degrees) -> "Plan":
+        least = self.least_population(degrees, self.population)
+        return self if least == self.population else replace(self, population=least)

@@ -228,10 +228,11 @@ class ReplicaSymmetric:
             parts.append(populations.run(min(max(4, done), sweeps - done)))
             growth = np.hstack([part.growth for part in parts])
             size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
-            done, followed = growth.shape[1], max(2, int(np.sum(size > math.log(1e-3))))
+            done, followed = growth.shape[1], max(3, int(np.sum(size > math.log(1e-3))))
         populations.switch(FIELDS)
         found = Averages(*np.concatenate([part.statistics for part in parts], axis=2))
-        return found, growth[:, min(followed // 2, _PROBE_BURN_IN) : followed].mean(axis=1)
+        settled = min(max(2, followed // 2), _PROBE_BURN_IN, done - 1)
+        return found, growth[:, settled:followed].mean(axis=1)
 
     def histogram(self) -> Histogram:
         logs = [np.log(sites + _TINY) + at.mu[:, None] for sites, at in self.populations.sites]

@@ -11,6 +11,7 @@ from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.belief_propagation import BeliefPropagation, Bethe
 from vcgpu.engine.cavity.glass import RS_PHASES, diagnose
+from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
@@ -24,7 +25,10 @@ from vcgpu.kernels.sampler.odds import Bath
 
 _SIGMAS = 4.0
 _MEMBERS = 16_384
-_SMALL_GRAPHS, _SMALL_SIZE = 24, 600
+_DENSE = 16  # a mean excess degree. Past it a member costs more, and averages over more
+_DENSE_MEMBERS, _DENSE_SWEEPS = 1024, 32
+_SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
+_SPREAD_TOLERANCE = 3e-5  # of BP on the small graphs, far below their spread
 
 
 @dataclass(frozen=True)
@@ -95,10 +99,13 @@ class Check:
         expected, baths = self._of_ensemble(random), self.settings.baths
         advance = self.report.stage("belief propagation", len(baths))
         propagation = BeliefPropagation(graph, self._covered)
-        small = self._small_graphs() if any(reference.rs_holds for reference in expected) else []
+        regular = self.source.ensemble.degrees.is_regular  # then BP gives all graphs one value
+        small = self._small_graphs() if not regular and any(r.rs_holds for r in expected) else []
         found = []
         for bath, reference in zip(baths, expected, strict=True):
-            spread = _spread(small, bath, graph.vertices) if reference.rs_holds else None
+            spread = None
+            if reference.rs_holds:
+                spread = 0.0 if regular else _spread(small, bath, graph.vertices)
             bethe = propagation.solve(bath.T, bath.mu)
             found.append(replace(reference, bethe=bethe, graph_spread=spread, random=random))
             advance(1)
@@ -123,7 +130,10 @@ class Check:
         where = replace(self.where, backend="auto") if self.where.backend == "cuda" else self.where
         try:
             check_degrees(degrees)
-            settings = PopulationSettings(_MEMBERS, None, self.seed)
+            size: tuple[int, int | None] = _MEMBERS, None
+            if degrees.excess().mean > _DENSE:
+                size = Plan.least_population(degrees, _DENSE_MEMBERS), _DENSE_SWEEPS
+            settings = PopulationSettings(*size, self.seed)
             plan = settings.plan(where, self.report, degrees, len(baths)).silent()
             solver = rs_solver(plan, degrees)
             advance = self.report.stage("population dynamics", len(baths))
@@ -139,7 +149,8 @@ class Check:
 
     def _small_graphs(self) -> list[BeliefPropagation]:
         n, ensemble, covered = self.source.vertices, self.source.ensemble, self._covered
-        size = min(n, max(_SMALL_SIZE, 4 * ensemble.degrees.largest))
+        cheap = min(_SMALL_SIZE, round(_SMALL_EDGES / max(ensemble.c, 1)))
+        size = min(n, 2 * max(cheap // 2, ensemble.degrees.largest))
         share = None if covered is None else min(size - 1, max(1, round(covered / n * size)))
         try:
             graphs = [ensemble.graph(size, self.seed, 2**62 + i) for i in range(_SMALL_GRAPHS)]
@@ -150,7 +161,7 @@ class Check:
 
 def _spread(small: Sequence[BeliefPropagation], bath: Bath, n: int) -> float | None:
     """The spread of BP's value over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
-    solutions = (propagation.solve(bath.T, bath.mu) for propagation in small)
+    solutions = (propagation.solve(bath.T, bath.mu, _SPREAD_TOLERANCE) for propagation in small)
     values = np.array([getattr(bethe, judged_quantity(bath)) for bethe in solutions if bethe])
     if values.size < _SMALL_GRAPHS // 2:
         return None
