@@ -21,6 +21,7 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/sampler/layout.cpp
   kernels/cpu/sampler/lone_chain.cpp
   kernels/cpu/sampler/sweeps.cpp
+  kernels/cpu/single_graph/cells.cpp
   kernels/cpu/single_graph/circuits.cpp
   kernels/cpu/single_graph/covers.cpp
   kernels/cpu/single_graph/fields.cpp

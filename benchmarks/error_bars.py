@@ -124,7 +124,9 @@ def anneal(seed: int, **options: Any) -> Trial:
 def _over_all_graphs() -> dict[str, Any]:
     every = itertools.combinations(itertools.combinations(range(6), 2), 6)
     found = [_enumerated(vcgpu.Graph.from_edges(6, edges), 0.5, None) for edges in every]
-    return {name: np.mean([own[name] for own in found], axis=0) for name in found[0]}
+    means = {name: np.mean([own[name] for own in found], axis=0) for name in found[0]}
+    weights = [own["susceptibility"] ** 2 for own in found]
+    return means | {"binder": np.average([own["binder"] for own in found], weights=weights)}
 
 
 def anneal_batch(seed: int) -> Trial:

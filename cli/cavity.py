@@ -140,6 +140,9 @@ def phase_diagram(
     ensemble: o.EnsembleName = None,
     degree_distribution: o.DegreeFile = None,
     degrees_of: o.DegreesOf = None,
+    clique_size: o.CliqueSize = None,
+    format: o.Format = None,
+    columns: o.Columns = None,
     seed: o.Seed = 0,
     *,
     running: o.Running,
@@ -149,5 +152,6 @@ def phase_diagram(
     return vcgpu.phase_diagram(
         o.numbers(c, "--c"), x=x, T=o.numbers(T, "--T"), population=population,
         degree=o.numbers(degree, "--degree"), ensemble=ensemble,
-        degree_distribution=degree_distribution, degrees_of=degrees_of, seed=seed, **running,
+        degree_distribution=degree_distribution, degrees_of=degrees_of,
+        clique_size=clique_size, format=format, columns=columns, seed=seed, **running,
     )  # fmt: skip

@@ -39,7 +39,8 @@ def render(result: "Result", body: Lines) -> str:
     elif p.get("graph"):
         facts.append(p["graph"])
     facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
-    lines = [f"{result.command}: {', '.join(facts)}", *body]
+    read = [f"Read as {result.reading}."] if result.reading else []
+    lines = [f"{result.command}: {', '.join(facts)}", *read, *body]
     why = f", because {result.backend.reason}" if result.backend.reason else ""
     lines.append(f"{result.seconds:.2f} s on {result.backend}{why}")
     return "\n".join(map(printable, lines))

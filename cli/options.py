@@ -35,11 +35,25 @@ def count(name: str, help: str, **more: Any) -> Any:
 Progress = Callable[[str, int, int], None] | None
 Seed = Annotated[int, typer.Option(help="Of all random numbers.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="CPU threads.", show_default="all")]
-EnsembleName = Annotated[str | None, typer.Option(help="gnm, gnp or regular.", show_default="gnm")]
+EnsembleName = Annotated[
+    str | None, typer.Option(help="gnm, gnp, regular or cliques.", show_default="gnm")
+]
 DegreeFile = Annotated[
     Path | None, typer.Option(help="A file with a degree and its weight on each line.")
 ]
 DegreesOf = Annotated[Path | None, typer.Option(help="Take the degree distribution of this graph.")]
+CliqueSize = Annotated[int | None, typer.Option(help="From 2 to 8, with --ensemble cliques.")]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        help="Of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, pace, "
+        "dimacs, metis, mtx, graph6, sparse6, graphml, gml, pajek or json.",
+        show_default="by content",
+    ),
+]
+Columns = Annotated[
+    str | None, typer.Option(help="The two ends in a table of edges: names, or numbers from 1.")
+]
 
 
 class Ensemble(TypedDict):
@@ -48,6 +62,9 @@ class Ensemble(TypedDict):
     ensemble: EnsembleName
     degree_distribution: DegreeFile
     degrees_of: DegreesOf
+    clique_size: CliqueSize
+    format: Format
+    columns: Columns
     seed: Seed
 
 
@@ -61,13 +78,6 @@ GROUPS = Ensemble, Running
 DEFAULTS = {"seed": 0, "backend": "auto"}  # of their members; the others have None
 GraphFile = Annotated[
     Path | None, typer.Argument(help="A graph file, or - for standard input; or else give --N.")
-]
-Format = Annotated[
-    str | None,
-    typer.Option(
-        help="pace, dimacs, metis, mtx, edges, sized-edges, graph6, sparse6, graphml or gml.",
-        show_default="by content",
-    ),
 ]
 IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
 Generated = Annotated[int | None, count("--N", "Vertices of a generated graph.")]

@@ -57,10 +57,20 @@ def theory(
     x: Annotated[str | None, typer.Option("--x", help="Add the entropies at these x.")] = None,
     trees: Annotated[int, o.count("--trees", "The cluster expansion's largest tree.")] = 7,
     graph: Annotated[Path | None, typer.Option(help="Add Harant's bound for this graph.")] = None,
+    format: o.Format = None,
+    columns: o.Columns = None,
 ) -> "vcgpu.Result":
     """Evaluate the paper's formulas and bounds."""
     cs, degrees = _one_or_several(c, "--c"), _one_or_several(degree, "--degree")
-    return vcgpu.theory(cs, x=_one_or_several(x, "--x"), trees=trees, degree=degrees, graph=graph)
+    return vcgpu.theory(
+        cs,
+        x=_one_or_several(x, "--x"),
+        trees=trees,
+        degree=degrees,
+        graph=graph,
+        format=format,
+        columns=columns,
+    )
 
 
 @command(_claims)

@@ -108,7 +108,6 @@ def anneal(
         Path | None, typer.Option(help="Keep the state in this .npz file, and resume from it.")
     ] = None,
     ignore_loops: o.IgnoreLoops = False,
-    format: o.Format = None,
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
@@ -121,6 +120,6 @@ def anneal(
         N, graph=graph, x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"), samples=samples,
         sweeps=sweeps, replicas=replicas, tempering=tempering, check=check, entropy=entropy,
         marginals=marginals, rows=out is not None and out.suffix.lower() != ".json",
-        checkpoint=checkpoint, ignore_loops=ignore_loops, format=format, index=index,
+        checkpoint=checkpoint, ignore_loops=ignore_loops, index=index,
         **ensemble, **running,
     )  # fmt: skip

@@ -82,7 +82,6 @@ def solve(
         bool, typer.Option("--complement", help="Solve the complement: find a largest clique.")
     ] = False,
     ignore_loops: o.IgnoreLoops = False,
-    format: o.Format = None,
     N: o.Generated = None,
     index: o.Index = 0,
     *,
@@ -93,7 +92,7 @@ def solve(
     """Find a minimum cover of your graph. If time runs out, gives its best and a lower bound."""
     return vcgpu.solve(
         graph, time_limit=time_limit, complement=complement, ignore_loops=ignore_loops,
-        format=format, N=N, index=index, **ensemble, threads=threads, progress=progress,
+        N=N, index=index, **ensemble, threads=threads, progress=progress,
     )  # fmt: skip
 
 
@@ -107,7 +106,6 @@ def count(
     samples: Annotated[int, o.count("--samples", "Draw this many, uniformly.")] = 0,
     time_limit: Annotated[float, typer.Option(help="Seconds before giving up.")] = 60.0,
     ignore_loops: o.IgnoreLoops = False,
-    format: o.Format = None,
     N: o.Generated = None,
     index: o.Index = 0,
     *,
@@ -117,7 +115,7 @@ def count(
     """Count your graph's minimum covers, and find the backbone."""
     return vcgpu.count(
         graph, polynomial=polynomial, covers=covers, samples=samples, time_limit=time_limit,
-        ignore_loops=ignore_loops, format=format, N=N, index=index, **ensemble,
+        ignore_loops=ignore_loops, N=N, index=index, **ensemble,
         progress=progress,
     )  # fmt: skip
 

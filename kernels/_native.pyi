@@ -70,7 +70,17 @@ _Pair = tuple[_Words, _Words]
 
 def scan_fields(
     text: bytes, separators: str, /
-) -> tuple[NDArray[np.int64], _Words, NDArray[np.uint8], bool]: ...
+) -> tuple[NDArray[np.int64], _Words, NDArray[np.uint8]]: ...
+
+_Cells = NDArray[np.int64]
+
+def scan_cells(
+    text: bytes, delimiter: str, /
+) -> tuple[_Cells, _Words, _Words, NDArray[np.uint64], NDArray[np.float64]]: ...
+def number_labels(
+    text: bytes, odd: NDArray[np.uint64], cells: _Cells, /
+) -> tuple[_Cells, _Cells]: ...
+def pack_pairs(pairs: _Cells, first: int, /) -> NDArray[np.uint64]: ...
 def compile_circuit(
     vertices: int,
     edges: _Words,

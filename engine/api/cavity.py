@@ -20,6 +20,7 @@ from vcgpu.engine.cavity.result import (
     TransitionsResult,
 )
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
+from vcgpu.engine.formats.reading import Columns
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.kernels.errors import InputError
 
@@ -41,6 +42,9 @@ def popdyn(
     ensemble: str | None = None,
     degree_distribution: DegreeSource | None = None,
     degrees_of: PathLike | Graph | None = None,
+    clique_size: int | None = None,
+    format: str | None = None,
+    columns: Columns = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -52,11 +56,11 @@ def popdyn(
     `sweeps` sweeps, or by default until the errors meet their targets. With `peaks`, the threshold
     equation is also started from fields on the multiples of 1 / peaks.
     """
-    report, asked = (
-        Report(progress),
-        EnsembleOptions(c, degree, ensemble, degree_distribution, degrees_of),
+    report = Report(progress)
+    asked = EnsembleOptions(
+        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
     )
-    chosen = asked.checked(report.warn)
+    chosen = asked.checked(report)
     check_degrees(chosen.degrees)
     checks.at_most_one(x=x, mu=mu, peaks=peaks)
     peaks = None if peaks is None else checks.integer("peaks", peaks, 2, 1024)
@@ -75,6 +79,9 @@ def transitions(
     ensemble: str | None = None,
     degree_distribution: DegreeSource | None = None,
     degrees_of: PathLike | Graph | None = None,
+    clique_size: int | None = None,
+    format: str | None = None,
+    columns: Columns = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -82,9 +89,9 @@ def transitions(
 ) -> Call[TransitionsResult]:
     """The covered fractions at which the states cluster, condense, and make RS unstable."""
     report = Report(progress)
-    chosen = EnsembleOptions(c, degree, ensemble, degree_distribution, degrees_of).checked(
-        report.warn
-    )
+    chosen = EnsembleOptions(
+        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
+    ).checked(report)
     check_degrees(chosen.degrees)
     settings = PopulationSettings.checked(population, None, seed)
     job = TransitionsJob(chosen, settings, checks.real("T", T, 0, MOST_T))
@@ -101,6 +108,9 @@ def phase_diagram(
     ensemble: str | None = None,
     degree_distribution: DegreeSource | None = None,
     degrees_of: PathLike | Graph | None = None,
+    clique_size: int | None = None,
+    format: str | None = None,
+    columns: Columns = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -117,14 +127,16 @@ def phase_diagram(
     checks.at_most_one(x=x, T=T)
     if all(v is None for v in (c, degree, degree_distribution, degrees_of)):
         c, degree = (None, REGULAR_DEGREES) if ensemble == "regular" else (DENSITIES, None)
-    asked = EnsembleOptions(None, None, ensemble, degree_distribution, degrees_of)
+    asked = EnsembleOptions(
+        None, None, ensemble, degree_distribution, degrees_of, clique_size, format, columns
+    )
     if c is not None:
         options = [replace(asked, c=one) for one in checks.reals("c", c, 1024)]
     elif degree is not None:
         options = [replace(asked, degree=one) for one in checks.reals("degree", degree, 1024)]
     else:
         options = [asked]
-    ensembles = [option.checked(report.warn) for option in options]
+    ensembles = [option.checked(report) for option in options]
     densest = max(ensembles, key=lambda one: one.c)
     check_degrees(densest.degrees)
     x = None if x is None else checks.real("x", x, LEAST_X, 1 - LEAST_X)

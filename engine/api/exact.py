@@ -12,6 +12,7 @@ from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import BatchSettings
+from vcgpu.engine.formats.reading import Columns
 from vcgpu.engine.graphs.graph import Graph
 
 
@@ -30,6 +31,9 @@ def exact_batch(
     ensemble: str | None = None,
     degree_distribution: DegreeSource | None = None,
     degrees_of: PathLike | Graph | None = None,
+    clique_size: int | None = None,
+    format: str | None = None,
+    columns: Columns = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -43,10 +47,10 @@ def exact_batch(
     "branch-and-bound" is Hartmann and Weigt's, and counts its nodes.
     With `rows`, the result keeps these for every graph; otherwise memory is constant.
     """
-    report, asked = (
-        Report(progress),
-        EnsembleOptions(c, degree, ensemble, degree_distribution, degrees_of),
+    report = Report(progress)
+    asked = EnsembleOptions(
+        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
     )
     settings = BatchSettings.checked(N, samples, x, method, by_degree, size_only, rows)
-    job = BatchJob(asked.checked(report.warn), settings, checks.seed(seed))
+    job = BatchJob(asked.checked(report), settings, checks.seed(seed))
     return Call(job, Placement.checked(backend, threads), report)

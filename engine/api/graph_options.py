@@ -1,14 +1,14 @@
 """The arguments that name an ensemble or a graph. Their files are read here."""
 
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.report import Warn
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.formats.degree_file import degrees_from_table, read_degrees
-from vcgpu.engine.formats.reading import GraphSource, read_graphs, read_simple
+from vcgpu.engine.formats.reading import Columns, GraphSource, Hints, read_graphs, read_simple
 from vcgpu.engine.graphs.degrees import MOST_DEGREE
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
@@ -27,15 +27,22 @@ class EnsembleOptions:
     ensemble: str | None = None
     degree_distribution: DegreeSource | None = None
     degrees_of: GraphSource = None
+    clique_size: int | None = None
+    format: str | None = None  # these two are of whichever graph file is read
+    columns: Columns = None
 
-    def checked(self, warn: Warn) -> Ensemble:
+    @property
+    def hints(self) -> Hints:
+        return Hints.checked(self.format, self.columns)
+
+    def checked(self, report: Report) -> Ensemble:
         """With no option, it is G(N, M) at c = 1."""
         c, name, table = self.c, self.ensemble, self.degree_distribution
         sources = {"degree_distribution": table, "degrees_of": self.degrees_of}
         checks.at_most_one(c=c, degree=self.degree, **sources)
         checks.at_most_one(ensemble=name, **sources)
         if self.degrees_of is not None:
-            return GivenDegrees.of(read_simple(self.degrees_of, warn).graph)
+            return GivenDegrees.of(read_simple(self.degrees_of, report, self.hints).graph)
         if table is not None:
             read = degrees_from_table(table) if isinstance(table, Mapping) else read_degrees(table)
             return GivenDegrees(read.mean / 2, read)
@@ -45,8 +52,8 @@ class EnsembleOptions:
             c = checks.real("degree", self.degree, 0, MOST_DEGREE) / 2
         return NAMED[name or "gnm"](1.0 if c is None else checks.real("c", c, 0, MOST_DEGREE / 2))
 
-    def generated(self, N: int, seed: int, index: int, warn: Warn) -> Generated:
-        ensemble, seed = self.checked(warn), checks.seed(seed)
+    def generated(self, N: int, seed: int, index: int, report: Report) -> Generated:
+        ensemble, seed = self.checked(report), checks.seed(seed)
         index = checks.integer("index", index, 0, MOST_INDEX)
         return Generated(ensemble, ensemble.recipe(N, seed).vertices, seed, index)
 
@@ -54,27 +61,28 @@ class EnsembleOptions:
 @dataclass(frozen=True)
 class GraphOptions:
     graph: GraphSource
-    format: str | None
     N: int | None
     index: int
     ensemble: EnsembleOptions
 
-    def checked(self, seed: int, warn: Warn) -> Source:
+    def checked(self, seed: int, report: Report) -> Source:
         if self.graph is not None:
-            return self._given(lambda: read_graphs(self.graph, warn, self.format))
+            return self._given(lambda: read_graphs(self.graph, report, self.ensemble.hints))
         if self.N is None:
             raise InputError("there is no graph. Give a file, or --N 1000, say.")
-        return self.ensemble.generated(self.N, seed, self.index, warn)
+        return self.ensemble.generated(self.N, seed, self.index, report)
 
-    def one_simple(self, seed: int, ignore_loops: bool, warn: Warn) -> Source:
+    def one_simple(self, seed: int, ignore_loops: bool, report: Report) -> Source:
         if self.graph is not None:
-            return self._given(lambda: [read_simple(self.graph, warn, ignore_loops, self.format)])
+            hints = self.ensemble.hints
+            return self._given(lambda: [read_simple(self.graph, report, hints, ignore_loops)])
         if self.N is None:
             raise InputError("there is no graph to sample. Give --N 100000, say, or --graph FILE.")
-        return self.checked(seed, warn)
+        return self.checked(seed, report)
 
-    def _given(self, read: Callable[[], list[Labelled]]) -> Given:
-        if self.index or any(v is not None for v in (self.N, *vars(self.ensemble).values())):
+    def _given(self, read: Callable[[], Sequence[Labelled]]) -> Given:
+        options = vars(replace(self.ensemble, format=None, columns=None)).values()
+        if self.index or any(v is not None for v in (self.N, *options)):
             raise InputError("a given graph fixes N and the ensemble. Leave out their options.")
         name = os.fspath(self.graph) if isinstance(self.graph, str | os.PathLike) else None
         return Given(read(), name)

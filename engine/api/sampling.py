@@ -10,7 +10,7 @@ from vcgpu.engine.base.files import PathLike, check_target
 from vcgpu.engine.base.job import Call
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.formats.reading import GraphSource
+from vcgpu.engine.formats.reading import Columns, GraphSource
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.result import AnnealResult
@@ -38,12 +38,14 @@ def anneal(
     rows: bool = False,
     checkpoint: PathLike | None = None,
     ignore_loops: bool = False,
-    format: str | None = None,
     index: int = 0,
     degree: float | None = None,
     ensemble: str | None = None,
     degree_distribution: DegreeSource | None = None,
     degrees_of: PathLike | Graph | None = None,
+    clique_size: int | None = None,
+    format: str | None = None,
+    columns: Columns = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -62,10 +64,10 @@ def anneal(
     With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.
     """
     report, seed, saved = Report(progress), checks.seed(seed), None
-    asked = EnsembleOptions(c, degree, ensemble, degree_distribution, degrees_of)
-    source = GraphOptions(graph, format, N, index, asked).one_simple(
-        seed, ignore_loops, report.warn
+    asked = EnsembleOptions(
+        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
     )
+    source = GraphOptions(graph, N, index, asked).one_simple(seed, ignore_loops, report)
     settings = AnnealSettings.checked(source, x, T, mu, sweeps, replicas, bool(tempering))
     extras = Extras(bool(check), bool(entropy), bool(marginals), bool(rows))
     job = AnnealJob(source, settings.asking(source, samples, extras, usual_T=T is None), seed)

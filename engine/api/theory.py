@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats.reading import GraphSource, read_simple
+from vcgpu.engine.formats.reading import Columns, GraphSource, Hints, read_simple
 from vcgpu.engine.theory import bounds
 from vcgpu.engine.theory.arrays import Floats, checked
 from vcgpu.engine.theory.summary import TheoryResult, evaluate_formulas
@@ -21,6 +21,8 @@ def theory(
     trees: int = 7,
     degree: ArrayLike | None = None,
     graph: GraphSource = None,
+    format: str | None = None,
+    columns: Columns = None,
 ) -> TheoryResult:
     """Hartmann and Weigt's results for infinite graphs with Poisson degrees of mean 2c.
 
@@ -32,7 +34,9 @@ def theory(
     checks.at_most_one(c=c, degree=degree)
     if degree is not None:
         c = checked("degree", degree, 2 * bounds.MOST_C) / 2
-    given = None if graph is None else read_simple(graph, report.warn).graph
+    given = (
+        None if graph is None else read_simple(graph, report, Hints.checked(format, columns)).graph
+    )
     if c is None:
         c = len(given.edges) / max(given.vertices, 1) if given else 1.0
     return evaluate_formulas(*_broadcast(c, x), trees, given, report)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from vcgpu.engine.base import codec
+from vcgpu.engine.base.reading import Reading
 from vcgpu.kernels.device.backend import Backend
 
 Progress = Callable[[str, int, int], None]  # the stage, the work done, and all its work
@@ -20,6 +21,7 @@ class Provenance(TypedDict):
     backend: Backend
     seconds: float
     warnings: tuple[str, ...]
+    reading: Reading | None
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     logged: bool = True
     started: float = field(default_factory=time.perf_counter)
+    reading: Reading | None = None
 
     @property
     def seconds(self) -> float:
@@ -77,4 +80,5 @@ class Report:
             "backend": backend,
             "seconds": self.seconds,
             "warnings": tuple(self.warnings),
+            "reading": self.reading,
         }

@@ -15,6 +15,7 @@ from vcgpu.engine.base.files import (
     check_target,
     replacing,
 )
+from vcgpu.engine.base.reading import Reading
 from vcgpu.engine.base.version import SCHEMA, __version__
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
@@ -35,6 +36,7 @@ class Result:
     backend: Backend
     seconds: float
     warnings: tuple[str, ...]
+    reading: Reading | None = None  # of the graph that was given, if one was
 
     def _own(self) -> dict[str, Any]:
         common = {f.name for f in fields(Result)}

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from vcgpu.engine.base.job import Job
-from vcgpu.engine.base.report import Warn
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
 from vcgpu.engine.base.sealed import key_of
 from vcgpu.engine.campaigns.config import Config
 from vcgpu.engine.formats.degree_file import read_degrees
-from vcgpu.engine.formats.reading import read_simple
+from vcgpu.engine.formats.reading import Hints, read_simple
 from vcgpu.kernels.errors import InputError
 
 _FILES = ("graph", "degrees_of", "degree_distribution")
@@ -25,16 +25,16 @@ class GridPoint:
     files: Mapping[str, str]  # as the config names them
 
 
-def grid_points(config: Config, local: bool, warn: Warn) -> list[GridPoint]:
+def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
     """`local` says that they will run here, so that this machine's memory is the limit."""
 
     @functools.cache
-    def contents(option: str, name: str, ignore_loops: bool, format: str | None) -> object:
+    def contents(option: str, name: str, ignore_loops: bool, hints: Hints) -> object:
         """Read once, here: a worker need not see the file."""
         path = config.path.parent / name
         if option == "degree_distribution":
             return read_degrees(path).table()
-        return read_simple(path, warn, ignore_loops or option == "degrees_of", format)
+        return read_simple(path, report, hints, ignore_loops or option == "degrees_of")
 
     points: dict[tuple[str, int], GridPoint] = {}
     for values in itertools.product(*config.grid.values()):
@@ -48,8 +48,8 @@ def grid_points(config: Config, local: bool, warn: Warn) -> list[GridPoint]:
             for option, name in names.items():
                 if not isinstance(name, str) or "\0" in name:
                     raise InputError(f"{option} must be a file's name, in quotes.")
-                format = str(options["format"] or "auto") if option == "graph" else None
-                options[option] = contents(option, name, options.get("ignore_loops", False), format)
+                hints = Hints.checked(options["format"], options["columns"])
+                options[option] = contents(option, name, options.get("ignore_loops", False), hints)
             job = config.method.prepare(**options | {"backend": "auto", "threads": None}).job
             job.check_ahead(local)
             point = GridPoint(job, key_of(job.identity), label, names)

@@ -18,15 +18,22 @@ _HEADER = re.compile(
     re.M | re.I,
 )
 _PROBLEMS = re.compile(rf"^{_GAP}*+p{_GAP}++(?:td|tw|edges?|col|vc|sp){_GAP}++[-0-9]", re.M | re.I)
+_TOP = re.compile(r"(?:[c#%].*+\n|\n)*+")  # comments, which may be long
 _PREAMBLE = re.compile(rb" *([0-9]{1,9})\r?\n(?=[cp][ \r\n])")
 
 
-def is_dimacs(text: str) -> bool:
+def dialect(text: str) -> str | None:
     """Without a word for the problem, the header could be a weighted edge of a vertex named p."""
-    header = _HEADER.search(text)
+    top = _TOP.match(text)
+    head = text[: (top.end() if top else 0) + (1 << 16)]
+    header = _HEADER.search(head)
     if header and not header[1]:
-        return not re.search(r"^[ \t]*[^c#%\s]", text[: header.start()], re.M | re.I)
-    return bool(header or _PROBLEMS.search(text))
+        return (
+            None if re.search(r"^[ \t]*[^c#%\s]", head[: header.start()], re.M | re.I) else "dimacs"
+        )
+    if header and header[1].lower() in ("td", "tw"):
+        return "pace"
+    return "dimacs" if header or _PROBLEMS.search(head) else None
 
 
 def read_dimacs(text: str, warn: Warn) -> list[Labelled]:
@@ -54,7 +61,7 @@ def read_dimacs(text: str, warn: Warn) -> list[Labelled]:
     first = lines.first_vertex(pairs, rows, vertices, warn)
     if weighted or edge_weights:
         warn(WEIGHTS)
-    labelled = from_pairs(vertices, pairs - first, first, warn)
+    labelled = from_pairs(vertices, pairs, first, warn, first=first)
     if len(pairs) > promised != len(labelled.graph.edges):
         warn(f"read all {len(pairs):,} edges, though the header promises {promised:,}.")
     return [labelled]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import check_size, from_pairs
 from vcgpu.engine.formats.lines import LineError, expected_at
-from vcgpu.engine.formats.table_layout import filled_lines
+from vcgpu.engine.formats.table import filled_lines
 from vcgpu.engine.graphs.sources import Labelled
 
 MOST_GRAPHS = 2_000_000
@@ -19,15 +19,22 @@ _CODE = re.compile(r"[:;&]?[?-~]++")
 
 
 def _coded_lines(text: str) -> Iterator[tuple[int, str]]:
-    lines = ((n, _MARK.sub("", line).strip(' \t,;"')) for n, line in filled_lines(text))
+    lines = (
+        (n, _MARK.sub("", line).rstrip(' \t,;"').lstrip(' \t"')) for n, line in filled_lines(text)
+    )
     return (pair for pair in lines if pair[1])
 
 
-def is_graph6(text: str) -> bool:
+def is_graph6(text: str, named_so: bool) -> bool:
+    """A word of letters is a code too, but seldom of the length that its first letter states."""
     head = [line for _, line in itertools.islice(_coded_lines(text), 20)]
     coded = [line for line in head if _CODE.fullmatch(line)]
-    barred = all(line.count("|") == 1 and not _fits(line) for line in coded)  # as in a|b
-    return bool(_MARK.search(text, 0, 4096)) or (2 * len(coded) >= len(head) and not barred)
+    coded = [line for line in coded if named_so or line[0] in ";&" or _fits(line) or _is_cut(line)]
+    return bool(_MARK.search(text, 0, 4096)) or (2 * len(coded) >= len(head) > 0)
+
+
+def _is_cut(line: str) -> bool:
+    return line.count("|") != 1 and len(line) > 5 and not re.fullmatch(r"\w+", line)
 
 
 def _digits(code: str) -> NDArray[np.uint8]:
@@ -59,7 +66,10 @@ def read_graph6(text: str, warn: Warn) -> list[Labelled]:
         warn("ignored the text above or below its graphs.")
     graphs, total = [], 0
     for number, line in lines[coded[0] : coded[-1] + 1]:
-        if not _CODE.fullmatch(line) or line[0] in ";&":
+        if _CODE.fullmatch(line) and line[0] in ";&":
+            kind = "incremental sparse6" if line[0] == ";" else "digraph6"
+            raise LineError(f"line {number + 1} is {kind}, which vcgpu does not read.")
+        if not _CODE.fullmatch(line):
             raise expected_at(number + 1, "an undirected graph in graph6 or sparse6", line)
         if not _fits(line):
             raise expected_at(

@@ -1,8 +1,7 @@
 """Makes a Labelled graph from the pairs that a reader has found."""
 
 import re
-import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
 from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 
 WEIGHTS = "the weights are ignored: the problem solved is unweighted."
@@ -26,27 +26,39 @@ def check_size(vertices: int, edges: int = 0) -> None:
 
 
 def from_pairs(
-    vertices: int, pairs: ArrayLike, labels: NDArray[Any] | int, warn: Warn, mirrored: bool = False
+    vertices: int,
+    pairs: ArrayLike,
+    labels: NDArray[Any] | int,
+    warn: Warn,
+    mirrored: bool = False,
+    first: int = 0,
 ) -> Labelled:
-    """From pairs counted from 0. In a `mirrored` format, both directions are the rule."""
-    ends = np.reshape(np.asarray(pairs, np.int64), (-1, 2))
+    """From pairs counted from `first`. In a `mirrored` format, both directions are the rule."""
+    ends = np.ascontiguousarray(pairs, np.int64).reshape(-1, 2)
     check_size(vertices, len(ends))
-    looped = ends[:, 0] == ends[:, 1]
-    simple = ends[~looped] if looped.any() else ends
-    graph = Graph.from_edges(vertices, simple)
-    if (repeats := len(simple) - len(graph.edges) * (1 + mirrored)) > 0:
+    if ends.size and not first <= ends.min() <= ends.max() < first + vertices:
+        raise InputError(f"its edges must join vertices from {first} to {first + vertices - 1}.")
+    graph = Graph.from_packed(vertices, packed := _native.pack_pairs(ends, first))
+    if (repeats := packed.size - len(graph.edges) * (1 + mirrored)) > 0:
         warn(f"merged {repeats:,} repeated edges.")
-    return Labelled(graph, labels, np.unique(ends[looped, 0]))
+    looped = ends[ends[:, 0] == ends[:, 1], 0] if packed.size < len(ends) else ends[:0, 0]
+    return Labelled(graph, labels, np.unique(looped - first))
 
 
 def from_numbers(pairs: NDArray[np.integer], warn: Warn) -> Labelled:
     """The vertices are the numbers that occur."""
-    if pairs.size and 0 <= pairs.min() <= pairs.max() < 4 * pairs.size:  # quicker than sorting
-        present = np.zeros(int(pairs.max()) + 1, bool)
+    if pairs.size and 0 <= (low := int(pairs.min())) <= (high := int(pairs.max())) < 4 * pairs.size:
+        present = np.zeros(high + 1, bool)  # quicker than sorting
         present[pairs] = True
-        labels, places = np.flatnonzero(present), (np.cumsum(present) - 1)[pairs]
-    else:
-        labels, places = np.unique(pairs, return_inverse=True)
+        if present[low:].all():
+            return from_pairs(high + 1 - low, pairs, low, warn, first=low)
+        labels = np.flatnonzero(present)
+        spread = from_pairs(high + 1, pairs, 0, warn) if high < MOST_VERTICES else None
+        place = np.cumsum(present, dtype=np.uint32) - np.uint32(1)
+        if spread:  # renumbering keeps the order, and sorted edges are quicker to look up
+            graph = Graph(labels.size, place[spread.graph.edges])
+            return Labelled(graph, labels, place[spread.loops].astype(np.intp))
+    labels, places = np.unique(pairs, return_inverse=True)
     return from_pairs(labels.size, places, labels, warn)
 
 
@@ -56,12 +68,23 @@ def label_array(names: Sequence[Hashable]) -> NDArray[Any]:
     return np.fromiter(map(int, texts) if len(texts) == len(names) else names, object, len(names))
 
 
-def from_words(ends: Sequence[str], warn: Warn) -> Labelled:
-    """An accent is the same whether it is a character of its own or not, as Unicode defines."""
-    spellings: dict[str, tuple[int, str]] = {}
-    place = {
-        name: spellings.setdefault(unicodedata.normalize("NFC", name), (len(spellings), name))[0]
-        for name in dict.fromkeys(ends)
-    }
-    labels = label_array([name for _, name in spellings.values()])
-    return from_pairs(len(labels), [place[name] for name in ends], labels, warn)
+def from_labels(
+    pairs: Iterable[Sequence[Hashable]], warn: Warn, vertices: Iterable[Hashable] = (),
+    mirrored: bool = False,
+) -> Labelled:  # fmt: skip
+    """The vertices keep the order in which they first appear."""
+    place = {label: i for i, label in enumerate(dict.fromkeys(vertices))}
+    ends = [place.setdefault(end, len(place)) for pair in pairs for end in pair]
+    return from_pairs(len(place), ends, np.fromiter(place, object, len(place)), warn, mirrored)
+
+
+def same_graph(a: Labelled, b: Labelled) -> bool:
+    def sizes(given: Labelled) -> tuple[int, ...]:
+        return given.graph.vertices, len(given.graph.edges), given.loops.size
+
+    def parts(given: Labelled) -> set[frozenset[str]]:
+        names = [*map(str, given.names(np.arange(given.graph.vertices)).tolist())]
+        ends = [*given.graph.edges.tolist(), *([v] for v in given.loops.tolist())]
+        return {frozenset(names), *(frozenset(names[v] for v in pair) for pair in ends)}
+
+    return sizes(a) == sizes(b) and parts(a) == parts(b)

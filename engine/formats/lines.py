@@ -41,7 +41,7 @@ class Lines:
         data, separators = text.encode(), ' \t,;|"'
         if "," in text and _DECIMAL_COMMA.search(text):
             data = data.replace(b",", b".")
-        self.values, counts, self.initial, self.padded = _native.scan_fields(data, separators)
+        self.values, counts, self.initial = _native.scan_fields(data, separators)
         self.count = counts.astype(np.intp)
         self.start = np.cumsum(self.count) - self.count
 

@@ -12,7 +12,9 @@ from vcgpu.engine.formats.lines import LineError, expected_at
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
-GML_START = re.compile(r"^[ \t]*+graph\s*+\[", re.M | re.I)
+GML_START = re.compile(
+    r"""^[ \t]*+(?:\w++[ \t]++(?:"[^"\n]*+"|[\d.]++)[ \t]++){0,5}+(graph\s*+\[)""", re.M | re.I
+)
 _TOKEN = re.compile(r'"[^"]*+"?|[][]|#.*|[^][\s"]++')
 _KEY = re.compile(r"[A-Za-z_][\w.:-]*")
 _CUT_OFF = "It may be cut off: fetch it again."
@@ -27,12 +29,17 @@ class _Parts:
 
     def add(self, kind: str, values: dict[str, str], line: int) -> None:
         if kind == "node" and "id" in values and values["id"] not in self.nodes:
-            self.nodes[values["id"]] = values.get("label")
+            self.nodes[values["id"]] = values.get("label", values.get("name"))
         elif kind == "edge" and "source" in values and "target" in values:
             self.edges.append((values["source"], values["target"], line))
         else:
             needs = "an id of its own" if kind == "node" else "a source and a target"
             raise LineError(f"line {line}: expected this {kind} to have {needs}.")
+
+    @property
+    def has_stand_in_ids(self) -> bool:
+        """igraph numbers its nodes n0, n1, …, whatever their names."""
+        return all(name == f"n{place}" for place, name in enumerate(self.nodes))
 
     def labelled(self, warn: Warn, use_labels: bool) -> Labelled:
         place = {name: i for i, name in enumerate(self.nodes)}
@@ -51,6 +58,7 @@ class _Parts:
 def read_graphml(text: str, warn: Warn) -> list[Labelled]:
     parser, graphs, open_tags = expat.ParserCreate(), list[_Parts](), list[str]()
     depth = {"graph": 0, "data": 0}
+    name_keys, open_nodes, naming = set[str](), list[str](), list[str]()  # igraph keeps names so
 
     def start(tag: str, values: dict[str, str]) -> None:
         name, line = tag.rpartition(":")[2], parser.CurrentLineNumber
@@ -59,14 +67,28 @@ def read_graphml(text: str, warn: Warn) -> list[Labelled]:
         if name == "graph" and not any(depth.values()):
             graphs.append(_Parts())
         elif name in ("node", "edge") and depth["graph"] and not depth["data"]:
-            graphs[-1].add(name, values, line)
+            graphs[-1].add(name, {k: v for k, v in values.items() if k != "label"}, line)
+            open_nodes[:] = [values["id"]] if name == "node" else []
+        elif name == "data" and open_tags[-1] == "node" and values.get("key") in name_keys:
+            naming[:] = open_nodes
+        elif (
+            name == "key"
+            and values.get("attr.name") in ("name", "_nx_name")
+            and values.get("for") == "node"
+        ):
+            name_keys.add(values.get("id", ""))
         elif name == "key" and "weight" in values.get("attr.name", values.get("id", "")).lower():
             warn(WEIGHTS)
         open_tags.append(name)
         if name in depth:
             depth[name] += 1
 
+    def characters(part: str) -> None:
+        for node in naming:
+            graphs[-1].nodes[node] = (graphs[-1].nodes[node] or "") + part
+
     def end(_: str) -> None:
+        naming.clear()
         if (name := open_tags.pop()) in depth:
             depth[name] -= 1
 
@@ -74,7 +96,7 @@ def read_graphml(text: str, warn: Warn) -> list[Labelled]:
         raise expected_at(parser.CurrentLineNumber, "GraphML without entities", "<!ENTITY")
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = entity
+    parser.EntityDeclHandler, parser.CharacterDataHandler = entity, characters
     body = re.sub(r"\A[^<]*+(?:<\?xml[^>]*+>)?", lambda m: "\n" * m[0].count("\n"), text)
     try:
         parser.Parse(body, True)
@@ -85,7 +107,7 @@ def read_graphml(text: str, warn: Warn) -> list[Labelled]:
         warn(f"ignored the text from line {error.lineno} on.")
     if not graphs:
         raise InputError("it has no <graph>.")
-    return [parts.labelled(warn, use_labels=False) for parts in graphs]
+    return [parts.labelled(warn, parts.has_stand_in_ids and bool(name_keys)) for parts in graphs]
 
 
 def _tokens(text: str, position: int) -> Iterator[tuple[str, int]]:
@@ -100,7 +122,7 @@ def _tokens(text: str, position: int) -> Iterator[tuple[str, int]]:
 def read_gml(text: str, warn: Warn) -> list[Labelled]:
     if not (start := GML_START.search(text)):
         raise InputError("it has no line 'graph [', as a GML file does.")
-    tokens, graphs = _tokens(text, start.start()), list[_Parts]()
+    tokens, graphs = _tokens(text, start.start(1)), list[_Parts]()
     blocks: list[tuple[str, dict[str, str], int]] = []
     for key, line in tokens:
         if not blocks and key.lower() != "graph":

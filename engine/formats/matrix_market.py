@@ -47,7 +47,7 @@ def read_matrix_market(text: str, warn: Warn) -> list[Labelled]:
             warn(f"{zero.sum():,} entries are zero, and so are no edges.")
         pairs = pairs[~zero]
         warn(WEIGHTS)
-    return [from_pairs(vertices, pairs - first, first, warn, mirrored=general)]
+    return [from_pairs(vertices, pairs, first, warn, general, first)]
 
 
 def _dense(lines: Lines, rows: Rows, n: int, words: list[str], warn: Warn) -> Labelled:

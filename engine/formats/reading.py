@@ -2,161 +2,111 @@
 
 import os
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.report import Warn
-from vcgpu.engine.formats import dimacs, edge_list, graph6, markup, matrix_market, metis
-from vcgpu.engine.formats.labelled import WEIGHTS, from_numbers, from_pairs
-from vcgpu.engine.formats.lines import LineError, Lines, expected_at
+from vcgpu.engine.base.reading import Reading
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.formats import dimacs, numpy_files, signatures, tables
+from vcgpu.engine.formats.claims import Claim
+from vcgpu.engine.formats.columns import Asked, asked_columns
+from vcgpu.engine.formats.lines import LineError
+from vcgpu.engine.formats.literals import literal_start, parse_literal
+from vcgpu.engine.formats.objects import from_document, from_object
 from vcgpu.engine.formats.source import name_of, read_source
 from vcgpu.engine.formats.text import decode
-from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
-GraphSource = Any  # a path, a Graph, a NetworkX graph, a SciPy sparse matrix, or pairs of labels
-Reader = Callable[[str, Warn], list[Labelled]]
-READERS: dict[str, Reader] = {
-    "pace": dimacs.read_dimacs,
-    "dimacs": dimacs.read_dimacs,
-    "metis": metis.read_metis,
-    "mtx": matrix_market.read_matrix_market,
-    "edges": edge_list.read_edge_list,
-    "sized-edges": edge_list.read_sized_edge_list,
-    "graph6": graph6.read_graph6,
-    "sparse6": graph6.read_graph6,
-    "graphml": markup.read_graphml,
-    "gml": markup.read_gml,
-}
+GraphSource = Any  # a path, or an object that docs/graphs.md lists
+Columns = str | Sequence[str | int] | None
+FORMATS = (*signatures.READERS, *tables.READERS, "json")
 _SYNONYMS = {
-    **dict.fromkeys(("edgelist", "edge-list", "snap", "csv", "tsv"), "edges"),
-    **{
-        "gr": "pace",
-        "matrix-market": "mtx",
-        "matrixmarket": "mtx",
-        "g6": "graph6",
-        "s6": "sparse6",
-    },
+    **dict.fromkeys(("edgelist", "edge-list", "snap", "konect", "csv", "tsv"), "edges"),
+    **dict.fromkeys(("matrix-market", "matrixmarket"), "mtx"),
+    **{"gr": "pace", "g6": "graph6", "s6": "sparse6", "net": "pajek", "node-link": "json"},
+    **{"adjlist": "adjacency-list", "adjacency-matrix": "matrix"},
 }
-_HEAD = 1 << 16  # characters in which a format shows
-_FOREIGN = re.compile(  # Pajek, LEDA, DOT, JSON and web pages, which could pass for lists of words
-    r"^[ \t]*+(?:\*vertices\b|LEDA\.GRAPH|(?:strict )?(?:di)?graph\b.{0,80}\{"
-    r"|[\[{]\s*+[\[{\"]|<(?:!doctype html|html|gexf)).*",
-    re.M | re.I,
-)
 _METIS_NAME = re.compile(r"\.(?:graph|metis)(?:\.gz|\.bz2|\.xz)?$", re.I)
+_MOST_NOTES = 20
 
 
-def read_graphs(source: GraphSource, warn: Warn, format: str | None = None) -> list[Labelled]:
-    if not isinstance(source, str | os.PathLike):
-        return [_from_object(source, warn)]
-    reader = None if format in (None, "auto") else _reader(str(format))
-    path = os.fspath(source)
-    data, name, notes = read_source(path), name_of(path), dict[str, None]()
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a file."""
 
-    def note(message: str) -> None:
-        notes[f"{name}: {message}"] = None
+    format: str | None = None
+    columns: Asked | None = None
 
-    binary = reader in (None, dimacs.read_dimacs) and dimacs.is_binary_dimacs(data)
-    text = "" if binary else decode(data, name, notes.setdefault)
+    @classmethod
+    def checked(cls, format: str | None, columns: Columns) -> "Hints":
+        name = None if format in (None, "auto") else str(format).lower()
+        if name and (name := _SYNONYMS.get(name, name)) not in FORMATS:
+            raise InputError(f"unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
+        if columns is not None and name not in (None, "json", *tables.WITH_COLUMNS):
+            raise InputError(f"the format {name} has no columns. Leave out one of the two.")
+        return cls(name, asked_columns(columns))
+
+
+def read_graphs(source: GraphSource, report: Report, hints: Hints) -> Sequence[Labelled]:
+    """The report gets the notes, and how it was read."""
+    is_file = isinstance(source, str | os.PathLike)
+    name = name_of(os.fspath(source)) if is_file else "The graph"
+    members = read_source(os.fspath(source)) if is_file else {}
     try:
-        if binary:
-            graphs = dimacs.read_binary_dimacs(data, note)
-        else:
-            del data
-            graphs = reader(text, note) if reader else _recognised(text, path, note)
+        claim = (
+            _of_file(members, hints)
+            if is_file
+            else from_object(source, hints.format, hints.columns)
+        )
     except InputError as error:
         raise InputError(f"{name}{',' if isinstance(error, LineError) else ':'} {error}") from None
-    for message in list(notes)[:20]:
-        warn(message)
-    return graphs
+    for note in list(dict.fromkeys(claim.notes))[:_MOST_NOTES]:
+        report.warn(f"{name}: {note}")
+    graphs = [given.graph for given in claim.graphs]
+    if claim.format != "vcgpu":
+        columns = claim.columns and tuple(column + 1 for column in claim.columns)
+        sizes = sum(graph.vertices for graph in graphs), sum(len(graph.edges) for graph in graphs)
+        report.reading = Reading(claim.format, columns, claim.names, len(graphs), *sizes)
+    return claim.graphs
 
 
-def _reader(format: str) -> Reader:
-    if (name := _SYNONYMS.get(format.lower(), format.lower())) not in READERS:
-        raise InputError(f"unknown format {format!r}. Choose from {', '.join(READERS)}.")
-    return READERS[name]
+def _of_file(members: dict[str, bytes], hints: Hints) -> Claim:
+    """Empties `members`, so that the bytes are freed once they are text."""
+    if len(members) > 1:
+        return from_object(numpy_files.load_sparse(members), None, None)
+    (name, data), notes = members.popitem(), list[str]()
+    if data.startswith(numpy_files.MAGIC):
+        return from_object(numpy_files.load_array(data), hints.format, hints.columns)
+    if hints.format in (None, "pace", "dimacs") and dimacs.is_binary_dimacs(data):
+        return Claim("dimacs", dimacs.read_binary_dimacs(data, notes.append), notes=notes)
+    text = decode(data, "it", notes.append)
+    del data
+    claim = _of_text(text, name, hints)
+    return replace(claim, notes=[*notes, *claim.notes])
 
 
-def _recognised(text: str, path: PathLike, warn: Warn) -> list[Labelled]:
-    head = text[:_HEAD]
-    if not text or text.isspace():
+def _of_text(text: str, name: str, hints: Hints) -> Claim:
+    format, asked, notes = hints.format, hints.columns, list[str]()
+    if not format and (not text or text.isspace()):
         raise InputError("it is empty. A graph with no vertices is written 'p td 0 0'.")
-    if re.search(r"<(?:\w{1,20}:)?graphml\b", head):
-        return markup.read_graphml(text, warn)
-    if matrix_market.BANNER.search(head):
-        return matrix_market.read_matrix_market(text, warn)
-    if markup.GML_START.search(head) and not head.lstrip().startswith(("digraph", "graph {")):
-        return markup.read_gml(text, warn)
-    if dimacs.is_dimacs(text):
-        return dimacs.read_dimacs(text, warn)
-    if graph6.is_graph6(text):
-        return graph6.read_graph6(text, warn)
-    if foreign := _FOREIGN.search(head):
-        line = head.count("\n", 0, foreign.start()) + 1
-        raise expected_at(line, f"a known format ({', '.join(READERS)})", foreign[0])
-    if layout := metis.recognise(Lines(text), bool(_METIS_NAME.search(str(path)))):
-        return [layout.read(warn)]
-    return edge_list.read_edge_list(text, warn, may_be_sized=True)
-
-
-def _from_object(source: GraphSource, warn: Warn) -> Labelled:
-    if isinstance(source, Labelled):
-        return source
-    if isinstance(source, Graph):  # its constructor checks nothing, and the kernels trust it
-        return Labelled(Graph.from_edges(source.vertices, source.edges))
-
-    def note(message: str) -> None:
-        warn(f"The graph: {message}")
-
-    if hasattr(source, "tocoo"):
-        return matrix_market.from_sparse(source, note)
-    if hasattr(source, "is_multigraph"):
-        place = {node: i for i, node in enumerate(source)}
-        if any("weight" in item[-1] for v in (source.nodes, source.edges) for item in v(data=True)):
-            note(WEIGHTS)
-        pairs = [(place[u], place[v]) for u, v in source.edges()]
-        return from_pairs(len(place), pairs, np.fromiter(place, object, len(place)), note)
-    return _from_pairs_of_labels(source, note)
-
-
-def _from_pairs_of_labels(source: GraphSource, warn: Warn) -> Labelled:
-    if hasattr(source, "shape") and (source := np.asarray(source)).shape[1:] == (2,):
-        kind = source.dtype.kind
-        if kind in "iu" or (
-            kind == "f" and ((abs(source) < 2**53) & (source.round() == source)).all()
-        ):
-            return from_numbers(source.astype(np.int64) if kind == "f" else source, warn)
-    try:
-        pairs = source.tolist() if isinstance(source, np.ndarray) else source
-        ends = [end for pair in pairs for end in _two_labels(pair)]
-        place = {label: i for i, label in enumerate(dict.fromkeys(ends))}
-    except (TypeError, ValueError):
-        raise InputError(
-            "a graph must be a file name, a NetworkX graph, a SciPy sparse matrix, or pairs of "
-            "labels with shape (M, 2). A label cannot be missing, or a fraction."
-        ) from None
-    labels = np.fromiter(place, object, len(place))
-    return from_pairs(len(place), [place[end] for end in ends], labels, warn)
-
-
-def _two_labels(pair: Any) -> list[Hashable]:
-    ends = [end.item() if isinstance(end, np.generic) else end for end in pair]
-    unfit = (end is None or (isinstance(end, float) and not end.is_integer()) for end in ends)
-    if len(ends) != 2 or isinstance(pair, str) or any(unfit):
-        raise ValueError(pair)
-    return ends
+    if (format := format or signatures.signature(text, name)) in signatures.READERS:
+        if asked:
+            raise InputError(f"it is {format}, which has no columns. Leave out that option.")
+        return Claim(format, signatures.READERS[format](text, notes.append), notes=notes)
+    if (line := literal_start(text)) is not None or format == "json":
+        return from_document(
+            parse_literal(text, line or 0), None if format == "json" else format, asked
+        )
+    return tables.read_table(text, format, asked, bool(_METIS_NAME.search(name)))
 
 
 def read_simple(
-    source: GraphSource, warn: Warn, ignore_loops: bool = True, format: str | None = None
+    source: GraphSource, report: Report, hints: Hints, ignore_loops: bool = True
 ) -> Labelled:
     """One graph, for the methods that have no use for loops."""
-    graphs = read_graphs(source, warn, format)
+    graphs = read_graphs(source, report, hints)
     name = name_of(source) if isinstance(source, str | os.PathLike) else "the graph"
     if len(graphs) != 1:
         raise InputError(f"{name} holds {len(graphs):,} graphs. Give a file with one.")
@@ -165,5 +115,5 @@ def read_simple(
         looped = given.names(given.loops)[:1].tolist()[0]
         raise InputError(f"{name} has a loop at vertex {looped!r}. --ignore-loops drops loops.")
     if given.loops.size:
-        warn(f"{name}: dropped {given.loops.size:,} loops.")
+        report.warn(f"{name}: dropped {given.loops.size:,} loops.")
     return Labelled(given.graph, given.labels)

@@ -1,162 +1,195 @@
-"""How an edge list is laid out, judged from its first lines."""
+"""Where the edges of a table begin and end, and what its columns are called."""
 
-import csv
-import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.claims import Strength
+from vcgpu.engine.formats.columns import (
+    Asked,
+    Column,
+    Pair,
+    by_name,
+    by_number,
+    known_ends,
+    likely_ends,
+    remaining_ends,
+)
 from vcgpu.engine.formats.lines import LineError, expected_at
+from vcgpu.engine.formats.table import EMPTY, LOOKED_AT, Cells, Table
 from vcgpu.kernels.errors import InputError
 
-Row = tuple[int, list[str]]  # a line's number from 0, and its cells
-_LOOKED_AT = 200
-_COMMENT = re.compile(r'[ \t"]*+(?:[#%]|//)')
-_HASHTAG = re.compile(r'"?#\w[^\s,;]*+[ \t,;]"?#\w')
+_HEADING_ROWS, _SAMPLED_ROWS = 20, 5000
 _TIGHT_COMMENT = re.compile(r'^[ \t"]*+[#%][^\s#%].*', re.M)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])")
-_REMARK = re.compile(r"\s[#%]\s.*")
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
-_NUMBER = re.compile(r"[-+]?[.]?[0-9][0-9.,]*+(?:[eE][-+]?[0-9]++)?")
-_SUFFIX = r"(?:[ _.]?(?:node|vertex))?(?:[ _.]?(?:id|name|label))?"
-_TAIL = re.compile(rf"(?:source|src|from|start|tail|head|origin|u|i){_SUFFIX}", re.I)
-_HEAD = re.compile(rf"(?:target|tgt|dst|dest|destination|to|end|head|tail|v|j){_SUFFIX}", re.I)
-_NUMBERED = re.compile(r"([^\W\d][\w ]{1,30}?)[ _.]?[1Aa]\n\1[ _.]?[2Bb]")
-
-
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
-
-
-def split_line(line: str, delimiter: str | None) -> list[str]:
-    line = _REMARK.sub("", line) if "#" in line or "%" in line else line
-    if delimiter is None:
-        return [quoted or plain for quoted, plain in _WORD.findall(line.rstrip(" \t,;"))]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
-    while cells and not cells[-1].strip(" \t;,"):
-        cells.pop()
-    return [cell.strip() for cell in cells]
-
-
-def filled_lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, match in enumerate(re.finditer(r"^.*", text, re.M)):
-        line = match[0]
-        if line.strip(' \t,;|"') and (not _COMMENT.match(line) or _HASHTAG.match(line)):
-            yield number, line
 
 
 @dataclass(frozen=True)
 class Layout:
-    delimiter: str | None  # None for spaces
-    first: Row | None  # of the data
-    width: int = 2
-    columns: tuple[int, int] = (0, 1)
-    named: bool = False
-    numeric: bool = True
+    """`ends` has the pairs of columns that could be the ends, each with its strength."""
+
+    first: int  # row of the edges
+    width: int
+    ends: dict[Pair, Strength]
+    names: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
 
 
-def find_layout(text: str, warn: Warn) -> Layout:
-    head = list(itertools.islice(filled_lines(text), _LOOKED_AT))
+def find_layout(table: Table, top: int, asked: Asked | None) -> Layout:
+    """Of the rows from `top` on."""
+    head = range(top, min(table.rows, top + LOOKED_AT))
     if not head:
-        return Layout(None, None)
-    delimiter = _delimiter([line for _, line in head])
-    rows = [(number, split_line(line, delimiter)) for number, line in head]
-    columns, named = (0, 1), False
-    for i, (_, cells) in enumerate(rows[:20]):
-        if found := _named_columns(cells, rows[i + 1 :]):
-            columns, named, rows = found, True, rows[i + 1 :]
-            break
-    if not rows:
-        return Layout(delimiter, None)
-    numbers = [len(c) > max(columns) and all(is_number(c[k]) for k in columns) for _, c in rows]
-    start = numbers.index(True) if any(numbers) else len(rows)
-    numeric = 2 * sum(numbers) >= len(rows) - start > 0 and (start <= 3 or start < sum(numbers))
-    body = [row for row, number in zip(rows, numbers, strict=True) if number or not numeric]
-    width = max(Counter(len(cells) for _, cells in reversed(body)).most_common(1)[0][0], 2)
-    _refuse_matrix(body, width)
-    if named:
-        start = 0
-    elif not numeric:
-        start = _first_of_words(rows, width, delimiter, warn)
-    elif start and len(cells := rows[start - 1][1]) == width and any(map(is_number, cells[:2])):
-        raise LineError(
-            f"line {rows[start - 1][0] + 1}: {' '.join(cells)[:60]!r} could be a title or an edge. "
-            "Put # before a title, or a header such as 'source target' above an edge."
+        return Layout(top, 2, {(0, 1): Strength.USUAL})
+    numbered = asked and by_number(asked)
+    if layout := _under_a_header(table, head, None if numbered else asked):
+        return replace(layout, ends={numbered: Strength.CONFIRMED}) if numbered else layout
+    if asked and not numbered:
+        raise InputError(
+            f"no line near its top names the columns {asked[0]!r} and {asked[1]!r}. "
+            "Check them, or give their numbers, from 1."
         )
-    if start:
-        warn(f"took the text above line {rows[start][0] + 1} as a heading.")
-    return Layout(delimiter, rows[start], width, columns, named, numeric)
+    return _without_known_names(table, head, numbered)
 
 
-def check_comments(text: str, layout: Layout, warn: Warn) -> None:
-    """An edge whose first label starts with # or % looks like a comment, and must not go unseen."""
-    doubtful, end = [], text.find("\n", max(text.rfind("#"), text.rfind("%"), 0))
-    for match in _TIGHT_COMMENT.finditer(text, 0, end if end >= 0 else len(text)):
-        cells = split_line(match[0], layout.delimiter)
-        if len(cells) != layout.width or cells[0].endswith(":") or _HASHTAG.match(match[0]):
+def _usual_width(table: Table, rows: range) -> int:
+    counts = Counter(table.count[rows.start : rows.stop][::-1].tolist())
+    return max(2, counts.most_common(1)[0][0]) if counts else 2
+
+
+def _under_a_header(table: Table, head: range, asked: Asked | None) -> Layout | None:
+    texts = {row: table.texts(row) for row in head}
+    top = head[:_HEADING_ROWS]
+    headers = [(row + 1, texts[row], False) for row in top if not table.has_attributes]
+    headers += [(row, names, True) for row in top if (names := _commented_header(table, row))]
+    for first, names, commented in headers:
+        width = _usual_width(table, range(first, head.stop))
+        others = (
+            r for r in head if r >= first or (r < first - 1 + commented and len(texts[r]) == width)
+        )
+        labels = {cell for row in others for cell in texts[row]}
+        ends = by_name(asked, names) if asked else known_ends(names, labels)
+        if not ends or (
+            commented and (len(names) != width or _edges_above(table, head.start, first))
+        ):
             continue
-        if _SPREADSHEET_ERROR.fullmatch(cells[0]):
+        if any(table.are_numbers(table.row(row)).all() for row in range(head.start, first - 1)):
+            continue  # a title has words
+        if width == len(names) + 1 and _has_row_names(table, first):
+            names, ends = ["", *names], (ends[0] + 1, ends[1] + 1)
+        return Layout(first, width, {ends: Strength.CONFIRMED}, tuple(names))
+    return None
+
+
+def _edges_above(table: Table, top: int, row: int) -> bool:
+    return any(table.count[above] == table.count[row] for above in range(top, row))
+
+
+def _commented_header(table: Table, row: int) -> list[str]:
+    after = table.line[row - 1] + 1 if row else 0
+    above = (
+        table.text[: 1 << 16].split("\n")[after : table.line[row]]
+        if after < table.line[row]
+        else []
+    )
+    last = next((line for line in reversed(above) if line.strip()), "")
+    header = Table(last.lstrip("#% \t"), table.delimiter) if last.startswith(("#", "%")) else None
+    return header.texts(0) if header and header.rows else []
+
+
+def _has_row_names(table: Table, first: int) -> bool:
+    """R and a printed DataFrame give the column of row names no heading."""
+    names = Column(_values(table, table.columns(range(first, table.rows)[:LOOKED_AT], (0,))[:, 0]))
+    set_apart = table.source_line(first - 1).startswith(('"', " "))
+    return len(names.distinct) == len(names.values) and set_apart and first < table.rows
+
+
+def _values(table: Table, cells: Cells) -> list[float | str]:
+    pairs = zip(cells.tolist(), table.numbers(cells).tolist(), strict=True)
+    return [number if number == number else table.text_of(cell) for cell, number in pairs]
+
+
+def _without_known_names(table: Table, head: range, numbered: Pair | None) -> Layout:
+    """The edges begin at the first row that has numbers where most rows do."""
+    width = _usual_width(table, head)
+    even = [row for row in head if table.count[row] == width]
+    if not even:
+        raise table.error(head.start, "an edge, as two labels")
+    shown = min(width, LOOKED_AT)
+    numeric = np.array([table.are_numbers(table.row(row)[:shown]) for row in even])
+    wanted = (2 * numeric.sum(axis=0) >= len(even)) & numeric[-3:].any(axis=0)
+    fitting = (row for row, own in zip(even, numeric, strict=True) if own[wanted].all())
+    first = next((row for row in fitting if table.row(row)[0] != EMPTY), even[0])
+    first = first if first - head.start <= _HEADING_ROWS else even[0]
+    names = _heading(table, range(head.start, first), width, wanted.tolist())
+    notes = [f"took the text above line {table.line[first] + 1} as a heading."] * (
+        first > head.start
+    )
+    if numbered:
+        return Layout(first, width, {numbered: Strength.CONFIRMED}, names, tuple(notes))
+    skipped = int(bool(names and not names[0] and width > 2))
+    rows = range(first, table.rows)[:_SAMPLED_ROWS]
+    sample = table.columns(rows, tuple(range(skipped, shown)))[
+        table.count[first : rows.stop] == width
+    ]
+    columns = [Column(_values(table, cells)) for cells in sample.T[:20]]
+    if names and (pair := remaining_ends(names)) and not any(column.is_tag for column in columns):
+        return Layout(first, width, {pair: Strength.USUAL}, names, tuple(notes))
+    likely = likely_ends(columns, table.delimiter == " ")
+    if not likely and table.delimiter == " " and width > 2 and not columns[2].numeric:
+        raise LineError(
+            f"line {table.line[first] + 1}: expected an edge, as two labels, but found "
+            f"{table.source_line(first)[:60]!r}. If a label has spaces, put commas between the "
+            "columns. Or else name the two ends with --columns."
+        )
+    if not likely:
+        raise InputError(
+            "no two of its columns look like the ends of edges. Name them with --columns."
+        )
+    ends = {(i + skipped, j + skipped): strength for (i, j), strength in likely.items()}
+    return Layout(first, width, ends, names, tuple(notes))
+
+
+def _heading(table: Table, rows: range, width: int, numeric: list[bool]) -> tuple[str, ...] | None:
+    """Checks that the rows above the edges are text. Gives the last, if it names the columns."""
+    if not rows:
+        return None
+    last, names = rows[-1], table.texts(rows[-1])
+    if len(names) == width - 1 > 1 and _has_row_names(table, last + 1):
+        return "", *names
+    for row in rows:
+        if table.are_numbers(table.row(row)).all():
+            raise table.error(row, f"an edge, in {width} columns")
+    if len(names) != width:
+        return None
+    doubtful = table.are_numbers(table.row(last)[:2]) & numeric[:2]
+    if names[0] and doubtful.any() and not (width > 2 and remaining_ends(names)):
+        raise LineError(
+            f"line {table.line[last] + 1}: {' '.join(names)[:60]!r} could be a title or an edge. "
+            "Delete a title, or put the header 'source target' above an edge."
+        )
+    return tuple(names)
+
+
+def check_comments(table: Table, layout: Layout, numeric: bool, warn: Warn) -> None:
+    """An edge whose first label starts with # or % looks like a comment, and must not go unseen."""
+    text, doubtful = table.text, []
+    end = text.find("\n", max(text.rfind("#"), text.rfind("%"), 0))
+    for match in _TIGHT_COMMENT.finditer(text, 0, end if end >= 0 else len(text)):
+        own = Table("x" + match[0].lstrip(' \t"'), table.delimiter)
+        cells = own.texts(0)
+        if len(cells) != layout.width or cells[0].endswith(":") or cells[1].startswith("#"):
+            continue
+        if _SPREADSHEET_ERROR.fullmatch(cells[0][1:]):
             raise expected_at(text.count("\n", 0, match.start()) + 1, "an edge", match[0])
-        if is_number(cells[1]) if layout.numeric else not _HEAD.fullmatch(cells[1]):
+        header = known_ends([cells[0][2:], *cells[1:]], set())
+        if own.are_numbers(own.row(0))[1] if numeric else not header:
             doubtful.append(match.start())
     if doubtful:
         first = text.count("\n", 0, doubtful[0]) + 1
         warn(
             f"skipped {len(doubtful):,} comments that could be edges, the first on line {first}. "
             "If they are, take the # or % off their first label."
-        )
-
-
-def _delimiter(lines: Sequence[str]) -> str | None:
-    """One that most lines have. A title may have another."""
-    trimmed = [line.strip(" ").rstrip(" \t,;") for line in lines]
-    for mark in "\t;,|":
-        within = [line for line in trimmed if mark in line]
-        if 2 * len(within) > len(lines) or (2 * len(within) == len(lines) and mark in trimmed[-1]):
-            decimal = mark == "," and all(re.fullmatch(r"\S+ +\S+ +-?\d+,\d+", s) for s in within)
-            return None if decimal else mark
-    return None
-
-
-def _named_columns(cells: list[str], below: Sequence[Row]) -> tuple[int, int] | None:
-    """A name that comes again below is a vertex."""
-    labels = {cell for _, others in below for cell in others}
-    for i, j in itertools.permutations(range(min(len(cells), 20)), 2):
-        if cells[i] in labels or cells[j] in labels:
-            continue
-        pair = _NUMBERED.fullmatch(f"{cells[i]}\n{cells[j]}")
-        if pair and not any(label.startswith(pair[1]) for label in labels):
-            return i, j
-        if _TAIL.fullmatch(cells[i]) and _HEAD.fullmatch(cells[j]):
-            return i, j
-    return None
-
-
-def _first_of_words(rows: Sequence[Row], width: int, delimiter: str | None, warn: Warn) -> int:
-    start = next((i for i, (_, cells) in enumerate(rows[:5]) if len(cells) == width), 0)
-    (number, cells), below = rows[start], [cells for _, cells in rows[start + 1 :]]
-    if below and len(cells) > 2 < len(below[0]) and is_number(below[0][2]) > is_number(cells[2]):
-        return start + 1
-    if width > 2 and delimiter is None and not all(map(is_number, cells[2:3])):
-        raise LineError(
-            f"line {number + 1}: expected an edge, as two labels, but found "
-            f"{' '.join(cells)[:60]!r}. If a label has spaces, put commas between the columns."
-        )
-    if below and not any(label in others for label in cells[:2] for others in below):
-        warn(f"line {number + 1} was read as an edge. If it is a heading, put # before it.")
-    return start
-
-
-def _refuse_matrix(body: Sequence[Row], width: int) -> None:
-    cells = [cell for _, row in body[1:] for cell in row[1:]]
-    square = width > 2 and min(width, _LOOKED_AT) - 1 <= len(body) <= width
-    if square and {*cells} <= {"0", "1", "0.0", "1.0"}:
-        raise InputError(
-            "it looks like an adjacency matrix. Give a list of edges or a Matrix Market file, or "
-            "in Python pass scipy.sparse.csr_array(matrix)."
         )

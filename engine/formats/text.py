@@ -50,7 +50,7 @@ def decode(data: bytes, name: PathLike, warn: Callable[[str], object]) -> str:
         if _FOREIGN_LABEL.search(text):
             warn(f"{name} is not in UTF-8, and was read as Windows-1252. Check its labels.")
     if "\0" in text:
-        raise InputError(f"{name} is not a text file. Unpack it, or save it as plain text.")
+        raise InputError(f"{name} is neither text nor a binary format that vcgpu reads.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u00a0", " ").rstrip("\x1a")
 

@@ -1,4 +1,4 @@
-"""Graph files and solution files. Each format that has comments gets the format version in one."""
+"""Graph files and solution files. The format version stands in a comment, where one may."""
 
 import bz2
 import contextlib
@@ -22,7 +22,8 @@ _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
     ".xz": lambda stream: lzma.LZMAFile(stream, "wb", preset=2),  # noqa: SIM115
 }
 _DIMACS = "c {note}\np edge {n} {m}\n", b"e %d %d\n"
-_EDGES = "# {note}\n# Nodes: {n} Edges: {m}\n", b"%d\t%d\n"
+_EDGES = "", b"%d\t%d\n"  # igraph refuses a comment in an edge list
+_NO_EDGES = "# {note}\n"  # an empty file would be taken for a failure
 # What comes before the edges, and the line of one.
 _LISTS = {
     ".gr": ("c {note}\np td {n} {m}\n", b"%d %d\n"),
@@ -59,6 +60,7 @@ def write_graph(graph: Graph, path: PathLike, comment: str) -> None:
     with replacing(path) as raw, pack(raw) as stream:
         if suffix in _LISTS:
             header, line = _LISTS[suffix]
+            header = header or ("" if len(graph.edges) else _NO_EDGES)
             stream.write(header.format(note=note, n=graph.vertices, m=len(graph.edges)).encode())
             _write_rows(
                 stream, line, (graph.edges[:, ::-1] if suffix == ".mtx" else graph.edges) + 1

@@ -38,8 +38,15 @@ class Graph:
         first, second = pairs.astype(np.uint64).T
         if (first == second).any():
             raise InputError("an edge joins a vertex to itself. Remove the loops.")
-        packed = np.sort(np.minimum(first, second) << np.uint64(32) | np.maximum(first, second))
-        return cls(vertices, unpack_edges(packed[np.diff(packed, prepend=np.uint64(0)) != 0]))
+        packed = np.minimum(first, second) << np.uint64(32) | np.maximum(first, second)
+        return cls.from_packed(vertices, packed)
+
+    @classmethod
+    def from_packed(cls, vertices: int, packed: NDArray[np.uint64]) -> "Graph":
+        """From edges as lower end << 32 | higher end, which it sorts in place."""
+        packed.sort()
+        repeated = np.flatnonzero(packed[1:] == packed[:-1])
+        return cls(vertices, unpack_edges(np.delete(packed, repeated) if repeated.size else packed))
 
     @cached_property
     def degrees(self) -> NDArray[np.intp]:

@@ -75,7 +75,8 @@ def observables(parameters: Mapping[str, Any], found: Rows) -> Figure:
         shown = [with_histograms[i] for i in _some(len(with_histograms), _MOST_DISTRIBUTIONS)]
         for rank, row in enumerate(shown):
             _distribution(axes, row, _colour(rank, len(shown)), _named(row))
-        axes.legend(frameon=False, fontsize="small")
+        axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
+        axes.legend(frameon=False, fontsize="small", loc="upper center", ncols=3, columnspacing=1)
     if with_marginals:
         _marginals(next(free), with_marginals[0 if bath == "T" else -1])
     shared_legend(figure, all_axes[: len(names) + bool(compared)])
@@ -86,7 +87,9 @@ def _sampled(
     axes: Axes, rows: Rows, name: str, values: Sequence[Estimate | None], **style: Any
 ) -> None:
     bath, flag = _bath_of(rows), "overlap_equilibrated" if name in _OF_OVERLAPS else "equilibrated"
-    doubtful = {"color": "black"} | style | {"fmt": "x", "label": "not equilibrated"}
+    doubtful = {"color": "black"} | style | {"fmt": "x", "label": None}
+    if not all(getattr(row, flag) for row in rows):
+        axes.plot([], [], "kx", label="not equilibrated")
     for settled, look in ((True, {"label": "sampler"} | style), (False, doubtful)):
         pairs = zip(rows, values, strict=True)
         if chosen := [(row, v) for row, v in pairs if v and getattr(row, flag) == settled]:

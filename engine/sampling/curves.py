@@ -16,7 +16,7 @@ from vcgpu.engine.sampling.jackknife import Floats
 from vcgpu.engine.sampling.records import Temperature
 from vcgpu.kernels.errors import InputError
 
-_NODES, _DEGREE, _MEMBERS, _SWEEPS, _DRAWN = 11, 7, 16_384, 16, 200
+_NODES, _MOST_DEGREE, _MEMBERS, _SWEEPS, _DRAWN = 12, 8, 16_384, 16, 200
 Curves = dict[str, tuple[Floats, Floats]]  # by observable: T or mu, and its value
 
 
@@ -31,8 +31,9 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
     places = [row.mu or 0.0 for row in rows] if gas else np.log([row.T for row in rows])
     low, high = min(places), max(places)
     margin = max(0.04 * (high - low), 0.2 - (high - low) / 2)
-    domain = [low - margin, high + margin]
-    nodes = np.mean(domain) + np.ptp(domain) / 2 * np.polynomial.chebyshev.chebpts1(_NODES)
+    nodes = (low + high) / 2 + ((high - low) / 2 + margin) * np.polynomial.chebyshev.chebpts1(
+        _NODES
+    )
     nodes = nodes if gas else nodes[::-1]  # each starts from the last, so the easy end is first
     degrees = ensemble_from(parameters).degrees
     settings = PopulationSettings(_MEMBERS, _SWEEPS, parameters["seed"])
@@ -47,13 +48,25 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
         solved = [solver.solve(point).averages for point in points]
     except InputError:
         return {}
-    fits = {
-        name: Chebyshev.fit(nodes, [own[name].value for own in solved], _DEGREE, domain)
-        for name in ("x", "energy", "entropy", "overlap")
-    }
     fine = np.linspace(nodes.min(), nodes.max(), _DRAWN)
-    along = fine if gas else np.exp(fine)
-    curves = {name: (along, fit(fine)) for name, fit in fits.items()}
-    if not gas:
-        curves["specific_heat"] = along, fits["energy"].deriv()(fine) / along
+    along, curves = fine if gas else np.exp(fine), {}
+    for name in ("x", "energy", "entropy", "overlap"):
+        values, errors = np.array([(own[name].value, own[name].error) for own in solved]).T
+        if name == "energy" and values.min() > 0:  # it spans many decades
+            fit = _fitted(nodes, np.log(values), errors / values)
+            curves[name] = along, np.exp(fit(fine))
+            if not gas:
+                curves["specific_heat"] = along, np.exp(fit(fine)) * fit.deriv()(fine) / along
+        else:
+            curves[name] = along, _fitted(nodes, values, errors)(fine)
     return curves
+
+
+def _fitted(nodes: Floats, values: Floats, errors: Floats) -> Chebyshev:
+    """Of the lowest degree that the errors allow, so that it does not follow the noise."""
+    weights = 1 / np.maximum(errors, max(1e-5, errors.max() / 10))
+    for degree in range(2, _MOST_DEGREE + 1):
+        fit = Chebyshev.fit(nodes, values, degree, w=weights)
+        if np.sum(((fit(nodes) - values) * weights) ** 2) < 3 * (nodes.size - degree):
+            break
+    return fit

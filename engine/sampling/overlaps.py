@@ -2,14 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.cells import Cells, Counts, PowerSums
 from vcgpu.engine.sampling.jackknife import Floats, Spread, jackknife
 
 _PAIRS_FOR_A_DRIFT = 8
+# A batch divides the means of the fourth moment and of the squared variance. The error of their
+# sum tells how the two go together.
+BINDER_PARTS = {"fourth": (1, 0), "squared": (0, 1), "both": (1, 1)}
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,9 @@ class Overlaps:
             "first_bin": Spread.plain(np.full(len(mean.value), seen[0])),
             "overlap_bins": self.histogram.shares(slice(seen[0], seen[-1] + 1)),
         }
+        for name, weights in BINDER_PARTS.items():
+            part = jackknife(partial(_binder_part, *weights), sums, 0.0)
+            found[name] = part.scaled(1 / n**2)
         if self.cells.chains >= _PAIRS_FOR_A_DRIFT and self.powers.used.all():
             early, late = np.moveaxis(self.cells.grouped(self.powers.sums), 2, 0)
             halves = np.array([early[0] + late[0], *early[:2], *late[:2]])
@@ -80,7 +88,21 @@ def variance(moments: Floats) -> Floats:
     return moments[1] - moments[0] ** 2
 
 
-def _binder(moments: Floats) -> Floats:
+def _binder_part(of_fourth: int, of_squared: int, moments: Floats) -> Floats:
     m1, m2, m3, m4 = moments
-    fourth, second = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4, variance(moments)
-    return np.where(second > 1e-9, (3 - fourth / second**2) / 2, np.nan)
+    fourth = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4
+    return of_fourth * fourth + of_squared * variance(moments) ** 2
+
+
+def _binder(moments: Floats) -> Floats:
+    fourth, squared = _binder_part(1, 0, moments), _binder_part(0, 1, moments)
+    return np.where(squared > 1e-18, (3 - fourth / squared) / 2, np.nan)
+
+
+def binder_of_means(fourth: Estimate, squared: Estimate, both: Estimate) -> Estimate | None:
+    if squared.value <= 0:
+        return None
+    r = fourth.value / squared.value
+    spread = (1 + r) * (fourth.error**2 + r * squared.error**2) - r * both.error**2
+    least = (fourth.error - r * squared.error) ** 2
+    return Estimate((3 - r) / 2, math.sqrt(max(spread, least)) / (2 * squared.value))

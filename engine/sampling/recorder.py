@@ -13,8 +13,8 @@ from vcgpu.engine.sampling.trace import Average, Trace
 from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath
 
-# By the names of the fields of `Temperature`, and for each vertex. Those that only serve the
-# verdict are "drift", "overlap_drift", "entropy_drift" and "quadrature".
+# By the names of the fields of `Temperature`, and for each vertex. The others serve the verdict
+# and the errors: three drifts, "quadrature" and the BINDER_PARTS.
 Findings = dict[str, Spread]
 Saved = tuple[str, object, str]  # the name in a checkpoint, the owner, and the attribute
 

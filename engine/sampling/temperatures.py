@@ -7,7 +7,7 @@ from dataclasses import replace
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import Histogram
 from vcgpu.engine.sampling.crosscheck import Reference, judged_quantity
-from vcgpu.engine.sampling.overlaps import Bins
+from vcgpu.engine.sampling.overlaps import BINDER_PARTS, Bins, binder_of_means
 from vcgpu.engine.sampling.recorder import Findings
 from vcgpu.engine.sampling.records import Temperature
 from vcgpu.engine.sampling.totals import BIN, by_bin
@@ -43,7 +43,8 @@ def of_a_batch(
     drift, error = _value(means, "drift"), means[judged_quantity(bath)].error
     calm = unsettled < min(graphs / 2, usual + 3 * math.sqrt(usual) + 1) + 1e-6
     calm = calm and not abs(drift) > _DRIFT_ERRORS * error
-    return replace(_entry(bath, means, expected, bins, calm), graph_spread=None)
+    binder = binder_of_means(*map(means.__getitem__, BINDER_PARTS)) if "both" in means else None
+    return replace(_entry(bath, means, expected, bins, calm), graph_spread=None, binder=binder)
 
 
 def entropy_lags(means: Means) -> bool:

@@ -71,6 +71,7 @@ def generate_edges(recipe: Recipe, index: int) -> NDArray[np.uint32]:
 
 def unpack_edges(packed: NDArray[np.uint64]) -> NDArray[np.uint32]:
     """Pairs from edges stored as first << 32 | second."""
+    halves = np.ascontiguousarray(packed, "<u8").view("<u4").reshape(-1, 2)
     edges = np.empty((packed.size, 2), np.uint32)
-    edges[:, 0], edges[:, 1] = packed >> np.uint64(32), packed & np.uint64(0xFFFFFFFF)
+    edges[:, 0], edges[:, 1] = halves[:, 1], halves[:, 0]
     return edges

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from tests.oracles import small_graphs
 from tests.saved_files import AS_SAVED
 from vcgpu import Graph, InputError
-from vcgpu.engine.formats.reading import READERS, read_graphs
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.formats.reading import FORMATS, Hints, read_graphs
 from vcgpu.engine.formats.writing import SUFFIXES, WITHOUT_ISOLATED, write_graph
 
 # Each is the path 1-2-3-4.
@@ -43,10 +44,10 @@ def in_labels(given):
     return set(vertices), {frozenset(vertices[v] for v in pair) for pair in pairs}
 
 
-def read(source, format=None):
-    notes = []
-    (graph,) = read_graphs(source, notes.append, format)
-    return in_labels(graph), " ".join(notes)
+def read(source, format=None, columns=None):
+    report = Report(logged=False)
+    (graph,) = read_graphs(source, report, Hints.checked(format, columns))
+    return in_labels(graph), " ".join(report.warnings)
 
 
 def of_networkx(graph):
@@ -129,8 +130,7 @@ def test_no_vertex_is_invented_shifted_or_lost(saved, content, vertices, edges):
         ("1 2\n2\n3 4\n", "line 2: expected an edge"),
         ("source,target\n1,2\n#N/A,3\n", "line 3: expected an edge"),
         ("p cnf 2 1\n1 2 0\n", "line 1: expected the header of a graph"),
-        ("digraph g {\na -> b\n}\n", "line 1: expected a known format"),
-        ("0 1 1\n1 0 1\n1 1 0\n", "adjacency matrix"),
+        ("digraph g {\na -> b\n}\n", "it is DOT"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "without entities"),
         ("p td 1000000000000 0\n", "at most 100,000,000 vertices"),
         (TABLES["mtx"].replace("4 4", f"{10**12} {10**12}"), "at most 100,000,000 vertices"),
@@ -147,7 +147,7 @@ def test_pairs_keep_their_labels(ends):
 
 
 @pytest.mark.parametrize(
-    "pairs", [[("a", None)], [("a", np.nan)], np.array([[1, 2.5]]), [(1, 2, 3)], ["ab"], 7]
+    "pairs", [[("a", None)], [("a", np.nan)], np.array([[1, 2.5]]), [(1, 2, 3, 4)], ["ab"], 7]
 )
 def test_pairs_that_are_no_edges_are_refused(pairs):
     with pytest.raises(InputError, match="pairs of labels"):
@@ -194,12 +194,12 @@ def test_a_written_graph_reads_back(tmp_path, suffix, graph):
     st.integers(0, 120),
     st.integers(0, 8),
     st.text('0123456789 \n\r\tpe td,;.-%#c[]<>"', max_size=12).map(str.encode) | st.binary(),
-    st.sampled_from([None, None, None, *READERS]),
+    st.sampled_from([None, None, None, *FORMATS]),
 )
 def test_any_input_is_read_or_refused(saved, sample, at, dropped, added, format):
     path = saved(sample.encode()[:at] + added + sample.encode()[at + dropped :])
     try:
-        for found in read_graphs(path, lambda note: None, format):
+        for found in read_graphs(path, Report(logged=False), Hints(format)):
             assert (found.graph.edges < found.graph.vertices).all()
     except InputError as error:
         assert str(path) in str(error)

@@ -63,6 +63,11 @@ def test_means_and_errors_against_enumeration():
         spread = values.std(ddof=1) / np.sqrt(200)
         assert getattr(row, name).value == pytest.approx(values.mean(), abs=spread)
         assert getattr(row, name).error == pytest.approx(spread, rel=0.1)
+    binder, weights = np.transpose([(own["binder"], own["susceptibility"] ** 2) for own in exact])
+    mean = np.average(binder, weights=weights)
+    spread = np.linalg.norm((binder - mean) * weights) / weights.sum()
+    assert row.binder.value == pytest.approx(mean, abs=spread)
+    assert row.binder.error == pytest.approx(spread, rel=0.1)
 
 
 @pytest.mark.parametrize("shared", [0.0, 0.5])

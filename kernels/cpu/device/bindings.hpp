@@ -45,6 +45,7 @@ inline Recipe make_recipe(u32 model, u32 vertices, u64 seed, const In64& table, 
   return {Model(model), vertices, seed, words(table), cuts, lowest, most_edges, pairings};
 }
 
+void bind_cells(nb::module_&);
 void bind_circuits(nb::module_&);
 void bind_covers(nb::module_&);
 void bind_elimination(nb::module_&);

@@ -2,6 +2,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <string>
@@ -30,14 +31,17 @@ std::int64_t value_of(const char* first, const char* last) {
 }
 
 // The value of each field; and of each line, its number of fields and its first byte.
-// A field that starts with # or % begins a comment. The flag says that a number had leading zeros.
+// A field that starts with # or % begins a comment.
 auto scan_fields(nb::bytes text, const std::string& separators) {
   std::vector<std::int64_t> values;
   std::vector<u32> counts;
   std::vector<std::uint8_t> initials;
-  bool splits[256] = {}, padded = false;
+  bool splits[256] = {};
   for (unsigned char c : separators + "\n") splits[c] = true;
   const char *at = text.c_str(), *end = at + text.size();
+  const u64 lines = std::count(at, end, '\n') + 1;
+  values.reserve(3 * lines);
+  counts.reserve(lines);
   for (; at < end; ++at) {
     const u64 before = values.size();
     initials.push_back(0);
@@ -54,11 +58,10 @@ auto scan_fields(nb::bytes text, const std::string& separators) {
         break;
       }
       values.push_back(value_of(first, at));
-      padded |= *first == '0' && at - first > 1 && u32(first[1] - '0') < 10 && values.size() - before <= 2;
     }
     counts.push_back(values.size() - before);
   }
-  return std::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(counts)), to_numpy(std::move(initials)), padded);
+  return std::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(counts)), to_numpy(std::move(initials)));
 }
 
 }  // namespace

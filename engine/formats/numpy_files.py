@@ -1,0 +1,62 @@
+"""NumPy's .npy, and the .npz of a SciPy sparse matrix. Nothing is unpickled."""
+
+import io
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from vcgpu.engine.formats.labelled import check_size
+from vcgpu.kernels.errors import InputError
+
+MAGIC = b"\x93NUMPY"
+SPARSE_PARTS = {"format.npy", "shape.npy", "data.npy"}
+_DAMAGED = "it is a damaged NumPy file, or one of Python objects, which are not loaded."
+
+
+def load_array(data: bytes) -> NDArray[Any]:
+    try:
+        stream = io.BytesIO(data)
+        read = (
+            npy.read_array_header_1_0
+            if npy.read_magic(stream) == (1, 0)
+            else npy.read_array_header_2_0
+        )
+        shape, _, kind = read(stream)
+        if max(1, kind.itemsize) * math.prod(shape) > len(data) or max(shape, default=0) > len(
+            data
+        ):
+            raise InputError("it holds less than its header promises. It may be cut off.")
+        return np.load(io.BytesIO(data), allow_pickle=False)
+    except InputError:
+        raise
+    except Exception:  # NumPy's parser of the header raises many kinds
+        raise InputError(_DAMAGED) from None
+
+
+def load_sparse(members: Mapping[str, bytes]) -> Any:
+    from scipy import sparse
+
+    parts = {name.removesuffix(".npy"): load_array(data) for name, data in members.items()}
+    try:
+        kind, shape = (
+            np.char.decode(parts["format"].astype("S")).item(),
+            tuple(parts["shape"].tolist()),
+        )
+        check_size(max(shape))
+        if kind == "coo":
+            places = tuple(parts["coords"]) if "coords" in parts else (parts["row"], parts["col"])
+            return sparse.coo_array((parts["data"], places), shape=shape)
+        if kind == "dia":
+            return sparse.dia_array((parts["data"], parts["offsets"]), shape=shape)
+        build = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}[kind]
+        matrix = build((parts["data"], parts["indices"], parts["indptr"]), shape=shape)
+        matrix.check_format(full_check=True)  # SciPy's own loader trusts the indices
+        return matrix
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError):
+        raise InputError(_DAMAGED) from None
