@@ -43,6 +43,14 @@ def threshold(seed: int, population: int, degrees: str) -> Trial:
         yield name, getattr(found, name), truth
 
 
+def cliques(seed: int) -> Trial:
+    options = {"ensemble": "cliques", "clique_size": 3, "population": 8192} | ONE_CORE
+    found: Any = vcgpu.popdyn(3.0, seed=seed, **options)
+    yield "x_c", found.x_c, vcgpu.formulas.x_c(3.0, 3)
+    yield "backbone", found.backbone_rs, vcgpu.formulas.backbone(3.0, 3)
+    yield "growth", found.rs_growth, vcgpu.formulas.rs_growth(3.0, 3)
+
+
 def replica_symmetric(seed: int, population: int, c: float, T: float, mu: float) -> Trial:
     truth = density_evolution.replica_symmetric(c, T, mu)
     options = {"population": population, "sweeps": 64, "seed": seed} | ONE_CORE
@@ -170,6 +178,7 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
         1.5,
         _case(threshold, population=4096, degrees="heavy tail"),
     ),
+    "RS threshold, triangles, c = 3, 8192 members": (1.5, cliques),
     "RS, c = 2, T = 0.5, 8192 members": (2, _case(replica_symmetric, population=8192, **WARM)),
     "RS, c = 2, T = 0.5, 1024 members": (2, _case(replica_symmetric, population=1024, **WARM)),
     "RS, c = 1, T = 0.25, 8192 members": (2, _case(replica_symmetric, population=8192, **COLD)),

@@ -14,7 +14,16 @@ from vcgpu.cli.command import PLOT, command
 from vcgpu.cli.layout import Lines, table
 
 _MOST_ROWS = 40
-_SHOWN = "x_c", "backbone", "energy", "entropy", "x_dynamic", "x_condensation", "x_unstable"
+_SHOWN = (
+    "x_c",
+    "backbone",
+    "energy",
+    "entropy",
+    "overlap",
+    "x_dynamic",
+    "x_condensation",
+    "x_unstable",
+)
 _LABELS = "method", "verdict", "phase", "order"
 
 
@@ -24,7 +33,8 @@ def _run(result: "vcgpu.RunResult") -> Lines:
     given |= {"graph", "degrees_of"}
     varied = [n for n in rows[0] if n in given and len({row.get(n) for row in rows}) > 1]
     varied = [name for name in varied if name not in ("degree", "graph_sha256")]
-    measured = [name for name in _SHOWN if any(name in row for row in rows)]
+    shown = ("x", *_SHOWN) if "x_error" in rows[0] and "x" not in given else _SHOWN
+    measured = [name for name in shown if any(row.get(name) for row in rows)]
 
     def cells(row: Mapping[str, Any]) -> list[object]:
         labels = [f"{v:g}" if isinstance(v := row.get(name), float) else v for name in varied]

@@ -1,6 +1,5 @@
 """`popdyn`, `transitions` and `phase-diagram`."""
 
-import math
 import textwrap
 from collections.abc import Sequence
 from typing import Annotated
@@ -11,7 +10,7 @@ import vcgpu
 from vcgpu.cli import jax_setup
 from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, command
-from vcgpu.cli.layout import Lines, table
+from vcgpu.cli.layout import Lines, closed_form, table
 
 Population = Annotated[int, o.count("--population", "Members in each of the 16 populations.")]
 
@@ -32,7 +31,7 @@ def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
         rows.append(("entropy", result.entropy, None))
     if result.multi_peak:
         rows.append(("fractional fields left", result.multi_peak.fractional_weight, None))
-    lines = table(("", "measured", "Lambert W"), *rows)
+    lines = table(("", "measured", closed_form(result)), *rows)
     stable = None if result.rs_marginal else result.rs_stable
     lines.append(_stability("Replica symmetry", stable, result.rs_growth))
     if result.one_rsb_growth:
@@ -69,7 +68,10 @@ def _phase_diagram(result: "vcgpu.PhaseDiagramResult") -> Lines:
     rows = [(f"{p.c:g}", f"{2 * p.c:g}", p.x, p.T or "none found") for p in result.line]
     lines = table(("c", "mean degree", "x", "RS unstable below T"), *rows)
     if result.onset:
-        lines.append(f"At T = 0 it sets in at c = {result.onset}; e/2 is {math.e / 2:.5f}.")
+        exact = "e/2" if result.parameters.get("clique_size") in (None, 2) else "the closed form"
+        lines.append(
+            f"At T = 0 it sets in at c = {result.onset}; {exact} is {result.onset_analytic:.5f}."
+        )
     if result.x_c:
         plane = [
             (f"{p.T:g}", p.x_dynamic, p.x_condensation, p.x_unstable, p.order or "no transition")

@@ -1,6 +1,5 @@
 """`exact-batch` and `scaling`."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ import typer
 import vcgpu
 from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, command
-from vcgpu.cli.layout import Lines, table
+from vcgpu.cli.layout import Lines, closed_form, table
 
 
 def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
@@ -25,7 +24,7 @@ def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
         ("entropy", result.entropy, None),
         ("median nodes", result.median_nodes, None),
     )
-    heading = "", f"{result.parameters['samples']:,} graphs", "Lambert W (N = ∞)"
+    heading = "", f"{result.parameters['samples']:,} graphs", f"{closed_form(result)} (N = ∞)"
     lines = table(heading, *rows, *(row for row in others if row[1]))
     if len(result.by_x) == 1:
         lines.append(f"All but x_c are at X = {result.by_x[0].covered} covered vertices.")
@@ -38,16 +37,17 @@ def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
         names = "degree", "never_covered", "free", "always_covered", "magnetisation"
         by_degree = ([getattr(point, name) for name in names] for point in result.by_degree)
         lines += table([name.replace("_", " ") for name in names], *by_degree)[1:]
-    if result.x_c_analytic is not None and result.parameters["c"] > math.e / 2:
-        lines.append("Past c = e/2, the Lambert-W x_c is only a lower bound.")
+    limit = vcgpu.formulas.rs_limit(result.parameters.get("clique_size", 2))
+    if result.x_c_analytic is not None and result.parameters["c"] > limit:
+        lines.append(f"Past c = {limit:.4f}, the x_c of that formula is only a lower bound.")
     return [*lines, f"Solved by {result.method.replace('-', ' ')}."]
 
 
 def _scaling(result: "vcgpu.ScalingResult") -> Lines:
-    heading = "", "ensemble", "c", "N = ∞", "Lambert W", "b", "χ² / dof", "p", "determined"
+    heading = "", "ensemble", "c", "N = ∞", "closed form", "b", "χ² / dof", "p", "determined"
     rows = [
         (
-            *(e.quantity, e.ensemble, f"{e.c:g}", e.fit.limit, e.analytic, e.fit.exponent),
+            *(e.quantity, e.family, f"{e.c:g}", e.fit.limit, e.analytic, e.fit.exponent),
             f"{e.fit.chi_squared:.1f} / {e.fit.degrees_of_freedom}",
             *(f"{e.fit.p_value:.2g}", e.fit.determined),
         )

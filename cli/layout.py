@@ -28,12 +28,17 @@ def table(*rows: Sequence[object]) -> Lines:
     return ["", *(f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True)), ""]
 
 
+def closed_form(result: "Result") -> str:
+    return "Lambert W" if result.parameters.get("clique_size", 2) == 2 else "closed form"
+
+
 def render(result: "Result", body: Lines) -> str:
     p, facts = result.parameters, []
     if "ensemble" in p:
         facts.append(
             p.get("graph") or {"degrees": "given degrees"}.get(p["ensemble"], p["ensemble"])
         )
+        facts[-1] += f" of {p['clique_size']}" if "clique_size" in p else ""
         facts += [f"N = {p['N']:,}"] if "N" in p else []
         facts.append(f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})")
     elif p.get("graph"):

@@ -42,7 +42,9 @@ DegreeFile = Annotated[
     Path | None, typer.Option(help="A file with a degree and its weight on each line.")
 ]
 DegreesOf = Annotated[Path | None, typer.Option(help="Take the degree distribution of this graph.")]
-CliqueSize = Annotated[int | None, typer.Option(help="From 2 to 8, with --ensemble cliques.")]
+CliqueSize = Annotated[
+    int | None, typer.Option(help="From 2 to 8, with --ensemble cliques.", show_default="3")
+]
 Format = Annotated[
     str | None,
     typer.Option(

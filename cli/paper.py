@@ -13,19 +13,21 @@ from vcgpu.cli.command import OUT, command
 from vcgpu.cli.layout import Lines, table
 
 
-def _formulas(result: "vcgpu.TheoryResult") -> Lines:
+def _formulas(result: "vcgpu.TheoryResult | vcgpu.CliqueTheoryResult") -> Lines:
     points = result._summary()
     names = [n for n in result.validity if points[0].get(n) is not None]
     if len(points) > 1:
         names = ["c", "degree", "x", *names, "nu", "x_min", "x_max", "b_min", "b_max"]
-        return table(names, *([_number(point[name]) for name in names] for point in points))
+        return table(names, *([_number(point.get(name)) for name in names] for point in points))
     point = points[0]
     rows = [(name, _number(point[name]), result.validity[name]) for name in names]
+    where = f"c = {point['c']:g} (mean degree {point['degree']:g})"
+    if "clique_size" in point:
+        return table((f"cliques of {point['clique_size']}, {where}", "value", "valid"), *rows)
     trees = [
         (label, _number(point[f"{key}_min"]), _number(point[f"{key}_max"]))
         for label, key in (("x_c", "x"), ("backbone", "b"), ("entropy", "s"))
     ]
-    where = f"c = {point['c']:g} (mean degree {point['degree']:g})"
     return [
         *table((where + (f", x = {point['x']:g}" if point["x"] else ""), "value", "valid"), *rows),
         f"Trees of up to {point['trees']} vertices hold {point['nu']:.7g} of all vertices:",
@@ -56,6 +58,10 @@ def theory(
     degree: Annotated[str | None, typer.Option(help="The mean degree 2c, in place of --c.")] = None,
     x: Annotated[str | None, typer.Option("--x", help="Add the entropies at these x.")] = None,
     trees: Annotated[int, o.count("--trees", "The cluster expansion's largest tree.")] = 7,
+    ensemble: Annotated[
+        str | None, typer.Option(help="gnm, gnp or cliques.", show_default="gnm")
+    ] = None,
+    clique_size: o.CliqueSize = None,
     graph: Annotated[Path | None, typer.Option(help="Add Harant's bound for this graph.")] = None,
     format: o.Format = None,
     columns: o.Columns = None,
@@ -67,6 +73,8 @@ def theory(
         x=_one_or_several(x, "--x"),
         trees=trees,
         degree=degrees,
+        ensemble=ensemble,
+        clique_size=clique_size,
         graph=graph,
         format=format,
         columns=columns,

@@ -23,7 +23,8 @@ def _rounded(value: float | None, form: str) -> str | None:
 def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
     heading = bath, judged, "tau", "equil.", "swaps"
     checks = "BP, this graph", "errors off", "ensemble", "phase", "verdict"
-    names = ["specific_heat", "overlap", "susceptibility", "binder", "entropy", "entropy_cavity"]
+    names = ["specific_heat", "overlap", "susceptibility", "binder", "entropy"]
+    names += ["entropy_bethe", "entropy_cavity"]
     names = ["energy", *names] if bath == "mu" and result.temperatures[0].T else names
     first, second = [], []
     for t in result.temperatures:
@@ -38,7 +39,11 @@ def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
         )
         second.append((where, *(getattr(t, name) for name in names)))
     titles = (
-        n.replace("_cavity", ", ensemble").replace("_", " ").replace("bin", "Bin") for n in names
+        n.replace("entropy_cavity", "ensemble")
+        .replace("entropy_bethe", "BP, this graph")
+        .replace("_", " ")
+        .replace("bin", "Bin")
+        for n in names
     )
     more = table((bath, *titles), *second)[1:] if any(any(row[1:]) for row in second) else []
     return table((*heading, *checks), *first) + more

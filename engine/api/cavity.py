@@ -19,7 +19,7 @@ from vcgpu.engine.cavity.result import (
     ThresholdResult,
     TransitionsResult,
 )
-from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
+from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees, check_edges
 from vcgpu.engine.formats.reading import Columns
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.kernels.errors import InputError
@@ -64,6 +64,8 @@ def popdyn(
     check_degrees(chosen.degrees)
     checks.at_most_one(x=x, mu=mu, peaks=peaks)
     peaks = None if peaks is None else checks.integer("peaks", peaks, 2, 1024)
+    if peaks:
+        check_edges(chosen.degrees, "fields with several peaks are")
     settings = PopulationSettings.checked(population, sweeps, seed)
     job = PopdynJob(chosen, settings, Point.checked(T, x, mu), peaks)
     return Call(job, Placement.checked(backend, threads), report)
@@ -93,6 +95,7 @@ def transitions(
         c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
     ).checked(report)
     check_degrees(chosen.degrees)
+    check_edges(chosen.degrees, "transitions needs the 1RSB equations, which are")
     settings = PopulationSettings.checked(population, None, seed)
     job = TransitionsJob(chosen, settings, checks.real("T", T, 0, MOST_T))
     return Call(job, Placement.checked(backend, threads), report)
@@ -126,7 +129,13 @@ def phase_diagram(
     checks.at_most_one(c=c, degree=degree)
     checks.at_most_one(x=x, T=T)
     if all(v is None for v in (c, degree, degree_distribution, degrees_of)):
-        c, degree = (None, REGULAR_DEGREES) if ensemble == "regular" else (DENSITIES, None)
+        size = (
+            EnsembleOptions(ensemble=ensemble, clique_size=clique_size)
+            .checked(report)
+            .degrees.clique_size
+        )
+        usual = [one * (size - 1) for one in DENSITIES]
+        c, degree = (None, REGULAR_DEGREES) if ensemble == "regular" else (usual, None)
     asked = EnsembleOptions(
         None, None, ensemble, degree_distribution, degrees_of, clique_size, format, columns
     )
@@ -144,6 +153,11 @@ def phase_diagram(
         None if T is None else [checks.real("T", t, 0, MOST_T) for t in checks.reals("T", T, 1024)]
     )
     plane = len(ensembles) == 1 and x is None
+    if ladder:
+        check_edges(densest.degrees, "the (x, T) plane needs the 1RSB equations, which are")
+    if plane and densest.degrees.clique_size > 2:
+        report.warn("The (x, T) plane is left out: it needs 1RSB, which is not solved for cliques.")
+        plane = False
     if ladder and not plane:
         raise InputError("T is for the (x, T) plane of one ensemble. Give a single c or degree.")
     settings = PopulationSettings.checked(population, 32, seed)
@@ -153,6 +167,7 @@ def phase_diagram(
         "c": [one.c for one in ensembles],
         "family": densest.kind,
         "degree_distribution": densest.parameters().get("degree_distribution"),
+        "clique_size": densest.parameters().get("clique_size"),
         "x": x,
         "population": settings.population,
         "seed": settings.seed,

@@ -41,6 +41,9 @@ class EnsembleOptions:
         sources = {"degree_distribution": table, "degrees_of": self.degrees_of}
         checks.at_most_one(c=c, degree=self.degree, **sources)
         checks.at_most_one(ensemble=name, **sources)
+        own = {} if self.clique_size is None else {"clique_size": self.clique_size}
+        if own and name != "cliques":
+            raise InputError("clique-size belongs to random cliques. Add --ensemble cliques.")
         if self.degrees_of is not None:
             return GivenDegrees.of(read_simple(self.degrees_of, report, self.hints).graph)
         if table is not None:
@@ -50,7 +53,8 @@ class EnsembleOptions:
             raise InputError(f"unknown ensemble {name!r}. Choose from {', '.join(NAMED)}.")
         if self.degree is not None:
             c = checks.real("degree", self.degree, 0, MOST_DEGREE) / 2
-        return NAMED[name or "gnm"](1.0 if c is None else checks.real("c", c, 0, MOST_DEGREE / 2))
+        c = 1.0 if c is None else checks.real("c", c, 0, MOST_DEGREE / 2)
+        return NAMED[name or "gnm"](c, **own)
 
     def generated(self, N: int, seed: int, index: int, report: Report) -> Generated:
         ensemble, seed = self.checked(report), checks.seed(seed)

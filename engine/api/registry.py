@@ -18,6 +18,7 @@ from vcgpu.engine.single_graph.core import CoreResult
 from vcgpu.engine.single_graph.count import CountResult
 from vcgpu.engine.single_graph.generate import GenerateResult
 from vcgpu.engine.single_graph.solution import SolveResult
+from vcgpu.engine.theory.cliques import CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult
 
 METHODS = {
@@ -32,5 +33,5 @@ METHODS = {
 RESULTS = (
     *(kind for method in METHODS.values() for kind in method.job.results),
     *(CoreResult, CountResult, GenerateResult, SolveResult, PhaseDiagramResult, TheoryResult),
-    *(DoctorResult, ReproduceResult, RunResult, ScalingResult),
+    *(DoctorResult, ReproduceResult, RunResult, ScalingResult, CliqueTheoryResult),
 )

@@ -29,6 +29,7 @@ def grid(parameters: Mapping[str, Any], count: int, title: str) -> tuple[Figure,
 def _titled(parameters: Mapping[str, Any], title: str, width: float, height: float) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
     if ensemble := parameters.get("ensemble"):
+        ensemble += f" of {size}" if (size := parameters.get("clique_size")) else ""
         title += f": {ensemble}, c = {parameters['c']:.5g} (mean degree {parameters['degree']:.5g})"
     figure.suptitle(title, fontsize="medium")
     return figure

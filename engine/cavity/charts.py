@@ -43,8 +43,8 @@ def _fields(axes: Axes, weights: Sequence[FieldWeight], ensemble: Ensemble) -> N
     fields = [1 - k for k in ks]
     points(axes, fields, [f.weight for f in weights], label="population (RS)")
     if ensemble.poisson:
-        expected = [field_weight(ensemble.c, k) for k in ks]
-        axes.plot(fields, expected, "s", color=ORANGE, fillstyle="none", ms=9, label="Lambert W")
+        expected = [field_weight(ensemble.c, k, ensemble.degrees.clique_size) for k in ks]
+        axes.plot(fields, expected, "s", color=ORANGE, fillstyle="none", ms=9, label="closed form")
     axes.set(xlabel=r"field $(1 - k)$, in units of $\mu$", ylabel="share of vertices", yscale="log")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     legend(axes)

@@ -32,7 +32,7 @@ class Source:
 
 def blocks_for(degrees: Degrees) -> int:
     """The ring's length. The cavity map's slope grows at most like the root of the degree."""
-    wanted = 2.5 * math.sqrt(degrees.excess().mean)
+    wanted = 2.5 * math.sqrt(degrees.branching)
     return max(8, 1 << (math.ceil(wanted) - 1).bit_length())
 
 

@@ -16,7 +16,9 @@ from vcgpu.engine.graphs.degrees import Degrees
 if TYPE_CHECKING:
     from vcgpu.engine.cavity.clusters import Clusters
 
-MEANINGS: dict[Phase, str] = {
+MEANINGS: dict[Phase | None, str] = {
+    None: "Replica symmetry is stable to small perturbations. But it can fail at a first-order "
+    "transition here, which only 1RSB would show, and that is not solved for cliques.",
     "liquid": "The phase is liquid: the RS values are right.",
     "clustered": "The phase is clustered: the RS values are still right, but the states have split "
     "into clusters, and a local sampler cannot pass between them.",
@@ -33,7 +35,7 @@ _BIAS = 2.0  # of the complexity, times the members. benchmarks/error_bars.py me
 
 @dataclass(frozen=True)
 class Diagnosis:
-    phase: Phase
+    phase: Phase | None  # None where it is not known
     complexity: Estimate | None = None
     doubt: str | None = None  # the transition that is too close to tell the side
     updates: int = 0
@@ -67,14 +69,16 @@ def diagnose(plan: Plan, degrees: Degrees, rs: Solution) -> Diagnosis:
     if not is_stable(rs.growth):
         return Diagnosis("unstable")
     found = Diagnosis("liquid")
-    if may_cluster(degrees, rs.messages):
+    if degrees.clique_size > 2 and may_cluster(degrees, rs.messages):
+        found = Diagnosis(None)
+    elif may_cluster(degrees, rs.messages):
         from vcgpu.engine.cavity.clusters import Clusters
 
         clusters = Clusters(replace(plan, population=plan.population // 4), degrees, rs.messages)
         found = _from_frozen(clusters) or _from_branch(clusters, rs)
         found = replace(found, updates=clusters.populations.updates)
     entropy = rs.averages["entropy"]
-    if found.rs_holds and entropy.value < -4 * entropy.error - 1e-9:
+    if found.phase in (*RS_PHASES, None) and entropy.value < -4 * entropy.error - 1e-9:
         return replace(found, phase="condensed", doubt=None)
     if found.rs_holds and is_marginal(rs.growth):
         return replace(found, doubt="the instability")

@@ -13,6 +13,7 @@ from vcgpu.engine.cavity.point import MOST_MU
 from vcgpu.engine.cavity.solvers import rs_threshold
 from vcgpu.engine.cavity.stability import is_stable
 from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.engine.graphs.ensembles.cliques import Cliques
 from vcgpu.kernels.errors import InputError
 
 LOWEST_T = 0.04  # below it, x at the threshold no longer determines mu
@@ -41,9 +42,13 @@ def unstable_temperature(solver: RsSolver, x: float) -> Estimate | None:
     return Estimate(1 / beta.value, beta.error / beta.value**2) if beta else None
 
 
-def poisson_onset(plan: Plan) -> Estimate:
+def poisson_onset(plan: Plan, clique_size: int) -> Estimate:
     """The c at which the threshold equation turns unstable."""
-    onset = _crossing(lambda c: rs_threshold(plan, Degrees.poisson(2 * c)).growth, 1.0, 1.5, 10.0)
+
+    def growth(c: float) -> Estimate:
+        return rs_threshold(plan, Cliques(c, clique_size).degrees).growth
+
+    onset = _crossing(growth, clique_size - 1.0, 1.5, 10.0 * clique_size)
     assert onset is not None
     return onset
 

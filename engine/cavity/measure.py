@@ -104,7 +104,7 @@ def measure_later(
 
 def _bias(name: str, populations: Populations[Any, Any]) -> float:
     """The quantities that are not bounded by 1 have a bias that grows with the degree."""
-    inputs = populations.degrees.excess().mean if name in ("growth", "mu") else 0
+    inputs = populations.degrees.branching if name in ("growth", "mu") else 0
     return _BIAS.get(name, _USUAL_BIAS) * (1 + inputs / 16) / populations.size
 
 
@@ -128,7 +128,7 @@ def _systematic(name: str, values: Floats, populations: Populations[Any, Any]) -
 
 def cost(degrees: Degrees) -> int:
     """At high degree a sweep costs more, and settles more: this many times fewer are needed."""
-    return 1 if degrees.excess().mean < 16 else 4
+    return 1 if degrees.branching < 16 else 4
 
 
 def _change(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, legend, panels,
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.records import Instability, Transitions
-from vcgpu.engine.theory.threshold import RS_LIMIT
+from vcgpu.engine.theory.threshold import rs_limit
 
 _POINTS = 300
 _LINES = (
@@ -35,6 +35,8 @@ def line(
     x, family = parameters["x"], parameters.get("family", "gnm")
     where = "the RS threshold $x_c(c)$" if x is None else f"$x$ = {x:g}"
     name = {"regular": "Regular graphs", "degrees": "Given degrees"}.get(family, "Poisson graphs")
+    size = parameters.get("clique_size")
+    name = f"Cliques of {size}" if size else name
     figure, (axes,) = panels({}, 1, f"{name} at {where}")
     unstable = sorted(((p.c, p.T) for p in found if p.T), key=lambda point: point[0])
     cs, temperatures = [c for c, _ in unstable], [T.value for _, T in unstable]
@@ -46,7 +48,8 @@ def line(
     if x is None and onset:
         label = f"onset {onset}"
         axes.plot(onset.value, 0, "D", color=ORANGE, clip_on=False, zorder=5, label=label)
-        axes.axvline(RS_LIMIT, color=GREY, linestyle=":", label="$c = e/2$")
+        exact = "$c = e/2$" if size in (None, 2) else "closed form"
+        axes.axvline(rs_limit(size or 2), color=GREY, linestyle=":", label=exact)
     if cs:
         if x is None and onset and onset.value < cs[0]:  # it rises steeply from there
             root, T = _curve(

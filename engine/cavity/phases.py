@@ -18,7 +18,7 @@ from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.cavity.transitions import find_transitions
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
-from vcgpu.engine.theory.threshold import RS_LIMIT, rs_threshold
+from vcgpu.engine.theory.threshold import rs_limit, rs_threshold
 
 _TARGET = 2.5e-4  # the error in x that a figure can show
 # As shares of the highest T. The lines leave T = 0 like exp(-1/T), so few are needed low down.
@@ -39,13 +39,14 @@ def phase_diagram(
         solver = rs_solver(plan.silent(), ensemble.degrees)
         line.append(Instability(ensemble.c, covered, unstable_temperature(solver, covered)))
         advance(1)
-    onset = poisson_onset(plan.silent()) if ensemble.poisson else None
+    size = ensemble.degrees.clique_size
+    onset = poisson_onset(plan.silent(), size) if ensemble.poisson else None
     advance(1)
     x_c, rows = _plane(plan, solver, ensemble.degrees, temperatures) if plane else (None, [])
     return PhaseDiagramResult(
         line=tuple(line),
         onset=onset,
-        onset_analytic=RS_LIMIT if onset else None,
+        onset_analytic=rs_limit(size) if onset else None,
         x_c=x_c,
         plane=tuple(rows),
         **plan.report.common(parameters, plan.backend),

@@ -29,7 +29,7 @@ class Plan:
     @staticmethod
     def least_population(degrees: Degrees, wanted: int) -> int:
         """With fewer members than this, the bias would be as large as the noise."""
-        least = max(_MEMBERS_FOR_AN_INPUT * degrees.excess().mean, 8 * degrees.largest, 1)
+        least = max(_MEMBERS_FOR_AN_INPUT * degrees.branching, 8 * degrees.largest, 1)
         return wanted if least <= wanted else 1 << math.ceil(math.log2(least))
 
     def large_enough(self, degrees: Degrees) -> "Plan":

@@ -113,7 +113,8 @@ class Populations(Generic[Parameters, Statistics]):
         """Goes on under another rule. The channels after the first start again, at 1."""
         for group in self._groups:
             fields = group.members[0]
-            group.members = (fields, *[np.ones(fields.shape)] * (len(rule.combine) - 1))
+            carried = group.members[len(group.members) - rule.carried :]
+            group.members = (fields, *[np.ones(fields.shape)] * (len(rule.combine) - 1), *carried)
         self.rule = rule
 
     def first_members(self) -> NDArray[Any]:
@@ -173,7 +174,10 @@ class Populations(Generic[Parameters, Statistics]):
             groups = strata.fixed_rows if self.plan.backend.name == "cuda" else strata.groups
             return Windows._make((*map(np.stack, zip(*tables, strict=True)), groups))
 
-        words = [s.words(_EDGE_ITEMS + first, self._per_call * looks, 3) for s in group.sources]
+        words = [
+            s.words(_EDGE_ITEMS + first, self._per_call * looks, 1 + self.rule.ends)
+            for s in group.sources
+        ]
         edges: Any = np.stack([spread_offsets(w, self._block, self._blocks) for w in words])
         cavity = windows(self._cavity, first, self._blocks)
         site, dice = windows(self._site, _SITE_ITEMS + first, looks), None

@@ -6,9 +6,11 @@ With b = exp(-1/T), a member is the factor m = 1 - (1 - b) p that a vertex sends
 
 Nothing here subtracts nearly equal numbers, so products stay accurate as p -> 1. The entropy is
 that of the sites less the mutual information of the edges. It equals the usual Bethe expression,
-without its terms of size mu and 1/T, whose noise would not cancel.
+without its terms of size mu and 1/T, whose noise would not cancel. On random cliques a member
+is the message of a clique, as in clique_factor.py.
 """
 
+import functools
 import math
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -18,6 +20,7 @@ import numpy as np
 from jax import Array
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.cavity import clique_factor
 from vcgpu.engine.cavity.findings import Floats, Messages, Probe, Solution
 from vcgpu.engine.cavity.histogram import field_histogram
 from vcgpu.engine.cavity.logarithm import log
@@ -27,7 +30,7 @@ from vcgpu.engine.cavity.point import GROUND_STATE_MU, Point
 from vcgpu.engine.cavity.populations import Populations, Sweeps
 from vcgpu.engine.cavity.records import Histogram
 from vcgpu.engine.cavity.stability import is_stable
-from vcgpu.engine.cavity.sweep import Channels, Rule, mean
+from vcgpu.engine.cavity.sweep import Channels, Rule, mean, partners
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
@@ -64,16 +67,19 @@ def _update(inputs: Channels, at: Conditions) -> tuple[Channels, Array | float]:
     return (factor, squared_change * jnp.where(growth > 1e-200, 1 / growth, 0)), growth
 
 
-def _observe(sites: Channels, first: Channels, second: Channels, at: Conditions) -> Averages:
-    b, odds, m1, m2 = at.b, jnp.exp(at.mu) * sites[0], first[0], second[0]
+def _site_terms(sites: Channels, at: Conditions) -> tuple[Array, Array, Array]:
+    odds = jnp.exp(at.mu) * sites[0]
     p, q = odds / (1 + odds), 1 / (1 + odds)
-    site_entropy = -p * log(p + _TINY) - q * log(q)
+    return p, p * q, -p * log(p + _TINY) - q * log(q)
 
+
+def _observe(sites: Channels, first: Channels, second: Channels, at: Conditions) -> Averages:
+    b, m1, m2 = at.b, first[0], second[0]
     p1, p2, q2 = (1 - m1) / (1 - b), (1 - m2) / (1 - b), jnp.maximum(m2 - b, 0) / (1 - b)
     z = m1 + (1 - m1) * q2
     both = b * p1 * p2 / z
     information = log(z) + both * jnp.log(b + _TINY) - p1 * m2 / z * log(m2) - p2 * m1 / z * log(m1)
-    return Averages(p, p * q, site_entropy, both, information, at.mu)
+    return Averages(*_site_terms(sites, at), both, information, at.mu)
 
 
 def _steer(at: Conditions, found: Averages) -> Conditions:
@@ -86,19 +92,48 @@ FIELDS = Rule(("product",), _update, _observe, _steer, steps_per_observation=8)
 PERTURBED_FIELDS = Rule(("product", "sum"), _update, _observe, _steer, steps_per_observation=8)
 
 
+@functools.cache
+def _rules(size: int) -> tuple[Rule[Conditions, Averages], Rule[Conditions, Averages]]:
+    """Without and with a perturbation. The last channel of a clique's member is a vertex's odds."""
+    if size == 2:
+        return FIELDS, PERTURBED_FIELDS
+
+    def update(inputs: Channels, at: Conditions) -> tuple[Channels, Array | float]:
+        odds, dice = jnp.exp(at.mu) * inputs[0], inputs[-1]
+        others = partners(odds, dice, size - 1)
+        factor = clique_factor.message(others, at.b)
+        if len(inputs) == 2:
+            return (factor, odds), 0.0
+        pairs = zip(
+            clique_factor.slopes(others, at.b), partners(inputs[1], dice, size - 1), strict=True
+        )
+        squared_change = jnp.asarray(sum(slope**2 * change for slope, change in pairs))
+        growth = mean(squared_change)
+        return (factor, squared_change * jnp.where(growth > 1e-200, 1 / growth, 0), odds), growth
+
+    def observe(sites: Channels, *rest: Any) -> Averages:
+        *ends, at = rest
+        terms = clique_factor.energy_and_information([end[-1] for end in ends], at.b, jnp.log)
+        return Averages(*_site_terms(sites, at), *terms, at.mu)
+
+    plain = Rule(("product",), update, observe, _steer, 8, dice=True, ends=size, carried=1)
+    return plain, replace(plain, combine=("product", "sum"))
+
+
 class ReplicaSymmetric:
     """Populations that can be moved from point to point."""
 
     exact = False
 
     def __init__(self, plan: Plan, degrees: Degrees) -> None:
-        self.c = degrees.mean / 2
+        self.factors = degrees.mean / degrees.clique_size  # for each vertex
+        self._plain, self._with_perturbation = _rules(degrees.clique_size)
         self.populations = Populations(
             plan,
             degrees,
             Purpose.rs_fields,
-            FIELDS,
-            lambda uniform: (1 - uniform / 2,),
+            self._plain,
+            lambda uniform: (1 - uniform / 2, uniform)[: 1 + self._plain.carried],
             Conditions(0, 0),
         )
         self._mu_times_T: dict[float, float] = {}  # by x; it changes little with T
@@ -194,8 +229,8 @@ class ReplicaSymmetric:
 
     def _derive(self, sweeps: Sweeps[Averages]) -> Series:
         found = sweeps.statistics
-        energy = self.c * found.edge_energy
-        entropy = found.site_entropy - self.c * found.edge_information
+        energy = self.factors * found.edge_energy
+        entropy = found.site_entropy - self.factors * found.edge_information
         series = {"x": 1 - found.uncovered, "mu": found.mu, "energy": energy, "entropy": entropy}
         overlap = 1 - 4 * found.susceptibility
         return series | {"free_energy": energy - self.point.T * entropy, "overlap": overlap}
@@ -220,7 +255,7 @@ class ReplicaSymmetric:
         ever fewer members, so it is followed only until it is a thousandth of what it was.
         """
         populations = self.populations
-        populations.switch(PERTURBED_FIELDS)
+        populations.switch(self._with_perturbation)
         populations.announce("RS stability", sweeps)
         parts: list[Sweeps[Averages]] = []
         done = followed = 0
@@ -229,7 +264,7 @@ class ReplicaSymmetric:
             growth = np.hstack([part.growth for part in parts])
             size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
             done, followed = growth.shape[1], max(3, int(np.sum(size > math.log(1e-3))))
-        populations.switch(FIELDS)
+        populations.switch(self._plain)
         found = Averages(*np.concatenate([part.statistics for part in parts], axis=2))
         settled = min(max(2, followed // 2), _PROBE_BURN_IN, done - 1)
         return found, growth[:, settled:followed].mean(axis=1)

@@ -60,6 +60,14 @@ class ThresholdResult(Result):
             "complexity": [point.complexity.value for point in curve],
         }
 
+    @classmethod
+    def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
+        from vcgpu.engine.theory.charts import thresholds
+
+        return thresholds(
+            [(point.parameters, point.x_c) for point in points], "Population dynamics"
+        )
+
     def _figure(self) -> Drawing:
         from vcgpu.engine.cavity.charts import threshold
 

@@ -57,10 +57,18 @@ class PopulationSettings:
 
 
 def check_degrees(degrees: Degrees) -> None:
-    if degrees.largest > MOST_DEGREE or degrees.excess().mean > MOST_EXCESS_DEGREE + 1e-6:
+    if degrees.largest > MOST_DEGREE or degrees.branching > MOST_EXCESS_DEGREE + 1e-6:
         raise InputError(
             f"population dynamics takes degrees up to {MOST_DEGREE:,}, and a mean excess degree up "
             f"to {MOST_EXCESS_DEGREE:,}. Lower c, or cut the tail of the distribution."
+        )
+
+
+def check_edges(degrees: Degrees, what: str) -> None:
+    if degrees.clique_size > 2:
+        raise InputError(
+            f"{what} not solved for cliques of more than two vertices. popdyn gives their RS "
+            "solution and its stability, and phase-diagram the temperature at which that ends."
         )
 
 

@@ -34,7 +34,7 @@ def at_threshold(
         )
     if not stable:
         broken = one_rsb_threshold(plan, degrees)
-        warn(_unstable(rs.growth, _one_rsb_stable(broken)))
+        warn(_unstable(rs.growth, _one_rsb_stable(broken), degrees))
         if broken:
             converged, updates = converged and broken.converged, updates + broken.updates
             if broken.y_star is None:
@@ -50,6 +50,7 @@ def at_threshold(
 
         decay, more = follow_peaks(plan, degrees, peaks)
         updates += more
+    x_c_analytic, backbone_analytic = theory.closed_forms(ensemble)
     return ThresholdResult(
         x_c=(broken or rs).x_c,
         method="1rsb" if broken else "rs",
@@ -58,8 +59,8 @@ def at_threshold(
         rs_stable=stable,
         rs_marginal=is_marginal(rs.growth),
         rs_growth=rs.growth,
-        x_c_analytic=theory.cover_threshold(ensemble.c) if ensemble.poisson else None,
-        backbone_analytic=theory.backbone(ensemble.c) if ensemble.poisson else None,
+        x_c_analytic=x_c_analytic,
+        backbone_analytic=backbone_analytic,
         entropy=entropy,
         y_star=broken.y_star if broken else None,
         one_rsb_stable=_one_rsb_stable(broken),
@@ -74,12 +75,15 @@ def at_threshold(
     )
 
 
-def _unstable(growth: Estimate, one_rsb_stable: bool | None) -> str:
+def _unstable(growth: Estimate, one_rsb_stable: bool | None, degrees: Degrees) -> str:
     how = "close to marginal, but unstable" if growth.value < 2 - _TOO_SLOW else "unstable"
     worth = "is stable, and thought exact" if one_rsb_stable else "is an estimate, also from below"
+    beyond = f"The 1RSB value {worth}."
+    if degrees.clique_size > 2:
+        beyond = "That is the x_c given here: 1RSB is not solved for cliques."
     return (
         f"Replica symmetry is {how} (a perturbation grows {growth.value:.4f}-fold in a step), so "
-        f"the RS threshold is only a lower bound. The 1RSB value {worth}."
+        f"the RS threshold is only a lower bound. {beyond}"
     )
 
 

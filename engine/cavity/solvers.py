@@ -39,10 +39,10 @@ def one_rsb_threshold(plan: Plan, degrees: Degrees) -> BrokenSymmetry | None:
     """Only the core that leaf removal leaves is solved, if there is one.
 
     Elsewhere each survey is exactly 0 or 1, and a population would spend most of its members, and
-    all its noise, on those.
+    all its noise, on those. There is none for cliques of more than two vertices.
     """
     core = core_limit(degrees)
-    if core.degrees is None:
+    if core.degrees is None or degrees.clique_size > 2:
         return None
     if core.degrees.is_regular:
         from vcgpu.engine.cavity.uniform import uniform_broken_symmetry

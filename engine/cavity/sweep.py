@@ -31,18 +31,21 @@ class Rule(Generic[Parameters, Statistics]):
     `update` makes members from their inputs, combined channel by channel as `combine` says.
     Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1).
     `update` also gives the factor by which a small perturbation grew, or a tuple for several.
-    `observe` gives terms from the inputs of sites and from the two ends of edges. Their means
+    `observe` gives terms from the inputs of sites, and from members for the `ends` of a factor,
+    and last takes the parameters. Their means
     are the statistics. A term is a block of numbers, a `folded` block, or one number.
     The parameters and the statistics are named tuples of numbers.
     """
 
     combine: tuple[Combine, ...]
     update: Callable[[Channels, Parameters], tuple[Channels, Any]]
-    observe: Callable[[Channels, Channels, Channels, Parameters], Statistics]
+    observe: Callable[..., Statistics]
     steer: Callable[[Parameters, Statistics], Parameters] | None = None
     steps_per_observation: int = 1
     dice: bool = False
     no_growth: Any = 0.0  # shaped like the growth
+    ends: int = 2
+    carried: int = 0  # last channels that a switch of rules keeps
 
 
 class Draws(NamedTuple):
@@ -81,6 +84,13 @@ def mean(values: Array) -> Array:
     return folded(values).mean()
 
 
+def partners(values: Array, dice: Array, count: int) -> list[Array]:
+    """For the new members of a block, `count` different ones each, with others at every step."""
+    shift = 1 + (dice[0] * (values.size // count - 1)).astype(jnp.int32)
+    twice = jnp.concatenate([values, values])
+    return [values, *(window(twice, k * shift, values.size) for k in range(1, count))]
+
+
 def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tuple[Channels, Any]:
     block = draws.shuffle.size
     inputs = tuple(
@@ -103,10 +113,10 @@ def _look(
     block, at = draws.shuffle.size, state.parameters.named()
     channels = zip(state.members, rule.combine, strict=False)
     sites = tuple(combined(values, how, draws.site, index, block) for values, how in channels)
-    first, second = (
+    ends = [
         tuple(window(values, draws.edge_offsets[index, end], block) for values in state.members)
-        for end in (0, 1)
-    )
+        for end in range(rule.ends)
+    ]
 
     def means(terms: list[Any]) -> Array:
         terms = [folded(term) if jnp.size(term) == block else term for term in terms]
@@ -114,7 +124,7 @@ def _look(
             return jnp.stack(jnp.broadcast_arrays(*terms)).reshape(len(terms), -1).mean(axis=1)
         return jnp.stack([jnp.mean(term) for term in terms])
 
-    row = Packed.of((rule.observe(sites, first, second, at), growth), means)
+    row = Packed.of((rule.observe(sites, *ends, at), growth), means)
     steered = Packed.of(rule.steer(at, row.named()[0])) if rule.steer else state.parameters
     return steered, Observed(row, sites[0])
 

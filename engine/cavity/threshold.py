@@ -3,6 +3,7 @@
 A positive field is frozen uncovered. With integer fields, h = 1 - k for k such neighbours.
 """
 
+import functools
 import math
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from vcgpu.engine.cavity.measure import Series, cost, measure
 from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.populations import Populations, Sweeps
 from vcgpu.engine.cavity.records import FieldWeight, PeakDecay
-from vcgpu.engine.cavity.sweep import Channels, Rule, mean
+from vcgpu.engine.cavity.sweep import Channels, Rule, mean, partners
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
@@ -28,6 +29,7 @@ _OTHER, _FROZEN = 1, 1 << 16
 class Shares(NamedTuple):
     frozen_uncovered: Any
     not_frozen_covered: Any
+    free_uncovered: Any = None  # on edges it is half of the free
 
 
 def _update(inputs: Channels, unused: int) -> tuple[Channels, Array]:
@@ -52,16 +54,49 @@ def _start(uniform: Floats) -> tuple[NDArray[Any], ...]:
 INTEGER_FIELDS = Rule(("sum",), _update, _observe)
 
 
+_BLOCKED, _BLOCKER = 1 << 40, 1 << 20
+
+
+@functools.cache
+def _clique_fields(size: int) -> Rule[int, Shares]:
+    """A member is a clique's message, and k counts the cliques that block a vertex.
+
+    It holds whether the clique does, by how many frozen vertices, and how many of its vertices
+    could change that by a flip. A free vertex takes turns with those that block it.
+    """
+
+    def update(inputs: Channels, unused: int) -> tuple[Channels, Array]:
+        total, dice = inputs
+        k = total // _BLOCKED
+        flips = jnp.where(k == 0, total, (k == 1) & (total // _BLOCKER == _BLOCKED // _BLOCKER + 1))
+        frozen = sum(partners((k == 0).astype(total.dtype), dice, size - 1))
+        return (jnp.where(frozen > 0, _BLOCKED + _BLOCKER * frozen, size - 1),), mean(flips)
+
+    def observe(sites: Channels, first: Channels, second: Channels, unused: int) -> Shares:
+        k, blockers = sites[0] // _BLOCKED, sites[0] % _BLOCKED // _BLOCKER
+        return Shares(k == 0, k <= 1, (k == 1) / (1.0 + blockers))
+
+    return Rule(("sum",), update, observe, dice=True)
+
+
+def _start_cliques(uniform: Floats) -> tuple[NDArray[Any], ...]:
+    return (np.where(uniform < 0.5, _BLOCKED + _BLOCKER, 1),)
+
+
 def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
     def derive(sweeps: Sweeps[Shares]) -> Series:
-        (uncovered, not_covered), growth = sweeps
+        (uncovered, not_covered, free_uncovered), growth = sweeps
         free = not_covered - uncovered
-        return {"x_c": 1 - uncovered - free / 2, "backbone": 1 - free, "growth": growth}
+        x_c = 1 - uncovered - (free / 2 if free_uncovered is None else free_uncovered)
+        return {"x_c": x_c, "backbone": 1 - free, "growth": growth}
 
-    populations = Populations(plan, degrees, Purpose.threshold_fields, INTEGER_FIELDS, _start, 0)
+    rule, start, unit = INTEGER_FIELDS, _start, _FROZEN
+    if degrees.clique_size > 2:
+        rule, start, unit = _clique_fields(degrees.clique_size), _start_cliques, _BLOCKED
+    populations = Populations(plan, degrees, Purpose.threshold_fields, rule, start, 0)
     targets = {"x_c": 1e-4, "backbone": 3e-4}
     found = measure(populations, "threshold equation", derive, targets, 64 // cost(degrees))
-    k = np.concatenate([sites for sites, _ in populations.sites], axis=1) // _FROZEN
+    k = np.concatenate([sites for sites, _ in populations.sites], axis=1) // unit
     shares = np.array([np.bincount(row, minlength=k.max() + 1) for row in k]) / k.shape[1]
     fields = tuple(FieldWeight(n, mean_of(s)) for n, s in enumerate(shares.T) if s.any())
     averages = found["x_c"], found["backbone"], found["growth"]

@@ -28,7 +28,8 @@ def batch_result(
     backend: Backend,
     report: Report,
 ) -> ExactBatchResult:
-    n, c, samples, poisson = settings.vertices, ensemble.c, settings.samples, ensemble.poisson
+    n, samples = settings.vertices, settings.samples
+    x_c, backbone = threshold.closed_forms(ensemble)
     if samples < 30:
         report.warn("Error bars from fewer than 30 graphs are rough. Raise --samples.")
     sizes = zip(settings.covered_counts, totals.by_size, strict=True)
@@ -39,8 +40,8 @@ def batch_result(
         backbone=totals.backbone.mean_if_any(n),
         entropy=totals.log_count.mean_if_any(n * LOG_UNIT),
         median_nodes=totals.nodes.median(),
-        x_c_analytic=threshold.cover_threshold(c) if poisson else None,
-        backbone_analytic=threshold.backbone(c) if poisson and not by_x else None,
+        x_c_analytic=x_c,
+        backbone_analytic=None if by_x else backbone,
         cover_size_histogram=totals.cover_sizes,
         method=settings.algorithm,
         by_x=by_x,

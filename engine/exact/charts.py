@@ -60,12 +60,12 @@ def _exact_curves(axes: Axes, by_x: Sequence[AtSize], by_degree: Sequence[AtDegr
 def extrapolations(found: Sequence[Extrapolation]) -> Figure:
     quantities = [name for name in _LABELS if any(e.quantity == name for e in found)]
     figure, axes = panels({}, len(quantities), "Fits of $y + a N^{-b}$")
-    series = sorted({(e.ensemble, e.c) for e in found})
+    series = sorted({(e.family, e.c) for e in found})
     for e in found:
         panel, fit = axes[quantities.index(e.quantity)], e.fit
-        rank = series.index((e.ensemble, e.c))
+        rank = series.index((e.family, e.c))
         colour = colormaps["viridis"](0.85 * rank / max(1, len(series) - 1))
-        label = f"{e.ensemble}, c = {e.c:g}" + ("" if fit.determined else " (undetermined)")
+        label = f"{e.family}, c = {e.c:g}" + ("" if fit.determined else " (undetermined)")
         marker = "osD^v"[rank % 5]
         points(panel, [1 / n for n in e.sizes], e.values, color=colour, label=label, fmt=marker)
         inverse = np.linspace(0 if fit.determined else 1 / max(e.sizes), 1 / min(e.sizes), 400)
@@ -77,7 +77,7 @@ def extrapolations(found: Sequence[Extrapolation]) -> Figure:
             points(panel, [0], [fit.limit], color=colour, fillstyle="none", fmt=marker)
     for panel, quantity in zip(axes, quantities, strict=True):
         if any(e.analytic is not None for e in found):
-            panel.plot([], [], "_", color=GREY, ms=18, label="Lambert W")
+            panel.plot([], [], "_", color=GREY, ms=18, label="closed form")
         panel.set(xlabel="$1 / N$", ylabel=_LABELS[quantity])
         legend(panel)
     return figure

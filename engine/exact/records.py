@@ -55,3 +55,8 @@ class Extrapolation:
     values: tuple[Estimate, ...]
     fit: PowerLaw
     analytic: float | None
+    clique_size: int | None = None
+
+    @property
+    def family(self) -> str:
+        return f"cliques of {self.clique_size}" if self.clique_size else self.ensemble

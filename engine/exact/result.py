@@ -1,6 +1,6 @@
 """The result of `exact_batch`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -56,6 +56,12 @@ class ExactBatchResult(Result):
 
     def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
         return replace(self, rows=Rows.from_arrays(arrays)) if "cover_size" in arrays else self
+
+    @classmethod
+    def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
+        from vcgpu.engine.theory.charts import thresholds
+
+        return thresholds([(point.parameters, point.x_c) for point in points], "Exact covers")
 
     def _figure(self) -> Drawing:
         from vcgpu.engine.exact.charts import cover_sizes

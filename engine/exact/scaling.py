@@ -1,5 +1,6 @@
 """`scaling`: extrapolates exact results to infinite graphs, as Hartmann and Weigt did."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -34,7 +35,9 @@ class ScalingResult(Result):
 def fit_sizes(batches: Iterable[ExactBatchResult], min_N: int, report: Report) -> ScalingResult:
     groups = defaultdict(list)
     for batch in (batch for batch in batches if batch.parameters["N"] >= min_N):
-        ensemble = map(batch.parameters.get, ("ensemble", "c", "degree_distribution"))
+        ensemble = map(
+            batch.parameters.get, ("ensemble", "c", "degree_distribution", "clique_size")
+        )
         # With x, its backbone is not that at the threshold.
         groups[tuple(ensemble)].append(replace(batch, backbone=None) if batch.by_x else batch)
     found = [
@@ -62,6 +65,7 @@ def _extrapolate(
         if (value := getattr(b, quantity)) and value.error > 0
     }
     ensemble, c = batches[0].parameters["ensemble"], batches[0].parameters["c"]
+    size = batches[0].parameters.get("clique_size")
     name, keys = f"{quantity} at c = {c:g}", sorted(independent)
     sizes, values = tuple(n for n, _ in keys), tuple(independent[key] for key in keys)
     if len(set(sizes)) < LEAST_SIZES:
@@ -73,8 +77,13 @@ def _extrapolate(
     if not fit.determined:
         report.warn(f"The data do not determine the fit of {name}. Add sizes or samples.")
     if fit.p_value < 0.01:
-        rounded = ensemble == "gnm" and any(abs(c * n - round(c * n)) > 1e-9 for n in sizes)
-        remedy = "Choose sizes at which c N is whole" if rounded else "Raise --min-N"
+        pairs = math.comb(size or 2, 2)
+        uneven = any(abs(c * n / pairs - round(c * n / pairs)) > 1e-9 for n in sizes)
+        rounded, whole = (
+            ensemble in ("gnm", "cliques") and uneven,
+            f"c N / {pairs}".removesuffix(" / 1"),
+        )
+        remedy = f"Choose sizes at which {whole} is whole" if rounded else "Raise --min-N"
         report.warn(
             f"A power law does not fit {name} (p = {fit.p_value:.1g}), so its errors are too "
             f"small. {remedy}."
@@ -82,5 +91,5 @@ def _extrapolate(
     analytic = getattr(batches[0], f"{quantity}_analytic")
     return Extrapolation(
         quantity=quantity, ensemble=ensemble, c=c, sizes=sizes, values=values, fit=fit,
-        analytic=analytic,
+        analytic=analytic, clique_size=size,
     )  # fmt: skip

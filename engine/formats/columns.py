@@ -26,7 +26,7 @@ _TAG = re.compile(r"[eaE]|edge|arc|link|pp|pd|[-<>=]+")
 _TIME = re.compile(
     r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]|[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{4}|[0-9]{1,2}:[0-9]{2}\b"
 )
-_MISSING = "", "NA", "NaN", "nan", "None", "inf", "NULL", "null"
+MISSING = "", "NA", "n/a", "N/A", "#N/A", "NaN", "nan", "None", "inf", "NULL", "null"
 _MOST_COLUMNS = 8  # among which unnamed ends are sought
 
 
@@ -88,7 +88,9 @@ class Column:
 
     @cached_property
     def numeric(self) -> bool:
-        return all(isinstance(value, float) or value in _MISSING for value in self.distinct)
+        """Nearly all of it."""
+        words = sum(isinstance(value, str) and value not in MISSING for value in self.values)
+        return 3 * words <= len(self.values) and (not words or len(self.values) > 2)
 
     @cached_property
     def measures(self) -> bool:

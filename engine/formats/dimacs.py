@@ -45,13 +45,15 @@ def read_dimacs(text: str, warn: Warn) -> list[Labelled]:
     tagged = worded & (lines.field(rows, 1) >= 0)
     of_vertex = tagged & lines.starts_with(rows, b"nvdx")  # weights, and a generator's notes
     weighted = bool((of_vertex & lines.starts_with(rows, b"nv")).any())
-    rows, worded, tagged = rows[~of_vertex], worded[~of_vertex], tagged[~of_vertex]
+    if of_vertex.any():
+        rows, worded, tagged = rows[~of_vertex], worded[~of_vertex], tagged[~of_vertex]
     tagged &= lines.starts_with(rows, b"eEap")
     rows = lines.without_postscript(rows, tagged | ~worded, warn)
     tagged = tagged[: len(rows)]
     if 0 < len(rows) < promised and lines.count[rows[-1]] < 2 + tagged[-1]:
         raise cut_off(len(rows) - 1, promised)
-    pairs, edge_weights = lines.edges(rows, tagged.astype(np.intp))
+    alike = tagged.all() or not tagged.any()
+    pairs, edge_weights = lines.edges(rows, int(tagged.any()) if alike else tagged.astype(np.intp))
     if lines.starts_with(rows, b"p").any():
         warn("its edge lines start with p, and were read as if with e.")
     if 2 * len(pairs) == promised and _ends_too_late_to_be_cut(pairs, vertices):

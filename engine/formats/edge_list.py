@@ -65,7 +65,13 @@ def edge_cells(table: Table, layout: Layout, ends: Pair, warn: Warn) -> Cells:
             fits[-1] = False
     kept = len(rows) - int(np.argmax(fits[::-1])) if fits.any() else 0
     for row in rows[kept:]:
-        if not kept or table.are_numbers(table.row(row))[0] or table.count[row] < 2 - numeric:
+        first = table.row(row)[:1]
+        if (
+            not kept
+            or first[0] == EMPTY
+            or table.are_numbers(first)[0]
+            or table.count[row] < 2 - numeric
+        ):
             raise _misfit(table, row, ends, expected)
     if not fits[:kept].all():
         raise _misfit(table, rows[int(np.argmin(fits))], ends, expected)
@@ -101,7 +107,10 @@ def _checked_words(
             warn(f"skipped {repeated.sum():,} repeats of its header.")
             pairs = pairs[~repeated]
     worded = np.flatnonzero(~table.are_numbers(pairs).all(axis=1)) + layout.first
-    if numeric and 0 < worded.size <= len(pairs) // 10:
+    stray = worded.size == 1 and not table.are_numbers(pairs[worded[0] - layout.first]).any()
+    if numeric and (
+        0 < worded.size <= len(pairs) // 10 or (stray and layout.names and len(pairs) > 2)
+    ):
         raise table.error(int(worded[0]), "two vertex numbers, as on the other lines")
     if numeric and worded.size:
         warn(f"its labels mix numbers and words, as on line {table.line[worded[0]] + 1}.")

@@ -51,14 +51,24 @@ class Lines:
 
     def field(self, rows: Rows, column: int | Rows) -> NDArray[np.int64]:
         """WORD where a line has no such field."""
+        block = self.block(rows) if isinstance(column, int) else None
+        if block is not None and column < block.shape[1]:
+            return block[:, column]
         values = self.values.take(self.start[rows] + column, mode="clip")
         return np.where(column < self.count[rows], values, WORD)
+
+    def block(self, rows: Rows) -> NDArray[np.int64] | None:
+        """Their fields without a copy, if the lines follow one another and are equally long."""
+        counts = self.count[rows[0] : rows[-1] + 1] if rows.size else rows
+        if not rows.size or counts.size != rows.size or counts.min() != counts.max():
+            return None
+        return self.values[self.start[rows[0]] :][: rows.size * counts[0]].reshape(rows.size, -1)
 
     def row(self, row: int) -> list[int]:
         return self.values[self.start[row] : self.start[row] + self.count[row]].tolist()
 
     def starts_with(self, rows: Rows, letters: bytes) -> NDArray[np.bool]:
-        return np.isin(self.initial[rows], list(letters))
+        return np.isin(np.arange(256), list(letters))[self.initial[rows]]
 
     def pairs(self, rows: Rows, column: int | Rows = 0) -> NDArray[np.int64]:
         return np.column_stack([self.field(rows, column), self.field(rows, column + 1)])
@@ -85,12 +95,17 @@ class Lines:
         if ends.size and ends.min() == 0 and ends.max() < vertices:
             warn("its vertices are counted from 0, and keep those numbers.")
             return 0
+        if not ends.size or 1 <= ends.min() <= ends.max() <= vertices:
+            return 1
         inside = ((ends >= 1) & (ends <= vertices)).all(axis=1)
         self.require(inside, rows, f"vertex numbers from 1 to {vertices}")
         return 1
 
     def edges(self, rows: Rows, column: int | Rows = 0) -> tuple[NDArray[np.int64], bool]:
         """Two vertices on each line, and whether weights follow them: on all lines, or on none."""
+        block = self.block(rows) if isinstance(column, int) else None
+        if block is not None and block.shape[1] == column + 2 and block[:, column:].min() >= 0:
+            return block[:, column:], False
         pairs, extra = self.pairs(rows, column), self.count[rows] - column - 2
         usual = int(np.bincount(np.maximum(extra, 0), minlength=1).argmax())
         good = (pairs >= 0).all(axis=1) & (extra == usual) & (usual <= 2)

@@ -14,6 +14,7 @@ from vcgpu.engine.formats.table import EMPTY, Cells, Table
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
+_HEADING_ROWS = 20
 _DIGITS = re.compile(r"^[01]{3,}[ \t]*$", re.M)
 
 
@@ -60,7 +61,7 @@ def matrices(table: Table, forced: bool) -> Iterator[Claim]:
     found = [
         claim
         for named in (False, True)
-        if 0 < width - named <= end
+        if 0 < width - named <= end <= width + _HEADING_ROWS
         if (claim := _matrix(table, range(end - width + named, end), named, forced))
     ]
     if not found:

@@ -9,6 +9,7 @@ import numpy as np
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Strength
 from vcgpu.engine.formats.columns import (
+    MISSING,
     Asked,
     Column,
     Pair,
@@ -120,7 +121,11 @@ def _without_known_names(table: Table, head: range, numbered: Pair | None) -> La
     shown = min(width, LOOKED_AT)
     numeric = np.array([table.are_numbers(table.row(row)[:shown]) for row in even])
     wanted = (2 * numeric.sum(axis=0) >= len(even)) & numeric[-3:].any(axis=0)
-    fitting = (row for row, own in zip(even, numeric, strict=True) if own[wanted].all())
+    wanted[2:] &= not wanted[:2].all()  # two numbers make an edge, whatever its weight
+    known = (
+        own | np.isin(table.texts(row), MISSING) for row, own in zip(even, numeric, strict=True)
+    )
+    fitting = (row for row, own in zip(even, known, strict=True) if own[wanted].all())
     first = next((row for row in fitting if table.row(row)[0] != EMPTY), even[0])
     first = first if first - head.start <= _HEADING_ROWS else even[0]
     names = _heading(table, range(head.start, first), width, wanted.tolist())
@@ -162,6 +167,8 @@ def _heading(table: Table, rows: range, width: int, numeric: list[bool]) -> tupl
     for row in rows:
         if table.are_numbers(table.row(row)).all():
             raise table.error(row, f"an edge, in {width} columns")
+    if not names[0] and width == 2 and table.delimiter != " ":
+        raise table.error(last + 1, "two labels after the index")
     if len(names) != width:
         return None
     doubtful = table.are_numbers(table.row(last)[:2]) & numeric[:2]

@@ -31,6 +31,8 @@ def core_limit(degrees: Degrees) -> Core:
     """
     from scipy.special import gammaln, xlogy
 
+    if degrees.clique_size > 2:  # there is no leaf
+        return Core(0.0, 1 - degrees.generating(0), degrees if degrees.largest else None)
     g = degrees.excess().generating
 
     def surplus(leaf: float) -> float:

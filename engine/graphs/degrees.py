@@ -11,9 +11,14 @@ MOST_DEGREE = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Degrees:
-    """`probability[d]` is that of degree d. The last is not zero."""
+    """`probability[d]` is that of degree d. The last is not zero.
+
+    A degree counts the cliques that a vertex is in, which as a rule are edges. The cliques form a
+    tree locally, so this is all that the cavity method needs to know of an ensemble.
+    """
 
     probability: NDArray[np.float64]
+    clique_size: int = 2
 
     @classmethod
     def from_weights(cls, weights: ArrayLike) -> "Degrees":
@@ -41,6 +46,15 @@ class Degrees:
     @property
     def mean(self) -> float:
         return float(self.probability @ np.arange(self.probability.size))
+
+    @property
+    def branching(self) -> float:
+        """The mean number of further neighbours of a neighbour."""
+        return self.excess().mean * (self.clique_size - 1)
+
+    @property
+    def most_neighbours(self) -> int:
+        return self.largest * (self.clique_size - 1)
 
     @property
     def is_regular(self) -> bool:

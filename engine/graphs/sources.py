@@ -30,7 +30,8 @@ class Labelled:
         return self.labels[vertices]
 
     def marked(self, marks: NDArray[np.bool]) -> tuple[Hashable, ...]:
-        return tuple(self.names(np.flatnonzero(marks)).tolist())
+        names = self.names(np.flatnonzero(marks))
+        return tuple(names.data if names.dtype == np.int64 else names.tolist())  # spares a list
 
     def without_looped_edges(self) -> NDArray[np.uint32]:
         """The edges that are left once every vertex with a loop is covered."""
@@ -50,6 +51,10 @@ class Generated:
 
     def graphs(self) -> Sequence[Labelled]:
         return [Labelled(self.ensemble.graph(self.vertices, self.seed, self.index))]
+
+    def factors(self, graph: Graph) -> NDArray[np.uint32]:
+        """Of its graph, for belief propagation: edges, or the cliques that it was made of."""
+        return self.ensemble.factors(graph, self.seed, self.index)
 
     def parameters(self) -> dict[str, Any]:
         return {"N": self.vertices, **self.ensemble.parameters(), "index": self.index}
@@ -72,6 +77,9 @@ class Given:
 
     def graphs(self) -> Sequence[Labelled]:
         return self.read
+
+    def factors(self, graph: Graph) -> NDArray[np.uint32]:
+        return graph.edges
 
     def parameters(self) -> dict[str, Any]:
         return {"graph": self.name}

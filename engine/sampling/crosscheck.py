@@ -17,7 +17,7 @@ from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
 from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.sources import Given, Source
+from vcgpu.engine.graphs.sources import Generated, Given, Source
 from vcgpu.engine.sampling.records import Verdict
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.errors import InputError
@@ -98,7 +98,7 @@ class Check:
         random = not isinstance(self.source, Given) or self._passes_for_random(graph)
         expected, baths = self._of_ensemble(random), self.settings.baths
         advance = self.report.stage("belief propagation", len(baths))
-        propagation = BeliefPropagation(graph, self._covered)
+        propagation = BeliefPropagation(graph.vertices, self.source.factors(graph), self._covered)
         regular = self.source.ensemble.degrees.is_regular  # then BP gives all graphs one value
         small = self._small_graphs() if not regular and any(r.rs_holds for r in expected) else []
         found = []
@@ -131,7 +131,7 @@ class Check:
         try:
             check_degrees(degrees)
             size: tuple[int, int | None] = _MEMBERS, None
-            if degrees.excess().mean > _DENSE:
+            if degrees.branching > _DENSE:
                 size = Plan.least_population(degrees, _DENSE_MEMBERS), _DENSE_SWEEPS
             settings = PopulationSettings(*size, self.seed)
             plan = settings.plan(where, self.report, degrees, len(baths)).silent()
@@ -150,13 +150,16 @@ class Check:
     def _small_graphs(self) -> list[BeliefPropagation]:
         n, ensemble, covered = self.source.vertices, self.source.ensemble, self._covered
         cheap = min(_SMALL_SIZE, round(_SMALL_EDGES / max(ensemble.c, 1)))
-        size = min(n, 2 * max(cheap // 2, ensemble.degrees.largest))
+        size = min(n, 2 * max(cheap // 2, ensemble.degrees.most_neighbours))
         share = None if covered is None else min(size - 1, max(1, round(covered / n * size)))
         try:
-            graphs = [ensemble.graph(size, self.seed, 2**62 + i) for i in range(_SMALL_GRAPHS)]
+            sources = [
+                Generated(ensemble, size, self.seed, 2**62 + i) for i in range(_SMALL_GRAPHS)
+            ]
+            factors = [source.factors(source.graphs()[0].graph) for source in sources]
         except InputError:
             return []
-        return [BeliefPropagation(graph, share) for graph in graphs]
+        return [BeliefPropagation(size, own, share) for own in factors]
 
 
 def _spread(small: Sequence[BeliefPropagation], bath: Bath, n: int) -> float | None:

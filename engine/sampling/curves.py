@@ -49,7 +49,7 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
     except InputError:
         return {}
     fine = np.linspace(nodes.min(), nodes.max(), _DRAWN)
-    along, curves = fine if gas else np.exp(fine), {}
+    along, curves = fine if gas else np.exp(fine), Curves()
     for name in ("x", "energy", "entropy", "overlap"):
         values, errors = np.array([(own[name].value, own[name].error) for own in solved]).T
         if name == "energy" and values.min() > 0:  # it spans many decades

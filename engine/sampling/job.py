@@ -113,7 +113,7 @@ class AnnealJob(Job[AnnealResult]):
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> tuple[Batch, Backend]:
         assert not isinstance(self.source, Given)
-        degree = min(self.source.ensemble.degrees.largest, self.source.vertices - 1)
+        degree = min(self.source.ensemble.degrees.most_neighbours, self.source.vertices - 1)
         backend = self._backend(where, report, len(units), degree)
         batch = Batch(self.source, self._sweeper, units)
         batch.sweep(backend, report, checkpoint)

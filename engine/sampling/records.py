@@ -46,6 +46,7 @@ class Temperature:
     overlap_histogram: Histogram | None = None
     overlap_equilibrated: bool | None = None
     entropy: Estimate | None = None
+    entropy_bethe: float | None = None
     entropy_cavity: Estimate | None = None
     mu: float | None = None
     x: Estimate | None = None

@@ -15,7 +15,10 @@ from vcgpu.engine.sampling.records import Temperature
 
 OBSERVABLES = "x", "energy", "entropy", "specific_heat", "overlap", "susceptibility", "binder"
 _BY_VERTEX = "covered_probability", "covered_probability_error", "covered_probability_bethe"
-_OF_THE_GAS, _OF_THE_ENTROPY = ("mu", "x", "x_bethe", "x_cavity"), ("entropy", "entropy_cavity")
+_OF_THE_GAS, _OF_THE_ENTROPY = (
+    ("mu", "x", "x_bethe", "x_cavity"),
+    ("entropy", "entropy_bethe", "entropy_cavity"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)

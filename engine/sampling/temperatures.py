@@ -84,6 +84,7 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, calm: bool
         overlap_histogram=_histogram(means, bins),
         overlap_equilibrated=equilibrated and _overlap_rests(means) if "overlap" in means else None,
         entropy=_entropy(means) if "entropy" in means else None,
+        entropy_bethe=bethe.entropy if bethe and "entropy" in means else None,
         entropy_cavity=cavity.get("entropy") if "entropy" in means else None,
         mu=bath.mu,
         x=means.get("x"),

@@ -17,7 +17,8 @@ from vcgpu.engine.theory.threshold import RS_LIMIT
 def core(parameters: Mapping[str, Any], measured: Estimate, limit: float) -> Figure:
     c = parameters["c"]
     figure, (axes,) = panels(parameters, 1, "Leaf removal")
-    if ensemble_from(parameters).poisson and c <= 10:
+    ensemble = ensemble_from(parameters)
+    if ensemble.poisson and ensemble.degrees.clique_size == 2 and c <= 10:
         cs = np.union1d(np.linspace(0, max(3, 1.2 * c), 120), [RS_LIMIT])
         sizes = [core_limit(Degrees.poisson(2 * value)).fraction for value in cs]
         axes.plot(cs, sizes, color=ORANGE, label=r"formula, $N = \infty$")

@@ -44,13 +44,28 @@ class DegreeTheory:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TheoryResult(Result):
+class Formulas(Result):
+    command = "theory"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formulas) and self.to_dict() == other.to_dict()
+
+    def _numbers(self) -> dict[str, Any]:
+        return {name: v for name, v in self._own().items() if isinstance(v, float | np.ndarray)}
+
+    def _summary(self) -> list[dict[str, Any]]:
+        values = {**self.parameters, **self._numbers()}
+        columns = np.broadcast_arrays(*(np.asarray(v) for v in values.values()))
+        rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
+        return [dict(zip(values, row, strict=True)) for row in rows]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TheoryResult(Formulas):
     """A value is a float, or an array if c or x was one. `validity` says where each holds.
 
     `field_weights[k]` is the share of vertices with k frozen-uncovered neighbours.
     """
-
-    command = "theory"
 
     x_c: Values
     backbone: Values
@@ -66,15 +81,8 @@ class TheoryResult(Result):
     by_degree: tuple[DegreeTheory, ...]
     validity: Mapping[str, Any]
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, TheoryResult) and self.to_dict() == other.to_dict()
-
-    def _summary(self) -> list[dict[str, Any]]:
-        values = {name: v for name, v in self._own().items() if isinstance(v, float | np.ndarray)}
-        values = {**self.parameters, **values, **vars(self.cluster)}
-        columns = np.broadcast_arrays(*(np.asarray(v) for v in values.values()))
-        rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
-        return [dict(zip(values, row, strict=True)) for row in rows]
+    def _numbers(self) -> dict[str, Any]:
+        return super()._numbers() | vars(self.cluster)
 
 
 def evaluate_formulas(

@@ -20,6 +20,7 @@ class Model(IntEnum):
     EDGES = 0
     DEGREES = 1
     GIVEN = 2
+    CLIQUES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,9 @@ class Recipe:
 
     @property
     def scratch_words(self) -> int:
-        """The 64-bit words that DegreeScratch takes."""
+        """The 64-bit words that DegreeScratch takes, or the members of a clique."""
+        if self.model is Model.CLIQUES:
+            return (self.pairings + 1) // 2
         return (3 * self.vertices + 1) // 2 + self.most_edges if self.model is Model.DEGREES else 0
 
     def padded_table(self) -> NDArray[np.uint64]:
@@ -67,6 +70,12 @@ def generate_edges(recipe: Recipe, index: int) -> NDArray[np.uint32]:
         raise InputError(UNREALISABLE)
     packed.sort()
     return unpack_edges(packed)
+
+
+def generate_cliques(recipe: Recipe, index: int) -> NDArray[np.uint32]:
+    """A row for each clique of graph `index`."""
+    sizes = recipe.lowest, recipe.pairings
+    return _native.generate_cliques(recipe.vertices, recipe.seed, *sizes, index).reshape(sizes)
 
 
 def unpack_edges(packed: NDArray[np.uint64]) -> NDArray[np.uint32]:

@@ -14,6 +14,7 @@ def _solver_outputs(backend: Backend, warp_width: int) -> Outputs:
     recipes = (
         Recipe(Model.EDGES, n, SEED, lowest=n // 2 + 60, most_edges=n // 2 + 60),
         Recipe(Model.DEGREES, n, SEED, lowest=2, most_edges=n, pairings=1),
+        Recipe(Model.CLIQUES, n, SEED, lowest=n // 8 + 9, pairings=3),
     )
     for recipe in recipes:
         for chunk in minimum_covers.solve(recipe, range(2**32 - 20, 2**32 + 21), True, backend):

@@ -33,6 +33,7 @@ from vcgpu.engine.single_graph.core import CoreResult as CoreResult
 from vcgpu.engine.single_graph.count import CountResult as CountResult
 from vcgpu.engine.single_graph.generate import GenerateResult as GenerateResult
 from vcgpu.engine.single_graph.solution import SolveResult as SolveResult
+from vcgpu.engine.theory.cliques import CliqueTheoryResult as CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult as TheoryResult
 from vcgpu.kernels.errors import BackendError as BackendError
 from vcgpu.kernels.errors import InputError as InputError

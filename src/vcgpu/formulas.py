@@ -10,7 +10,7 @@ from vcgpu.engine.theory.bounds import (
 from vcgpu.engine.theory.by_degree import degree_shares, magnetisation_bounds
 from vcgpu.engine.theory.cluster import cluster_expansion
 from vcgpu.engine.theory.gaussian import gaussian_entropy
-from vcgpu.engine.theory.threshold import backbone, field_weight
+from vcgpu.engine.theory.threshold import backbone, field_weight, rs_growth, rs_limit
 from vcgpu.engine.theory.threshold import cover_threshold as x_c
 
 __all__ = [
@@ -25,5 +25,7 @@ __all__ = [
     "gazmuri_upper",
     "harant_bound",
     "magnetisation_bounds",
+    "rs_growth",
+    "rs_limit",
     "x_c",
 ]

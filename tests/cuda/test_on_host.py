@@ -51,7 +51,9 @@ def test_the_papers_search_equals_the_cpu(install_double, width, devices):
 
 
 @pytest.mark.parametrize("graphs", [1, 127, 129, 1300])
-@pytest.mark.parametrize(("kind", "c"), [("gnm", 10.0), ("gnp", 2.0), ("regular", 3.0)])
+@pytest.mark.parametrize(
+    ("kind", "c"), [("gnm", 10.0), ("gnp", 2.0), ("regular", 3.0), ("cliques", 2.0)]
+)
 @pytest.mark.parametrize("counting", [True, False])
 def test_batches_that_do_not_divide_the_block(install_double, graphs, kind, c, counting):
     install_double()

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from vcgpu.engine.graphs.ensembles.cliques import Cliques
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees, Regular
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 
-NAMED: dict[str, type[Ensemble]] = {ensemble.kind: ensemble for ensemble in (Gnm, Gnp, Regular)}
+NAMED: dict[str, type[Ensemble]] = {
+    ensemble.kind: ensemble for ensemble in (Gnm, Gnp, Regular, Cliques)
+}
 
 
 def ensemble_from(parameters: Mapping[str, Any]) -> Ensemble:

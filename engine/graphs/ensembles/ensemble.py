@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vcgpu.engine.base import checks
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
@@ -15,7 +18,8 @@ from vcgpu.kernels.errors import InputError
 @dataclass(frozen=True, eq=False)
 class Ensemble(ABC):
     kind: ClassVar[str]
-    poisson: ClassVar[bool] = False  # whether the Lambert-W results hold for it
+    poisson: ClassVar[bool] = False  # whether its degrees are, so that the closed forms hold
+    options: ClassVar[tuple[str, ...]] = ()  # the fields that a user may give, besides c
     c: float
 
     @property
@@ -26,11 +30,12 @@ class Ensemble(ABC):
     def _recipe(self, n: int, seed: int) -> Recipe: ...
 
     def parameters(self) -> dict[str, Any]:
-        return {"ensemble": self.kind, "c": self.c, "degree": 2 * self.c}
+        own = {name: getattr(self, name) for name in self.options}
+        return {"ensemble": self.kind, "c": self.c, "degree": 2 * self.c} | own
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> "Ensemble":
-        return cls(parameters["c"])
+        return cls(parameters["c"], **{name: parameters[name] for name in cls.options})
 
     def _edges(self, n: int) -> float:
         return self.c * n
@@ -54,3 +59,7 @@ class Ensemble(ABC):
         needed = 48 * self.c * recipe.vertices + 8 * recipe.scratch_words
         checks.memory(needed, "Lower N or c.")
         return Graph(recipe.vertices, generate_edges(recipe, index))
+
+    def factors(self, graph: Graph, seed: int, index: int) -> NDArray[np.uint32]:
+        """The cliques that `degrees` counts, in that graph of the seed's batch: a row for each."""
+        return graph.edges

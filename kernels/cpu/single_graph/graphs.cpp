@@ -37,6 +37,17 @@ std::optional<PackedEdges> generate_graph(u32 model, u32 vertices, u64 seed, In6
   return to_numpy(std::move(packed));
 }
 
+// The members of the cliques that make up that graph.
+NewArray generate_cliques(u32 vertices, u64 seed, u32 cliques, u32 size, u64 index) {
+  const Recipe recipe{Model::cliques, vertices, seed, nullptr, 0, cliques, 0, size};
+  Stream random = stream_of_graph(recipe, index);
+  std::vector<u32> members(u64(cliques) * size);
+  for (u64 first = 0; first < members.size(); first += size) {
+    draw_clique(recipe, random, members.data() + first);
+  }
+  return to_numpy(std::move(members));
+}
+
 // Covers the neighbour of a leaf until no leaf is left. Gives the degrees in what remains.
 NewArray core_degrees(u32 vertices, In32 edges) {
   std::vector<u32> degree(vertices), leaves;
@@ -63,6 +74,7 @@ NewArray core_degrees(u32 vertices, In32 edges) {
 
 void bind_graphs(nb::module_& m) {
   m.def("generate_graph", generate_graph);
+  m.def("generate_cliques", generate_cliques);
   m.def("core_degrees", core_degrees);
 }
 

@@ -8,6 +8,23 @@
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
+// Different vertices, each uniform.
+VCGPU_INLINE void draw_clique(const Recipe& recipe, Stream& random, u32* members) {
+  for (u32 drawn = 0; drawn < recipe.pairings;) {
+    const u32 vertex = random.below(recipe.vertices);
+    bool fresh = true;
+    for (u32 earlier = 0; earlier < drawn; ++earlier) {
+      fresh &= members[earlier] != vertex;
+    }
+    members[drawn] = vertex;
+    drawn += fresh;
+  }
+}
+
+VCGPU_INLINE Stream stream_of_graph(const Recipe& recipe, u64 index, u64 position = 0) {
+  return {make_key(recipe.seed, Purpose::graph, recipe.vertices), index, position};
+}
+
 class Generator {
  public:
   VCGPU_INLINE void start(u64 index) { index_ = index, position_ = 0, draws_ = 0, step_ = Step::draw; }
@@ -21,10 +38,11 @@ class Generator {
   // True once the graph is complete, or has failed.
   template <class Edges>
   VCGPU_OUTLINE bool run(const Recipe& recipe, Edges& edges, u32* scratch, int& budget) {
-    Stream random(make_key(recipe.seed, Purpose::graph, recipe.vertices), index_, position_);
+    Stream random = stream_of_graph(recipe, index_, position_);
     while (step_ < Step::done && budget > 0) {
       const u64 before = random.position();
       if (recipe.model == Model::edges) add_edges(recipe, edges, random);
+      else if (recipe.model == Model::cliques) add_cliques(recipe, edges, scratch, random);
       else match_degrees(recipe, edges, DegreeScratch(scratch, recipe.vertices), random);
       budget -= 1 + int((random.position() - before) / kWordsPerUnit);
     }
@@ -64,6 +82,25 @@ class Generator {
       random.each_pair(n, [&](u32 u, u32 v) { return (remaining -= edges.add(u, v)) > 0 && ++tries < kStride; });
     }
     if ((remaining_ = remaining) == 0) step_ = Step::done;
+  }
+
+  template <class Edges>
+  VCGPU_INLINE void add_cliques(const Recipe& recipe, Edges& edges, u32* members, Stream& random) {
+    if (step_ == Step::draw) {
+      edges.clear(recipe.vertices);
+      complemented_ = false;
+      remaining_ = recipe.lowest;
+      step_ = Step::place;
+    }
+    for (u32 placed = 0; remaining_ > 0 && placed < kStride / 8; ++placed, --remaining_) {
+      draw_clique(recipe, random, members);
+      for (u32 second = 1; second < recipe.pairings; ++second) {
+        for (u32 first = 0; first < second; ++first) {
+          edges.add(members[first], members[second]);
+        }
+      }
+    }
+    if (remaining_ == 0) step_ = Step::done;
   }
 
   template <class Edges>

@@ -9,6 +9,7 @@ enum class Model : u32 {
   edges = 0,    // draw the number of edges from the table, then that many distinct edges
   degrees = 1,  // draw each degree from the table, then a simple graph with those degrees
   given = 2,    // the table holds the adjacency rows of each graph
+  cliques = 3,  // place `lowest` cliques of `pairings` vertices, and merge the edges they share
 };
 
 struct Recipe {
