@@ -3,7 +3,7 @@
 // All state is in the object: a search can stop when its budget is spent and go on later.
 #pragma once
 
-#include "adjacency.hpp"
+#include "clique_bound.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
@@ -32,7 +32,7 @@ class SizeSearch {
   VCGPU_INLINE void start(const Set alive, int known, int enough) {
     Team::once([&]() VCGPU_LAMBDA {
       state_ = {enough <= 0 ? 0 : known, enough, 0, 1, 0};
-      stack_[0] = {alive, alive, 0, 0};
+      stack_[0] = {alive, alive, 0, 0, 0};
     });
   }
   VCGPU_INLINE void learn(int known) {
@@ -84,7 +84,9 @@ class SizeSearch {
   struct Node {
     Set alive;
     Set changed;  // lost a neighbour since the reductions last looked at them
-    int size, folds;
+    int size;
+    short folds;
+    short hopeless;  // for so many more branchings, the bound will miss
   };
   struct Fold {
     Set gained;
@@ -95,7 +97,9 @@ class SizeSearch {
     reduce(graph, state, node);
     state.best = larger(state.best, node.size);
     if (!node.alive.any()) return;
-    if (splits_into_cliques(graph, node.alive, state.best - node.size)) return;
+    const int excess =
+        node.hopeless ? node.hopeless : bound_.excess(graph, node.alive, state.best - node.size);
+    if (excess <= 0) return;
 
     const int v = graph.busiest(node.alive);
     const Set around = graph.row[v] & node.alive;
@@ -104,9 +108,10 @@ class SizeSearch {
     const Set dropped = mirrors(graph, around, second & distant) | Set::only(v);
     const Set touched = graph.neighbours_of(dropped);
     Team::once([&]() VCGPU_LAMBDA {
-      stack_[state.top] = {distant, second, node.size + 1, state.folded};
+      stack_[state.top] = {distant, second, node.size + 1, short(state.folded), 0};
       // Searched first: covering the busiest vertex is the greedy choice, and sets a good bound.
-      stack_[state.top + 1] = {node.alive - dropped, touched, node.size, state.folded};
+      stack_[state.top + 1] = {node.alive - dropped, touched, node.size, short(state.folded),
+                               short(excess - 1)};
     });
     state.top += 2;
   }
@@ -181,19 +186,6 @@ class SizeSearch {
     });
   }
 
-  // An independent set has at most one vertex in each clique.
-  static VCGPU_INLINE bool splits_into_cliques(const Graph& graph, Set rest, int cliques) {
-    for (; rest.any(); --cliques) {
-      if (cliques <= 0) return false;
-      for (Set common = graph.row[rest.pop()] & rest; common.any();) {
-        const int u = common.pop();
-        rest -= Set::only(u);
-        common &= graph.row[u];
-      }
-    }
-    return true;
-  }
-
   VCGPU_INLINE void unfold_to(Graph& graph, State& state, int folds) {
     while (state.folded > folds) {
       const Fold& fold = folds_[--state.folded];
@@ -202,6 +194,7 @@ class SizeSearch {
   }
 
   State state_;
+  CliqueBound<W, Team> bound_;
   Node stack_[Set::kCapacity];      // each branching leaves one node behind, and removes a vertex
   Fold folds_[Set::kCapacity / 2];  // each fold removes two vertices
 };
