@@ -25,7 +25,8 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/single_graph/circuits.cpp
   kernels/cpu/single_graph/covers.cpp
   kernels/cpu/single_graph/fields.cpp
-  kernels/cpu/single_graph/graphs.cpp)
+  kernels/cpu/single_graph/graphs.cpp
+  kernels/cpu/single_graph/guided.cpp)
 target_include_directories(_native PRIVATE kernels/include kernels/cpu)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 target_link_libraries(_native PRIVATE Threads::Threads)

@@ -10,7 +10,7 @@ from vcgpu.kernels.single_graph.circuit import Words
 from vcgpu.kernels.single_graph.clock import Clock
 
 _MOST_ROUNDS = 500  # of improving the partition
-_MOST_DECIDED = 100_000  # vertices
+_MOST_DECIDED = 1_000_000  # vertices
 
 
 def cliques_in(partition: Words) -> int:
@@ -19,33 +19,68 @@ def cliques_in(partition: Words) -> int:
 
 
 class CliqueCover:
-    """No independent set has more than `bound` vertices. `in_set`, if found, has that many."""
+    """No independent set has more than `bound` vertices. `in_set` is the largest that it found."""
 
-    def __init__(self, lists: _native.NeighbourLists, vertices: int) -> None:
-        self.lists, self.vertices, self.bound = lists, vertices, vertices
-        self.in_set: Marks | None = None
-        self._rounds = 4
+    def __init__(self, lists: _native.NeighbourLists, vertices: int, seed: int) -> None:
+        self.lists, self.vertices, self.bound, self.seed = lists, vertices, vertices, seed
+        self.in_set, self.size = np.zeros(vertices, bool), 0
+        self._rounds, self._refuted = 0, False
+        self._partition: Words | None = None
         self._transversal: _native.Transversal | None = None
 
     def searches(self, best: int) -> list[tuple[Search, float]]:
         """Only a bound that the `best` known size all but meets is likely to be tight."""
-        if self._transversal and self.bound <= 1.01 * best + 2:
-            return [(partial(self._search, best), 0.4)]
+        if self._promises(best):
+            return [(partial(self._search, best), 3.0 if self._is_compact else 0.1)]
         return [(partial(self._search, best), 0.02)] if self._rounds < _MOST_ROUNDS else []
+
+    @property
+    def _is_compact(self) -> bool:
+        """Whether its formula is far smaller than the graph, which was then made from one."""
+        return bool(self._transversal and 2.2 * self._transversal.variables < self.vertices)
+
+    def _promises(self, best: int) -> bool:
+        if self._partition is None or self.vertices > _MOST_DECIDED:
+            return False
+        if self._refuted:
+            return self._is_compact and self.size >= best - 2
+        return (
+            self.bound <= (1.08 if self._is_compact or not self._transversal else 1.01) * best + 2
+        )
 
     def _search(self, best: int, clock: Clock, _: int) -> Finding:
         if self._rounds < _MOST_ROUNDS:
-            partition = self.lists.clique_partition(best, self._rounds, *clock.limit())
-            self._rounds *= 1 if clock.passed() else 8
-            if cliques_in(partition) < self.bound:
-                self.bound = cliques_in(partition)
-                if self.vertices <= _MOST_DECIDED:
-                    self._transversal = _native.Transversal(self.lists, partition)
-        if self._transversal and best < self.bound <= 1.01 * best + 2:
-            found = self._transversal.decide(
-                in_set := np.zeros(self.vertices, bool), *clock.limit()
+            self._improve_partition(
+                best, clock if self._partition is None else clock.within(clock.left() / 10)
             )
-            if found is not None:
-                self._transversal, self.in_set = None, in_set if found else None
-                self.bound -= not found
-        return Finding(self.in_set, self.bound)
+        if best < self.bound and self._promises(best) and not clock.passed():
+            self._decide(clock)
+        return Finding(self.in_set if self.size > best else None, self.bound)
+
+    def _improve_partition(self, best: int, clock: Clock) -> None:
+        partition = self.lists.clique_partition(best, self._rounds, *clock.limit())
+        self._rounds = self._rounds if clock.passed() else max(4, 8 * self._rounds)
+        if cliques_in(partition) < self.bound:
+            self.bound, self._partition = cliques_in(partition), partition
+            self._transversal, self._refuted = None, False
+
+    def _decide(self, clock: Clock) -> None:
+        assert self._partition is not None
+        self._transversal = self._transversal or _native.Transversal(
+            self.lists, self._partition, self.seed
+        )
+        if not self._refuted:
+            share = 0.5 if self._is_compact else 1
+            found = self._transversal.decide(
+                in_set := self.in_set.copy(), *clock.within(share * clock.left()).limit()
+            )
+            self._refuted = found is False
+            self.bound -= self._refuted
+            self._keep(in_set)
+        if self._is_compact and self.size < self.bound:
+            self._transversal.approach(in_set := self.in_set.copy(), *clock.limit())
+            self._keep(in_set)
+
+    def _keep(self, in_set: Marks) -> None:
+        self.lists.take_better_pieces(in_set, self.in_set)
+        self.in_set, self.size = in_set, int(in_set.sum())

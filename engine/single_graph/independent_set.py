@@ -1,52 +1,86 @@
 """A largest independent set of one graph: reduce it, split it, and search what is left."""
 
 import itertools
+import time
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
 from vcgpu.engine.single_graph.finding import Finding, Marks, Search
-from vcgpu.engine.single_graph.part import LARGE, Part
+from vcgpu.engine.single_graph.part import FIRST_MU, LARGE, LAST_MU, Part
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.threads import StopFlag, in_threads
 from vcgpu.kernels.single_graph.circuit import Words
 from vcgpu.kernels.single_graph.clock import Clock
 
 _MOST_RELAXATIONS = 6
+# In the time of the first bounds, which measures both the graph and the machine.
+_UNITS_TO_ANNEAL, _UNITS_TO_REDUCE = 8, 40
+_GRACE_SECONDS = 0.4  # by which a small graph may overrun the limit, rather than go unreduced
 _GROWTH = 5  # of a round's time, so that the earlier rounds together cost a quarter of the last
 Task = tuple[Part | None, Search, float, int]  # with its seconds and its number
 
 
 class Found(NamedTuple):
     in_set: Marks
-    slack: NDArray[np.int64]  # summed over whole components, how many more a set could have there
-    gap: int  # another such bound, for the whole graph
+    rooms: list[NDArray[Any]]  # each, summed over whole components, bounds a set there
+    bound: int  # for the whole graph
 
 
 def largest_independent_set(
     vertices: int, edges: Words, seed: int, threads: int, clock: Clock
 ) -> Found:
+    """Building a graph's lists cannot be cut short, so a stage starts only if it has the time."""
+    started = time.perf_counter()
+    in_set, room = np.zeros((2, vertices), bool)
+    _native.bounds_from_edges(edges, in_set, room)
+    unit = time.perf_counter() - started
+    found, spare = Found(in_set, [room], int(room.sum())), clock.left() + _GRACE_SECONDS
+    if spare < _UNITS_TO_ANNEAL * unit:
+        return found
     lists = _native.NeighbourLists(vertices, edges)
+    if spare < _UNITS_TO_REDUCE * unit:
+        annealed, rest = in_set.copy(), clock.within(clock.left() - unit)
+        lists.anneal(annealed, seed, 0, FIRST_MU, LAST_MU, found.bound, *rest.limit())
+        return found._replace(in_set=max(in_set, annealed, key=np.count_nonzero))
+    better = _reduced_and_searched(lists, vertices, seed, threads, clock, 2 * unit)
+    if (better.in_set != in_set).any() and better.in_set.sum() < better.bound:
+        lists.take_better_pieces(better.in_set, in_set)
+    return Found(better.in_set, [*better.rooms, room], min(found.bound, better.bound))
+
+
+def _reduced_and_searched(
+    lists: _native.NeighbourLists,
+    vertices: int,
+    seed: int,
+    threads: int,
+    clock: Clock,
+    finish: float,
+) -> Found:
     reducer = _native.Reducer(lists)
-    names, kernel, room = _reduce(reducer, clock)
+    names, kernel, room = _reduce(
+        reducer, clock.within(max(clock.left() / 3, min(clock.left(), 1)))
+    )
     in_kernel = np.zeros(names.size, bool)
     pieces = kernel.split(in_kernel, *clock.limit())
     parts = [Part(own, ends, room[own], seed) for own, ends in pieces]
     reducer.lift(in_set := np.zeros(vertices, bool))
     # Folding can hide cliques that make the bound tight, so the whole graph gets a try too.
-    whole = CliqueCover(lists, vertices) if names.size < vertices else None
-    _search(parts, whole, int(in_set.sum() + in_kernel.sum()), threads, clock)
-    if whole and whole.in_set is not None:
-        return Found(whole.in_set, np.zeros(vertices, np.int64), 0)
+    whole = CliqueCover(lists, vertices, seed) if names.size < vertices else None
+    settled = int(in_set.sum() + in_kernel.sum())
+    _search(parts, whole, settled, threads, clock.within(clock.left() - finish))
     in_set, slack = np.zeros(vertices, bool), np.zeros(vertices, np.int64)
     in_set[names] = in_kernel
     for part in parts:
         in_set[names[part.names]], slack[names[part.names]] = part.in_set, part.slack()
     reducer.lift(in_set)
-    return Found(in_set, slack, (whole.bound if whole else vertices) - int(in_set.sum()))
+    rooms = [slack + in_set]
+    if whole and whole.size:
+        lists.take_better_pieces(in_set, whole.in_set)
+    return Found(in_set, rooms, min(whole.bound if whole else vertices, int(rooms[0].sum())))
 
 
 def _reduce(reducer: _native.Reducer, clock: Clock) -> tuple[Words, _native.NeighbourLists, Words]:
@@ -86,7 +120,9 @@ def _search(
             for part in parts
             for search, weight in part.searches(threads)
         ]
-        shares[:0] = [(None, *pair) for pair in whole.searches(size)] if whole else []
+        shares[:0] = (
+            [(None, *pair) for pair in whole.searches(max(size, whole.size))] if whole else []
+        )
         unit = threads * seconds / sum(share for *_, share in shares)
         tasks = (
             (p, search, min(seconds, unit * share), next(numbers)) for p, search, share in shares
@@ -96,5 +132,5 @@ def _search(
                 size -= part.size
                 part.accept(finding)
                 size, left = size + part.size, left - part.closed
-            if left == 0 or (whole and (size >= whole.bound or whole.in_set is not None)):
+            if left == 0 or (whole and max(size, whole.size) >= whole.bound):
                 clock.stop[0] = 1  # ends the other searches at once

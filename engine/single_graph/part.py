@@ -14,6 +14,7 @@ from vcgpu.kernels.single_graph.clock import Clock
 
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
 MOST_DENSE, DENSE = 5000, 0.09  # the vertices, and the share of pairs, for the colouring search
+LEAST_TREELIKE, SURVEY_SECONDS = 5000, 5e-7  # vertices; and the least time, for each arc
 FIRST_MU, LAST_MU = 4.0, 12.0
 STATES_A_SECOND, MOST_STATES = 4e6, 1 << 23
 
@@ -27,7 +28,8 @@ class Part:
         self.in_set = np.zeros(names.size, bool)
         self.lists.greedy_set(self.in_set)
         self.size, self.bound = int(self.in_set.sum()), int(room.sum())
-        self._states_tried, self._cliques = 0, CliqueCover(self.lists, names.size)
+        self._states_tried, self._cliques = 0, CliqueCover(self.lists, names.size, seed)
+        self._last_size, self._proving = 0, 0.0  # at the last round; and seconds spent on a proof
 
     @property
     def closed(self) -> bool:
@@ -53,11 +55,33 @@ class Part:
         bounding = self._cliques.searches(self.size)
         if self._states_tried < MOST_STATES:
             bounding.append((self._eliminate, 0.02 if n > LARGE else 0.1))
-        if n > LARGE:
-            return [*bounding, *[(self._anneal, 0.96 / threads)] * threads]
-        if self._prover:
-            return [*bounding, (self._prove, 0.55), (self._weigh, 0.25), (self._anneal, 0.1)]
-        return [*bounding, (self._weigh, 0.45), (self._anneal, 0.45)]
+        settled, self._last_size = self.size == self._last_size, self.size
+        if n > LARGE or self._is_treelike:
+            first = self._decimate if self._is_treelike else self._anneal
+            return [
+                *bounding,
+                *((s, 0.96 / threads) for s in (first, *[self._anneal] * (threads - 1))),
+            ]
+        if not self._prover:
+            return [*bounding, (self._weigh, 0.45), (self._anneal, 0.45)]
+        proving = 0.05 if self._hopeless else 0.85 if settled else 0.55
+        return [
+            *bounding,
+            (self._prove, proving),
+            (self._weigh, 0.8 * (0.95 - proving)),
+            (self._anneal, 0.2 * (0.95 - proving)),
+        ]
+
+    @cached_property
+    def _is_treelike(self) -> bool:
+        return self.names.size >= LEAST_TREELIKE and _native.short_loop_share(self.lists) < 0.02
+
+    @property
+    def _hopeless(self) -> bool:
+        """Far too little of the search's tree is done, after a good while."""
+        if not isinstance(self._prover, _native.ColouringSearch) or self._proving < 0.02:
+            return False
+        return self._prover.progress < 1e-6 * self._proving
 
     @cached_property
     def _prover(self) -> _native.ColouringSearch | _native.ReducingSearch | None:
@@ -73,6 +97,7 @@ class Part:
     def _prove(self, clock: Clock, _: int) -> Finding:
         assert self._prover
         in_set = self.in_set.copy()
+        self._proving += clock.left()
         proved = self._prover.prove(in_set, *clock.limit())
         return Finding(in_set, int(in_set.sum()) if proved else None)
 
@@ -84,6 +109,19 @@ class Part:
     def _anneal(self, clock: Clock, number: int) -> Finding:
         in_set = self.in_set.copy()
         self.lists.anneal(in_set, self.seed, number, FIRST_MU, LAST_MU, self.bound, *clock.limit())
+        return Finding(in_set)
+
+    def _decimate(self, clock: Clock, number: int) -> Finding:
+        """Given the time for a few hundred sweeps, surveys come far closer than annealing."""
+        if clock.left() < SURVEY_SECONDS * self.edges.size:
+            return self._anneal(clock, number)
+        in_set = np.zeros(self.names.size, bool)
+        _native.decimate(
+            self.lists, in_set, self.seed, number, *clock.within(0.9 * clock.left()).limit()
+        )
+        polished = in_set.copy()
+        self.lists.anneal(polished, self.seed, number, LAST_MU, LAST_MU, self.bound, *clock.limit())
+        self.lists.take_better_pieces(in_set, polished)
         return Finding(in_set)
 
     def _eliminate(self, clock: Clock, _: int) -> Finding:

@@ -16,6 +16,7 @@ from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
 
 _SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out
+_BLOCK = 1 << 16  # edges that are checked at once
 Answer = tuple[Marks, int]  # an independent set, and how many more vertices one could have
 
 
@@ -44,16 +45,16 @@ def _independent_sets(
 ) -> list[Answer]:
     """A batch is solved as one graph of many components, which shares out the time."""
     starts = np.cumsum([0, *(given.graph.vertices for given in graphs)]).tolist()
-    shifted = (
-        g.without_looped_edges() + np.uint32(s) for g, s in zip(graphs, starts, strict=False)
-    )
-    edges = np.concatenate([np.zeros((0, 2), np.uint32), *shifted])
-    found = largest_independent_set(starts[-1], edges, seed, threads, clock)
-    answers = []
+    own = [given.without_looped_edges() for given in graphs]
+    shifted = (edges + np.uint32(start) for edges, start in zip(own, starts, strict=False))
+    edges = own[0] if len(own) == 1 else np.concatenate([np.zeros((0, 2), np.uint32), *shifted])
+    found = largest_independent_set(starts[-1], np.ascontiguousarray(edges), seed, threads, clock)
+    answers, whole_gap = [], found.bound - int(found.in_set.sum())
     for given, start, stop in zip(graphs, starts, starts[1:], strict=False):
         in_set = found.in_set[start:stop]
+        gap = min(int(room[start:stop].sum()) for room in found.rooms) - int(in_set.sum())
         in_set[given.loops] = False
-        answers.append((in_set, min(found.gap, int(found.slack[start:stop].sum()))))
+        answers.append((in_set, min(whole_gap, gap)))
     return answers
 
 
@@ -78,7 +79,8 @@ def _complement(graph: Graph) -> Graph:
 
 def _verified(given: Labelled, answer: Answer, complement: bool) -> Solution:
     (in_set, gap), n, edges = answer, given.graph.vertices, len(given.graph.edges)
-    size, inside = int(in_set.sum()), int(in_set[given.graph.edges].all(axis=1).sum())
+    blocks = (in_set[given.graph.edges[i : i + _BLOCK]] for i in range(0, edges, _BLOCK))
+    size, inside = int(in_set.sum()), sum(np.count_nonzero(b[:, 0] & b[:, 1]) for b in blocks)
     if inside != complement * size * (size - 1) // 2 or in_set[given.loops].any() or gap < 0:
         raise AssertionError(
             "the cover failed its check. This is a bug in vcgpu: please report it."

@@ -52,6 +52,7 @@ void bind_elimination(nb::module_&);
 void bind_exact(nb::module_&);
 void bind_fields(nb::module_&);
 void bind_graphs(nb::module_&);
+void bind_guided(nb::module_&);
 void bind_layout(nb::module_&);
 void bind_lone_chain(nb::module_&);
 void bind_sampler(nb::module_&);

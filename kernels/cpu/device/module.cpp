@@ -75,6 +75,7 @@ NB_MODULE(_native, m) {
   m.def("use_instruction_set", use_instruction_set);
   m.def("random_words", random_words);
   bind_cells(m);
+  bind_guided(m);
   bind_circuits(m);
   bind_covers(m);
   bind_elimination(m);

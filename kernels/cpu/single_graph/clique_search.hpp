@@ -46,6 +46,18 @@ class CliqueSearch {
 
   const std::vector<u32>& best() const { return best_; }
 
+  // The share of its tree that is behind it, if all branches of a node were equally large.
+  double progress() const {
+    double done = 0;
+    double part = 1;
+    for (u64 depth = 0; depth < clique_.size(); ++depth) {
+      const Level& level = levels_[depth];
+      part /= level.branch_count;
+      done += part * (level.branch_count - level.branches.size() - 1);
+    }
+    return done;
+  }
+
  private:
   struct Branch {
     u32 vertex, colour;
@@ -53,6 +65,7 @@ class CliqueSearch {
   struct Level {
     std::vector<u64> candidates;
     std::vector<Branch> branches;
+    u64 branch_count;
   };
 
   static u64 bit(u32 v) { return u64(1) << v % 64; }
@@ -65,6 +78,7 @@ class CliqueSearch {
     level.branches.clear();
     for (u32 colour = 1, first = 0;; ++colour) {
       while (first < words && !uncoloured[first]) ++first;
+      level.branch_count = level.branches.size();
       if (first == words) return;
       for (u32 i = first; i < words; ++i) free[i] = uncoloured[i];
       for (u32 i = first; i < words; ++i) {

@@ -1,5 +1,4 @@
 // The entry points for covers of one graph of any size. They work on its independent sets.
-#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
@@ -12,7 +11,6 @@
 #include "oracle.hpp"
 #include "reducer.hpp"
 #include "relaxation.hpp"
-#include "transversal.hpp"
 
 namespace vcgpu {
 namespace {
@@ -69,9 +67,9 @@ NewArray clique_partition(const Graph& graph, u32 enough, u32 rounds, double sec
     Cliques cliques(graph);
     std::iota(best.begin(), best.end(), 0);
     u32 fewest = graph.vertices();
-    for (bool grown : {true, false}) {
+    for (int start = 0; start < 3; ++start) {
       if (fewest <= enough || deadline.passed()) break;
-      grown ? cliques.grow(deadline) : cliques.fit_in_order();
+      start < 2 ? cliques.grow(start == 0, deadline) : cliques.fit_in_order();
       for (u32 round = 0;; cliques.refit(round++)) {
         if (cliques.count() < fewest) fewest = cliques.count(), best = cliques.partition();
         if (fewest <= enough || round == rounds || deadline.passed()) break;
@@ -79,14 +77,6 @@ NewArray clique_partition(const Graph& graph, u32 enough, u32 rounds, double sec
     }
   }
   return to_numpy(std::move(best));
-}
-
-// Whether there is such a set, which then fills `in_set`. Nothing if the time runs out.
-std::optional<bool> decide(Transversal& search, Marks in_set, double seconds, In32 stop) {
-  const auto outcome = search.run({seconds, {stop.data()}});
-  if (outcome == Transversal::Outcome::undecided) return std::nullopt;
-  for (u32 v = 0; v < in_set.size(); ++v) in_set.data()[v] = search.has(v);
-  return outcome == Transversal::Outcome::found;
 }
 
 // True once `in_set` is proved largest. It is replaced by any larger set that is found.
@@ -146,12 +136,11 @@ void bind_covers(nb::module_& m) {
   nb::class_<ReducingSearch>(m, "ReducingSearch").def(nb::init<const Graph&>()).def("prove", prove<ReducingSearch>, Released());
   nb::class_<CliqueSearch>(m, "ColouringSearch")
       .def("__init__", [](CliqueSearch* self, const Graph& graph) { new (self) CliqueSearch(search_complement(graph)); }, Released())
+      .def_prop_ro("progress", &CliqueSearch::progress)
       .def("prove", prove<CliqueSearch>, Released());
-  nb::class_<Transversal>(m, "Transversal")
-      .def("__init__", [](Transversal* self, const Graph& graph, In32 partition) {
-        new (self) Transversal(graph, {partition.data(), partition.data() + partition.size()});
-      }, Released())
-      .def("decide", decide, Released());
+  m.def("bounds_from_edges", [](In32 edges, Marks in_set, Marks room) {
+    bounds_from_edges(in_set.size(), edges.data(), edges.size(), in_set.data(), room.data());
+  }, Released());
   nb::class_<EdgeWeighting>(m, "EdgeWeighting")
       .def("__init__", [](EdgeWeighting* self, u32 n, In32 edges, u64 seed, u64 item) {
         new (self) EdgeWeighting(n, edges.data(), edges.size(), {seed, item});

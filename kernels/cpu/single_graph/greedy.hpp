@@ -18,6 +18,7 @@ class LeastDegree {
   }
 
   bool remains(u32 v) const { return degree_[v] != kNone; }
+  u32 degree(u32 v) const { return degree_[v]; }
 
   // kNone if none remains.
   u32 next() {
@@ -66,6 +67,44 @@ inline void greedy_set(const NeighbourLists& graph, bool* in_set) {
   }
 }
 
+// A maximal independent set and a maximal matching, by a few passes over the edges alone. `room`
+// marks one end of each matched edge, and every other vertex: no independent set has more.
+inline void bounds_from_edges(u32 vertices, const u32* ends, u64 end_count, bool* in_set, bool* room) {
+  enum State : u8 { open, beaten, joined, blocked };
+  std::vector<u8> degree(vertices);
+  std::vector<u8> matched(vertices);
+  std::fill_n(room, vertices, true);
+  for (const u32* end = ends; end < ends + end_count; end += 2) {
+    degree[end[0]] += degree[end[0]] < 255;
+    degree[end[1]] += degree[end[1]] < 255;
+    if (matched[end[0]] | matched[end[1]]) continue;
+    matched[end[0]] = matched[end[1]] = true;
+    room[end[1]] = false;
+  }
+  // Luby's rounds: a vertex joins if it comes before all its open neighbours, by degree.
+  const auto rank = [&](u32 v) { return u64(degree[v]) << 32 | u32(v * 0x9E3779B1u); };
+  std::vector<u8> state(vertices, open);
+  std::vector<u32> left;
+  for (bool more = true; more; ends = left.data(), end_count = left.size()) {
+    for (u64 i = 0; i < end_count; i += 2) {
+      state[ends[i + (rank(ends[i]) < rank(ends[i + 1]))]] = beaten;
+    }
+    for (u8& own : state) {
+      own = own == open ? u8(joined) : own == beaten ? u8(open) : own;
+    }
+    for (u64 i = 0; i < end_count; ++i) {
+      if (state[ends[i]] == joined) state[ends[i ^ 1]] = blocked;
+    }
+    more = end_count > 0;
+    std::vector<u32> kept;
+    for (u64 i = 0; i < end_count; i += 2) {
+      if ((state[ends[i]] | state[ends[i + 1]]) == open) kept.insert(kept.end(), ends + i, ends + i + 2);
+    }
+    left.swap(kept);
+  }
+  std::transform(state.begin(), state.end(), in_set, [](u8 own) { return own == joined; });
+}
+
 // A partition into cliques, as the first vertex of each vertex's clique.
 class Cliques {
  public:
@@ -88,27 +127,24 @@ class Cliques {
     }
   }
 
-  // From a vertex of least degree, adds the candidate that keeps the most candidates.
-  void grow(Deadline& deadline) {
+  // Grows each clique from a vertex of least degree. With `edges_last`, a first pass takes only
+  // cliques of three or more, so that a lone edge cannot break one up.
+  void grow(bool edges_last, Deadline& deadline) {
     std::iota(first_.begin(), first_.end(), 0);
-    std::vector<u32> candidates, depth(first_.size());
+    depth_.assign(first_.size(), 0);
     LeastDegree rest(graph_);
-    for (u32 start; (start = rest.next()) != kNone && !deadline.passed_after(1);) {
-      candidates.assign(graph_.of(start).begin(), graph_.of(start).end());
-      for (u32 v = start, members = 1; v != kNone; ++members) {
-        first_[v] = start, rest.remove(v);
-        for (u32 u : graph_.of(v)) depth[u] += depth[u] + 1 == members;
-        const auto candidate = [&](u32 u) { return depth[u] == members && rest.remains(u); };
-        v = kNone;
-        long most = -1;
-        for (u32 u : candidates) {
-          if (!candidate(u) || graph_.degree(u) > kHub + 8 * candidates.size()) continue;
-          if (deadline.passed_after(graph_.degree(u))) break;
-          const long kept = std::count_if(graph_.of(u).begin(), graph_.of(u).end(), candidate);
-          if (kept > most) most = kept, v = u;
-        }
+    const auto take = [&](u32 start, u64 least) {
+      const std::vector<u32> members = clique_from(start, rest, deadline);
+      for (u64 i = 0; members.size() >= least && i < members.size(); ++i) {
+        first_[members[i]] = start;
+        rest.remove(members[i]);
       }
-      for (u32 u : candidates) depth[u] = 0;
+    };
+    for (u32 start : edges_last ? graph_.by_degree() : std::vector<u32>{}) {
+      if (rest.remains(start) && !deadline.passed_after(1)) take(start, 3);
+    }
+    for (u32 start; (start = rest.next()) != kNone && !deadline.passed_after(1);) {
+      take(start, 1);
     }
   }
 
@@ -136,9 +172,42 @@ class Cliques {
   }
 
  private:
+  // Adds the candidate that keeps the most candidates, and of those the one of least degree.
+  std::vector<u32> clique_from(u32 start, const LeastDegree& rest, Deadline& deadline) {
+    std::vector<u32> members;
+    const auto candidate = [&](u32 u) { return depth_[u] == members.size() && rest.remains(u); };
+    for (u32 v = start; v != kNone;) {
+      members.push_back(v);
+      for (u32 u : graph_.of(v)) {
+        depth_[u] += depth_[u] + 1 == members.size();
+      }
+      v = kNone;
+      std::pair<long, long> best{-1, 0};
+      for (u32 u : graph_.of(start)) {
+        if (!candidate(u) || graph_.degree(u) > kHub + 8 * graph_.degree(start)) continue;
+        if (deadline.passed_after(graph_.degree(u))) break;
+        const long kept = std::count_if(graph_.of(u).begin(), graph_.of(u).end(), candidate);
+        if (const std::pair<long, long> own{kept, -long(rest.degree(u))}; own > best) {
+          best = own;
+          v = u;
+        }
+      }
+      // A hub may still be the last partner that a vertex has.
+      if (v == kNone && members.size() == 1) {
+        const u32* hub = std::find_if(graph_.of(start).begin(), graph_.of(start).end(), candidate);
+        if (hub != graph_.of(start).end() && rest.degree(start) == 1) members.push_back(*hub);
+      }
+    }
+    for (u32 u : graph_.of(start)) {
+      depth_[u] = 0;
+    }
+    return members;
+  }
+
   static constexpr u32 kHub = 64;  // scanning a hub again and again would take quadratic time
   const NeighbourLists& graph_;
   std::vector<u32> first_;
+  std::vector<u32> depth_;  // of a neighbour of the start: how many members it is adjacent to
 };
 
 }  // namespace vcgpu

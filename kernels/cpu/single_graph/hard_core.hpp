@@ -23,7 +23,7 @@ template <class Pressure>
 class HardCore {
  public:
   HardCore(const NeighbourLists& graph, QuickRandom random)
-      : names_(by_degree(graph)), graph_(graph.renamed(names_)), random_(random),
+      : names_(graph.by_degree()), graph_(graph.renamed(names_)), random_(random),
         pressure_((graph.vertices() + 63) / 64 * 64, kMember) {
     std::fill_n(pressure_.begin(), graph.vertices(), 0);
   }
@@ -37,21 +37,13 @@ class HardCore {
       lose(std::exp(-(first_mu + (last_mu - first_mu) * share)));
       sweep();
     }
-    for (int quench = 0; quench < 4; ++quench) sweep();
+    for (int quench = 0; quench < (graph_.arcs() < 1 << 22 ? 4 : 1); ++quench) sweep();
     for (u32 v = 0; v < names_.size(); ++v) in_set[names_[v]] = has(v);
   }
 
  private:
   static constexpr Pressure kMember = Pressure(1) << (8 * sizeof(Pressure) - 1);
   static constexpr u32 kBatch = 256;
-
-  // The loops over neighbours then have lengths that the processor can predict.
-  static std::vector<u32> by_degree(const NeighbourLists& graph) {
-    std::vector<u32> names(graph.vertices());
-    std::iota(names.begin(), names.end(), 0);
-    std::stable_sort(names.begin(), names.end(), [&](u32 u, u32 v) { return graph.degree(u) < graph.degree(v); });
-    return names;
-  }
 
   bool has(u32 v) const { return pressure_[v] >= kMember; }
 
@@ -119,7 +111,7 @@ class HardCore {
     for (u32 u : graph_.of(v)) --pressure[u];
   }
 
-  std::vector<u32> names_;
+  std::vector<u32> names_;  // by degree, so that the processor can predict the lengths of loops
   NeighbourLists graph_;
   QuickRandom random_;
   std::vector<Pressure> pressure_;  // the neighbours in the set, plus kMember for a member

@@ -39,6 +39,20 @@ class NeighbourLists {
     for (u32 u : of(order[at + 4])) __builtin_prefetch(&values[u]);
   }
 
+  // By rising degree, with ties in their own order.
+  std::vector<u32> by_degree() const {
+    std::vector<u32> next(vertices() + 1);
+    std::vector<u32> order(vertices());
+    for (u32 v = 0; v < vertices(); ++v) {
+      ++next[std::min(degree(v), vertices())];
+    }
+    std::exclusive_scan(next.begin(), next.end(), next.begin(), 0u);
+    for (u32 v = 0; v < vertices(); ++v) {
+      order[next[std::min(degree(v), vertices())]++] = v;
+    }
+    return order;
+  }
+
   // The same graph, whose vertex v is names[v] here.
   NeighbourLists renamed(const std::vector<u32>& names) const {
     NeighbourLists made(0, nullptr, 0);

@@ -38,7 +38,7 @@ class Oracle {
   // Negative if the deadline comes first; it can then be called again.
   int answer(const Deadline& deadline, int known = -1) {
     int size;
-    while ((size = kernels().answer(width_, {memory_.data(), nullptr, known, 0}, 1024)) < 0 && !deadline.passed()) {}
+    while ((size = kernels().answer(width_, {memory_.data(), nullptr, known, 0}, 256)) < 0 && !deadline.passed()) {}
     return size;
   }
 
@@ -51,7 +51,9 @@ class Oracle {
 // A largest independent set. The oracle gives its size, and then decides one vertex after another.
 class ReducingSearch {
  public:
-  explicit ReducingSearch(const NeighbourLists& graph) : oracle_(graph), alive_(oracle_.all()) {
+  // The bound is better with the vertices in the order of their degrees.
+  explicit ReducingSearch(const NeighbourLists& graph)
+      : names_(graph.by_degree()), oracle_(graph.renamed(names_)), alive_(oracle_.all()) {
     oracle_.ask(alive_, 0);
   }
 
@@ -66,7 +68,7 @@ class ReducingSearch {
       }
       const int found = degree(asked_) > 1 ? oracle_.answer(deadline) : missing;
       if (found < 0) return false;
-      if (found >= missing) taken_.push_back(asked_), alive_ = without(asked_);
+      if (found >= missing) taken_.push_back(names_[asked_]), alive_ = without(asked_);
       alive_ -= Oracle::Set::only(asked_), asked_ = -1;
     }
     return true;
@@ -88,6 +90,7 @@ class ReducingSearch {
     return best;
   }
 
+  std::vector<u32> names_;
   Oracle oracle_;
   Oracle::Set alive_;
   std::vector<u32> taken_;

@@ -3,7 +3,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <deque>
+#include <iterator>
 #include <vector>
 
 #include "deadline.hpp"
@@ -37,6 +39,7 @@ class Reducer {
       if (vertex_[v].degree <= 1) take(v);
       else if (vertex_[v].degree == 2) take_or_fold(v);
       else if (unconfined(v)) remove(v);
+      else if (vertex_[v].degree <= kMostAlternative && !funnel(v) && !twins(v)) desk(v);
     }
   }
 
@@ -63,8 +66,12 @@ class Reducer {
   // `in_set` marks an independent set of the vertices that are left, and is completed.
   void lift(bool* in_set) const {
     for (u32 v = 0; v < lists_.size(); ++v) in_set[v] |= vertex_[v].state == State::taken;
-    for (auto fold = folds_.rbegin(); fold != folds_.rend(); ++fold) {
-      in_set[in_set[fold->keeper] ? fold->other : fold->centre] = true;
+    for (auto choice = choices_.rbegin(); choice != choices_.rend(); ++choice) {
+      const u32* first = witnesses_.data() + choice->first_witness;
+      const bool any = std::any_of(first, first + choice->witnesses, [&](u32 v) { return in_set[v]; });
+      for (u32 v : any ? choice->if_any : choice->otherwise) {
+        if (v != kNone) in_set[v] = true;
+      }
     }
   }
 
@@ -76,9 +83,14 @@ class Reducer {
     unsigned char queued = 0;  // a bit for each queue
     unsigned char touches = 0;  // during `unconfined`: its neighbours in S, or kInside
   };
-  struct Fold {
-    u32 centre, keeper, other;
+  using Two = std::array<u32, 2>;  // the second may be kNone
+  // Which vertices join the set depends on whether any of some witnesses has.
+  struct Choice {
+    u64 first_witness, witnesses;
+    Two if_any, otherwise;
   };
+  static constexpr u32 kMostAlternative = 8;  // the degree up to which the last three rules are tried
+  static constexpr u32 kSpareEdges = 4;
   static constexpr u64 kWorkFactor = 300;
   static constexpr unsigned char kMostConfining = 8, kInside = 255;
 
@@ -118,15 +130,137 @@ class Reducer {
     u32 keeper = neighbours(v)[0], other = lists_[v][1];
     if (adjacent(keeper, other)) return take(v);
     if (vertex_[keeper].degree < vertex_[other].degree) std::swap(keeper, other);
-    folds_.push_back({v, keeper, other});
+    record({keeper}, {other, kNone}, {v, kNone});
     remove(v);
+    merge(other, keeper);
+  }
+
+  void record(const std::vector<u32>& witnesses, Two if_any, Two otherwise) {
+    choices_.push_back({witnesses_.size(), witnesses.size(), if_any, otherwise});
+    witnesses_.insert(witnesses_.end(), witnesses.begin(), witnesses.end());
+  }
+
+  void connect(u32 u, u32 v) {
+    if (adjacent(u, v)) return;
+    lists_[u].push_back(v);
+    lists_[v].push_back(u);
+    ++vertex_[u].degree;
+    ++vertex_[v].degree;
+  }
+
+  void merge(u32 other, u32 keeper) {
     for (u32 u : neighbours(other)) {
-      if (adjacent(u, keeper)) continue;
-      lists_[u].push_back(keeper), lists_[keeper].push_back(u);
-      ++vertex_[u].degree, ++vertex_[keeper].degree;
+      connect(u, keeper);
     }
     remove(other);
     look_again(keeper);
+  }
+
+  // Two vertices with the same three neighbours. An optimum holds both, or all three.
+  bool twins(u32 v) {
+    if (vertex_[v].degree != 3) return false;
+    const std::vector<u32> around = neighbours(v);
+    const auto fewer = [&](u32 a, u32 b) { return vertex_[a].degree < vertex_[b].degree; };
+    for (u32 twin : neighbours(*std::min_element(around.begin(), around.end(), fewer))) {
+      const auto touches = [&](u32 u) { return adjacent(twin, u); };
+      if (twin == v || vertex_[twin].degree != 3) continue;
+      if (!std::all_of(around.begin(), around.end(), touches)) continue;
+      const u32 a = around[0];
+      const u32 b = around[1];
+      const u32 c = around[2];
+      if (adjacent(a, b) || adjacent(a, c) || adjacent(b, c)) {
+        take(v);
+        return true;
+      }
+      record({a}, {b, c}, {v, twin});
+      remove(v);
+      remove(twin);
+      merge(b, a);
+      merge(c, a);
+      return true;
+    }
+    return false;
+  }
+
+  // All neighbours of v but u form a clique. An optimum then holds v or u.
+  bool funnel(u32 v) {
+    const std::vector<u32> around = neighbours(v);
+    std::vector<u32> strangers(around.size());
+    u32 missing = 0;
+    for (u32 i = 0; i < around.size(); ++i) {
+      for (u32 j = 0; j < i; ++j) {
+        if (adjacent(around[i], around[j])) continue;
+        ++strangers[i];
+        ++strangers[j];
+        if (++missing == around.size()) return false;
+      }
+    }
+    for (u32 i = 0; i < around.size(); ++i) {
+      if (strangers[i] == missing && alternatives({v, kNone}, {around[i], kNone})) return true;
+    }
+    return false;
+  }
+
+  // A cycle of four without a chord, whose opposite corners have at most two other neighbours
+  // between them, and none in common with the other two. An optimum holds one such pair.
+  bool desk(u32 v) {
+    const auto fits = [&](u32 u) { return vertex_[u].degree == 3 || vertex_[u].degree == 4; };
+    if (!fits(v)) return false;
+    const std::vector<u32> around = neighbours(v);
+    for (u32 b : around) {
+      for (u32 d : around) {
+        if (b >= d || !fits(b) || !fits(d) || adjacent(b, d)) continue;
+        for (u32 c : std::vector<u32>(neighbours(b))) {
+          if (c == v || !fits(c) || !adjacent(c, d) || adjacent(c, v)) continue;
+          const auto first = outside({v, c}, {b, d});
+          const auto second = outside({b, d}, {v, c});
+          const auto shared = std::find_first_of(first.begin(), first.end(), second.begin(), second.end());
+          if (first.size() > 2 || second.size() > 2 || shared != first.end()) continue;
+          return alternatives({v, c}, {b, d});
+        }
+      }
+    }
+    return false;
+  }
+
+  // The neighbours of `own` that are not `others`, ascending.
+  std::vector<u32> outside(Two own, Two others) {
+    std::vector<u32> found;
+    for (u32 v : own) {
+      if (v == kNone) continue;
+      const auto stays = [&](u32 u) { return u != others[0] && u != others[1]; };
+      const auto& around = neighbours(v);
+      std::copy_if(around.begin(), around.end(), std::back_inserter(found), stays);
+    }
+    std::sort(found.begin(), found.end());
+    found.erase(std::unique(found.begin(), found.end()), found.end());
+    return found;
+  }
+
+  // Xiao and Nagamochi. An optimum holds all of `a` or all of `b`, so it cannot hold a neighbour of
+  // each. Edges between those say so. False if that would take many more than it removes.
+  bool alternatives(Two a, Two b) {
+    if (vertex_[b[0]].degree > 4 * kMostAlternative) return false;
+    const auto of_a = outside(a, b);
+    const auto of_b = outside(b, a);
+    std::vector<u32> only_a;
+    std::vector<u32> only_b;
+    std::vector<u32> both;
+    std::set_difference(of_a.begin(), of_a.end(), of_b.begin(), of_b.end(), std::back_inserter(only_a));
+    std::set_difference(of_b.begin(), of_b.end(), of_a.begin(), of_a.end(), std::back_inserter(only_b));
+    std::set_intersection(of_a.begin(), of_a.end(), of_b.begin(), of_b.end(), std::back_inserter(both));
+    if (only_a.size() * only_b.size() > of_a.size() + of_b.size() + kSpareEdges) return false;
+    record(only_a, b, a);
+    both.insert(both.end(), {a[0], a[1], b[0], b[1]});
+    for (u32 u : only_a) {
+      for (u32 w : only_b) {
+        connect(u, w);
+      }
+    }
+    for (u32 u : both) {
+      if (u != kNone) remove(u);
+    }
+    return true;
   }
 
   // Xiao and Nagamochi. Suppose that every optimum holds S = {v}. A vertex u with one neighbour
@@ -159,7 +293,8 @@ class Reducer {
   std::vector<std::vector<u32>> lists_;
   std::vector<Vertex> vertex_;
   std::deque<u32> queue_[3];  // degree 0 or 1; degree 2; the others
-  std::vector<Fold> folds_;
+  std::vector<Choice> choices_;
+  std::vector<u32> witnesses_;
   std::vector<u32> touched_;
   u64 work_ = 0, allowance_;
 };

@@ -1,0 +1,66 @@
+// The entry points of the searches that suit one kind of graph: formulas, and surveys.
+#include <nanobind/stl/optional.h>
+
+#include "clause_learning.hpp"
+#include "clause_weighting.hpp"
+#include "device/bindings.hpp"
+#include "survey_decimation.hpp"
+
+namespace vcgpu {
+namespace {
+
+using Marks = Array<bool>;
+using Released = nb::call_guard<nb::gil_scoped_release>;
+
+// The search for an independent set with a vertex in every clique of a partition.
+class Transversal {
+ public:
+  Transversal(const NeighbourLists& graph, In32 partition, u64 seed)
+      : formula_(graph, {partition.data(), partition.data() + partition.size()}),
+        learning_(formula_),
+        seed_(seed) {}
+
+  u32 variables() const {
+    return formula_.variables;
+  }
+
+  // Whether there is one, which then fills `in_set`. Nothing if the time runs out.
+  std::optional<bool> decide(Marks in_set, double seconds, In32 stop) {
+    const auto found = learning_.run({seconds, {stop.data()}});
+    formula_.choose(learning_.phases, in_set.data());
+    return found;
+  }
+
+  // Fills `in_set` with a set that misses few cliques. Each of the two searches starts the other.
+  void approach(Marks in_set, double seconds, In32 stop) {
+    ClauseWeighting search(formula_, learning_.phases, {seed_, ++starts_});
+    search.run({seconds, {stop.data()}});
+    formula_.choose(learning_.phases = search.best, in_set.data());
+  }
+
+ private:
+  Formula formula_;
+  ClauseLearning learning_;
+  u64 seed_;
+  u64 starts_ = 0;
+};
+
+void decimate(const NeighbourLists& graph, Marks in_set, u64 seed, u64 item, double seconds,
+              In32 stop) {
+  const Deadline deadline(seconds, {stop.data()});
+  SurveyDecimation(graph, {seed, item}).run(in_set.data(), deadline);
+}
+
+}  // namespace
+
+void bind_guided(nb::module_& m) {
+  nb::class_<Transversal>(m, "Transversal")
+      .def(nb::init<const NeighbourLists&, In32, u64>(), nb::keep_alive<1, 2>(), Released())
+      .def_prop_ro("variables", &Transversal::variables)
+      .def("decide", &Transversal::decide, Released())
+      .def("approach", &Transversal::approach, Released());
+  m.def("short_loop_share", short_loop_share);
+  m.def("decimate", decimate, Released());
+}
+
+}  // namespace vcgpu
