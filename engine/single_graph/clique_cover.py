@@ -28,6 +28,10 @@ class CliqueCover:
         self._partition: Words | None = None
         self._transversal: _native.Transversal | None = None
 
+    def prepare(self, best: int, clock: Clock) -> None:
+        """A first partition decides what is worth trying, and one that is cut short misleads."""
+        self._improve_partition(best, clock)
+
     def searches(self, best: int) -> list[tuple[Search, float]]:
         """Only a bound that the `best` known size all but meets is likely to be tight."""
         if self._promises(best):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
 from vcgpu.engine.single_graph.finding import Finding, Marks, Search
-from vcgpu.engine.single_graph.part import FIRST_MU, LARGE, LAST_MU, Part
+from vcgpu.engine.single_graph.part import FIRST_MU, LARGE, LAST_MU, Part, is_treelike
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.threads import StopFlag, in_threads
 from vcgpu.kernels.single_graph.circuit import Words
@@ -69,8 +69,13 @@ def _reduced_and_searched(
     parts = [Part(own, ends, room[own], seed) for own, ends in pieces]
     reducer.lift(in_set := np.zeros(vertices, bool))
     # Folding can hide cliques that make the bound tight, so the whole graph gets a try too.
-    whole = CliqueCover(lists, vertices, seed) if names.size < vertices else None
-    settled = int(in_set.sum() + in_kernel.sum())
+    settled, whole = int(in_set.sum() + in_kernel.sum()), None
+    preparing = clock.within(clock.left() / 5)
+    if names.size < vertices and not all(part.closed for part in parts) and not is_treelike(lists):
+        whole = CliqueCover(lists, vertices, seed)
+        whole.prepare(settled + sum(part.size for part in parts), preparing)
+    for part in parts:
+        part.prepare(preparing)
     _search(parts, whole, settled, threads, clock.within(clock.left() - finish))
     in_set, slack = np.zeros(vertices, bool), np.zeros(vertices, np.int64)
     in_set[names] = in_kernel
@@ -109,6 +114,8 @@ def _search(
         return part, Finding() if idle else search(clock.within(allowed), number)
 
     while (parts := [part for part in parts if not part.closed]) and not clock.passed():
+        if whole and size >= whole.bound:
+            return
         longest, seconds = (_GROWTH + 1) * max(seconds, 1e-3), clock.left()
         large = all(part.names.size > LARGE for part in parts)  # no proof is likely, so waste less
         longest *= 4 if large else 1

@@ -6,17 +6,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
+from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
 from vcgpu.engine.single_graph.finding import Finding, Search
 from vcgpu.kernels import _native
-from vcgpu.kernels.batches.minimum_covers import MOST_VERTICES
 from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
 from vcgpu.kernels.single_graph.clock import Clock
 
+SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
 MOST_DENSE, DENSE = 5000, 0.09  # the vertices, and the share of pairs, for the colouring search
 LEAST_TREELIKE, SURVEY_SECONDS = 5000, 5e-7  # vertices; and the least time, for each arc
+MOST_REDUCING, MOST_SPLIT = 1024, 5000  # vertices, for those two searches
 FIRST_MU, LAST_MU = 4.0, 12.0
 STATES_A_SECOND, MOST_STATES = 4e6, 1 << 23
+
+
+def is_treelike(lists: _native.NeighbourLists) -> bool:
+    """Cliques are then of no use, and surveys are."""
+    return _native.short_loop_share(lists) < 0.02
 
 
 class Part:
@@ -43,6 +50,11 @@ class Part:
         if finding.bound is not None:
             self.bound = min(self.bound, finding.bound)
 
+    def prepare(self, clock: Clock) -> None:
+        if self.names.size > SMALL and not self._is_treelike:
+            self._cliques.prepare(self.size, clock)
+            self.bound = min(self.bound, self._cliques.bound)
+
     def slack(self) -> NDArray[np.int64]:
         """The gap to the bound, spread over the vertices so that it sums right in each graph."""
         slack = self.room.astype(np.int64) - self.in_set
@@ -52,9 +64,12 @@ class Part:
     def searches(self, threads: int) -> list[tuple[Search, float]]:
         """Each with its share of the part's time."""
         n = self.names.size
-        bounding = self._cliques.searches(self.size)
+        bounding = [] if self._is_treelike else self._cliques.searches(self.size)
         if self._states_tried < MOST_STATES:
             bounding.append((self._eliminate, 0.02 if n > LARGE else 0.1))
+        if n <= LARGE and self._is_maplike:
+            bounding += [(self._split, 0.2)] * (n <= MOST_SPLIT)
+            bounding += [(self._relax, 0.4)] * (not self._cycles.finished)
         settled, self._last_size = self.size == self._last_size, self.size
         if n > LARGE or self._is_treelike:
             first = self._decimate if self._is_treelike else self._anneal
@@ -74,7 +89,26 @@ class Part:
 
     @cached_property
     def _is_treelike(self) -> bool:
-        return self.names.size >= LEAST_TREELIKE and _native.short_loop_share(self.lists) < 0.02
+        return self.names.size >= LEAST_TREELIKE and is_treelike(self.lists)
+
+    @cached_property
+    def _is_maplike(self) -> bool:
+        """Sparse, and full of short loops."""
+        return (
+            self.edges.size <= 7 * self.names.size and _native.short_loop_share(self.lists) > 0.08
+        )
+
+    @cached_property
+    def _cycles(self) -> CycleRelaxation:
+        return CycleRelaxation(self.lists, self.names.size, self.edges)
+
+    def _relax(self, clock: Clock, number: int) -> Finding:
+        """Not in the first, short rounds, since SciPy takes long to import."""
+        return self._cycles.tighten(clock, number) if clock.left() > 0.015 else Finding()
+
+    def _split(self, clock: Clock, _: int) -> Finding:
+        proved = self.lists.prove_by_splitting(in_set := self.in_set.copy(), *clock.limit())
+        return Finding(in_set, int(in_set.sum()) if proved else None)
 
     @property
     def _hopeless(self) -> bool:
@@ -88,7 +122,7 @@ class Part:
         n = self.names.size
         if n <= MOST_DENSE and self.edges.size >= DENSE * n * n:
             return _native.ColouringSearch(self.lists)
-        return _native.ReducingSearch(self.lists) if n <= MOST_VERTICES else None
+        return _native.ReducingSearch(self.lists) if n <= MOST_REDUCING else None
 
     @cached_property
     def _weighting(self) -> _native.EdgeWeighting:

@@ -47,7 +47,7 @@ def test_each_search_and_bound_against_brute_force(graph):
     _native.EdgeWeighting(n, edges, 0, 0).improve(in_set := np.zeros(n, bool), largest, *limit)
     assert in_set.sum() == largest and not in_set[edges].all(axis=1).any()
     partition = lists.clique_partition(0, 3, *limit)
-    found = _native.Transversal(lists, partition).decide(in_set, *limit)
+    found = _native.Transversal(lists, partition, 0).decide(in_set, *limit)
     assert cliques_in(partition) >= largest and found == (cliques_in(partition) == largest)
     assert not found or (in_set.sum() == largest and not in_set[edges].all(axis=1).any())
     assert lists.relax(False, *limit)[1].sum() >= largest
@@ -111,7 +111,7 @@ def test_out_of_time_it_gives_a_cover_and_an_honest_bound(seconds):
     result = vcgpu.solve(graph, time_limit=seconds)
     (found,) = result.graphs
     assert covers(found, graph) and not found.optimal
-    assert (990 if seconds else 0) <= found.lower_bound < found.cover_size
+    assert (990 if seconds else 500) <= found.lower_bound < found.cover_size
     assert "time ran out" in result.warnings[0]
 
 

@@ -7,6 +7,7 @@
 namespace vcgpu {
 
 #define VCGPU_EACH_WIDTH(X) X(1) X(2) X(3) X(4) X(5) X(6) X(8)
+#define VCGPU_EACH_ORACLE_WIDTH(X) VCGPU_EACH_WIDTH(X) X(11) X(16)
 #define VCGPU_EACH_WARP_WIDTH(X) X(1) X(2) X(3) X(4) X(5) X(6) X(8) X(10) X(12) X(16)
 #define VCGPU_EACH_BACKTRACKING_WIDTH(X) X(1) X(2) X(4)
 

@@ -41,7 +41,7 @@ int answer(const Question& question, int budget) {
 int answer_at_width(u32 width, const Question& question, int budget) {
 #define VCGPU_CASE(W) \
   if (width == W) return answer<W>(question, budget);
-  VCGPU_EACH_WIDTH(VCGPU_CASE)
+  VCGPU_EACH_ORACLE_WIDTH(VCGPU_CASE)
 #undef VCGPU_CASE
   return 0;
 }

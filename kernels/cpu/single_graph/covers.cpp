@@ -11,6 +11,7 @@
 #include "oracle.hpp"
 #include "reducer.hpp"
 #include "relaxation.hpp"
+#include "splitting_search.hpp"
 
 namespace vcgpu {
 namespace {
@@ -69,7 +70,7 @@ NewArray clique_partition(const Graph& graph, u32 enough, u32 rounds, double sec
     u32 fewest = graph.vertices();
     for (int start = 0; start < 3; ++start) {
       if (fewest <= enough || deadline.passed()) break;
-      start < 2 ? cliques.grow(start == 0, deadline) : cliques.fit_in_order();
+      start == 0 ? cliques.fit_in_order() : cliques.grow(start == 1, deadline);
       for (u32 round = 0;; cliques.refit(round++)) {
         if (cliques.count() < fewest) fewest = cliques.count(), best = cliques.partition();
         if (fewest <= enough || round == rounds || deadline.passed()) break;
@@ -92,10 +93,23 @@ bool prove(Search& search, Marks in_set, double seconds, In32 stop) {
   return proved;
 }
 
+// As `prove`, but it starts afresh at each call.
+bool prove_by_splitting(const Graph& graph, Marks in_set, double seconds, In32 stop) {
+  bool* marks = in_set.data();
+  SplittingSearch search({seconds, {stop.data()}});
+  const auto found = search.largest(graph, std::count(marks, marks + in_set.size(), true));
+  if (found) std::fill_n(marks, in_set.size(), false);
+  for (u32 v : found.value_or(SplittingSearch::Members{})) {
+    marks[v] = true;
+  }
+  return !search.gave_up();
+}
+
 void bind_graph(nb::module_& m) {
   nb::class_<Graph>(m, "NeighbourLists")
       .def("__init__", [](Graph* self, u32 n, In32 edges) { new (self) Graph(n, edges.data(), edges.size()); }, Released())
       .def("split", split)
+      .def("prove_by_splitting", prove_by_splitting, Released())
       .def("clique_partition", clique_partition)
       .def("greedy_set", [](const Graph& graph, Marks in_set) { greedy_set(graph, in_set.data()); }, Released())
       .def("relax", [](const Graph& graph, bool strict, double seconds, In32 stop) {

@@ -1,9 +1,11 @@
-// The entry points of the searches that suit one kind of graph: formulas, and surveys.
+// The entry points of the searches that suit one kind of graph: formulas, surveys and cycles.
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
 
 #include "clause_learning.hpp"
 #include "clause_weighting.hpp"
 #include "device/bindings.hpp"
+#include "odd_cycles.hpp"
 #include "survey_decimation.hpp"
 
 namespace vcgpu {
@@ -51,6 +53,11 @@ void decimate(const NeighbourLists& graph, Marks in_set, u64 seed, u64 item, dou
   SurveyDecimation(graph, {seed, item}).run(in_set.data(), deadline);
 }
 
+auto broken_cycles(const NeighbourLists& graph, Array<const double> x, double seconds, In32 stop) {
+  const auto found = OddCycles(graph, x.data()).broken({seconds, {stop.data()}});
+  return std::vector<std::vector<u32>>(found.begin(), found.end());
+}
+
 }  // namespace
 
 void bind_guided(nb::module_& m) {
@@ -60,6 +67,7 @@ void bind_guided(nb::module_& m) {
       .def("decide", &Transversal::decide, Released())
       .def("approach", &Transversal::approach, Released());
   m.def("short_loop_share", short_loop_share);
+  m.def("broken_cycles", broken_cycles, Released());
   m.def("decimate", decimate, Released());
 }
 

@@ -1,4 +1,4 @@
-// The batch solver's branch and reduce, on one graph of up to 512 vertices.
+// The batch solver's branch and reduce, on one graph of up to 64 * Width vertices.
 #pragma once
 
 #include <vector>
@@ -10,16 +10,17 @@
 
 namespace vcgpu {
 
-class Oracle {
+template <int Width>
+class OracleOfWidth {
  public:
-  static constexpr int kWidth = 8, kMostVertices = 64 * kWidth;
+  static constexpr int kWidth = Width, kMostVertices = 64 * kWidth;
   using Set = Bits<kWidth>;
 
-  explicit Oracle(const NeighbourLists& graph) : rows_(graph.vertices()) {
+  explicit OracleOfWidth(const NeighbourLists& graph) : rows_(graph.vertices()) {
     const u32 n = graph.vertices();
 #define VCGPU_FIT(W) \
   if (!width_ && n <= 64 * W) width_ = W, memory_.resize((sizeof(Adjacency<W>) + sizeof(SizeSearch<W>)) / 8);
-    VCGPU_EACH_WIDTH(VCGPU_FIT)
+    VCGPU_EACH_ORACLE_WIDTH(VCGPU_FIT)
 #undef VCGPU_FIT
     for (u32 v = 0; v < n; ++v) {
       for (u32 u : graph.of(v)) rows_[v].word[u / 64] |= u64(1) << u % 64;
@@ -48,8 +49,12 @@ class Oracle {
   u32 width_ = 0;
 };
 
+using Oracle = OracleOfWidth<8>;
+
 // A largest independent set. The oracle gives its size, and then decides one vertex after another.
 class ReducingSearch {
+  using Oracle = OracleOfWidth<16>;
+
  public:
   // The bound is better with the vertices in the order of their degrees.
   explicit ReducingSearch(const NeighbourLists& graph)

@@ -6,6 +6,7 @@
 #include <array>
 #include <deque>
 #include <iterator>
+#include <utility>
 #include <vector>
 
 #include "deadline.hpp"
@@ -31,7 +32,10 @@ class Reducer {
       // Past the allowance, only the rule of constant cost goes on, which keeps the time linear.
       const int rules = work_ < allowance_ ? 3 : 1;
       const auto queue = std::find_if(queue_, queue_ + rules, [](auto& q) { return !q.empty(); });
-      if (queue == queue_ + rules) return;
+      if (queue == queue_ + rules) {
+        if (rules == 1 || !look_at_all()) return;
+        continue;
+      }
       const u32 v = queue->front();
       queue->pop_front();
       vertex_[v].queued &= ~(1 << (queue - queue_));
@@ -48,6 +52,15 @@ class Reducer {
     const std::vector<u32> around = std::move(neighbours(v));
     vertex_[v].state = State::taken;
     for (u32 u : around) remove(u);
+  }
+
+  // Puts v in the cover.
+  void remove(u32 v) {
+    vertex_[v].state = State::gone;
+    for (u32 u : lists_[v]) {
+      if (alive(u)) --vertex_[u].degree, look_again(u);
+    }
+    std::vector<u32>().swap(lists_[v]);
   }
 
   // The vertices that are left, and the ends of their edges as places in that list.
@@ -92,7 +105,7 @@ class Reducer {
   static constexpr u32 kMostAlternative = 8;  // the degree up to which the last three rules are tried
   static constexpr u32 kSpareEdges = 4;
   static constexpr u64 kWorkFactor = 300;
-  static constexpr unsigned char kMostConfining = 8, kInside = 255;
+  static constexpr unsigned char kMostConfining = 24, kInside = 255;
 
   bool alive(u32 v) const { return vertex_[v].state == State::alive; }
 
@@ -106,17 +119,21 @@ class Reducer {
     return list;
   }
 
+  // The dearer rules can be opened by a change that is some steps away. False if too little has
+  // changed since the last time for that to be worth a pass.
+  bool look_at_all() {
+    const u64 left = std::count_if(vertex_.begin(), vertex_.end(), [](const Vertex& own) { return own.state == State::alive; });
+    work_ += vertex_.size();
+    if (std::exchange(left_, left) <= left + left / 200) return false;
+    for (u32 v = 0; v < vertex_.size(); ++v) {
+      if (alive(v)) look_again(v);
+    }
+    return true;
+  }
+
   void look_again(u32 v) {
     const int rule = std::clamp<u32>(vertex_[v].degree, 1, 3) - 1;
     if (!(vertex_[v].queued >> rule & 1)) vertex_[v].queued |= 1 << rule, queue_[rule].push_back(v);
-  }
-
-  void remove(u32 v) {
-    vertex_[v].state = State::gone;
-    for (u32 u : lists_[v]) {
-      if (alive(u)) --vertex_[u].degree, look_again(u);
-    }
-    std::vector<u32>().swap(lists_[v]);
   }
 
   bool adjacent(u32 u, u32 v) {
@@ -297,6 +314,7 @@ class Reducer {
   std::vector<u32> witnesses_;
   std::vector<u32> touched_;
   u64 work_ = 0, allowance_;
+  u64 left_ = vertex_.size();  // at the last look at all
 };
 
 }  // namespace vcgpu
