@@ -42,7 +42,8 @@ def largest_independent_set(
     if spare < _UNITS_TO_ANNEAL * unit:
         return found
     lists = _native.NeighbourLists(vertices, edges)
-    if spare < _UNITS_TO_REDUCE * unit:
+    irreducible = len(edges) > 3 * vertices and is_treelike(lists)
+    if spare < _UNITS_TO_REDUCE * unit * (4 if irreducible else 1):
         annealed, rest = in_set.copy(), clock.within(clock.left() - unit)
         lists.anneal(annealed, seed, 0, FIRST_MU, LAST_MU, found.bound, *rest.limit())
         return found._replace(in_set=max(in_set, annealed, key=np.count_nonzero))
