@@ -12,6 +12,8 @@ from vcgpu.cli.layout import Lines, closed_form, table
 
 
 def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
+    from vcgpu.engine.theory.threshold import rs_limit  # vcgpu.formulas would import SciPy
+
     rows = [("x_c", result.x_c, result.x_c_analytic)]
     if len(result.by_x) == 1:
         rows += [
@@ -37,7 +39,7 @@ def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
         names = "degree", "never_covered", "free", "always_covered", "magnetisation"
         by_degree = ([getattr(point, name) for name in names] for point in result.by_degree)
         lines += table([name.replace("_", " ") for name in names], *by_degree)[1:]
-    limit = vcgpu.formulas.rs_limit(result.parameters.get("clique_size", 2))
+    limit = rs_limit(result.parameters.get("clique_size", 2))
     if result.x_c_analytic is not None and result.parameters["c"] > limit:
         lines.append(f"Past c = {limit:.4f}, the x_c of that formula is only a lower bound.")
     return [*lines, f"Solved by {result.method.replace('-', ' ')}."]

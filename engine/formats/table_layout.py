@@ -70,7 +70,7 @@ def _under_a_header(table: Table, head: range, asked: Asked | None) -> Layout | 
         others = (
             r for r in head if r >= first or (r < first - 1 + commented and len(texts[r]) == width)
         )
-        labels = {cell for row in others for cell in texts[row]}
+        labels = {cell for row in others if texts[row] != names for cell in texts[row]}
         ends = by_name(asked, names) if asked else known_ends(names, labels)
         if not ends or (
             commented and (len(names) != width or _edges_above(table, head.start, first))

@@ -10,7 +10,7 @@ from vcgpu.kernels.errors import BackendError, InputError
 
 BACKENDS = ("auto", "cpu", "cuda")
 Check = Callable[[int], str]  # tries the device with that index, and gives its name or raises
-START_UP_SECONDS = 4.0  # allowed for importing, opening a device, compiling and the self-check
+START_UP_SECONDS = 10.0  # allowed for importing, opening a device, compiling and the self-check
 _MARGIN = 1.5  # by which a GPU must be expected to win, since both times are rough
 TOO_SHORT = "the job is too short to repay starting a GPU"
 TOO_NARROW = "the job would not keep a GPU busy enough to beat the CPU"
@@ -75,7 +75,7 @@ def check_request(request: str) -> str:
 
 def against_gpu(work: Workload, threads: int, check: Check) -> str | None:
     """Why a GPU would not be quicker, if so. Most jobs are settled without waking the driver."""
-    allowed = work.on_cpu(threads) / _MARGIN - START_UP_SECONDS / (40 if check in _checked else 1)
+    allowed = work.on_cpu(threads) / _MARGIN - START_UP_SECONDS / (100 if check in _checked else 1)
     if allowed <= 0:
         return TOO_SHORT
     if allowed <= work.serial_seconds:

@@ -92,8 +92,8 @@ def test_the_instability_line_and_its_onset():
 @pytest.mark.parametrize("temperature", [2.0, 0.4])
 def test_belief_propagation_is_exact_on_a_tree(temperature):
     edges = np.array([(v // 3, v + 1) for v in range(11)], np.uint32)
-    propagation = BeliefPropagation(vcgpu.Graph.from_edges(12, edges), covered=5)
-    energy = propagation.energy(temperature)
+    propagation = BeliefPropagation(12, edges, covered=5)
+    energy = propagation.solve(temperature).energy
     # It fixes X only on average, so the sum runs over all X with its multiplier.
     states = [(12 - x, e) for x in range(13) for e in gibbs(12, edges, x, temperature)[1]]
     uncovered, energies = np.transpose(states)

@@ -44,7 +44,7 @@ def strict_json(text):
 def test_json_table_and_files(run, tmp_path, line):
     done = run(f"{line} --json --out r.npz --plot r.png")
     document = strict_json(done.stdout)
-    common = "schema command version parameters backend seconds warnings results"
+    common = "schema command version parameters backend seconds warnings reading results"
     assert list(document) == common.split()
     assert (document["schema"], document["command"]) == (1, line.split()[0])
     assert done.stderr == "".join(f"Warning: {warning}\n" for warning in document["warnings"])

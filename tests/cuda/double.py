@@ -16,7 +16,7 @@ from types import SimpleNamespace
 import numpy as np
 
 KERNEL = re.compile(
-    r'extern "C" __global__ void\s+(?:__launch_bounds__\(\w+\)\s+)?(\w+)\(([^)]*)\)'
+    r'extern "C" __global__ void\s+(?:__launch_bounds__\([\w, ]+\)\s+)?(\w+)\(([^)]*)\)'
 )
 _TYPES = {"u32": np.dtype(np.uint32), "u64": np.dtype(np.uint64)}
 _PRELUDE = Path(__file__).with_name("host_launch.hpp")

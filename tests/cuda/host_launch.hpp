@@ -13,7 +13,7 @@
 #define VCGPU_DEVICE
 #define __global__
 #define __device__
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define __shared__ static
 
 struct Dim3 {

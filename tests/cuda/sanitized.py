@@ -5,6 +5,7 @@ import sys
 from tests.cuda.double import SANITIZERS, CupyDouble
 from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
 from vcgpu.kernels.device.gpu import Gpu
+from vcgpu.kernels.sampler.replica_words import READINGS
 
 NARROW = [
     (64, 2.0, "gnm"),
@@ -35,6 +36,6 @@ if __name__ == "__main__":
     if job == "overrun":
         zeros = Gpu.zeros
         Gpu.zeros = lambda gpu, shape, dtype: zeros(
-            gpu, (1, 1, 1) if shape == (3, 6, 32) else shape, dtype
+            gpu, (1, 1, 1) if shape == (3, 6, READINGS) else shape, dtype
         )
     print("equal" if JOBS[job](gpus()) == JOBS[job](CPU) else "different")

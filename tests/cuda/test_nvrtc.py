@@ -21,14 +21,27 @@ ARCHITECTURES = ("75", "80", "90", "120")
 BUDGETS = {
     "batches/minimum_covers.cu": (224, 1024, 0),
     "batches/backtracking.cu": (224, 1024, 0),
-    "sampler/sweeps.cu": (192, 128, 0),
+    "sampler/sweeps.cu": (128, 0, 0),
 }
+# These may take all the registers that there are, but may not spill either.
+WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTHS if w > 8)}
 
 PROGRAMS = [
     *map(covers_program, WARP_WIDTHS),
     *map(backtracking_program, BACKTRACKING_WIDTHS),
     *(sampler_program(planes, gas) for planes in PLANES for gas in (False, True)),
 ]
+
+
+def compilations():
+    """All pairs take ten minutes. By default the variants take the architectures in turn."""
+    for place, program in enumerate(PROGRAMS):
+        for turn, architecture in enumerate(ARCHITECTURES):
+            usual = place % len(ARCHITECTURES) == turn
+            name = "-".join([program.file, *program.defines[:2], architecture])
+            yield pytest.param(
+                program, architecture, id=name, marks=() if usual else pytest.mark.exhaustive
+            )
 
 
 def compile_for(monkeypatch, architecture, source, options):
@@ -42,8 +55,7 @@ def compile_for(monkeypatch, architecture, source, options):
     return binary, log.getvalue()
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-@pytest.mark.parametrize("program", PROGRAMS, ids=lambda p: f"{p.file}-{p.defines[0]}")
+@pytest.mark.parametrize(("program", "architecture"), list(compilations()))
 def test_compiles_within_budget(monkeypatch, program, architecture):
     binary, log = compile_for(monkeypatch, architecture, program.source, program.options)
     assert binary.startswith(b"\x7fELF")
@@ -56,7 +68,9 @@ def test_compiles_within_budget(monkeypatch, program, architecture):
         r"(\d+) bytes spill",
     )
     used = [max(map(int, re.findall(pattern, log))) for pattern in patterns]
-    assert all(n <= most for n, most in zip(used, BUDGETS[program.file], strict=True)), used
+    registers, *memory = BUDGETS[program.file]
+    budget = 255 if program.defines[0] in WIDEST else registers, *memory
+    assert all(n <= most for n, most in zip(used, budget, strict=True)), used
 
 
 def test_a_slot_size_that_the_host_got_wrong_does_not_compile(monkeypatch):

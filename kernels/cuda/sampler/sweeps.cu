@@ -15,6 +15,8 @@ namespace {
 
 constexpr bool kGas = VCGPU_GAS;
 constexpr u32 kLayouts = kGas ? 1 : 2;
+// On a processor. Left to itself, the compiler aims at more, and spills registers.
+constexpr u32 kBlocksAtOnce = VCGPU_PLANES == 8 ? 2 : 1;
 
 struct Clock {
   u64 sweep;
@@ -63,7 +65,7 @@ __device__ Word word_of(u32* spins, const u32* odds, const u32* streams, u32 per
 
 }  // namespace
 
-extern "C" __global__ void __launch_bounds__(kMostThreads)
+extern "C" __global__ void __launch_bounds__(kMostThreads, kBlocksAtOnce)
     sweep_in_block(const u32* even, const u32* odd, u64 spacing, u32 per_graph, u32* spins,
                    u32* best, u32* lowest, const u32* odds, const u32* streams, u64 seed,
                    u64 first_sweep, u32 sweeps, u32 soft, u32* readings, u32 visited, u32* visits) {

@@ -71,7 +71,14 @@ struct Bits {
 
   // Removes and returns a member of a set that is not empty: the lowest, with 64-bit words.
   VCGPU_INLINE int pop() {
-    if constexpr (kBits == 32) return pop_highest();
+    return kBits == 32 ? pop_highest() : pop_lowest();
+  }
+  VCGPU_INLINE int first() const {
+    return Bits(*this).pop();
+  }
+
+ private:
+  VCGPU_INLINE int pop_lowest() {
     VCGPU_EACH_WORD {
       if (i == W - 1 || word[i]) {
         const int v = kBits * i + lowest_bit(word[i]);
@@ -81,11 +88,6 @@ struct Bits {
     }
     return 0;
   }
-  VCGPU_INLINE int first() const {
-    return Bits(*this).pop();
-  }
-
- private:
   // For a warp: no branch parts its lanes, and the highest bit is one instruction away, not two.
   VCGPU_INLINE int pop_highest() {
     u32 top = 0;

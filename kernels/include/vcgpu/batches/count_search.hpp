@@ -31,12 +31,16 @@ class CountSearch {
     return stack_[0].found;
   }
 
-  // True once the count is complete.
+  // The caller runs the oracle, so that a GPU's kernel has its code only once.
+  VCGPU_INLINE bool waits_for_oracle() const {
+    return stack_[depth_].step >= Step::ask_part;
+  }
+
+  // True once the count is complete. It also returns when it has a question for the oracle.
   VCGPU_CPU_OUTLINE bool run(Graph& graph, Oracle& oracle, int& budget) {
-    for (; budget > 0; --budget) {
+    do {
       Frame& frame = stack_[depth_];
       const Step step = frame.step;
-      if (step >= Step::ask_part && !oracle.run(graph, budget)) return false;
       if (step == Step::open) {
         open(graph, oracle, frame);
       } else if (step != Step::close_sum && step != Step::close_product) {
@@ -45,7 +49,7 @@ class CountSearch {
         Team::once([&]() VCGPU_LAMBDA { close(frame); });
         if (&frame == stack_) return true;
       }
-    }
+    } while (--budget > 0 && !waits_for_oracle());
     return false;
   }
 

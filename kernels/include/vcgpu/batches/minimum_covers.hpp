@@ -39,24 +39,26 @@ struct MinimumCovers {
   template <class Family>
   VCGPU_INLINE Outcome run(Graph& graph, u32 n, const CoverTables& out, u64 row, Family& family,
                            int& budget) {
-    if (step == Step::size) {
-      if (!sizes.run(graph, budget)) return Outcome::paused;
-      if (!family.pool(sizes)) return Outcome::left_to_others;
-      Team::once([&]() VCGPU_LAMBDA {
-        largest = sizes.best();
-        out.cover_size[row] = n - largest;
-        step = Step::count;
-      });
-      if (out.detail == Detail::size) return Outcome::solved;
-      counter.start(n, Set::below(n), largest);
-    }
-    while (counter.run(graph, sizes, budget)) {
+    do {
+      const bool sizing = step == Step::size;
+      if ((sizing || counter.waits_for_oracle()) && !sizes.run(graph, budget)) break;
+      if (sizing) {
+        if (!family.pool(sizes)) return Outcome::left_to_others;
+        Team::once([&]() VCGPU_LAMBDA {
+          largest = sizes.best();
+          out.cover_size[row] = n - largest;
+          step = Step::count;
+        });
+        if (out.detail == Detail::size) return Outcome::solved;
+        counter.start(n, Set::below(n), largest);
+      }
+      if (!counter.run(graph, sizes, budget)) continue;
       if (!family.pool(counter)) return Outcome::left_to_others;
       Team::once([&]() VCGPU_LAMBDA { store(graph, n, out, row); });
       if (out.detail == Detail::count || !unfrozen.any()) return Outcome::solved;
       const int v = unfrozen.first();
       counter.start(n, Set::below(n) - graph.row[v] - Set::only(v), largest - 1);
-    }
+    } while (budget > 0);
     return Outcome::paused;
   }
 
