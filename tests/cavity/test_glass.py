@@ -4,6 +4,7 @@ import pytest
 
 import vcgpu
 from tests import cluster_evolution, density_evolution
+from tests.marks import exhaustive
 from tests.oracles import agrees
 from vcgpu.engine.cavity import glass
 from vcgpu.engine.graphs.degrees import Degrees
@@ -15,7 +16,7 @@ def regular(degree, uncovered, T=0, **options):
 
 
 @pytest.mark.parametrize(
-    ("degree", "uncovered", "complexity"), [(50, 0.106, 0.00196), (100, 0.065, 0.00486)]
+    ("degree", "uncovered", "complexity"), [(50, 0.106, 0.00196), exhaustive(100, 0.065, 0.00486)]
 )
 def test_the_complexity_of_the_clustered_phase(degree, uncovered, complexity):
     truth = cluster_evolution.complexity(degree, 0, 1 - uncovered)
@@ -44,8 +45,12 @@ def test_each_side_of_each_transition_at_degree_100(uncovered, T, phase):
     assert result.warnings == ((result.phase_meaning,) if phase not in glass.RS_PHASES else ())
 
 
-def test_close_to_the_dynamic_point_where_noise_melts_a_population():
+@pytest.mark.exhaustive
+def test_just_short_of_the_dynamic_point_where_clusters_linger():
     assert regular(100, 0.0634).phase == "liquid"
+
+
+def test_just_past_the_dynamic_point_where_noise_melts_a_population():
     result, truth = regular(100, 0.064), cluster_evolution.complexity(100, 0, 0.936)
     assert result.phase == "clustered"
     assert agrees(result.complexity, truth)

@@ -7,11 +7,23 @@ import numpy as np
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.kernels.batches import backtracking, minimum_covers
+from vcgpu.kernels.batches.programs import (
+    BACKTRACKING_WIDTHS,
+    WARP_WIDTHS,
+    backtracking_program,
+    covers_program,
+)
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.programs import PLANES, sampler_program
 
 CPU = cpu_backend(2)
+PROGRAMS = [
+    *map(covers_program, WARP_WIDTHS),
+    *map(backtracking_program, BACKTRACKING_WIDTHS),
+    *(sampler_program(planes, gas) for planes in PLANES for gas in (False, True)),
+]
 
 
 def gpus(count=1):

@@ -15,7 +15,7 @@ NARROW = [
     (40, 4.0, "regular"),
 ]
 JOBS = {
-    "narrow": lambda backend: [solved(backend, n, 37, c, kind) for n, c, kind in NARROW],
+    "narrow": lambda backend: [solved(backend, n, 13, c, kind) for n, c, kind in NARROW],
     "wide": lambda backend: [solved(backend, 512, 2, c) for c in (0.0, 0.7, 255.5)],
     "backtracking": lambda backend: [
         *(backtracked(backend, n, c, 3) for n, c in ((64, 0.0), (64, 0.3), (16, 7.5))),

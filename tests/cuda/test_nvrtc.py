@@ -6,13 +6,11 @@ import re
 import pytest
 
 from tests.cuda.double import KERNEL
+from tests.cuda.jobs import PROGRAMS
 from vcgpu.kernels.batches.programs import (
-    BACKTRACKING_WIDTHS,
     WARP_WIDTHS,
-    backtracking_program,
-    covers_program,
 )
-from vcgpu.kernels.sampler.programs import PLANES, sampler_program
+from vcgpu.kernels.sampler.programs import PLANES
 
 pytestmark = pytest.mark.cuda_offline
 pytest.importorskip("cupy", reason="needs the compilers extra")
@@ -26,19 +24,15 @@ BUDGETS = {
 # These may take all the registers that there are, but may not spill either.
 WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTHS if w > 8)}
 
-PROGRAMS = [
-    *map(covers_program, WARP_WIDTHS),
-    *map(backtracking_program, BACKTRACKING_WIDTHS),
-    *(sampler_program(planes, gas) for planes in PLANES for gas in (False, True)),
-]
-
 
 def compilations():
     """All pairs take ten minutes. By default the variants take the architectures in turn."""
     for place, program in enumerate(PROGRAMS):
         for turn, architecture in enumerate(ARCHITECTURES):
             usual = place % len(ARCHITECTURES) == turn
-            name = "-".join([program.file, *program.defines[:2], architecture])
+            name = "-".join(
+                [program.file, *(d for d in program.defines if "WORDS" not in d), architecture]
+            )
             yield pytest.param(
                 program, architecture, id=name, marks=() if usual else pytest.mark.exhaustive
             )

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from tests.cuda.double import KERNEL, CupyDouble
 from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
+from tests.marks import exhaustive
 from vcgpu import BackendError
 from vcgpu.kernels.batches import graph_queue, thread_workers, warp_worker
 from vcgpu.kernels.batches.programs import (
@@ -50,7 +51,7 @@ def test_the_papers_search_equals_the_cpu(install_double, width, devices):
     assert backtracked(gpus(devices), 22, 2.0) == backtracked(CPU, 22, 2.0)
 
 
-@pytest.mark.parametrize("graphs", [1, 127, 129, 1300])
+@pytest.mark.parametrize("graphs", [1, 127, 129, exhaustive(1300)])
 @pytest.mark.parametrize(
     ("kind", "c"), [("gnm", 10.0), ("gnp", 2.0), ("regular", 3.0), ("cliques", 2.0)]
 )
@@ -91,7 +92,8 @@ def test_searches_may_be_split_at_any_node(build_folder, n, c, graphs, counting,
 @pytest.mark.parametrize(
     ("check", "program", "variant"),
     [
-        *((solver_check, covers_program, width) for width in WARP_WIDTHS),
+        *((solver_check, covers_program, width) for width in WARP_WIDTHS if width <= 8),
+        *(exhaustive(solver_check, covers_program, width) for width in WARP_WIDTHS if width > 8),
         *((backtracking_check, backtracking_program, width) for width in BACKTRACKING_WIDTHS),
         *((sampler_check, sampler_program, planes) for planes in PLANES),
         *((partial(sampler_check, gas=True), GAS_PROGRAM, planes) for planes in PLANES),
@@ -248,7 +250,7 @@ def _under_sanitizers(build_folder, job):
     )
 
 
-@pytest.mark.parametrize("job", ["narrow", "wide", "backtracking", "sampler"])
+@pytest.mark.parametrize("job", ["narrow", exhaustive("wide"), "backtracking", "sampler"])
 def test_kernels_are_clean_under_asan_and_ubsan(build_folder, job):
     done = _under_sanitizers(build_folder, job)
     assert (done.returncode, done.stdout) == (0, "equal\n"), done.stderr

@@ -8,10 +8,11 @@ import jax
 import pytest
 
 import vcgpu
+from tests.cuda.jobs import PROGRAMS
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity import runtime, selfcheck
-from vcgpu.engine.doctor import benchmark
+from vcgpu.engine.doctor import benchmark, diagnosis
 from vcgpu.engine.exact import trial
 from vcgpu.kernels.batches import thread_workers
 from vcgpu.kernels.device import driver, selection
@@ -188,6 +189,10 @@ def test_only_a_broken_driver_is_worth_a_warning(monkeypatch, broken, gpu_always
 def test_doctor_checks_every_command(install_double, monkeypatch):
     install_double()
     monkeypatch.setattr(runtime, "devices", lambda backend: jax.devices("cpu"))
+    checks = diagnosis._GPU_CHECKS
+    assert len({*checks["exact-batch"], *checks["anneal"]}) == len(PROGRAMS)
+    first_variants = {command: variants[:1] for command, variants in checks.items()}
+    monkeypatch.setattr(diagnosis, "_GPU_CHECKS", first_variants)  # test_on_host runs them all
     report = vcgpu.doctor()
     assert [backend.usable for backend in report.backends] == [True, True]
     passed = [check.check for check in report.self_checks if check.passed]
