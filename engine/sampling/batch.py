@@ -29,6 +29,7 @@ from vcgpu.kernels.sampler.chains import MOST_WORDS
 Rows = dict[str, NDArray[Any]]
 FREE_ROWS = 1 << 16  # so many are kept without being asked for
 _CPU_BYTES, _GPU_BYTES = 16 << 20, 512 << 20  # for a group
+_TEMPERING_BYTES = 128 << 20  # its trades cost some calls of Python for each group and sweep
 _WORDS_FOR_A_THREAD = 2
 
 
@@ -44,7 +45,8 @@ class Batch:
         size = _GPU_BYTES // each
         if not backend.device_ids:
             busy = -(-_WORDS_FOR_A_THREAD * backend.threads // words)
-            size = min(size, max(busy, _CPU_BYTES // each) // busy * busy)
+            room = _TEMPERING_BYTES if self.sweeper.settings.tempering else _CPU_BYTES
+            size = min(size, max(busy, room // each) // busy * busy)
         return max(1, min(int(size), MOST_WORDS // words))
 
     def sweep(self, backend: Backend, report: Report, checkpoint: Checkpoint | None) -> None:

@@ -19,9 +19,9 @@ ARCHITECTURES = ("75", "80", "90", "120")
 BUDGETS = {
     "batches/minimum_covers.cu": (224, 1024, 0),
     "batches/backtracking.cu": (224, 1024, 0),
-    "sampler/sweeps.cu": (128, 0, 0),
+    "sampler/sweeps.cu": (96, 128, 128),
 }
-# These may take all the registers that there are, but may not spill either.
+# These may take all the registers that there are.
 WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTHS if w > 8)}
 
 

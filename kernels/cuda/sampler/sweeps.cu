@@ -15,8 +15,8 @@ namespace {
 
 constexpr bool kGas = VCGPU_GAS;
 constexpr u32 kLayouts = kGas ? 1 : 2;
-// On a processor. Left to itself, the compiler aims at more, and spills registers.
-constexpr u32 kBlocksAtOnce = VCGPU_PLANES == 8 ? 2 : 1;
+// On a processor. A block waits at many barriers, so a third one is worth a few spilled registers.
+constexpr u32 kBlocksAtOnce = VCGPU_PLANES == 8 ? 3 : 1;
 
 struct Clock {
   u64 sweep;
