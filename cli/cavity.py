@@ -93,14 +93,14 @@ def popdyn(
     x: Annotated[float | None, typer.Option("--x", help="Covered fraction; needs --T.")] = None,
     T: Annotated[float | None, typer.Option("--T", help="Temperature, 0 included.")] = None,
     mu: Annotated[
-        float | None, typer.Option("--mu", help="The multiplier, in place of --x.")
+        float | None, typer.Option("--mu", help="The chemical potential, in place of --x.")
     ] = None,
     population: Population = 65_536,
     sweeps: Annotated[
         int | None, o.count("--sweeps", "Sweeps to measure.", show_default="as the errors need")
     ] = None,
     peaks: Annotated[
-        int | None, o.count("--peaks", "Also start from fields on multiples of 1 / this.")
+        int | None, o.count("--peaks", "Also try the paper's fields on multiples of mu / this.")
     ] = None,
     *,
     ensemble: o.Ensemble,
@@ -121,7 +121,7 @@ def transitions(
     ensemble: o.Ensemble,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Find the x at which an ensemble turns into a glass, and the order of that transition."""
+    """Find where an ensemble turns into a glass. Gives each x, and the order of the transition."""
     jax_setup.set_up_jax()
     return vcgpu.transitions(T=T, population=population, **ensemble, **running)
 

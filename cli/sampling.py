@@ -119,7 +119,7 @@ def anneal(
     out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Sample graphs at a fixed cover size, cooling through --T, or as a gas through --mu."""
+    """Sample by Monte Carlo. Cools through --T at a fixed cover size, or runs through --mu."""
     jax_setup.set_up_jax()
     return vcgpu.anneal(
         N, graph=graph, x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"), samples=samples,

@@ -113,7 +113,7 @@ CONTESTS = (
     _contest(30, 2, False, 50, igraph, mcqd, chszlablib, rc2),
     _contest(140, 2, False, 30, chszlablib, rc2),
     _contest(300, 2, False, 30, chszlablib),
-    _contest(140, 5, False, 3, mcqd),
+    _contest(140, 5, False, 20, mcqd),
     _contest(30, 2, True, 50, igraph_sets, cliquer),
     _contest(100, 2, True, 30, cliquer),
 )

@@ -19,7 +19,7 @@ from vcgpu.engine.formats.text import decode
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
-GraphSource = Any  # a path, or an object that docs/graphs.md lists
+GraphSource = Any  # a path, or an object that docs/formats.md lists
 Columns = str | Sequence[str | int] | None
 FORMATS = (*signatures.READERS, *tables.READERS, "json")
 _SYNONYMS = {

@@ -112,7 +112,9 @@ def entropy(data: Measurements) -> Chart:
     series.append(Series.measured("population dynamics", cavity, **style))
     sampled = [(r.parameters["x"], r.temperatures[-1].entropy) for r in data.sampled_entropies]
     style = {**look(6), "markersize": 5, "linestyle": "none", "zorder": 6}
-    series.append(Series.measured("sampler, N = 10,000", sampled, **style))
+    series.append(
+        Series.measured(f"sampler, N = {data.sampled_entropies[0].vertices:,}", sampled, **style)
+    )
     return Chart(
         "figure-9-entropy",
         "The entropy of the ground states, at c = 1; above x_c these are covers. Population "

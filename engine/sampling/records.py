@@ -22,7 +22,7 @@ class Temperature:
     """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps.
 
     In the gas, that time, `graph_spread`, `errors_from_bethe` and the verdict are about x.
-    docs/methods.md defines the observables.
+    docs/sampler.md defines the observables.
     """
 
     T: float
