@@ -1,5 +1,6 @@
 """The program `vcgpu`, and its commands in the order of --help."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -42,4 +43,7 @@ for _command in (
 
 
 def main() -> None:
-    app()
+    try:
+        app()
+    finally:
+        gc.freeze()  # Python's last collection would take longer than a small batch

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from vcgpu.engine.api.graph_options import DegreeSource, EnsembleOptions
+from vcgpu.engine.api.graph_options import Columns, DegreeSource, EnsembleOptions
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
@@ -20,7 +20,6 @@ from vcgpu.engine.cavity.result import (
     TransitionsResult,
 )
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees, check_edges
-from vcgpu.engine.formats.reading import Columns
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.kernels.errors import InputError
 

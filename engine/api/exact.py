@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from vcgpu.engine.api.graph_options import DegreeSource, EnsembleOptions
+from vcgpu.engine.api.graph_options import Columns, DegreeSource, EnsembleOptions
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
@@ -12,7 +12,6 @@ from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import BatchSettings
-from vcgpu.engine.formats.reading import Columns
 from vcgpu.engine.graphs.graph import Graph
 
 

@@ -1,14 +1,16 @@
-"""The arguments that name an ensemble or a graph. Their files are read here."""
+"""The arguments that name an ensemble or a graph. Their files are read here.
+
+The readers are imported only then, since they would add a twentieth to the time of a small batch.
+"""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats.degree_file import degrees_from_table, read_degrees
-from vcgpu.engine.formats.reading import Columns, GraphSource, Hints, read_graphs, read_simple
 from vcgpu.engine.graphs.degrees import MOST_DEGREE
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
@@ -16,6 +18,8 @@ from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
 from vcgpu.engine.graphs.sources import Generated, Given, Labelled, Source
 from vcgpu.kernels.errors import InputError
 
+GraphSource = Any  # a path, or an object that docs/formats.md lists
+Columns = str | Sequence[str | int] | None
 DegreeSource = PathLike | Mapping[int, float]
 MOST_INDEX = 2**63 - 1
 
@@ -31,9 +35,17 @@ class EnsembleOptions:
     format: str | None = None  # these two are of whichever graph file is read
     columns: Columns = None
 
-    @property
-    def hints(self) -> Hints:
-        return Hints.checked(self.format, self.columns)
+    def read(self, graph: GraphSource, report: Report) -> Sequence[Labelled]:
+        from vcgpu.engine.formats.reading import Hints, read_graphs
+
+        return read_graphs(graph, report, Hints.checked(self.format, self.columns))
+
+    def read_simple(
+        self, graph: GraphSource, report: Report, ignore_loops: bool = True
+    ) -> Labelled:
+        from vcgpu.engine.formats.reading import Hints, read_simple
+
+        return read_simple(graph, report, Hints.checked(self.format, self.columns), ignore_loops)
 
     def checked(self, report: Report) -> Ensemble:
         """With no option, it is G(N, M) at c = 1."""
@@ -45,8 +57,10 @@ class EnsembleOptions:
         if own and name != "cliques":
             raise InputError("clique-size belongs to random cliques. Add --ensemble cliques.")
         if self.degrees_of is not None:
-            return GivenDegrees.of(read_simple(self.degrees_of, report, self.hints).graph)
+            return GivenDegrees.of(self.read_simple(self.degrees_of, report).graph)
         if table is not None:
+            from vcgpu.engine.formats.degree_file import degrees_from_table, read_degrees
+
             read = degrees_from_table(table) if isinstance(table, Mapping) else read_degrees(table)
             return GivenDegrees(read.mean / 2, read)
         if name is not None and name not in list(NAMED):
@@ -71,15 +85,15 @@ class GraphOptions:
 
     def checked(self, seed: int, report: Report) -> Source:
         if self.graph is not None:
-            return self._given(lambda: read_graphs(self.graph, report, self.ensemble.hints))
+            return self._given(lambda: self.ensemble.read(self.graph, report))
         if self.N is None:
             raise InputError("there is no graph. Give a file, or --N 1000, say.")
         return self.ensemble.generated(self.N, seed, self.index, report)
 
     def one_simple(self, seed: int, ignore_loops: bool, report: Report) -> Source:
         if self.graph is not None:
-            hints = self.ensemble.hints
-            return self._given(lambda: [read_simple(self.graph, report, hints, ignore_loops)])
+            read = self.ensemble.read_simple
+            return self._given(lambda: [read(self.graph, report, ignore_loops)])
         if self.N is None:
             raise InputError("there is no graph to sample. Give --N 100000, say, or --graph FILE.")
         return self.checked(seed, report)

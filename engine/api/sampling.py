@@ -2,7 +2,13 @@
 
 from collections.abc import Iterable
 
-from vcgpu.engine.api.graph_options import DegreeSource, EnsembleOptions, GraphOptions
+from vcgpu.engine.api.graph_options import (
+    Columns,
+    DegreeSource,
+    EnsembleOptions,
+    GraphOptions,
+    GraphSource,
+)
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.checkpoint import Checkpoint
@@ -10,7 +16,6 @@ from vcgpu.engine.base.files import PathLike, check_target
 from vcgpu.engine.base.job import Call
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.formats.reading import Columns, GraphSource
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.result import AnnealResult

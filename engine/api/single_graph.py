@@ -1,11 +1,16 @@
 """`solve`, `count`, `generate` and `core`."""
 
-from vcgpu.engine.api.graph_options import DegreeSource, EnsembleOptions, GraphOptions
+from vcgpu.engine.api.graph_options import (
+    Columns,
+    DegreeSource,
+    EnsembleOptions,
+    GraphOptions,
+    GraphSource,
+)
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.formats.reading import Columns, GraphSource
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.single_graph.core import MOST_SAMPLES, CoreResult, measure_core
 from vcgpu.engine.single_graph.count import MOST_LISTED, CountResult, CountSettings, count_covers

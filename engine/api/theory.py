@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vcgpu.engine.api.graph_options import EnsembleOptions
+from vcgpu.engine.api.graph_options import Columns, EnsembleOptions, GraphSource
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats.reading import Columns, GraphSource, Hints, read_simple
+from vcgpu.engine.formats.reading import Hints, read_simple
 from vcgpu.engine.theory import bounds
 from vcgpu.engine.theory.arrays import Floats, checked
 from vcgpu.engine.theory.cliques import CliqueTheoryResult, evaluate_cliques

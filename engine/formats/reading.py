@@ -19,8 +19,6 @@ from vcgpu.engine.formats.text import decode
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
-GraphSource = Any  # a path, or an object that docs/formats.md lists
-Columns = str | Sequence[str | int] | None
 FORMATS = (*signatures.READERS, *tables.READERS, "json")
 _SYNONYMS = {
     **dict.fromkeys(("edgelist", "edge-list", "snap", "konect", "csv", "tsv"), "edges"),
@@ -40,7 +38,7 @@ class Hints:
     columns: Asked | None = None
 
     @classmethod
-    def checked(cls, format: str | None, columns: Columns) -> "Hints":
+    def checked(cls, format: str | None, columns: object) -> "Hints":
         name = None if format in (None, "auto") else str(format).lower()
         if name and (name := _SYNONYMS.get(name, name)) not in FORMATS:
             raise InputError(f"unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
@@ -49,7 +47,7 @@ class Hints:
         return cls(name, asked_columns(columns))
 
 
-def read_graphs(source: GraphSource, report: Report, hints: Hints) -> Sequence[Labelled]:
+def read_graphs(source: Any, report: Report, hints: Hints) -> Sequence[Labelled]:
     """The report gets the notes, and how it was read."""
     is_file = isinstance(source, str | os.PathLike)
     name = name_of(os.fspath(source)) if is_file else "The graph"
@@ -102,9 +100,7 @@ def _of_text(text: str, name: str, hints: Hints) -> Claim:
     return tables.read_table(text, format, asked, bool(_METIS_NAME.search(name)))
 
 
-def read_simple(
-    source: GraphSource, report: Report, hints: Hints, ignore_loops: bool = True
-) -> Labelled:
+def read_simple(source: Any, report: Report, hints: Hints, ignore_loops: bool = True) -> Labelled:
     """One graph, for the methods that have no use for loops."""
     graphs = read_graphs(source, report, hints)
     name = name_of(source) if isinstance(source, str | os.PathLike) else "the graph"

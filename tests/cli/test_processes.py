@@ -61,6 +61,7 @@ def test_ctrl_c_gives_the_best_cover_so_far():
     [
         ("--help", "numpy"),
         ("exact-batch --backend cpu", "scipy"),
+        ("exact-batch --backend cpu", "vcgpu.engine.formats"),
         ("anneal --N 9 --no-check --backend cpu", "networkx"),
     ],
 )
