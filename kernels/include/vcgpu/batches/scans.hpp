@@ -41,9 +41,14 @@ VCGPU_INLINE Bits<W, Word> where(const Bits<W, Word>& set, const Test& test) {
   return found;
 }
 
-// The same for a test so short that a branch would cost more. A warp tries every vertex.
+// Whether a warp visits the members only. Over wide sets that saves loads and registers.
+template <class Team, int W>
+constexpr bool kSparingScans = Team::kLanes > 1 && W > 3;
+
+// The same for a test so short that a branch would cost more. A warp may try every vertex.
 template <class Team, int W, class Word, class Test>
 VCGPU_INLINE Bits<W, Word> where_short(const Bits<W, Word>& set, const Test& test) {
+  if constexpr (kSparingScans<Team, W>) return where<Team>(set, test);
   Bits<W, Word> found{};
   VCGPU_EACH_WORD {
     if constexpr (Team::kLanes == 1) {
@@ -72,6 +77,10 @@ VCGPU_INLINE int take_passing(Bits<W, Word>& set, const Test& test) {
 template <class Team, int W, class Word, class Rank>
 VCGPU_INLINE u32 highest(const Bits<W, Word>& set, const Rank& rank) {
   u32 best = 0;
+  if constexpr (kSparingScans<Team, W>) {
+    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { best = larger(best, rank(v)); });
+    return Team::largest(best);
+  }
   VCGPU_EACH_WORD {
     if constexpr (Team::kLanes == 1) {
       for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
