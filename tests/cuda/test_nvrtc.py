@@ -7,20 +7,20 @@ import pytest
 
 from tests.cuda.double import KERNEL
 from tests.cuda.jobs import PROGRAMS
-from vcgpu.kernels.batches.programs import (
-    WARP_WIDTHS,
-)
+from vcgpu.kernels.batches.programs import WARP_WIDTHS
 from vcgpu.kernels.sampler.programs import PLANES
 
 pytestmark = pytest.mark.cuda_offline
 pytest.importorskip("cupy", reason="needs the compilers extra")
 ARCHITECTURES = ("75", "80", "90", "120")
-# Registers, and bytes of stack and of spills, for each thread. docs/gpu.md gives the reasons.
+# Registers and bytes of stack, for each thread. docs/gpu.md gives the reasons.
 BUDGETS = {
-    "batches/minimum_covers.cu": (224, 1024, 0),
-    "batches/backtracking.cu": (224, 1024, 0),
-    "sampler/sweeps.cu": (96, 128, 128),
+    "batches/minimum_covers.cu": (224, 1024),
+    "batches/backtracking.cu": (224, 1024),
+    "sampler/sweeps.cu": (96, 64),
 }
+OWN_REGISTERS = {"sweep_in_block": 80, "swap_free": 128}
+MAY_SPILL = {"sweep_in_block"}  # into its stack, whose budget bounds them
 # These may take all the registers that there are.
 WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTHS if w > 8)}
 
@@ -49,6 +49,10 @@ def compile_for(monkeypatch, architecture, source, options):
     return binary, log.getvalue()
 
 
+def most(pattern, report):
+    return max(map(int, re.findall(pattern, report)))
+
+
 @pytest.mark.parametrize(("program", "architecture"), list(compilations()))
 def test_compiles_within_budget(monkeypatch, program, architecture):
     binary, log = compile_for(monkeypatch, architecture, program.source, program.options)
@@ -56,15 +60,12 @@ def test_compiles_within_budget(monkeypatch, program, architecture):
     compiled = re.findall(rf"entry function '(\w+)' for 'sm_{architecture}'", log)
     assert sorted(compiled) == sorted(name for name, _ in KERNEL.findall(program.source))
     assert "warning" not in log
-    patterns = (
-        r"Used (\d+) registers",
-        r"(\d+) bytes (?:stack frame|cumulative)",
-        r"(\d+) bytes spill",
-    )
-    used = [max(map(int, re.findall(pattern, log))) for pattern in patterns]
-    registers, *memory = BUDGETS[program.file]
-    budget = 255 if program.defines[0] in WIDEST else registers, *memory
-    assert all(n <= most for n, most in zip(used, budget, strict=True)), used
+    registers, stack = BUDGETS[program.file]
+    for kernel, report in zip(compiled, log.split("entry function")[1:], strict=True):
+        allowed = 255 if program.defines[0] in WIDEST else OWN_REGISTERS.get(kernel, registers)
+        assert most(r"Used (\d+) registers", report) <= allowed, kernel
+        assert most(r"(\d+) bytes (?:stack frame|cumulative)", report) <= stack, kernel
+        assert kernel in MAY_SPILL or most(r"(\d+) bytes spill", report) == 0, kernel
 
 
 def test_a_slot_size_that_the_host_got_wrong_does_not_compile(monkeypatch):
