@@ -55,7 +55,8 @@ def run_sweeps(_: Answer) -> Outcome:
     solver = ReplicaSymmetric(plan, Gnm(C).degrees)
     solver.move_to(Point(T=T, mu=MU))
     solver.populations.run(32)
-    seconds, x = timed(lambda: solver.covered_fraction(0, 96))
+    seconds, sweeps = timed(partial(solver.populations.run, 96))
+    x = 1 - sweeps.statistics.uncovered.mean(axis=1)
     return Outcome(seconds / (96 * MEMBERS * x.size), (x.mean(), x.std(ddof=1) / x.size**0.5))
 
 
