@@ -33,13 +33,20 @@ def cut_off(found: int, promised: int, what: str = "edges") -> InputError:
     )
 
 
+def _has_decimal_comma(text: str) -> bool:
+    """The pattern is slow, and a large file may have its only comma or tab in a comment."""
+    last = min(text.rfind(","), max(text.rfind(";"), text.rfind("\t")))
+    end = text.find("\n", last) if last >= 0 else 0
+    return bool(_DECIMAL_COMMA.search(text, 0, end if end >= 0 else len(text)))
+
+
 class Lines:
     """Spaces, tabs, commas, semicolons, bars and quotes separate fields; # and % start comments."""
 
     def __init__(self, text: str) -> None:
         self.text = text
         data, separators = text.encode(), ' \t,;|"'
-        if "," in text and _DECIMAL_COMMA.search(text):
+        if _has_decimal_comma(text):
             data = data.replace(b",", b".")
         self.values, counts, self.initial = _native.scan_fields(data, separators)
         self.count = counts.astype(np.intp)

@@ -14,6 +14,7 @@ from vcgpu.kernels.errors import InputError
 MOST_BYTES = 16 << 30
 _WESTERN = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
 _FOREIGN_LABEL = re.compile(r"^(?![#%]|c\s)[\0-\t\v-\x7f]*+[^\0-\x7f\xa0]", re.M)
+_WIDE_DIGITS = [chr(0xFF10 + digit) for digit in range(10)]
 _NUMBER = re.compile(r'(?<![^\s,;|"])[0-9.\uff10-\uff19\uff0e]++(?![^\s,;|"])')  # with wide digits
 _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -57,7 +58,7 @@ def decode(data: bytes, name: PathLike, warn: Callable[[str], object]) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "```" in text[:4096]:  # pasted from a chat or a web page
         text = re.sub(r"^```\w*$", "", text, flags=re.M)
-    if not text.isascii() and re.search("[\uff10-\uff19]", text):
+    if not text.isascii() and any(digit in text for digit in _WIDE_DIGITS):
         text = _NUMBER.sub(lambda number: unicodedata.normalize("NFKC", number[0]), text)
     return text.replace("\ufeff", "").replace("\u00a0", " ").rstrip("\x1a")
 
