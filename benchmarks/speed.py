@@ -25,6 +25,7 @@ COMMANDS = (
     "solve --help",
     "popdyn --c 1",
     "popdyn --c 50",
+    "transitions --c 50",
     CAVITY,
     f"{CAVITY} --threads 1",
     f"{CAVITY} --sweeps 32 --population 100000",
@@ -48,6 +49,7 @@ COMMANDS = (
     "solve --N 100000 --c 1",
     "solve --N 1000000 --c 1",
     "solve million.gr",
+    "solve ten-million-edges.gr --time-limit 1",
     "count --N 100000 --c 0.5",
     "count grid-12x12.gml --polynomial",
     "count grid-12x40.gml --polynomial",
@@ -65,6 +67,7 @@ def write_graphs(folder: str) -> None:
     import vcgpu
 
     vcgpu.generate(N=10**6, c=1, out=f"{folder}/million.gr")
+    vcgpu.generate(N=2 * 10**6, c=5, out=f"{folder}/ten-million-edges.gr")
     for name, sides in {"grid-12x12": [12, 12], "grid-12x40": [12, 40], "6-cube": [2] * 6}.items():
         nx.write_gml(nx.grid_graph(sides), f"{folder}/{name}.gml")
 
