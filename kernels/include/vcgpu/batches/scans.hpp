@@ -41,23 +41,23 @@ VCGPU_INLINE Bits<W, Word> where(const Bits<W, Word>& set, const Test& test) {
   return found;
 }
 
-// Whether a warp visits the members only. Over wide sets that saves loads and registers.
-template <class Team, int W>
-constexpr bool kSparingScans = Team::kLanes > 1 && W > 3;
+// In a wider set a warp visits only the members, which saves loads and registers.
+constexpr int kMostWordsScannedWhole = 3;
 
 // The same for a test so short that a branch would cost more. A warp may try every vertex.
 template <class Team, int W, class Word, class Test>
 VCGPU_INLINE Bits<W, Word> where_short(const Bits<W, Word>& set, const Test& test) {
-  if constexpr (kSparingScans<Team, W>) return where<Team>(set, test);
   Bits<W, Word> found{};
-  VCGPU_EACH_WORD {
-    if constexpr (Team::kLanes == 1) {
+  if constexpr (Team::kLanes == 1) {
+    VCGPU_EACH_WORD {
       for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
         found.word[i] |= rest & (0 - rest) & (0 - u64(test(64 * i + lowest_bit(rest))));
       }
-    } else {
-      found.word[i] = Team::vote(test(32 * i + Team::lane())) & set.word[i];
     }
+  } else if constexpr (W > kMostWordsScannedWhole) {
+    found = where<Team>(set, test);
+  } else {
+    VCGPU_EACH_WORD found.word[i] = Team::vote(test(32 * i + Team::lane())) & set.word[i];
   }
   return found;
 }
@@ -77,16 +77,16 @@ VCGPU_INLINE int take_passing(Bits<W, Word>& set, const Test& test) {
 template <class Team, int W, class Word, class Rank>
 VCGPU_INLINE u32 highest(const Bits<W, Word>& set, const Rank& rank) {
   u32 best = 0;
-  if constexpr (kSparingScans<Team, W>) {
-    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { best = larger(best, rank(v)); });
-    return Team::largest(best);
-  }
-  VCGPU_EACH_WORD {
-    if constexpr (Team::kLanes == 1) {
+  if constexpr (Team::kLanes == 1) {
+    VCGPU_EACH_WORD {
       for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
         best = larger(best, rank(64 * i + lowest_bit(rest)));
       }
-    } else {
+    }
+  } else if constexpr (W > kMostWordsScannedWhole) {
+    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { best = larger(best, rank(v)); });
+  } else {
+    VCGPU_EACH_WORD {
       best = larger(best, rank(32 * i + Team::lane()) * (set.word[i] >> Team::lane() & 1));
     }
   }
