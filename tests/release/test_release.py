@@ -2,24 +2,45 @@
 
 import hashlib
 import json
+import re
+import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import vcgpu
-from tests.release import surface
-from tests.release.calls import GRAPHS, OTHERS, SEEDED
+from tests.release import calls, calls_0_2, surface
+from tests.release.calls import GRAPHS
 
-STORED = Path(__file__).with_name("stored")
-# A new result's default version is the installed one.
-RELEASED = json.loads(
-    (STORED / "interface.json").read_text().replace("'0.1.0'", repr(vcgpu.__version__))
-)
+FIRST, SECOND = (Path(__file__).with_name(name) for name in ("stored", "stored_0_2"))
+SEEDED, OTHERS = calls.SEEDED | calls_0_2.SEEDED, calls.OTHERS | calls_0_2.OTHERS
+
+
+def interface(folder):
+    """A new result's default version is the installed one."""
+    text = (folder / "interface.json").read_text()
+    return json.loads(re.sub(r"'0\.[12]\.0'", repr(vcgpu.__version__), text))
+
+
+RELEASES = {"0.1": interface(FIRST), "0.2": interface(SECOND)}
+KINDS = RELEASES["0.1"]["kinds"] | RELEASES["0.2"]["kinds"]
+
+
+def stored(name):
+    return FIRST / name if (FIRST / name).exists() else SECOND / name
 
 
 def document(name):
-    return json.loads((STORED / f"{name}.json").read_text())
+    return json.loads(stored(f"{name}.json").read_text())
+
+
+@pytest.fixture
+def with_inputs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in calls_0_2.INPUTS.items():
+        Path(name).write_text(text)
 
 
 def assert_holds(found, released, rel=0.0, path=""):
@@ -38,38 +59,41 @@ def assert_holds(found, released, rel=0.0, path=""):
         assert found == released, path
 
 
-def test_names():
-    assert set(RELEASED["names"]) <= set(dir(vcgpu))
+@pytest.mark.parametrize("release", RELEASES)
+def test_names(release):
+    assert set(RELEASES[release]["names"]) <= set(dir(vcgpu))
     found = surface.public_classes()
-    for name, attributes in RELEASED["classes"].items():
+    for name, attributes in RELEASES[release]["classes"].items():
         assert set(attributes) <= set(found[name]), name
 
 
-@pytest.mark.parametrize("name", RELEASED["functions"])
-def test_signatures(name):
-    found, released = surface.public_functions()[name], RELEASED["functions"][name]
+@pytest.mark.parametrize(
+    ("release", "name"), [(r, name) for r, own in RELEASES.items() for name in own["functions"]]
+)
+def test_signatures(release, name):
+    found, released = surface.public_functions()[name], RELEASES[release]["functions"][name]
     by_place = [p for p in released if p[1] != "KEYWORD_ONLY"]
     assert found[: len(by_place)] == by_place
     assert all(p in found for p in released)
     assert all(default is not None for *_, default in (p for p in found if p not in released))
 
 
-def test_flags():
+@pytest.mark.parametrize("release", RELEASES)
+def test_flags(release):
     found = surface.flags()
-    assert_holds(found, RELEASED["flags"])
-    for command, released in RELEASED["flags"].items():
+    assert_holds(found, RELEASES[release]["flags"])
+    for command, released in RELEASES[release]["flags"].items():
         assert not any(found[command][flag][2] for flag in found[command].keys() - released.keys())
 
 
 @pytest.mark.parametrize("name", GRAPHS)
 def test_a_seed_keeps_its_graphs(name):
     edges = vcgpu.generate(**GRAPHS[name]).graph.edges
-    assert hashlib.sha256(edges.astype("<u4").data).hexdigest() == RELEASED["graphs"][name]
+    assert hashlib.sha256(edges.astype("<u4").data).hexdigest() == RELEASES["0.1"]["graphs"][name]
 
 
 @pytest.mark.parametrize("name", [*SEEDED, *OTHERS])
-def test_a_call_gives_what_it_gave(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_call_gives_what_it_gave(name, with_inputs):
     result, released = (SEEDED | OTHERS)[name](), document(name)
     found = result.to_dict()
     if name == "doctor":
@@ -77,7 +101,7 @@ def test_a_call_gives_what_it_gave(name, tmp_path, monkeypatch):
     assert surface.key_paths(released) <= surface.key_paths(found)
     assert_holds(found["parameters"], released["parameters"], 1e-12)
     result.save("now.npz")
-    with np.load("now.npz") as now, np.load(STORED / f"{name}.npz") as then:
+    with np.load("now.npz") as now, np.load(stored(f"{name}.npz")) as then:
         assert set(then) <= set(now)
         if name in SEEDED:  # the last digits of a logarithm or a Fourier transform may differ
             assert_holds(found["results"], released["results"], 1e-9)
@@ -88,18 +112,45 @@ def test_a_call_gives_what_it_gave(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", [*SEEDED, *OTHERS, "reproduce"])
 @pytest.mark.parametrize("suffix", [".json", ".npz"])
 def test_a_stored_result_opens_whole(name, suffix):
-    result = vcgpu.load(STORED / f"{name}{suffix}")
-    assert type(result).__name__ == RELEASED["kinds"][name]
+    result = vcgpu.load(stored(f"{name}{suffix}"))
+    assert type(result).__name__ == KINDS[name]
     assert_holds(result.to_dict(), document(name))
     if suffix == ".npz" and name.startswith("batch"):
-        with np.load(STORED / f"{name}.npz") as stored:
-            for column in set(stored) - {"json", "schema"}:
-                assert np.array_equal(getattr(result.rows, column), stored[column])
+        with np.load(stored(f"{name}.npz")) as arrays:
+            for column in set(arrays) - {"json", "schema"}:
+                assert np.array_equal(getattr(result.rows, column), arrays[column])
+
+
+@pytest.mark.parametrize("name", calls_0_2.CAMPAIGNS)
+def test_a_stored_campaign_opens_whole_and_goes_on(name, with_inputs):
+    folder = Path(shutil.copytree(SECOND / name, name))
+    expected = pd.read_csv(folder / "results.csv")
+    vcgpu.load(folder).save("loaded.csv")
+    assert vcgpu.run(f"{name}.toml", folder).chunks_run == 0
+    max(folder.glob("chunks/*.json")).unlink()
+    assert vcgpu.run(f"{name}.toml", folder).chunks_run == 1
+    for path in ("loaded.csv", folder / "results.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(path)[expected.columns], expected)
+
+
+@pytest.mark.parametrize("name", calls_0_2.RESUMED)
+@pytest.mark.parametrize("when", ["early", "late"])
+def test_a_stored_checkpoint_goes_on(name, when, tmp_path):
+    def sweeps_and_result(**more):
+        totals = []
+        options = calls_0_2.RESUMED[name] | more
+        result = vcgpu.anneal(**options, progress=lambda _, done, total: totals.append(total))
+        return totals[0], result.to_dict()["results"]
+
+    saved = shutil.copy(SECOND / f"checkpoint-{name}-{when}.npz", tmp_path)
+    left, found = sweeps_and_result(checkpoint=saved)
+    assert left < sweeps_and_result()[0]
+    assert_holds(found, document(f"anneal-{name}")["results"], 1e-9)
 
 
 def test_every_released_kind_of_result_is_stored():
-    kinds = {name for name in RELEASED["names"] if name.endswith("Result")}
-    assert set(RELEASED["kinds"].values()) == kinds - {"Result"}
+    kinds = {name for name in RELEASES["0.2"]["names"] if name.endswith("Result")}
+    assert set(KINDS.values()) == kinds - {"Result"}
 
 
 @pytest.mark.parametrize("found", [{"a": [1.0]}, {"a": [1.1, 2]}, {"b": [1.0, 2]}, {"a": [1.0, 3]}])
