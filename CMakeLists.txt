@@ -21,11 +21,11 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/sampler/layout.cpp
   kernels/cpu/sampler/lone_chain.cpp
   kernels/cpu/sampler/sweeps.cpp
-  kernels/cpu/single_graph/cells.cpp
-  kernels/cpu/single_graph/circuits.cpp
+  kernels/cpu/text/cells.cpp
+  kernels/cpu/single_graph/circuits/circuits.cpp
   kernels/cpu/single_graph/covers.cpp
-  kernels/cpu/single_graph/fields.cpp
-  kernels/cpu/single_graph/graphs.cpp
+  kernels/cpu/text/fields.cpp
+  kernels/cpu/graphs/graphs.cpp
   kernels/cpu/single_graph/guided.cpp)
 target_include_directories(_native PRIVATE kernels/include kernels/cpu)
 target_compile_options(_native PRIVATE -Wall -Wextra)

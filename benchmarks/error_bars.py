@@ -17,9 +17,9 @@ import numpy as np
 
 import vcgpu
 from tests import cluster_evolution, density_evolution, oracles
-from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.rs.threshold import solve_threshold
 from vcgpu.engine.cavity.solvers import one_rsb_threshold
-from vcgpu.engine.cavity.threshold import solve_threshold
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.device.limits import available_cores

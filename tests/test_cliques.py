@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import vcgpu
 from tests.oracles import agrees, all_states, brute_force, fits, hard_core, observables
 from vcgpu import formulas
-from vcgpu.engine.cavity import clique_factor
-from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
+from vcgpu.engine.cavity.rs import clique_factor
+from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation
 from vcgpu.engine.graphs.ensembles.cliques import Cliques
 
 

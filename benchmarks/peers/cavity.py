@@ -45,9 +45,9 @@ def run_command(_: Answer) -> Outcome:
 
 def run_sweeps(_: Answer) -> Outcome:
     """The sweeps alone, each with its measurement."""
-    from vcgpu.engine.cavity.plan import Plan
     from vcgpu.engine.cavity.point import Point
-    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
+    from vcgpu.engine.cavity.population.plan import Plan
+    from vcgpu.engine.cavity.rs.replica_symmetric import ReplicaSymmetric
     from vcgpu.engine.graphs.ensembles.poisson import Gnm
     from vcgpu.kernels.device.backend import cpu_backend
 

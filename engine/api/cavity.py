@@ -10,7 +10,7 @@ from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.job import Call
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.cavity import phases
+from vcgpu.engine.cavity.boundaries import phases
 from vcgpu.engine.cavity.job import PopdynJob, TransitionsJob
 from vcgpu.engine.cavity.point import LEAST_X, MOST_T, Point
 from vcgpu.engine.cavity.result import (

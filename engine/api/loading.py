@@ -9,7 +9,7 @@ from vcgpu.engine.base.files import PathLike, read_arrays
 from vcgpu.engine.base.result import Result, from_document
 from vcgpu.engine.base.sealed import check_schema
 from vcgpu.engine.campaigns.result import open_campaign
-from vcgpu.engine.formats.text import read_text
+from vcgpu.engine.formats.scanning.text import read_text
 from vcgpu.kernels.errors import InputError
 
 

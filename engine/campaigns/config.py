@@ -12,7 +12,7 @@ from typing import Any
 
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.job import Method, Methods
-from vcgpu.engine.formats.text import read_text
+from vcgpu.engine.formats.scanning.text import read_text
 from vcgpu.kernels.errors import InputError
 
 MOST_POINTS = 100_000

@@ -8,12 +8,12 @@ from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity import solutions
-from vcgpu.engine.cavity.plan import POPULATIONS
+from vcgpu.engine.cavity.boundaries.transitions import find_transitions
 from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.population.plan import POPULATIONS
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult, TransitionsResult
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
-from vcgpu.engine.cavity.transitions import find_transitions
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError

@@ -69,7 +69,7 @@ class ThresholdResult(Result):
         )
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.cavity.charts import threshold
+        from vcgpu.engine.cavity.figures.charts import threshold
 
         found = self.x_c, self.field_distribution, self.complexity, self.multi_peak
         return threshold(self.parameters, *found)
@@ -108,7 +108,7 @@ class CavityResult(Result):
         }
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.cavity.charts import field_histogram
+        from vcgpu.engine.cavity.figures.charts import field_histogram
 
         return field_histogram(self.parameters, self.x, self.field_histogram)
 
@@ -129,7 +129,7 @@ class TransitionsResult(Result):
 
     @classmethod
     def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
-        from vcgpu.engine.cavity.phase_charts import against_degree
+        from vcgpu.engine.cavity.figures.phase_charts import against_degree
 
         return against_degree(
             [(p.parameters, Transitions(p.parameters["T"], **p._own())) for p in points]
@@ -157,7 +157,7 @@ class PhaseDiagramResult(Result):
         return [rows[0] | _transition_cells(vars(row), "T_plane") for row in self.plane] or rows
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.cavity import phase_charts
+        from vcgpu.engine.cavity.figures import phase_charts
 
         if self.x_c:
             return phase_charts.plane(self.parameters, self.x_c, self.plane)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vcgpu.engine.cavity import runtime
 from vcgpu.engine.cavity.findings import Floats
-from vcgpu.engine.cavity.plan import Plan
 from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
+from vcgpu.engine.cavity.population import runtime
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.rs.replica_symmetric import ReplicaSymmetric
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.errors import BackendError

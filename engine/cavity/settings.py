@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity.plan import POPULATIONS, Plan
+from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.selection import Workload

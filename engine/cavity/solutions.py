@@ -6,9 +6,9 @@ from typing import Any
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.findings import BrokenSymmetry
-from vcgpu.engine.cavity.glass import diagnose
-from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.one_rsb.glass import diagnose
 from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
 from vcgpu.engine.cavity.solvers import is_uniform, one_rsb_threshold, rs_solver, rs_threshold
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
@@ -46,7 +46,7 @@ def at_threshold(
         entropy, settled = solver.ground_state(math.ceil(4 / (1 - min(rs.growth.value, _TOO_SLOW))))
         converged, updates = converged and settled, updates + solver.updates
     if peaks:
-        from vcgpu.engine.cavity.threshold import follow_peaks
+        from vcgpu.engine.cavity.rs.threshold import follow_peaks
 
         decay, more = follow_peaks(plan, degrees, peaks)
         updates += more

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.findings import BrokenSymmetry, RsSolver, Threshold
-from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import ComplexityPoint
 from vcgpu.engine.graphs.core_limit import core_limit
 from vcgpu.engine.graphs.degrees import Degrees
@@ -20,7 +20,7 @@ def rs_solver(plan: Plan, degrees: Degrees) -> RsSolver:
         from vcgpu.engine.cavity.uniform import UniformSolver
 
         return UniformSolver(degrees)
-    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
+    from vcgpu.engine.cavity.rs.replica_symmetric import ReplicaSymmetric
 
     return ReplicaSymmetric(plan, degrees)
 
@@ -30,7 +30,7 @@ def rs_threshold(plan: Plan, degrees: Degrees) -> Threshold:
         from vcgpu.engine.cavity.uniform import uniform_threshold
 
         return uniform_threshold(degrees)
-    from vcgpu.engine.cavity.threshold import solve_threshold
+    from vcgpu.engine.cavity.rs.threshold import solve_threshold
 
     return solve_threshold(plan, degrees)
 
@@ -49,7 +49,7 @@ def one_rsb_threshold(plan: Plan, degrees: Degrees) -> BrokenSymmetry | None:
 
         found = uniform_broken_symmetry(core.degrees.largest)
     else:
-        from vcgpu.engine.cavity.broken_symmetry import solve_broken_symmetry
+        from vcgpu.engine.cavity.one_rsb.broken_symmetry import solve_broken_symmetry
 
         found = solve_broken_symmetry(plan, core.degrees)
 

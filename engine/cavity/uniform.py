@@ -20,9 +20,9 @@ from vcgpu.engine.cavity.findings import (
     Solution,
     Threshold,
 )
-from vcgpu.engine.cavity.histogram import field_histogram
 from vcgpu.engine.cavity.point import GROUND_STATE_MU, MOST_MU, Point
 from vcgpu.engine.cavity.records import ComplexityPoint, FieldWeight
+from vcgpu.engine.cavity.rs.histogram import field_histogram
 from vcgpu.engine.graphs.degrees import Degrees
 
 

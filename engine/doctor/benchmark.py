@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.settings import check_jax
 from vcgpu.engine.doctor.result import Timing
 from vcgpu.engine.graphs.degrees import Degrees
@@ -79,7 +79,7 @@ def _sampling(n: int, backend: Backend) -> Iterator[Work]:
 
 @contextlib.contextmanager
 def _iterating(members: int, backend: Backend) -> Iterator[Work]:
-    from vcgpu.engine.cavity.replica_symmetric import ReplicaSymmetric
+    from vcgpu.engine.cavity.rs.replica_symmetric import ReplicaSymmetric
 
     solver = ReplicaSymmetric(Plan(members, None, 0, backend), Degrees.poisson(4))
     solver.move_to(Point(T=0.5, mu=2.0))

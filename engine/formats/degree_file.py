@@ -9,8 +9,8 @@ import numpy as np
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.formats.lines import expected_at
-from vcgpu.engine.formats.text import read_text
+from vcgpu.engine.formats.scanning.lines import expected_at
+from vcgpu.engine.formats.scanning.text import read_text
 from vcgpu.engine.graphs.degrees import MOST_DEGREE, Degrees
 from vcgpu.kernels.errors import InputError
 

@@ -8,14 +8,17 @@ from typing import Any
 
 from vcgpu.engine.base.reading import Reading
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats import dimacs, numpy_files, signatures, tables
+from vcgpu.engine.formats import signatures
 from vcgpu.engine.formats.claims import Claim
-from vcgpu.engine.formats.columns import Asked, asked_columns
-from vcgpu.engine.formats.lines import LineError
-from vcgpu.engine.formats.literals import literal_start, parse_literal
-from vcgpu.engine.formats.objects import from_document, from_object
+from vcgpu.engine.formats.in_memory import numpy_files
+from vcgpu.engine.formats.in_memory.objects import from_document, from_object
+from vcgpu.engine.formats.scanning.lines import LineError
+from vcgpu.engine.formats.scanning.literals import literal_start, parse_literal
+from vcgpu.engine.formats.scanning.text import decode
 from vcgpu.engine.formats.source import name_of, read_source
-from vcgpu.engine.formats.text import decode
+from vcgpu.engine.formats.standard import dimacs
+from vcgpu.engine.formats.tabular import tables
+from vcgpu.engine.formats.tabular.columns import Asked, asked_columns
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 
 from vcgpu.engine.base.report import Warn
-from vcgpu.engine.formats import dimacs, graph6, markup, matrix_market, metis, pajek
-from vcgpu.engine.formats.adjacency_list import NETWORKX
+from vcgpu.engine.formats.standard import dimacs, graph6, markup, matrix_market, metis, pajek
+from vcgpu.engine.formats.tabular.adjacency_list import NETWORKX
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.formats.numpy_files import SPARSE_PARTS
-from vcgpu.engine.formats.text import MOST_BYTES, read_bytes
+from vcgpu.engine.formats.in_memory.numpy_files import SPARSE_PARTS
+from vcgpu.engine.formats.scanning.text import MOST_BYTES, read_bytes
 from vcgpu.kernels.errors import InputError
 
 STDIN = "-"

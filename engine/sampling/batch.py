@@ -15,14 +15,14 @@ from vcgpu.engine.base.job import Document
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.version import __version__
 from vcgpu.engine.graphs.sources import Generated
-from vcgpu.engine.sampling.crosscheck import Reference
-from vcgpu.engine.sampling.group import Sweeper, Swept
-from vcgpu.engine.sampling.overlaps import Bins
+from vcgpu.engine.sampling.checking.crosscheck import Reference
+from vcgpu.engine.sampling.checking.verdicts import warn_of
+from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import OBSERVABLES, AnnealResult
+from vcgpu.engine.sampling.running.group import Sweeper, Swept
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_a_batch
 from vcgpu.engine.sampling.totals import Totals
-from vcgpu.engine.sampling.verdicts import warn_of
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.sampler.chains import MOST_WORDS
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, grid, points, shared_legend
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.sampling.curves import cavity_curves
+from vcgpu.engine.sampling.checking.curves import cavity_curves
 from vcgpu.engine.sampling.records import Temperature
 
 Rows = Sequence[Temperature]

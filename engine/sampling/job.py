@@ -18,13 +18,13 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
 from vcgpu.engine.graphs.sources import Given, Source
 from vcgpu.engine.sampling.batch import Batch, batch_result
-from vcgpu.engine.sampling.crosscheck import Check
-from vcgpu.engine.sampling.group import Sweeper
-from vcgpu.engine.sampling.overlaps import Bins
+from vcgpu.engine.sampling.checking.crosscheck import Check
+from vcgpu.engine.sampling.checking.verdicts import warn_of
+from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult
+from vcgpu.engine.sampling.running.group import Sweeper
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_one_graph
-from vcgpu.engine.sampling.verdicts import warn_of
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.sampler.programs import planes_for
 from vcgpu.kernels.sampler.selfcheck import sampler_check

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import Histogram
-from vcgpu.engine.sampling.crosscheck import Reference, judged_quantity
-from vcgpu.engine.sampling.overlaps import BINDER_PARTS, Bins, binder_of_means
-from vcgpu.engine.sampling.recorder import Findings
+from vcgpu.engine.sampling.checking.crosscheck import Reference, judged_quantity
+from vcgpu.engine.sampling.measuring.overlaps import BINDER_PARTS, Bins, binder_of_means
+from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.records import Temperature
 from vcgpu.engine.sampling.totals import BIN, by_bin
 from vcgpu.kernels.sampler.odds import Bath

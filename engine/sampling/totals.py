@@ -10,9 +10,9 @@ import numpy as np
 
 from vcgpu.engine.base.codec import encode
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.sampling.group import Best, Swept
-from vcgpu.engine.sampling.jackknife import Spread, variance_from
-from vcgpu.engine.sampling.recorder import Findings
+from vcgpu.engine.sampling.measuring.jackknife import Spread, variance_from
+from vcgpu.engine.sampling.measuring.recorder import Findings
+from vcgpu.engine.sampling.running.group import Best, Swept
 
 _UNIT = 2.0**96
 # Of the graphs that have a value: 1, the value, its square, its error squared, that variance by

@@ -6,7 +6,7 @@ import vcgpu
 from tests import cluster_evolution, density_evolution
 from tests.marks import exhaustive
 from tests.oracles import agrees
-from vcgpu.engine.cavity import glass
+from vcgpu.engine.cavity.one_rsb import glass
 from vcgpu.engine.graphs.degrees import Degrees
 
 

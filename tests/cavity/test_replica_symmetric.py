@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import vcgpu
 from tests.density_evolution import replica_symmetric
 from tests.oracles import agrees, gibbs
-from vcgpu.engine.cavity.belief_propagation import BeliefPropagation
-from vcgpu.engine.cavity.logarithm import log
+from vcgpu.engine.cavity.population.logarithm import log
+from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation
 
 SMALL = {"population": 8192, "sweeps": 64}
 

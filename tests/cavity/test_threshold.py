@@ -4,10 +4,10 @@ import pytest
 
 import vcgpu
 from tests.oracles import agrees, frozen_fields
-from vcgpu.engine.cavity import populations
-from vcgpu.engine.cavity.plan import Plan
+from vcgpu.engine.cavity.population import populations
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.rs.threshold import follow_peaks, solve_threshold
 from vcgpu.engine.cavity.stability import is_stable
-from vcgpu.engine.cavity.threshold import follow_peaks, solve_threshold
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.theory import threshold as theory
 from vcgpu.kernels.device.backend import cpu_backend

@@ -12,9 +12,11 @@ import numpy as np
 import pytest
 
 from tests.cuda.jobs import CPU, gpus
-from vcgpu.engine.cavity import clusters, replica_symmetric, runtime, surveys, threshold
-from vcgpu.engine.cavity.plan import Plan
-from vcgpu.engine.cavity.populations import Populations
+from vcgpu.engine.cavity.one_rsb import clusters, surveys
+from vcgpu.engine.cavity.population import runtime
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.population.populations import Populations
+from vcgpu.engine.cavity.rs import replica_symmetric, threshold
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 

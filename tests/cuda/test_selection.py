@@ -11,7 +11,8 @@ import vcgpu
 from tests.cuda.jobs import PROGRAMS
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity import runtime, selfcheck
+from vcgpu.engine.cavity import selfcheck
+from vcgpu.engine.cavity.population import runtime
 from vcgpu.engine.doctor import benchmark, diagnosis
 from vcgpu.engine.exact import trial
 from vcgpu.kernels.batches import thread_workers

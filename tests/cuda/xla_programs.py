@@ -15,8 +15,8 @@ import jax
 from jax.experimental import topologies
 
 import vcgpu
-from vcgpu.engine.cavity import populations
-from vcgpu.engine.cavity.sweep import advance
+from vcgpu.engine.cavity.population import populations
+from vcgpu.engine.cavity.population.sweep import advance
 
 A100 = {
     "threads_per_warp": 32,

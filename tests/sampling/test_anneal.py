@@ -5,7 +5,7 @@ import pytest
 import vcgpu
 from tests.kernels.test_chains import GRAPHS, state_counts
 from tests.oracles import agrees, as_edges, fits, gibbs
-from vcgpu.engine.sampling.tempering import Exchanges
+from vcgpu.engine.sampling.running.tempering import Exchanges
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.sampler import chains
 from vcgpu.kernels.sampler.odds import Bath

@@ -10,7 +10,8 @@ import vcgpu
 from tests.oracles import agrees, gibbs, observables
 from vcgpu.engine.api import sampling
 from vcgpu.engine.base.checkpoint import Checkpoint
-from vcgpu.engine.sampling import batch, jackknife, totals
+from vcgpu.engine.sampling import batch, totals
+from vcgpu.engine.sampling.measuring import jackknife
 from vcgpu.engine.sampling.result import OBSERVABLES
 
 KINDS = [

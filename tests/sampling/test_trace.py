@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
-from vcgpu.engine.sampling.trace import Trace
+from vcgpu.engine.sampling.measuring.trace import Trace
 
 
 def ar1(rng, sweeps, replicas, rho):

@@ -3,7 +3,7 @@
 
 #include "device/bindings.hpp"
 #include "device/stop_flag.hpp"
-#include "single_graph/neighbour_lists.hpp"
+#include "graphs/neighbour_lists.hpp"
 #include "vcgpu/device/random.hpp"
 
 namespace vcgpu {

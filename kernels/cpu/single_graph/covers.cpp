@@ -4,14 +4,14 @@
 
 #include <memory>
 
-#include "clique_search.hpp"
+#include "single_graph/branching/clique_search.hpp"
 #include "device/bindings.hpp"
-#include "edge_weighting.hpp"
-#include "hard_core.hpp"
-#include "oracle.hpp"
-#include "reducer.hpp"
-#include "relaxation.hpp"
-#include "splitting_search.hpp"
+#include "single_graph/local_search/edge_weighting.hpp"
+#include "single_graph/local_search/hard_core.hpp"
+#include "single_graph/branching/oracle.hpp"
+#include "single_graph/branching/reducer.hpp"
+#include "single_graph/bounds/relaxation.hpp"
+#include "single_graph/branching/splitting_search.hpp"
 
 namespace vcgpu {
 namespace {

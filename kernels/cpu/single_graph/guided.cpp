@@ -2,11 +2,11 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
-#include "clause_learning.hpp"
-#include "clause_weighting.hpp"
 #include "device/bindings.hpp"
-#include "odd_cycles.hpp"
-#include "survey_decimation.hpp"
+#include "single_graph/bounds/odd_cycles.hpp"
+#include "single_graph/clauses/clause_learning.hpp"
+#include "single_graph/clauses/clause_weighting.hpp"
+#include "single_graph/local_search/survey_decimation.hpp"
 
 namespace vcgpu {
 namespace {

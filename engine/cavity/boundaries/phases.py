@@ -1,0 +1,70 @@
+"""`phase_diagram`: the instability against c, and the (x, T) plane of one ensemble."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.cavity.boundaries.instability import poisson_onset, unstable_temperature
+from vcgpu.engine.cavity.boundaries.transitions import find_transitions
+from vcgpu.engine.cavity.findings import RsSolver
+from vcgpu.engine.cavity.point import LEAST_X
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.records import Instability, Transitions
+from vcgpu.engine.cavity.result import PhaseDiagramResult
+from vcgpu.engine.cavity.solutions import best_threshold
+from vcgpu.engine.cavity.solvers import rs_solver
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.theory.threshold import rs_limit, rs_threshold
+
+_TARGET = 2.5e-4  # the error in x that a figure can show
+# As shares of the highest T. The lines leave T = 0 like exp(-1/T), so few are needed low down.
+_LADDER = (0.15, 0.27, 0.4, 0.55, 0.7, 0.85, 1.0)
+
+
+def phase_diagram(
+    plan: Plan,
+    ensembles: Sequence[Ensemble],
+    x: float | None,
+    temperatures: Sequence[float] | None,
+    plane: bool,
+    parameters: Mapping[str, Any],
+) -> PhaseDiagramResult:
+    advance, line = plan.report.stage("instability line", len(ensembles) + 1), []
+    for ensemble in ensembles:
+        covered = max(rs_threshold(ensemble.degrees), LEAST_X) if x is None else x
+        solver = rs_solver(plan.silent(), ensemble.degrees)
+        line.append(Instability(ensemble.c, covered, unstable_temperature(solver, covered)))
+        advance(1)
+    size = ensemble.degrees.clique_size
+    onset = poisson_onset(plan.silent(), size) if ensemble.poisson else None
+    advance(1)
+    x_c, rows = _plane(plan, solver, ensemble.degrees, temperatures) if plane else (None, [])
+    return PhaseDiagramResult(
+        line=tuple(line),
+        onset=onset,
+        onset_analytic=rs_limit(size) if onset else None,
+        x_c=x_c,
+        plane=tuple(rows),
+        **plan.report.common(parameters, plan.backend),
+    )
+
+
+def _plane(
+    plan: Plan, solver: RsSolver, degrees: Degrees, temperatures: Sequence[float] | None
+) -> tuple[Estimate, list[Transitions]]:
+    def at(T: float) -> Transitions:
+        return find_transitions(plan, solver, degrees, T, _TARGET)
+
+    x_c = best_threshold(replace(plan.silent(), sweeps=None), degrees)
+    if temperatures is not None:
+        return x_c, [at(T) for T in sorted(temperatures)]
+    ground = at(0)
+    start = (ground.x_unstable or x_c).value
+    lowest = max(0.8 * start, 1 - 1.6 * (1 - start), LEAST_X)
+    top = unstable_temperature(solver, lowest)
+    ladder = np.unique([float(f"{share * top.value:.2g}") for share in _LADDER]) if top else ()
+    return x_c, [ground, *(at(float(T)) for T in ladder)]

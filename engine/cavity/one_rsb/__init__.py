@@ -1,0 +1,1 @@
+"""One step of replica symmetry breaking: the threshold, and the clusters at m = 1."""

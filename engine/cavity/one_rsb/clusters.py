@@ -1,0 +1,153 @@
+"""The 1RSB equations at Parisi parameter m = 1: do the states form clusters, and how many?
+
+A vertex has its RS message p, and messages p^0 and p^1 within a cluster, given that it is covered
+or uncovered in a typical state of that cluster. With factors m = 1 - (1 - b) p, as for RS,
+
+    R^s = exp(mu) prod m_j^t        t = 1 with probability p_j if s = 0, and b p_j / m_j if s = 1
+
+The sender draws t, once for each s, and stores the two factors that result. So the update is three
+plain products, as on a GPU it should be.
+
+The overlap q = E[p (1 - p) (p^1 - p^0)] / E[p (1 - p)] is 0 in a liquid. The complexity is
+
+    E sum_s P(s) ln((1 + R) / (1 + R^s))  +  c E sum_st P(s, t) ln(z^st / z)
+
+with z = 1 - (1 - b) p_1 p_2. Since p^0 and p^1 average to p, the second term equals one that has
+far less noise: c E sum_st P(s) P(t) f(z^st / z), with f(u) = u ln u - u + 1.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from vcgpu.engine.cavity.findings import Floats, Messages
+from vcgpu.engine.cavity.population.draws import blocks_for
+from vcgpu.engine.cavity.population.logarithm import log
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.population.populations import Populations
+from vcgpu.engine.cavity.population.sweep import GOLDEN_RATIO, Channels, Rule
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.random import Purpose
+
+_TINY = 1e-300
+_SETTLING = 16  # sweeps
+_LEAST_BLOCK = 512  # members; the overlap of a smaller block is too noisy to steer by
+_GAIN, _DRIFT = 3.0, 0.5  # of mu for a miss of the overlap: at once, and in each sweep
+
+
+class Conditions(NamedTuple):
+    mu: Any
+    b: Any
+    held: Any = 0.0  # the overlap that mu is steered to, from `centre`
+    centre: Any = 0.0
+    pace: Any = 0.0  # sweeps for each observation, or 0 to leave mu alone
+
+
+class Averages(NamedTuple):
+    uncovered: Any
+    susceptibility: Any
+    memory: Any
+    site_term: Any
+    edge_term: Any
+    mu: Any
+
+
+def _update(inputs: Channels, at: Conditions) -> tuple[Channels, float]:
+    *products, die = inputs
+    odds = [jnp.exp(at.mu) * product for product in products]
+    plain, if_covered, if_uncovered = ((1 + at.b * r) / (1 + r) for r in odds)
+    to_covered = jnp.where(die * (1 + odds[0]) < odds[0], if_uncovered, if_covered)
+    to_uncovered = jnp.where(die * (1 + at.b * odds[0]) < at.b * odds[0], if_uncovered, if_covered)
+    return (plain, to_covered, to_uncovered, if_covered, if_uncovered), 0.0
+
+
+def _observe(sites: Channels, first: Channels, second: Channels, at: Conditions) -> Averages:
+    q, q0, q1 = (1 / (1 + jnp.exp(at.mu) * product) for product in sites)
+    p = 1 - q
+    site_term = q * log(q0 / q + _TINY) + p * log(q1 / q + _TINY)
+
+    def states(end: Channels) -> list[tuple[Array, Array]]:
+        uncovered = (1 - end[0]) / (1 - at.b)
+        return [(1 - uncovered, end[3]), (uncovered, end[4])]
+
+    def edge(m1: Array, m2: Array) -> Array:
+        return jnp.maximum(1 - (1 - m1) * (1 - m2) / (1 - at.b), 1e-15)
+
+    terms = []
+    for weight1, m1 in states(first):
+        for weight2, m2 in states(second):
+            ratio = edge(m1, m2) / edge(first[0], second[0])
+            terms.append(weight1 * weight2 * (ratio * log(ratio) - ratio + 1))
+    return Averages(p, p * q, p * q * (q0 - q1), site_term, sum(terms), at.mu)
+
+
+def _steer(at: Conditions, found: Averages) -> Conditions:
+    """Smoothed over a sweep, since noise in mu would act as a random field and move the curve."""
+    miss = at.held - found.memory / (found.susceptibility + _TINY)
+    centre = at.centre + at.pace * _DRIFT * miss
+    return at._replace(centre=centre, mu=at.mu + at.pace * (centre + _GAIN * miss - at.mu))
+
+
+CLUSTER_FIELDS = Rule(
+    ("product",) * 3, _update, _observe, _steer, steps_per_observation=4, dice=True
+)
+
+
+class Trace(NamedTuple):
+    """Each has shape (populations, sweeps), or is a mean over the sweeps."""
+
+    x: Floats
+    mu: Floats
+    overlap: Floats
+    complexity: Floats
+
+    def means(self) -> "Trace":
+        return Trace(*np.mean(self, axis=2))
+
+
+def _frozen(b: float, factors: Floats, uniform: Floats) -> tuple[Floats, ...]:
+    plain = factors[(uniform * factors.size).astype(int)]
+    p, dice = (1 - plain) / (1 - b), (np.arange(plain.size) * GOLDEN_RATIO + uniform[0]) % 1
+    drawn = (np.where(dice < chance, b, 1.0) for chance in (p, b * p / (plain + _TINY)))
+    return plain, *drawn, np.ones_like(p), np.full_like(p, b)
+
+
+class Clusters:
+    """Populations that start from an RS solution with every vertex frozen: p^0 = 0, p^1 = 1."""
+
+    def __init__(self, plan: Plan, degrees: Degrees, rs: Messages) -> None:
+        members = max(plan.population, _LEAST_BLOCK * blocks_for(degrees))
+        self.c, self.b = degrees.mean / 2, rs.b
+        self.populations = Populations(
+            replace(plan, population=members),
+            degrees,
+            Purpose.cluster_fields,
+            CLUSTER_FIELDS,
+            partial(_frozen, rs.b, rs.factors),
+            Conditions(rs.mu, rs.b, centre=rs.mu),
+        )
+
+    def refreeze(self, mu: float) -> None:
+        """Lets the RS messages settle at this mu, and starts again from them."""
+        self.release(mu)
+        self.run(_SETTLING)
+        self.populations.restart(partial(_frozen, self.b, self.populations.first_members()))
+
+    def release(self, mu: float) -> None:
+        self.populations.set_parameters(Conditions(mu, self.b, centre=mu))
+
+    def hold(self, overlap: float, mu: float) -> None:
+        """Steers mu, from the value given, so that the overlap stays where it is asked to."""
+        pace = 1 / self.populations.looks
+        self.populations.set_parameters(Conditions(mu, self.b, overlap, mu, pace))
+
+    def run(self, sweeps: int) -> Trace:
+        found = self.populations.run(sweeps).statistics
+        overlap = found.memory / (found.susceptibility + _TINY)
+        return Trace(
+            1 - found.uncovered, found.mu, overlap, found.site_term + self.c * found.edge_term
+        )

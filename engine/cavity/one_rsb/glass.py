@@ -1,0 +1,131 @@
+"""The phase at a point of the RS solution."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.cavity.findings import MELTED, Messages, Solution
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.records import Phase
+from vcgpu.engine.cavity.stability import is_marginal, is_stable
+from vcgpu.engine.graphs.degrees import Degrees
+
+if TYPE_CHECKING:
+    from vcgpu.engine.cavity.one_rsb.clusters import Clusters
+
+MEANINGS: dict[Phase | None, str] = {
+    None: "Replica symmetry is stable to small perturbations. But it can fail at a first-order "
+    "transition here, which only 1RSB would show, and that is not solved for cliques.",
+    "liquid": "The phase is liquid: the RS values are right.",
+    "clustered": "The phase is clustered: the RS values are still right, but the states have split "
+    "into clusters, and a local sampler cannot pass between them.",
+    "condensed": "The phase is condensed, a glass: replica symmetry is broken, so these values are "
+    "wrong. The RS free energy is only a lower bound.",
+    "unstable": "Replica symmetry is unstable here, so these values are not exact: the RS free "
+    "energy is only a lower bound.",
+}
+RS_PHASES = "liquid", "clustered"
+TARGET = 6e-5  # for the statistical error of a transition's x
+_MOST_SWEEPS = 512
+_BIAS = 2.0  # of the complexity, times the members. benchmarks/error_bars.py measures it
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    phase: Phase | None  # None where it is not known
+    complexity: Estimate | None = None
+    doubt: str | None = None  # the transition that is too close to tell the side
+    updates: int = 0
+
+    @property
+    def rs_holds(self) -> bool:
+        return self.phase in RS_PHASES
+
+    @property
+    def sentence(self) -> str:
+        close = f" But the point is too close to {self.doubt} to be sure." if self.doubt else ""
+        return MEANINGS[self.phase] + close
+
+
+def least_pressure(degrees: Degrees) -> float:
+    """No clusters have been found below it. At degree d, freezing takes a pressure above ln d."""
+    excess = degrees.excess()
+    return max(2.5, math.log1p(excess.mean) if excess.is_regular else 0)
+
+
+def may_cluster(degrees: Degrees, rs: Messages) -> bool:
+    """The pressure is the mean number of neighbours that keep a vertex covered, by their strength.
+
+    Clusters that a stable RS solution hides need several: more than 3 at every dynamic point that
+    has been measured. Well below that, their equations are not worth compiling.
+    """
+    return degrees.excess().mean * float(1 - rs.factors.mean()) >= least_pressure(degrees)
+
+
+def diagnose(plan: Plan, degrees: Degrees, rs: Solution) -> Diagnosis:
+    if not is_stable(rs.growth):
+        return Diagnosis("unstable")
+    found = Diagnosis("liquid")
+    if degrees.clique_size > 2 and may_cluster(degrees, rs.messages):
+        found = Diagnosis(None)
+    elif may_cluster(degrees, rs.messages):
+        from vcgpu.engine.cavity.one_rsb.clusters import Clusters
+
+        clusters = Clusters(replace(plan, population=plan.population // 4), degrees, rs.messages)
+        found = _from_frozen(clusters) or _from_branch(clusters, rs)
+        found = replace(found, updates=clusters.populations.updates)
+    entropy = rs.averages["entropy"]
+    if found.phase in (*RS_PHASES, None) and entropy.value < -4 * entropy.error - 1e-9:
+        return replace(found, phase="condensed", doubt=None)
+    if found.rs_holds and is_marginal(rs.growth):
+        return replace(found, doubt="the instability")
+    return found
+
+
+def _from_frozen(clusters: "Clusters") -> Diagnosis | None:
+    """Follows the overlap down, until it has melted or has come to rest.
+
+    Just short of the dynamic point it lingers before it melts, and just past it noise melts a
+    finite population. A late melting therefore decides nothing, and gives None.
+    """
+    done, lingered = 0, False
+    clusters.populations.announce("clusters", 128)
+    while done < _MOST_SWEEPS:
+        trace = clusters.run(max(4, done))
+        done += trace.x.shape[1]
+        latest = trace.overlap[:, -max(1, done // 16) :].mean(axis=1)
+        lingered |= done >= 32 and np.mean(latest > 4 * MELTED) >= 0.25
+        alive = latest > MELTED
+        if lingered and not alive.all():
+            return None
+        if not alive.any():
+            return Diagnosis("liquid")
+        early, late = (half.mean(axis=1) for half in np.split(trace.overlap, 2, axis=1))
+        if done >= 128 and alive.all() and not differs_from_zero(early - late, chance=0.05):
+            return _by_complexity(clusters, mean_of(trace.complexity.mean(axis=1)))
+    return None
+
+
+def _from_branch(clusters: "Clusters", rs: Solution) -> Diagnosis:
+    """Finds the dynamic point itself, until it is plain on which side this point lies."""
+    from vcgpu.engine.cavity.one_rsb.glass_branch import GlassBranch, above
+
+    x, mu = rs.averages["x"], rs.averages["mu"].value
+    clusters.refreeze(mu + 0.1 * abs(mu))
+    branch = GlassBranch(clusters, TARGET)
+    top = branch.with_bias(branch.highest(lambda top: above(top, x, 4) or above(x, top, 4)))
+    decided = above(x, top, 2.5) or (branch.reliable and above(top, x, 2.5))
+    doubt = None if decided else "the dynamic transition"
+    if top.value <= x.value:
+        return Diagnosis("liquid", doubt=doubt)
+    found = _by_complexity(clusters, branch.complexity_at(x.value, top))
+    return replace(found, doubt=doubt or found.doubt)
+
+
+def _by_complexity(clusters: "Clusters", found: Estimate) -> Diagnosis:
+    complexity = Estimate(found.value, math.hypot(found.error, _BIAS / clusters.populations.size))
+    doubt = "condensation" if abs(complexity.value) < 2 * complexity.error else None
+    return Diagnosis("clustered" if complexity.value > 0 else "condensed", complexity, doubt)

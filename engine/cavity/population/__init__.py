@@ -1,0 +1,1 @@
+"""The driver that every equation shares: populations, their sweeps and their measurement."""

@@ -1,0 +1,65 @@
+"""JAX's devices, and the compiled programs. The importing program's JAX settings are left alone."""
+
+import functools
+import os
+import threading
+from typing import Any
+
+import jax
+from jaxlib import xla_client
+
+from vcgpu.engine.cavity.population.sweep import Draws, Rule, State, advance
+from vcgpu.kernels.device.backend import Backend
+
+# Read when JAX first opens a GPU. Otherwise it takes 75% of the memory, and starves CuPy.
+os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+
+# XLA would split each small loop between the cores, and run several times slower. The cores get
+# whole populations instead.
+_CPU_OPTIONS: dict[str, Any] = {
+    "xla_cpu_prefer_vector_width": 512,
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_cpu_experimental_ynn_fusion_type": "",
+}
+_compiled: dict[Any, Any] = {}
+_compiling = threading.Lock()
+
+
+@functools.cache
+def _cpu() -> Any:
+    """A client of our own. Asking JAX for its CPU would open every GPU too, or fail on one."""
+    client: Any = xla_client.make_cpu_client()
+    return client.devices()[0]
+
+
+def devices(backend: Backend) -> list[Any]:
+    if backend.name == "cpu":
+        return [_cpu()]
+    return [jax.devices("cuda")[index] for index in backend.device_ids]
+
+
+@functools.cache
+def _known_cpu_options() -> dict[str, str]:
+    """They are no stable interface, and change only the speed, so an unknown one is dropped."""
+    with jax.default_device(_cpu()):
+        lowered = jax.jit(lambda: 0).lower()
+    known = {}
+    for name, value in _CPU_OPTIONS.items():
+        try:
+            lowered.compile({name: value})
+        except jax.errors.JaxRuntimeError:
+            continue
+        known[name] = value
+    return known
+
+
+def program(rule: Rule[Any, Any], device: Any, state: State, draws: Draws, sweeps: Any) -> Any:
+    """`advance` compiled for these shapes. It serves many ensembles, and any parameters."""
+    leaves, structure = jax.tree.flatten((state, draws))
+    key = rule, device, structure, tuple(leaf.shape for leaf in leaves)
+    with _compiling, jax.default_device(device):
+        if key not in _compiled:
+            options = _known_cpu_options() if device.platform == "cpu" else {}
+            lowered = jax.jit(advance, static_argnums=0).lower(rule, state, draws, sweeps)
+            _compiled[key] = lowered.compile(dict(options))
+        return _compiled[key]

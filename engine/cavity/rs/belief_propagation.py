@@ -1,0 +1,79 @@
+"""The RS equations on the edges or the cliques of one graph, at a given mu or covered fraction."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.cavity.rs.clique_factor import Odds, energy_and_information, message, without
+
+_STEP = 0.75  # the share of each change that is taken; whole steps can oscillate
+_PATIENCE = 150  # iterations in which the change must halve
+_MOST_FIELD = 600.0
+
+
+def _odds(logs: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.exp(np.clip(logs, -_MOST_FIELD, _MOST_FIELD))
+
+
+class Bethe(NamedTuple):
+    energy: float  # uncovered edges for each vertex
+    entropy: float
+    x: float
+    covered: NDArray[np.float64]  # the probability of each vertex
+
+
+class BeliefPropagation:
+    """`factors` has a row of vertices for each edge or clique. With `covered`, mu is tuned to it.
+
+    Each solution starts from the last.
+    """
+
+    def __init__(self, vertices: int, factors: NDArray[np.uint32], covered: int | None) -> None:
+        self.vertices, self.target = vertices, None if covered is None else 1 - covered / vertices
+        self._members = np.ascontiguousarray(factors.T, np.intp)
+        self._log_factor = np.zeros(self._members.shape)  # from each factor to each of its members
+        self.mu = math.log(self.target / (1 - self.target)) if self.target else 0.0
+        degree = self._members.size * (len(self._members) - 1) / vertices
+        self._step = _STEP / max(1.0, math.sqrt(degree) / 3)
+
+    def solve(self, T: float, mu: float | None = None, tolerance: float = 0) -> Bethe | None:
+        """None if the messages do not settle. The default tolerance is far below BP's own error."""
+        b = math.exp(-1 / T) if T else 0.0
+        self.mu = self.mu if mu is None else mu
+        tolerance = tolerance or min(1e-7, 0.02 / self.vertices)
+        record, waited = math.inf, 0
+        while waited < _PATIENCE:
+            change, sites, cavities = self._iterate(b)
+            if change < tolerance:
+                return self._averages(sites, cavities, b)
+            record, waited = (change, 0) if change < record / 2 else (record, waited + 1)
+        return None
+
+    def _iterate(self, b: float) -> tuple[float, NDArray[np.float64], list[NDArray[np.float64]]]:
+        """The size of the change, and the odds of being uncovered: of each vertex, and of each
+        member without its factor.
+        """
+        total, miss = np.zeros(self.vertices), 0.0
+        for members, logs in zip(self._members, self._log_factor, strict=True):
+            total += np.bincount(members, logs, self.vertices)
+        sites = _odds(total + self.mu)
+        if self.target is not None:
+            p = sites / (1 + sites)
+            miss = self.target - float(p.mean())
+            self.mu += min(1.0, max(-1.0, miss / (float((p * (1 - p)).mean()) + 1e-300)))
+
+        cavities, squares = list(_odds((total + self.mu)[self._members] - self._log_factor)), 0.0
+        for place, logs in enumerate(self._log_factor):
+            change = np.log(message(without(cavities, place), b)) - logs
+            logs += self._step * change
+            squares += float(np.einsum("i,i", change, change))
+        return math.sqrt(squares / self.vertices) + abs(miss), sites, cavities
+
+    def _averages(self, sites: NDArray[np.float64], cavities: Odds, b: float) -> Bethe:
+        energy, information = energy_and_information(cavities, b, np.log)
+        covered = 1 / (1 + sites)
+        entropy = (np.log1p(sites) - sites * covered * np.log(sites)).sum() - information.sum()
+        n = self.vertices
+        return Bethe(float(energy.sum() / n), float(entropy / n), float(covered.mean()), covered)

@@ -1,0 +1,1 @@
+"""Python's objects, and the files that store them."""

@@ -1,0 +1,188 @@
+"""Arrays, rows and DataFrames. Their shape must say whether they are edges or a matrix."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.claims import Claim, Strength, decided
+from vcgpu.engine.formats.labelled import WEIGHTS, from_labels, from_numbers
+from vcgpu.engine.formats.tabular.columns import (
+    Asked,
+    Pair,
+    by_name,
+    by_number,
+    known_ends,
+    remaining_ends,
+)
+from vcgpu.engine.formats.tabular.matrix import from_matrix, strength_of
+from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.kernels.errors import InputError
+
+UNKNOWN = (
+    "a graph must be a file name, a graph of NetworkX, igraph or rustworkx, a matrix, a dictionary "
+    "of neighbours, or pairs of labels. A label cannot be missing, or a fraction."
+)
+
+
+def label(value: Any) -> Hashable:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, list | tuple):
+        return tuple(map(label, value))
+    if (
+        value is None
+        or not isinstance(value, Hashable)
+        or type(value).__name__ in ("NAType", "NaTType")
+    ):
+        raise InputError(UNKNOWN)
+    if isinstance(value, float) and not value.is_integer():
+        raise InputError(UNKNOWN)
+    return int(value) if isinstance(value, float) else value
+
+
+def _edges(table: NDArray[Any], ends: Pair, warn: Warn) -> Labelled:
+    pairs = table if table.shape[1] == 2 and ends == (0, 1) else table[:, ends]
+    if table.shape[1] > 2:
+        warn(WEIGHTS)
+    if pairs.dtype.kind == "f" and ((abs(pairs) < 2**53) & (pairs.round() == pairs)).all():
+        pairs = pairs.astype(np.int64)
+    if pairs.dtype.kind in "iu":
+        return from_numbers(pairs, warn)
+    return from_labels(([*map(label, pair)] for pair in pairs.tolist()), warn)
+
+
+def _edge_claim(
+    table: NDArray[Any], ends: Pair, strength: Strength, format: str = "edges"
+) -> Claim:
+    notes = list[str]()
+    labelled = _edges(table, ends, notes.append)
+    return Claim(format, [labelled], strength, notes, ends if format == "edges" else None)
+
+
+def _numeric(table: NDArray[Any]) -> NDArray[Any] | None:
+    if table.dtype.kind in "biuf":
+        return table
+    numbers = all(isinstance(value, int | float | np.number) for value in table.flat)
+    return table.astype(float) if numbers and all(abs(v) < 1e300 for v in table.flat) else None
+
+
+def from_rows(rows: Any, format: str | None, asked: Asked | None) -> Claim:
+    """Rows that are tuples are edges by convention."""
+    if isinstance(rows, str | bytes) or not hasattr(rows, "__iter__"):
+        raise InputError(UNKNOWN)
+    rows = [row.tolist() if hasattr(row, "tolist") else row for row in rows]
+    if not all(
+        isinstance(row, Sequence | set | frozenset) and not isinstance(row, str) for row in rows
+    ):
+        raise InputError(UNKNOWN)
+    if len(widths := {len(row) for row in rows}) > 1 and widths != {2, 3}:
+        raise InputError("its rows differ in length. Give neighbours as a dictionary, by vertex.")
+    tuples = all(isinstance(row, tuple) for row in rows)
+    if len(widths) > 1 and not tuples:
+        raise InputError("its rows differ in length. Give neighbours as a dictionary, by vertex.")
+    table = np.full((len(rows), max(widths, default=2)), 1, object)
+    for place, row in enumerate(rows):
+        for column, value in enumerate(row):
+            table[place, column] = value
+    return from_array(table, format, asked, tuples)
+
+
+def from_array(
+    table: NDArray[Any], format: str | None, asked: Asked | None, tuples: bool = False
+) -> Claim:
+    if table.size == 0 and table.shape not in ((2, 0), (0, 0)):
+        table = np.zeros((0, 2), int)
+    if table.ndim != 2 or table.dtype.kind not in "biufOU":
+        raise InputError(UNKNOWN)
+    length, width = table.shape
+    if asked or format == "edges":
+        ends = by_number(asked) if asked else (0, 1)
+        if not ends or max(ends) >= width:
+            raise InputError(f"it has {width} columns, without names. Give two numbers from 1.")
+        return _edge_claim(table, ends, Strength.CONFIRMED)
+    if format == "edge-index" and length == 2:
+        return _edge_claim(table.T, (0, 1), Strength.CONFIRMED, format)
+    claims, notes = [], list[str]()
+    entries = _numeric(table) if length == width or format == "matrix" else None
+    if entries is not None:
+        labelled = from_matrix(entries, 0, notes.append)
+        claims.append(Claim("matrix", [labelled], strength_of(entries), notes))
+    if format and not (format == "matrix" and claims):
+        raise InputError(f"an array of shape {table.shape} cannot be read as {format}.")
+    if format or (claims and claims[0].strength == Strength.CONFIRMED and width != 2):
+        return claims[0]
+    if width == 2:
+        empty = claims and entries is not None and not entries.any()
+        return claims[0] if empty else _edge_claim(table, (0, 1), Strength.USUAL)
+    third = table[:, 2:3]
+    weights = width == 3 and (
+        _numeric(third) is not None or all(isinstance(v, dict) for v in third.flat)
+    )
+    if weights and _whole(table[:, :2]):
+        claims.append(
+            _edge_claim(
+                table,
+                (0, 1),
+                Strength.USUAL
+                if (tuples and length != 2) or not _whole(third)
+                else Strength.POSSIBLE,
+            )
+        )
+    if length == 2 and _whole(table) and (not weights or _numeric(table) is not None):
+        claims.append(_edge_claim(table.T, (0, 1), Strength.POSSIBLE, "edge-index"))
+    if not claims:
+        raise InputError(
+            f"a table of shape {table.shape} is neither a square matrix nor pairs of labels. If "
+            "its rows are edges, name their two ends with columns."
+        )
+    return decided(claims)
+
+
+def _whole(table: NDArray[Any]) -> bool:
+    """Whether all could be labels."""
+    if table.dtype.kind == "O":
+        return all(
+            v.is_integer() if isinstance(v, float) else not isinstance(v, dict) for v in table.flat
+        )
+    return table.dtype.kind != "f" or bool((table.round() == table).all())
+
+
+def from_columns(columns: dict[str, Any], format: str | None, asked: Asked | None) -> Claim:
+    names = list(columns)
+    ends = (by_name(asked, names) or by_number(asked)) if asked else known_ends(names, set())
+    ends = ends or (None if asked else remaining_ends(names))
+    arrays = [
+        np.asarray(column) if hasattr(column, "dtype") else np.fromiter(column, object)
+        for column in columns.values()
+    ]
+    if len({array.shape for array in arrays}) != 1 or (
+        asked and (not ends or max(ends) >= len(names))
+    ):
+        raise InputError(f"name two columns of equal length, from {', '.join(names[:20])}.")
+    if not ends and not (len(names) == 3 and _numeric(arrays[2]) is not None) and format != "edges":
+        raise InputError(f"name the two ends with columns, from {', '.join(names[:20])}.")
+    ends, notes = ends or (0, 1), [WEIGHTS] * (len(names) > 2)
+    chosen = [arrays[end] for end in ends]
+    same = chosen[0].dtype == chosen[1].dtype
+    labelled = _edges(
+        np.column_stack([a if same else a.astype(object) for a in chosen]), (0, 1), notes.append
+    )
+    return Claim(
+        "edges", [labelled], notes=notes, columns=ends, names=tuple(names[end] for end in ends)
+    )
+
+
+def from_frame(frame: Any, format: str | None, asked: Asked | None) -> Claim:
+    """A matrix has the same labels on both axes. So has a frame of three triples, by default."""
+    rows, columns = list(getattr(frame, "index", ())), list(frame.columns)
+    square = len(rows) == len(columns) == len({*rows}) and {*rows} == {*columns}
+    if not asked and (format == "matrix" or (square and not format)):
+        entries, notes = np.asarray(frame.loc[rows, rows] if square else frame), list[str]()
+        labels = np.fromiter(map(label, columns if not square else rows), object, len(columns))
+        labelled = from_matrix(entries, labels, notes.append)
+        if format or columns != list(range(len(columns))):
+            return Claim("matrix", [labelled], notes=notes)
+        return from_array(entries, None, None)
+    return from_columns({str(name): frame[name].to_numpy() for name in columns}, format, asked)

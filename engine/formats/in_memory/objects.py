@@ -1,0 +1,198 @@
+"""Graphs from Python's objects, and so from JSON. No graph library is imported for it."""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.claims import Claim
+from vcgpu.engine.formats.in_memory.arrays import (
+    UNKNOWN,
+    from_array,
+    from_columns,
+    from_frame,
+    from_rows,
+    label,
+)
+from vcgpu.engine.formats.labelled import WEIGHTS, from_labels, from_pairs, label_array
+from vcgpu.engine.formats.standard.matrix_market import from_sparse
+from vcgpu.engine.formats.tabular.columns import Asked, known_ends
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.kernels.errors import InputError
+
+
+def from_object(source: Any, format: str | None, asked: Asked | None) -> Claim:
+    notes = list[str]()
+    for name, attribute, read in _LIBRARIES:
+        if hasattr(type(source), attribute):
+            return Claim(name, [read(source, notes.append)], notes=notes)
+    if isinstance(source, Mapping):
+        return _from_mapping(source, format, asked)
+    if hasattr(source, "columns"):
+        return from_frame(source, format, asked)
+    if hasattr(source, "shape"):
+        return from_array(np.asarray(source), format, asked)
+    if isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
+        columns = {str(key): [row.get(key) for row in source] for key in source[0]}
+        return from_columns(columns, format, asked)
+    return from_rows(source, format, asked)
+
+
+def from_document(document: Any, format: str | None, asked: Asked | None) -> Claim:
+    """JSON has only texts as keys, so there "1" and 1 are the same vertex."""
+    if isinstance(document, dict) and all(isinstance(key, str) for key in document):
+        keys = label_array(list(document)).tolist()
+        if keys != list(document):
+            document = {
+                key: _as_numbers(own) for key, own in zip(keys, document.values(), strict=True)
+            }
+    return from_object(document, format, asked)
+
+
+def _as_numbers(around: Any) -> Any:
+    if isinstance(around, dict):
+        return dict(zip(_as_numbers(list(around)), around.values(), strict=True))
+    return [label_array([v]).tolist()[0] for v in around] if isinstance(around, list) else around
+
+
+def _networkx(source: Any, warn: Warn) -> Labelled:
+    if any(
+        "weight" in item[-1] for view in (source.nodes, source.edges) for item in view(data=True)
+    ):
+        warn(WEIGHTS)
+    return from_labels(source.edges(), warn, source)
+
+
+def _igraph(source: Any, warn: Warn) -> Labelled:
+    if "weight" in source.edge_attributes() + source.vertex_attributes():
+        warn(WEIGHTS)
+    known = [name for name in ("name", "_nx_name") if name in source.vertex_attributes()]
+    names = _distinct(source.vs[known[0]]) if known else None
+    labels = np.fromiter(names, object, len(names)) if names else 0
+    return from_pairs(source.vcount(), source.get_edgelist(), labels, warn)
+
+
+def _rustworkx(source: Any, warn: Warn) -> Labelled:
+    indices = list(source.node_indices())
+    name = dict(zip(indices, _distinct(source.nodes()) or indices, strict=True))
+    return from_labels(((name[u], name[v]) for u, v in source.edge_list()), warn, name.values())
+
+
+def _distinct(names: Sequence[Any]) -> list[Hashable] | None:
+    fit = all(name is not None and isinstance(name, Hashable) for name in names)
+    return list(names) if fit and len({*names}) == len(names) else None
+
+
+def _own(source: Graph, warn: Warn) -> Labelled:
+    """Its constructor checks nothing, and the kernels trust it."""
+    return Labelled(Graph.from_edges(source.vertices, source.edges))
+
+
+_LIBRARIES = (  # each is known by a method
+    ("vcgpu", "without_looped_edges", lambda source, warn: source),
+    ("vcgpu", "from_packed", _own),
+    ("sparse matrix", "tocoo", from_sparse),
+    ("networkx", "is_multigraph", _networkx),
+    ("igraph", "get_edgelist", _igraph),
+    ("rustworkx", "node_indices", _rustworkx),
+)
+
+
+def _is_several(value: Any) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | bytes)
+
+
+def _from_mapping(source: Mapping[Any, Any], format: str | None, asked: Asked | None) -> Claim:
+    notes, values = list[str](), list(source.values())
+    listed = next((source[key] for key in ("links", "edges", "adjacency") if key in source), None)
+    if not format and isinstance(listed, list) and all(map(_is_several, listed)):
+        return Claim("node-link", [_node_link(source, listed, notes.append)], notes=notes)
+    if source and not any(map(_is_several, values)):  # weights by edge
+        if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
+            raise InputError(UNKNOWN)
+        return replace(from_rows(source, "edges", None), notes=[WEIGHTS])
+    if not all(map(_is_several, values)):
+        raise InputError("it is neither node-link data nor a dictionary of neighbours.")
+    nested = any(
+        isinstance(own, Mapping) and own and not _is_several(next(iter(own.values())))
+        for own in values
+    )
+    names, lengths = [*map(str, source)], {len(own) for own in values}
+    if format != "adjacency-list" and len(lengths) == 1:
+        columns = {
+            str(k): [*own.values()] if isinstance(own, Mapping) else own
+            for k, own in source.items()
+        }
+        labels = {str(value) for own in values[:20] for value in own} if not nested else set()
+        if asked or format == "edges" or known_ends(names, labels):
+            return from_columns(columns, format, asked)
+        if len(source) in (2, 3) and _could_be_columns(source, nested):
+            raise InputError(
+                "its keys could be vertices (--format adjacency-list) or the names of columns "
+                "(--columns 1,2). Add the option that is right."
+            )
+    pairs = [
+        (label(vertex), label(other))
+        for vertex, around in source.items()
+        for other in around
+        if not (nested and isinstance(around, Mapping) and around[other] == 0)
+    ]
+    labelled = from_labels(pairs, notes.append, map(label, source), mirrored=True)
+    if nested and any(
+        own[v] not in (0, 1) for own in values if isinstance(own, Mapping) for v in own
+    ):
+        notes.append(WEIGHTS)
+    return Claim("adjacency-list", [labelled], notes=notes)
+
+
+def _could_be_columns(source: Mapping[Any, Any], nested: bool) -> bool:
+    """Unless the vertices name one another back, or the rows are named differently in each."""
+    if nested:
+        alike = len({frozenset(own) for own in source.values()}) == 1
+        return alike and not all(
+            v in source and source[v].get(u) == (weight if u != v else 0)
+            for u, own in source.items()
+            for v, weight in own.items()
+        )
+    lists = all(not isinstance(own, Mapping | set) and len(own) > 1 for own in source.values())
+    return lists and not any(label(v) in source for own in source.values() for v in own)
+
+
+def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labelled:
+    """As NetworkX and D3 write it. D3's links may count the nodes from 0."""
+    nodes = source.get("nodes", source.get("vertices", []))
+    if not isinstance(nodes, list):
+        raise InputError("its nodes must be a list.")
+    keys = ("id", "key", "name", "label")
+    names = [
+        label(
+            next((node[k] for k in keys if k in node), place) if isinstance(node, Mapping) else node
+        )
+        for place, node in enumerate(nodes)
+    ]
+    try:
+        if listed is source.get("adjacency"):
+            pairs = [(u, label(v["id"])) for u, own in zip(names, listed, strict=True) for v in own]
+            return from_labels(pairs, warn, names, mirrored=True)
+        ends = (
+            known_ends(list(listed[0]), set())
+            if listed and isinstance(listed[0], Mapping)
+            else None
+        )
+        tail, head = [list(listed[0])[end] for end in ends] if ends else (0, 1)
+        pairs = [(label(edge[tail]), label(edge[head])) for edge in listed]
+    except (LookupError, TypeError, ValueError):
+        raise InputError("each of its edges must have a source and a target.") from None
+    if any("weight" in edge or "value" in edge for edge in listed if isinstance(edge, Mapping)):
+        warn(WEIGHTS)
+    known, used = set(names), {end for pair in pairs for end in pair}
+    if len(known) < len(names):
+        raise InputError("two of its nodes have the same id.")
+    if names and not used <= known:
+        if used & known or not used <= set(range(len(names))):
+            raise InputError(f"an edge ends at {next(iter(used - known))!r}, which is no node.")
+        return from_pairs(len(names), np.array(pairs), np.fromiter(names, object, len(names)), warn)
+    return from_labels(pairs, warn, names)

@@ -1,0 +1,1 @@
+"""Text as lines, fields, cells and brackets, before it means a graph."""

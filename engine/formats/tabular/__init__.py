@@ -1,0 +1,1 @@
+"""Plain tables, whose meaning has to be worked out."""

@@ -1,0 +1,110 @@
+"""An edge list under a line of sizes: `N M`, `N N M`, `N` and `M` on two lines, or one of them."""
+
+from collections.abc import Iterator
+
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.claims import Claim, Strength
+from vcgpu.engine.formats.labelled import from_pairs
+from vcgpu.engine.formats.scanning.lines import cut_off
+from vcgpu.engine.formats.scanning.table import Cells, Table
+from vcgpu.engine.formats.tabular.columns import Asked
+from vcgpu.engine.formats.tabular.edge_list import edge_cells
+from vcgpu.engine.formats.tabular.table_layout import find_layout
+from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.kernels.errors import InputError
+
+_SURELY_SIZES = 10  # edges; a first edge then seldom fits the rest by chance
+
+
+class Mismatch(InputError):
+    """The first line can only be sizes, and the edges do not fit them."""
+
+
+def _sizes(table: Table) -> tuple[range, int, int | None] | None:
+    """Their rows, N, and M if it is given. Only text may stand above them."""
+    heading = (row for row in range(min(table.rows, 20)) if table.are_numbers(table.row(row))[0])
+    if (row := next(heading, None)) is None:
+        return None
+    sizes, rows = table.row(row).tolist(), range(row, row + 1)
+    if len(sizes) == 1 and row + 1 < table.rows and table.count[row + 1] == 1:
+        sizes, rows = [*sizes, int(table.row(row + 1)[0])], range(row, row + 2)
+    if len(sizes) > 3 or min(sizes) < 0 or len({*sizes[:-1]}) > 1:
+        return None
+    return rows, sizes[0], sizes[-1] if len(sizes) > 1 else None
+
+
+def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterator[Claim]:
+    if not (sizes := _sizes(table)):
+        raise InputError("it has no first line 'N M'.")
+    rows, n, m = sizes
+    line = table.line[rows.start] + 1
+    could_be_edge = rows.stop < table.rows and table.count[rows.start] == table.count[-1] > 1
+    if not forced and (table.has_attributes or rows.stop == table.rows):
+        return
+    if could_be_edge and not forced and table.cells[table.start[rows.stop] :][:2].max() > n:
+        return
+    layout = find_layout(table, rows.stop, asked)
+    ends, notes = max(layout.ends, key=layout.ends.__getitem__), list(layout.notes)
+    cells = edge_cells(table, layout, ends, notes.append)
+    pairs, certain = table.whole(cells), forced or not could_be_edge or bool(layout.names)
+    first = 1 if pairs is None or not pairs.size else min(1, int(pairs.min()))
+    if pairs is None or pairs.max(initial=0) >= n + first:
+        if labelled := _with_labels_of_its_own(table, cells, n, m, certain, notes.append):
+            notes.append(f"line {line} was read as the sizes.")
+            yield Claim("sized-edges", [labelled], Strength.CONFIRMED, notes, ends)
+        elif certain:
+            raise Mismatch(
+                f"line {line} counts {n:,} vertices, and its edges do not fit that. If it is a "
+                "title, delete that line."
+            )
+        return
+    if not certain and n > 1000 * (len(pairs) + (m or 0) + 1):
+        return
+    if first == 0:
+        notes.append("its vertices are counted from 0, and keep those numbers.")
+    labelled = from_pairs(n, pairs, first, notes.append, first=first)
+    distinct = len(labelled.graph.edges) + labelled.loops.size
+    if m is None:
+        notes.append(f"line {line} was read as the number of vertices.")
+    elif m in (len(pairs), distinct) or (certain and m < len(pairs)):
+        # As an edge, the line would bring a vertex N that labels counted from 0 have no room for.
+        if not (certain or first == 0 or m >= _SURELY_SIZES or m > n):
+            yield Claim("sized-edges", [labelled], Strength.POSSIBLE, notes, ends)
+            return
+        if not certain:
+            notes.append(
+                f"line {line} was read as the sizes. If it is an edge, add --format edges."
+            )
+        if m not in (len(pairs), distinct):
+            notes.append(f"read all {len(pairs):,} edges, though line {line} promises {m:,}.")
+    elif certain:
+        raise Mismatch(str(cut_off(len(pairs), m)))
+    elif len(pairs) < m and (first == 0 or m > n) and len(pairs) > 1:
+        raise Doubt(
+            f"line {line} was read as an edge. If it is the sizes, the file is cut off after "
+            f"{len(pairs):,} of {m:,} edges."
+        )
+    else:
+        return
+    yield Claim("sized-edges", [labelled], Strength.CONFIRMED, notes, ends)
+
+
+class Doubt(InputError):
+    """A note for the reading that wins."""
+
+
+def _with_labels_of_its_own(
+    table: Table, cells: Cells, n: int, m: int | None, certain: bool, warn: Warn
+) -> Labelled | None:
+    """Labels that are not 1 to N can still be counted. A lone number may be that of the edges."""
+    if not certain and table.are_numbers(cells).any():
+        return None
+    labelled = table.graph(cells, warn)
+    found = labelled.graph.vertices
+    if m is None:
+        return labelled if n in (found, len(cells)) else None
+    if found > n or m not in (len(cells), len(labelled.graph.edges)):
+        return None
+    if found < n:
+        warn(f"{n - found:,} of the vertices that it counts have no edge, and so no name.")
+    return labelled

@@ -1,0 +1,70 @@
+"""A text that names no format: every reader of tables gets a try, and claims.py decides."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from vcgpu.engine.formats.claims import Claim, Strength, decided
+from vcgpu.engine.formats.scanning.lines import Lines
+from vcgpu.engine.formats.scanning.table import Table
+from vcgpu.engine.formats.standard import metis
+from vcgpu.engine.formats.tabular.adjacency_list import (
+    NETWORKX,
+    Unclosed,
+    adjacency_lists,
+    has_colons,
+)
+from vcgpu.engine.formats.tabular.columns import Asked
+from vcgpu.engine.formats.tabular.edge_list import KONECT, edge_indices, edge_lists
+from vcgpu.engine.formats.tabular.matrix import matrices
+from vcgpu.engine.formats.tabular.sized_edges import Doubt, Mismatch, sized_edge_lists
+from vcgpu.kernels.errors import InputError
+
+# Each takes the table, the columns that were asked for, and whether its format was.
+READERS: dict[str, Callable[[Table, Asked | None, bool], Iterator[Claim]]] = {
+    "edges": lambda table, asked, _: edge_lists(table, asked),
+    "sized-edges": sized_edge_lists,
+    "edge-index": lambda table, _, forced: edge_indices(table, forced),
+    "matrix": lambda table, _, forced: matrices(table, forced),
+    "adjacency-list": lambda table, _, forced: adjacency_lists(table, forced),
+}
+WITH_COLUMNS = "edges", "sized-edges"
+
+
+def read_table(text: str, format: str | None, asked: Asked | None, named_metis: bool) -> Claim:
+    table = Table(text)
+    if format:
+        return decided(list(READERS[format](table, asked, True)))
+    if not asked and (found := _as_metis(table, named_metis)):
+        return found
+    formats = WITH_COLUMNS if asked else tuple(READERS)
+    if KONECT.match(text):
+        formats = ("edges",)
+    elif not asked and (NETWORKX.match(text) or has_colons(table.text)):
+        formats = ("adjacency-list",)
+    claims, misfits = list[Claim](), list[InputError]()
+    for name in formats:
+        try:
+            claims += list(READERS[name](table, asked, False))
+        except InputError as misfit:
+            misfits.append(misfit)
+    if asked and any(claim.format == "edges" for claim in claims):
+        claims = claims[:1]
+    if not claims:
+        raise next((m for m in misfits if isinstance(m, Mismatch | Unclosed)), misfits[0])
+    best = decided(claims)
+    doubts = [str(m) for m in misfits if isinstance(m, Doubt) and best.strength == Strength.USUAL]
+    return replace(best, notes=[*doubts, *best.notes])
+
+
+def _as_metis(table: Table, named_so: bool) -> Claim | None:
+    """Its blank lines are vertices, so it needs a scan of its own. A long list cannot be one."""
+    numeric = (row for row in range(min(table.rows, 50)) if table.row(row)[0] >= 0)
+    header = next(numeric, None)
+    if header is None or table.rows - header > 1.1 * table.row(header)[0] + 50:
+        return None
+    if header and table.row(header)[0] == 0 and not named_so:  # an edge under its heading
+        return None
+    if not (layout := metis.recognise(Lines(table.text), named_so)):
+        return None
+    notes = list[str]()
+    return Claim("metis", [layout.read(notes.append)], notes=notes)

@@ -1,0 +1,171 @@
+"""What theory expects: BP on the same graph, and population dynamics for the ensemble."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.cavity.one_rsb.glass import RS_PHASES, diagnose
+from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.records import Phase
+from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation, Bethe
+from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
+from vcgpu.engine.cavity.solvers import rs_solver
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.sources import Generated, Given, Source
+from vcgpu.engine.sampling.records import Verdict
+from vcgpu.engine.sampling.settings import AnnealSettings
+from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.sampler.odds import Bath
+
+_SIGMAS = 4.0
+_MEMBERS = 16_384
+_DENSE = 16  # a mean excess degree. Past it a member costs more, and averages over more
+_DENSE_MEMBERS, _DENSE_SWEEPS = 1024, 32
+_SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
+_SPREAD_TOLERANCE = 3e-5  # of BP on the small graphs, far below their spread
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What theory expects in one bath. None stands for what could not be found."""
+
+    cavity: Mapping[str, Estimate] = field(default_factory=dict)
+    phase: Phase | None = None
+    allowance: float = 0.0  # both theories are off by terms of order 1 / N
+    bethe: Bethe | None = None
+    graph_spread: float | None = None  # between graphs of this size; zero for a mean over graphs
+    random: bool = True  # otherwise nothing says that the allowance covers BP's error
+
+    @property
+    def rs_holds(self) -> bool | None:
+        return None if self.phase is None else self.phase in RS_PHASES
+
+    def verdict(self, name: str, value: Estimate, drift: float, equilibrated: bool) -> Verdict:
+        """On the energy or on x."""
+        if self.rs_holds is False:
+            return "rs does not apply"
+        found = self._comparison(name, value, abs(drift)) if equilibrated else "not equilibrated"
+        return "clustered" if self.phase == "clustered" and found != "agrees" else found
+
+    def _comparison(self, name: str, found: Estimate, drift: float) -> Verdict:
+        misses = []
+        if self.bethe is not None:
+            misses.append(abs(found.value - getattr(self.bethe, name)) - _SIGMAS * found.error)
+        if (cavity := self.cavity.get(name)) and self.graph_spread is not None:
+            error = math.hypot(found.error, cavity.error, self.graph_spread)
+            misses.append(abs(found.value - cavity.value) - _SIGMAS * error)
+        if not misses:
+            return "unchecked"
+        if max(misses) <= self.allowance:
+            return "agrees" if self.random or max(misses) <= 0 else "within allowance"
+        # A miss that is within reach of what the chain was still drifting proves nothing.
+        return "disagrees" if max(misses) > self.allowance + 2 * drift else "not equilibrated"
+
+
+def judged_quantity(bath: Bath) -> str:
+    return "energy" if bath.mu is None else "x"
+
+
+@dataclass(frozen=True)
+class Check:
+    source: Source
+    settings: AnnealSettings
+    seed: int
+    where: Placement
+    report: Report
+
+    @property
+    def _covered(self) -> int | None:
+        return self.settings.covered(self.source.vertices)
+
+    def _unchecked(self) -> list[Reference] | None:
+        possible = self._covered not in (0, self.source.vertices) and self.settings.extras.check
+        return None if possible else [Reference()] * len(self.settings.baths)
+
+    def of_batch(self) -> list[Reference]:
+        """A mean over graphs needs no BP, so the check costs the same for any number of them."""
+        return self._unchecked() or [replace(r, graph_spread=0.0) for r in self._of_ensemble(True)]
+
+    def of_graph(self, graph: Graph) -> list[Reference]:
+        if unchecked := self._unchecked():
+            return unchecked
+        random = not isinstance(self.source, Given) or self._passes_for_random(graph)
+        expected, baths = self._of_ensemble(random), self.settings.baths
+        advance = self.report.stage("belief propagation", len(baths))
+        propagation = BeliefPropagation(graph.vertices, self.source.factors(graph), self._covered)
+        regular = self.source.ensemble.degrees.is_regular  # then BP gives all graphs one value
+        small = self._small_graphs() if not regular and any(r.rs_holds for r in expected) else []
+        found = []
+        for bath, reference in zip(baths, expected, strict=True):
+            spread = None
+            if reference.rs_holds:
+                spread = 0.0 if regular else _spread(small, bath, graph.vertices)
+            bethe = propagation.solve(bath.T, bath.mu)
+            found.append(replace(reference, bethe=bethe, graph_spread=spread, random=random))
+            advance(1)
+        return found
+
+    def _passes_for_random(self, graph: Graph) -> bool:
+        from vcgpu.engine.graphs.typicality import unlike_its_ensemble
+
+        if sign := unlike_its_ensemble(graph, self.source.ensemble, self.seed):
+            self.report.warn(
+                f"This is not a random graph of its degrees: {sign}. So it is checked against "
+                "belief propagation alone, which is exact only on a tree."
+            )
+        return not sign
+
+    def _of_ensemble(self, solved: bool) -> list[Reference]:
+        n, degrees, baths = self.source.vertices, self.source.ensemble.degrees, self.settings.baths
+        found = [Reference(allowance=(2 + self.source.ensemble.c) / n)] * len(baths)
+        if not solved:
+            return found
+        x = None if self._covered is None else self._covered / n
+        where = replace(self.where, backend="auto") if self.where.backend == "cuda" else self.where
+        try:
+            check_degrees(degrees)
+            size: tuple[int, int | None] = _MEMBERS, None
+            if degrees.branching > _DENSE:
+                size = Plan.least_population(degrees, _DENSE_MEMBERS), _DENSE_SWEEPS
+            settings = PopulationSettings(*size, self.seed)
+            plan = settings.plan(where, self.report, degrees, len(baths)).silent()
+            solver = rs_solver(plan, degrees)
+            advance = self.report.stage("population dynamics", len(baths))
+            for index, bath in enumerate(baths):
+                solution = solver.solve(Point(bath.T, x, bath.mu))
+                cavity = solution.averages if solution.converged else {}
+                phase = diagnose(plan, degrees, solution).phase
+                found[index] = replace(found[index], cavity=cavity, phase=phase)
+                advance(1)
+        except InputError as error:
+            self.report.warn(f"Population dynamics was left out of the check: {error}")
+        return found
+
+    def _small_graphs(self) -> list[BeliefPropagation]:
+        n, ensemble, covered = self.source.vertices, self.source.ensemble, self._covered
+        cheap = min(_SMALL_SIZE, round(_SMALL_EDGES / max(ensemble.c, 1)))
+        size = min(n, 2 * max(cheap // 2, ensemble.degrees.most_neighbours))
+        share = None if covered is None else min(size - 1, max(1, round(covered / n * size)))
+        try:
+            sources = [
+                Generated(ensemble, size, self.seed, 2**62 + i) for i in range(_SMALL_GRAPHS)
+            ]
+            factors = [source.factors(source.graphs()[0].graph) for source in sources]
+        except InputError:
+            return []
+        return [BeliefPropagation(size, own, share) for own in factors]
+
+
+def _spread(small: Sequence[BeliefPropagation], bath: Bath, n: int) -> float | None:
+    """The spread of BP's value over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
+    solutions = (propagation.solve(bath.T, bath.mu, _SPREAD_TOLERANCE) for propagation in small)
+    values = np.array([getattr(bethe, judged_quantity(bath)) for bethe in solutions if bethe])
+    if values.size < _SMALL_GRAPHS // 2:
+        return None
+    return mean_of(values).error * math.sqrt(values.size * small[0].vertices / n)

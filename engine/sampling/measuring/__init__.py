@@ -1,0 +1,1 @@
+"""From the readings of chains to values with errors."""

@@ -1,0 +1,90 @@
+"""Sums over the measured sweeps, in cells that are independent enough to give errors.
+
+A cell is a group of chains. With few chains it is one chain in one block of time.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, shares
+
+LEAST_CELLS, MOST_GROUPS = 16, 32
+
+
+class Cells:
+    """Of `chains` chains over the `measured` sweeps. There is an even number of blocks."""
+
+    def __init__(self, chains: int, measured: range) -> None:
+        self.chains, self.groups = chains, min(chains, MOST_GROUPS)
+        self.blocks = 2 * -(-LEAST_CELLS // (2 * chains))
+        self.cuts = measured.start + len(measured) * np.arange(self.blocks + 1) // self.blocks
+        self.group_starts = -(-np.arange(self.groups) * chains // self.groups)
+
+    def by_block(self, sweeps: range) -> Iterator[tuple[int, slice]]:
+        """Which of these sweeps fall into each block."""
+        ends = np.clip(-((sweeps.start - self.cuts) // sweeps.step), 0, len(sweeps)).tolist()
+        parts = enumerate(map(slice, ends, ends[1:]))
+        return ((block, part) for block, part in parts if part.stop > part.start)
+
+    def grouped(self, by_chain: Floats) -> Floats:
+        return np.add.reduceat(by_chain, self.group_starts, axis=-1)
+
+    def joined(self, sums: Floats, used: NDArray[np.bool_]) -> Floats:
+        """From (..., blocks, groups) to (..., cells), with the blocks that were `used`."""
+        if self.chains >= LEAST_CELLS:
+            return sums.sum(axis=-2)
+        return sums[..., used, :].reshape(*sums.shape[:-2], -1)
+
+
+class PowerSums:
+    """Of a reading's distance from its first value, which keeps sums of squares exact."""
+
+    SAVED = ("sums", "origin")
+
+    def __init__(self, graphs: int, cells: Cells, powers: int) -> None:
+        self.cells, self.origin = cells, np.zeros((graphs, 1))
+        self.sums = np.zeros((powers + 1, graphs, cells.blocks, cells.chains))
+
+    def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
+        """`values` is (sweeps, graphs, chains)."""
+        for block, part in self.cells.by_block(sweeps):
+            if not self.used.any():
+                self.origin = values[part.start, :, :1].astype(float)
+            distance, sums = values[part] - self.origin, self.sums[:, :, block]
+            sums[0] += len(distance)
+            sums[1] += distance.sum(axis=0)
+            sums[2] += np.einsum("sgc,sgc->gc", distance, distance)
+            if len(sums) > 3:  # these are rounded, so their order must not depend on the slices
+                square = distance * distance
+                for total, terms in zip(sums[3:], (square * distance, square**2), strict=True):
+                    terms[0] += total
+                    total[:] = terms.cumsum(axis=0)[-1]
+
+    @property
+    def used(self) -> NDArray[np.bool_]:
+        return self.sums[0, 0, :, 0] > 0
+
+    def by_cell(self) -> Floats:
+        return self.cells.joined(self.cells.grouped(self.sums), self.used)
+
+
+class Counts:
+    """How often each of some things was seen: (blocks, graphs, groups, things), out of `totals`."""
+
+    SAVED = ("counts", "totals")
+
+    def __init__(self, graphs: int, cells: Cells, things: int) -> None:
+        self.cells, blocks = cells, 1 if cells.chains >= LEAST_CELLS else cells.blocks
+        self.counts = np.zeros((blocks, graphs, cells.groups, things))
+        self.totals = np.zeros((blocks, cells.groups))
+
+    def add(self, block: int, counts: NDArray[np.number], totals: NDArray[np.number]) -> None:
+        self.counts[block % len(self.counts)] += counts
+        self.totals[block % len(self.totals)] += totals
+
+    def shares(self, things: slice = slice(None)) -> Spread:
+        used = self.totals[:, 0] > 0
+        counts = np.moveaxis(self.counts[..., things], (0, 3), (2, 1))
+        return shares(self.cells.joined(counts, used), self.cells.joined(self.totals, used))

@@ -1,0 +1,114 @@
+"""Everything that is measured on some graphs in one bath."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.sampling.measuring.cells import Cells, Counts, PowerSums
+from vcgpu.engine.sampling.measuring.jackknife import Spread, jackknife
+from vcgpu.engine.sampling.measuring.overlaps import Bins, Overlaps, variance
+from vcgpu.engine.sampling.measuring.trace import Average, Trace
+from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
+from vcgpu.kernels.sampler.odds import Bath
+
+# By the names of the fields of `Temperature`, and for each vertex. The others serve the verdict
+# and the errors: three drifts, "quadrature" and the BINDER_PARTS.
+Findings = dict[str, Spread]
+Saved = tuple[str, object, str]  # the name in a checkpoint, the owner, and the attribute
+
+
+class Series:
+    """One reading of every replica."""
+
+    def __init__(self, chains: Chains, sweeps: int, most_bins: int) -> None:
+        self.traces = [Trace(sweeps, chains.replicas, most_bins) for _ in range(chains.graphs)]
+        cells = Cells(chains.replicas, Trace.measured_of(sweeps, most_bins))
+        self.powers = PowerSums(chains.graphs, cells, 2)
+
+    def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
+        for graph, trace in enumerate(self.traces):
+            trace.add(values[:, graph])
+        self.powers.add(sweeps, values)
+
+    def findings(self, name: str, vertices: int) -> Findings:
+        found = of_averages(name, [trace.average() for trace in self.traces], vertices)
+        if self.powers.used.any():
+            deviations = jackknife(lambda m: m[0], self.powers.by_cell(), 0).deviations
+            found[name] = replace(found[name], deviations=deviations / vertices)
+        return found
+
+
+def of_averages(name: str, averages: Sequence[Average], vertices: int) -> Findings:
+    value, error = np.transpose([(a.mean.value, a.mean.error) for a in averages]) / vertices
+    return {
+        name: Spread.plain(value, error),
+        "autocorrelation_time": Spread.plain([a.autocorrelation_time for a in averages]),
+        "drift": Spread.plain([a.drift / vertices for a in averages]),
+        "equilibrated": Spread.plain([a.equilibrated for a in averages]),
+    }
+
+
+class Recorder:
+    def __init__(
+        self, chains: Chains, bath: Bath, sweeps: int, most_bins: int, marginals: bool
+    ) -> None:
+        self.bath, self.vertices, self.graphs = bath, chains.vertices, chains.graphs
+        self.energy = Series(chains, sweeps, most_bins) if bath.T else None
+        self.uncovered = Series(chains, sweeps, most_bins) if chains.gas else None
+        measured = Trace.measured_of(sweeps, most_bins)
+        pairs, bins = chains.replicas // 2, Bins(chains.vertices, chains.gas)
+        self.overlaps = Overlaps(chains.graphs, pairs, measured, bins) if pairs else None
+        starts = np.arange(0, chains.replicas, REPLICAS_IN_A_GROUP)
+        self._group_sizes = np.diff(starts, append=chains.replicas)
+        cells = Cells(starts.size, measured)
+        self.visits = Counts(chains.graphs, cells, chains.vertices) if marginals else None
+
+    def add(self, sweeps: range, found: Readings) -> None:
+        """With visits, the sweeps must lie within one of their blocks."""
+        looks = sweeps[found.looks.start :: found.looks.step]
+        if self.energy:
+            self.energy.add(sweeps, found.energy)
+        if self.uncovered and found.uncovered is not None:
+            self.uncovered.add(sweeps, found.uncovered)
+        if self.overlaps:
+            self.overlaps.add(looks, found.differences)
+        if self.visits and found.visits is not None:
+            cells = self.visits.cells
+            ((block, _),) = cells.by_block(looks)
+            counts = found.visits[:, : cells.chains]
+            if cells.groups < cells.chains:
+                counts = np.add.reduceat(counts, cells.group_starts, axis=1, dtype=float)
+            self.visits.add(block, counts, cells.grouped(self._group_sizes) * len(looks))
+
+    def findings(self) -> Findings:
+        """The autocorrelation time and the drift are the energy's, or in the gas those of x."""
+        n, T = self.vertices, self.bath.T
+        found = {"energy": Spread.plain(np.zeros(self.graphs))}
+        if self.energy:
+            found = self.energy.findings("energy", n)
+            if self.energy.powers.used.any():
+                sums = self.energy.powers.by_cell()
+                spread = jackknife(variance, sums, 1 / sums[0, 0].sum())
+                found["specific_heat"] = spread.scaled(1 / (n * T**2))
+        if self.uncovered:
+            settled = found["equilibrated"].value if self.energy else 1
+            found |= self.uncovered.findings("x", n)
+            found["x"], found["drift"] = found["x"].scaled(-1, 1), found["drift"].scaled(-1)
+            found["equilibrated"] = Spread.plain(settled * found["equilibrated"].value)
+        if self.visits and self.visits.totals.any():
+            uncovered = self.visits.shares()
+            found["covered_probability"] = Spread.plain(1 - uncovered.value, uncovered.error)
+        return found | (self.overlaps.findings() if self.overlaps else {})
+
+    def saved(self, rung: int, rungs: int) -> Iterator[Saved]:
+        parts: dict[str, Trace | PowerSums | Counts | None] = {"visits": self.visits}
+        for prefix, series in (("", self.energy), ("uncovered_", self.uncovered)):
+            for graph, trace in enumerate(series.traces if series else ()):
+                yield from ((f"{prefix}{n}_{graph * rungs + rung}", trace, n) for n in Trace.SAVED)
+            parts[f"{prefix}powers"] = series.powers if series else None
+        if self.overlaps:
+            parts |= {"overlaps": self.overlaps.powers, "bins": self.overlaps.histogram}
+        for name, part in parts.items():
+            yield from ((f"{name}_{n}_{rung}", part, n) for n in (part.SAVED if part else ()))

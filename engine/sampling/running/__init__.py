@@ -1,0 +1,1 @@
+"""Takes chains through their baths."""

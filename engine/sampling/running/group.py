@@ -1,0 +1,133 @@
+"""Sweeps a group of graphs together: through the entropy's ladder if asked, then the baths."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base.checkpoint import State
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.sampling.measuring.entropy import Ladder
+from vcgpu.engine.sampling.measuring.recorder import Findings
+from vcgpu.engine.sampling.running.schedule import Schedule, Watcher, most_bins, packed, unpacked
+from vcgpu.engine.sampling.settings import AnnealSettings
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.sampler.replica_words import WORD
+
+_LADDER_SEED = 0x9E37_79B9_7F4A_7C15  # so that the ladder's noise is independent of the rest
+
+
+@dataclass(frozen=True)
+class Best:
+    """The best state seen. In the gas it is a true cover."""
+
+    uncovered_edges: int
+    edges: int
+    covered: NDArray[np.integer]
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.uncovered_edges, self.covered.size
+
+
+@dataclass(frozen=True)
+class Swept:
+    found: Sequence[Findings]  # by bath
+    best: Sequence[Best]  # by graph
+    updates: int
+    round_trips: int | None
+
+
+@dataclass(frozen=True)
+class Sweeper:
+    settings: AnnealSettings
+    vertices: int
+    mean_degree: float  # of the ensemble
+    seed: int
+
+    @property
+    def ladder(self) -> Ladder | None:
+        s = self.settings
+        covered = s.covered(self.vertices)
+        return (
+            Ladder(s.baths, self.vertices, covered, self.mean_degree) if s.extras.entropy else None
+        )
+
+    @property
+    def _ladder_sweeps(self) -> int:
+        return max(8, self.settings.sweeps // 4)
+
+    @property
+    def sweeps(self) -> int:
+        """Of a graph, in all."""
+        s, ladder = self.settings, self.ladder
+        more = len(ladder.rungs) * self._ladder_sweeps if ladder else 0
+        return s.sweeps * len(s.baths) // s.rungs + more
+
+    @property
+    def bytes_for_a_graph(self) -> float:
+        s = self.settings
+        bins = min(s.sweeps, most_bins(s.replicas, s.rungs)) * (2 if s.mu else 1)
+        histograms = 4096 * math.sqrt(self.vertices) * s.rungs + 20_000 * len(s.baths)
+        states = self.vertices * (80 + 48 * s.words + 40 * self.mean_degree) + 48_000 * s.words
+        return states + 8 * bins * s.replicas * s.rungs + histograms
+
+    def sweeps_in(self, state: State) -> int:
+        """Those that a graph has behind it."""
+        ladder = self.ladder if "ladder_updates" in state else None
+        return int(state["sweeps_done"]) + (
+            len(ladder.rungs) * self._ladder_sweeps if ladder else 0
+        )
+
+    def sweep(
+        self, graphs: Sequence[Graph], backend: Backend, watch: Watcher, state: State | None
+    ) -> Swept:
+        s, ladder, edges = self.settings, self.ladder, [graph.edges for graph in graphs]
+        climbed: State = {}
+        if ladder and state and "ladder_updates" in state:
+            climbed = {key: value for key, value in state.items() if key.startswith("ladder")}
+        elif ladder:
+            climbed, state = self._climb(ladder, edges, backend, watch, state), None
+        covered = s.covered(self.vertices)
+        chains = Chains(self.vertices, edges, covered, s.replicas, self.seed, backend, s.rungs)
+        with contextlib.closing(chains):
+            schedule = Schedule(chains, s.baths, s.sweeps, s.extras.marginals)
+            if state:
+                schedule.restore(state)
+            found = schedule.run(lambda done, own: watch(done, lambda: own() | climbed))
+            best = [
+                _as_cover(graph, state) if chains.gas else Best(score, len(graph.edges), state)
+                for graph, (score, state) in zip(graphs, chains.best(), strict=True)
+            ]
+        if ladder:
+            integrals = zip(s.baths, unpacked("ladder", climbed), found, strict=True)
+            found = [own | ladder.entropy(bath, ln_z, own) for bath, ln_z, own in integrals]
+        updates = chains.updates + int(climbed.get("ladder_updates", 0))
+        round_trips = schedule.exchanges.round_trips if schedule.exchanges else None
+        return Swept(found, best, updates, round_trips)
+
+    def _climb(
+        self, ladder: Ladder, edges: Sequence[NDArray[np.uint32]], backend: Backend,
+        watch: Watcher, state: State | None,
+    ) -> State:  # fmt: skip
+        replicas, seed = max(self.settings.replicas, WORD), self.seed ^ _LADDER_SEED
+        chains = Chains(self.vertices, edges, ladder.covered, replicas, seed, backend)
+        with contextlib.closing(chains):
+            schedule = Schedule(chains, ladder.rungs, self._ladder_sweeps)
+            if state:
+                schedule.restore(state)
+            found = schedule.run(watch)
+        integrals = ladder.log_partitions(found, np.array([len(own) for own in edges], float))
+        return packed("ladder", integrals) | {"ladder_updates": chains.updates}
+
+
+def _as_cover(graph: Graph, covered: NDArray[np.uint32]) -> Best:
+    """Above T = 0 the best state may leave edges uncovered. Its score paid for an end of each."""
+    marks = np.zeros(graph.vertices, bool)
+    marks[covered] = True
+    marks[graph.edges[~marks[graph.edges].any(axis=1), 0]] = True
+    return Best(0, len(graph.edges), np.flatnonzero(marks))

@@ -1,0 +1,65 @@
+"""Parallel tempering: trades of states between neighbouring temperatures, or values of mu."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcgpu.engine.sampling.measuring.jackknife import Floats
+from vcgpu.kernels.random import Purpose, random_words
+from vcgpu.kernels.sampler.chains import Chains, Readings
+from vcgpu.kernels.sampler.odds import Bath
+
+
+class Exchanges:
+    """Each replica has its own ladder, so the replicas stay independent."""
+
+    SAVED = ("tried", "accepted", "arrivals", "journey")
+
+    def __init__(self, chains: Chains, baths: Sequence[Bath]) -> None:
+        self.chains = chains
+        # A state weighs exp(-field * reading): 1 / T and the energy, or -mu and what is uncovered.
+        self._field_steps = np.diff([1 / b.T if b.mu is None else -b.mu for b in baths])
+        self.tried = np.zeros(chains.rungs - 1, np.int64)
+        self.accepted = np.zeros((chains.rungs - 1, chains.graphs), np.int64)
+        self.arrivals = np.zeros((chains.graphs, chains.replicas), np.int64)
+        # For each state: 0 at first, 1 once it has been hottest, and 2 if it was coldest since.
+        self.journey = np.zeros((chains.rungs, chains.graphs, chains.replicas), np.int8)
+        self.journey[0] = 1
+        chains.set_baths(baths)
+
+    def step(self, visits: bool = False) -> Readings:
+        """A sweep, then trades from the even or the odd rungs. Gives the readings between them."""
+        chains = self.chains
+        found = chains.sweep(1, visits)
+        by_row = found.energy if found.uncovered is None else found.uncovered
+        reading = by_row.reshape(chains.graphs, chains.rungs, -1).swapaxes(0, 1)
+        first = chains.sweeps_done % 2
+        hot, cold = slice(first, chains.rungs - 1, 2), slice(first + 1, None, 2)
+        gain = self._field_steps[hot, None, None] * (reading[cold].astype(float) - reading[hot])
+        dice = len(gain), 1, chains.replicas  # a graph has the same in any company
+        words = random_words(
+            chains.seed, Purpose.tempering, chains.sweeps_done, 1, dice[0] * dice[2]
+        )
+        accepted = np.log((words.reshape(dice) + 0.5) / 2.0**32) < gain
+        marks = np.zeros(reading.shape, bool)
+        marks[hot] = accepted
+        chains.trade(marks.swapaxes(0, 1).reshape(chains.rows, -1))
+        self.tried[hot] += chains.replicas
+        self.accepted[hot] += accepted.sum(axis=2)
+
+        journey = self.journey
+        traded = (journey[hot] ^ journey[cold]) * accepted
+        journey[hot] ^= traded
+        journey[cold] ^= traded
+        self.arrivals += journey[0] == 2
+        journey[0] = 1
+        journey[-1, journey[-1] == 1] = 2
+        return found
+
+    @property
+    def round_trips(self) -> int:
+        return int(self.arrivals.sum())
+
+    def rates(self) -> dict[int, Floats]:
+        """By graph, for each rung that has tried to trade with the next."""
+        return {int(r): self.accepted[r] / self.tried[r] for r in np.flatnonzero(self.tried)}

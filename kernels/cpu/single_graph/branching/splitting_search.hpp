@@ -1,0 +1,149 @@
+// Branch and reduce on a graph of any size. Each node applies all the rules and the relaxation,
+// and solves the components that are left one by one.
+//
+// A node is dear. That pays where a few choices make the graph fall apart, as in road networks.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "oracle.hpp"
+#include "reducer.hpp"
+#include "single_graph/bounds/relaxation.hpp"
+
+namespace vcgpu {
+
+class SplittingSearch {
+ public:
+  using Members = std::vector<u32>;
+
+  explicit SplittingSearch(const Deadline& deadline) : deadline_(deadline) {}
+
+  // After that, no answer of `largest` means anything.
+  bool gave_up() const {
+    return gave_up_;
+  }
+
+  // A largest independent set, if that has more than `known` vertices.
+  std::optional<Members> largest(const NeighbourLists& graph, long known) {
+    return reduced(Reducer(graph), graph.vertices(), known);
+  }
+
+ private:
+  static constexpr u32 kMostSmall = 96;   // vertices, for the search on bit sets
+  static constexpr u32 kMostDepth = 256;  // each level holds a copy of the graph
+
+  struct Piece {
+    Members names;
+    NeighbourLists graph;
+    long bound;
+  };
+
+  std::optional<Members> reduced(Reducer reducer, u32 vertices, long known) {
+    std::vector<Piece> pieces = pieces_left(reducer);
+    const auto in_set = std::make_unique<bool[]>(vertices);
+    reducer.lift(in_set.get());
+    long most = std::count(in_set.get(), in_set.get() + vertices, true);
+    std::fill_n(in_set.get(), vertices, false);
+    for (const Piece& piece : pieces) {
+      most += piece.bound;
+    }
+    for (const Piece& piece : pieces) {
+      if (most <= known) break;
+      const auto found = connected(piece, known - (most -= piece.bound));
+      if (!found) return std::nullopt;
+      most += found->size();
+      for (u32 v : *found) {
+        in_set[piece.names[v]] = true;
+      }
+    }
+    if (most <= known) return std::nullopt;
+    reducer.lift(in_set.get());
+    return members_of(in_set.get(), vertices);
+  }
+
+  // The small ones first: their exact sizes tighten what is asked of the large.
+  std::vector<Piece> pieces_left(Reducer& reducer) {
+    for (;;) {
+      Members names;
+      std::vector<u32> ends;
+      reducer.reduce(deadline_);
+      reducer.remainder(names, ends);
+      const NeighbourLists kernel(names.size(), ends.data(), ends.size());
+      const Relaxation relaxation(kernel, deadline_);
+      const Members crown = relaxation.crown();
+      for (u32 v : crown) {
+        reducer.take(names[v]);
+      }
+      if (!crown.empty()) continue;
+      const std::vector<u32> room = relaxation.room();
+      std::vector<Piece> pieces;
+      kernel.each_component([&](Members own, const std::vector<u32>& own_ends) {
+        long bound = 0;
+        for (u32& v : own) {
+          bound += room[v];
+          v = names[v];
+        }
+        pieces.push_back({own, {u32(own.size()), own_ends.data(), own_ends.size()}, bound});
+      });
+      const auto smaller = [](const Piece& a, const Piece& b) {
+        return a.bound < b.bound;
+      };
+      std::sort(pieces.begin(), pieces.end(), smaller);
+      return pieces;
+    }
+  }
+
+  std::optional<Members> connected(const Piece& piece, long known) {
+    const NeighbourLists& graph = piece.graph;
+    if ((gave_up_ |= depth_ == kMostDepth || deadline_.passed())) return std::nullopt;
+    if (graph.vertices() <= kMostSmall) {
+      ReducingSearch search(graph);
+      gave_up_ |= !search.run(std::max(known, 0l), deadline_);
+      return long(search.best().size()) > std::max(known, 0l) ? std::optional(search.best())
+                                                              : std::nullopt;
+    }
+    std::optional<Members> best;
+    const u32 v = branching_vertex(graph);
+    ++depth_;
+    for (const bool joins : {false, true}) {
+      if (known >= piece.bound || gave_up_) break;
+      Reducer reducer(graph);
+      joins ? reducer.take(v) : reducer.remove(v);
+      if (auto found = reduced(std::move(reducer), graph.vertices(), known)) {
+        known = found->size();
+        best = std::move(found);
+      }
+    }
+    --depth_;
+    return best;
+  }
+
+  // One of the highest degree, and of those the one that reaches most vertices in two steps.
+  static u32 branching_vertex(const NeighbourLists& graph) {
+    std::pair<u64, u32> best{};
+    for (u32 v = 0; v < graph.vertices(); ++v) {
+      u64 rank = u64(graph.degree(v)) << 32;
+      for (u32 u : graph.of(v)) {
+        rank += graph.degree(u);
+      }
+      best = std::max(best, {rank, v});
+    }
+    return best.second;
+  }
+
+  static Members members_of(const bool* in_set, u32 vertices) {
+    Members members;
+    for (u32 v = 0; v < vertices; ++v) {
+      if (in_set[v]) members.push_back(v);
+    }
+    return members;
+  }
+
+  Deadline deadline_;
+  u32 depth_ = 0;
+  bool gave_up_ = false;
+};
+
+}  // namespace vcgpu

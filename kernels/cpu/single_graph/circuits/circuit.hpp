@@ -1,0 +1,63 @@
+// A graph's independent sets, as a circuit that any semiring can evaluate.
+//
+// A node stands for the sets of a subgraph. In its branch 0 its vertex stays out, and in branch 1
+// it joins. A branch is the product of its children, which are earlier nodes on disjoint vertices.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "graphs/neighbour_lists.hpp"
+
+namespace vcgpu {
+
+struct Circuit {
+  std::vector<u32> vertex;
+  std::vector<u32> largest;   // the size of the node's largest sets
+  std::vector<u32> branches;  // bit b is set if branch b has any set
+  std::vector<u32> start{0};  // of the children of branch b of node i, at 2 i + b
+  std::vector<u32> children;
+
+  u32 nodes() const { return vertex.size(); }
+
+  // A null branch has no sets. With `largest_only`, neither has one that holds no largest set.
+  u32 add(u32 v, const std::vector<u32>* out, const std::vector<u32>* in, bool largest_only) {
+    long size[2] = {out ? 0 : -1, in ? 1 : -1};
+    const std::vector<u32>* parts[2] = {out, in};
+    for (int b : {0, 1}) {
+      for (u64 i = 0; parts[b] && i < parts[b]->size(); ++i) size[b] += largest[(*parts[b])[i]];
+    }
+    vertex.push_back(v), largest.push_back(std::max(size[0], size[1])), branches.push_back(0);
+    for (int b : {0, 1}) {
+      if (parts[b] && (!largest_only || size[b] >= size[1 - b])) {
+        branches.back() |= 1 << b;
+        for (u32 child : *parts[b]) children.push_back(child);
+      }
+      start.push_back(children.size());
+    }
+    return nodes() - 1;
+  }
+
+  // Copies what the last node of `part` leads to, with its vertices renamed, and gives that node.
+  u32 append(const Circuit& part, const std::vector<u32>& names) {
+    std::vector<u32> place(part.nodes(), kNone);
+    place.back() = 0;
+    for (u32 i = part.nodes(); i-- > 0;) {
+      if (place[i] == kNone) continue;
+      for (u32 at = part.start[2 * i]; at < part.start[2 * i + 2]; ++at) place[part.children[at]] = 0;
+    }
+    for (u32 i = 0; i < part.nodes(); ++i) {
+      if (place[i] == kNone) continue;
+      place[i] = nodes();
+      vertex.push_back(names[part.vertex[i]]), largest.push_back(part.largest[i]);
+      branches.push_back(part.branches[i]);
+      for (u32 b = 2 * i; b < 2 * i + 2; ++b) {
+        for (u32 at = part.start[b]; at < part.start[b + 1]; ++at) children.push_back(place[part.children[at]]);
+        start.push_back(children.size());
+      }
+    }
+    return nodes() - 1;
+  }
+};
+
+}  // namespace vcgpu

@@ -1,0 +1,140 @@
+// Simulated annealing of an independent set, as a hard-core gas whose density rises.
+//
+// A vertex outside the set may join and push its neighbours out. That gains a vertex if it has no
+// neighbour in the set, is a free swap if it has one, and loses one, with chance exp(-mu), if two.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+#include "single_graph/deadline.hpp"
+#include "graphs/neighbour_lists.hpp"
+#include "single_graph/quick_random.hpp"
+
+namespace vcgpu {
+
+// The top bit of a Pressure marks a member, and the others hold the largest degree.
+template <class Pressure>
+class HardCore {
+ public:
+  HardCore(const NeighbourLists& graph, QuickRandom random)
+      : names_(graph.by_degree()), graph_(graph.renamed(names_)), random_(random),
+        pressure_((graph.vertices() + 63) / 64 * 64, kMember) {
+    std::fill_n(pressure_.begin(), graph.vertices(), 0);
+  }
+
+  // Raises mu until the deadline, or until the set has `enough` vertices.
+  void anneal(bool* in_set, double first_mu, double last_mu, u32 enough, const Deadline& deadline) {
+    for (u32 v = 0; v < names_.size(); ++v) {
+      if (in_set[names_[v]]) join(v);
+    }
+    for (double share; size_ < enough && (share = deadline.share()) < 1;) {
+      lose(std::exp(-(first_mu + (last_mu - first_mu) * share)));
+      sweep();
+    }
+    for (int quench = 0; quench < (graph_.arcs() < 1 << 22 ? 4 : 1); ++quench) sweep();
+    for (u32 v = 0; v < names_.size(); ++v) in_set[names_[v]] = has(v);
+  }
+
+ private:
+  static constexpr Pressure kMember = Pressure(1) << (8 * sizeof(Pressure) - 1);
+  static constexpr u32 kBatch = 256;
+
+  bool has(u32 v) const { return pressure_[v] >= kMember; }
+
+  // A bit for each of 64 vertices that has at most one neighbour in the set.
+  u64 movable(u32 first) const {
+    const Pressure* pressure = &pressure_[first];
+    u64 bits = 0;
+#ifdef __SSE2__
+    for (u32 i = 0; sizeof(Pressure) == 1 && i < 64; i += 16) {
+      const __m128i high = _mm_loadu_si128(reinterpret_cast<const __m128i*>(pressure + i)) & _mm_set1_epi8(~1);
+      bits |= u64(_mm_movemask_epi8(_mm_cmpeq_epi8(high, __m128i{}))) << i;
+    }
+    if (sizeof(Pressure) == 1) return bits;
+#endif
+    for (u32 i = 0; i < 64; ++i) bits |= u64(pressure[i] <= 1) << i;
+    return bits;
+  }
+
+  // Makes 3/8 of the moves. With many more, the next sweep would undo most swaps.
+  void sweep() {
+    for (u32 block = 0; block < pressure_.size();) {
+      u32 batch[kBatch + 64], found = 0;
+      for (; found < kBatch && block < pressure_.size(); block += 64) {
+        u64 rest = movable(block) & random_.next();
+        rest &= random_.next() | random_.next();
+        u32* out = batch + found;
+        found += popcount(rest);
+        do {  // four at a time, so that the end is seldom mispredicted
+          for (int k = 0; k < 4; ++k) *out++ = block + lowest_bit(rest | u64(1) << 63), rest &= rest - 1;
+        } while (rest);
+      }
+      for (u32 i = 0; i < found; ++i) __builtin_prefetch(graph_.of(batch[i]).first);
+      for (u32 i = 0; i < found; ++i) {
+        const u32 v = batch[i], pressure = pressure_[v];
+        if (pressure == 1) leave(join(v));
+        else if (pressure == 0) join(v);
+      }
+    }
+  }
+
+  void lose(double chance) {
+    const double expected = chance * graph_.vertices() + random_.below(1 << 20) * 0x1p-20;
+    for (u32 tries = u32(expected); tries > 0; --tries) {
+      const u32 v = random_.below(graph_.vertices());
+      if (pressure_[v] != 2) continue;
+      for (u32 u : graph_.of(v)) {
+        if (has(u)) leave(u);
+      }
+      join(v);
+    }
+  }
+
+  // Gives the neighbour that is in the set, if there is just one.
+  u32 join(u32 v) {
+    Pressure* pressure = pressure_.data();
+    u32 member = 0;
+    pressure[v] += kMember, ++size_;
+    for (u32 u : graph_.of(v)) member |= u & -u32(++pressure[u] / kMember);
+    return member;
+  }
+
+  void leave(u32 v) {
+    Pressure* pressure = pressure_.data();
+    pressure[v] -= kMember, --size_;
+    for (u32 u : graph_.of(v)) --pressure[u];
+  }
+
+  std::vector<u32> names_;  // by degree, so that the processor can predict the lengths of loops
+  NeighbourLists graph_;
+  QuickRandom random_;
+  std::vector<Pressure> pressure_;  // the neighbours in the set, plus kMember for a member
+  u32 size_ = 0;
+};
+
+// Where two independent sets differ, each connected piece can come from either. `best` takes
+// those in which `other` has more.
+inline void take_better_pieces(const NeighbourLists& graph, bool* best, const bool* other) {
+  std::vector<bool> seen(graph.vertices());
+  std::vector<u32> piece;
+  for (u32 start = 0; start < graph.vertices(); ++start) {
+    if (seen[start] || best[start] == other[start]) continue;
+    long gain = 0;
+    piece = {start}, seen[start] = true;
+    for (u64 i = 0; i < piece.size(); ++i) {
+      gain += best[piece[i]] ? -1 : 1;
+      for (u32 u : graph.of(piece[i])) {
+        if (!seen[u] && best[u] != other[u]) seen[u] = true, piece.push_back(u);
+      }
+    }
+    for (u64 i = 0; gain >= 0 && i < piece.size(); ++i) best[piece[i]] ^= true;
+  }
+}
+
+}  // namespace vcgpu
