@@ -36,19 +36,19 @@ OUT = Output(
     "out", "Save the result: .json, .csv or .npz.", lambda r, p: r.save(p), RESULT_SUFFIXES
 )
 PLOT = Output("plot", "Save a figure: .png, .pdf or .svg.", lambda r, p: r.plot(p), PLOT_SUFFIXES)
-Call = Callable[..., "vcgpu.Result"]
+CommandFunction = Callable[..., "vcgpu.Result"]
 
 
 def command(
     body: Callable[[Any], Lines], *outputs: Output
-) -> Callable[[Call], Callable[..., None]]:
+) -> Callable[[CommandFunction], Callable[..., None]]:
     """Makes a command of a function that gives a result, whose table `body` lays out.
 
     The command gains the outputs, --json and --quiet. A group of options stands for its members.
     The function may also take `progress`, and an output's path under its name.
     """
 
-    def decorate(call: Call) -> Callable[..., None]:
+    def decorate(call: CommandFunction) -> Callable[..., None]:
         own = inspect.signature(call).parameters
 
         @functools.wraps(call)

@@ -7,7 +7,7 @@ from vcgpu.engine.api.graph_options import Columns, DegreeSource, EnsembleOption
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.job import Call
+from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.cavity.boundaries import phases
@@ -48,7 +48,7 @@ def popdyn(
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
-) -> Call[ThresholdResult | CavityResult]:
+) -> PreparedJob[ThresholdResult | CavityResult]:
     """The threshold x_c, or with x (or mu) and T the replica-symmetric solution and its phase.
 
     16 independent populations of `population` members give the errors. They are measured for
@@ -67,7 +67,7 @@ def popdyn(
         check_edges(chosen.degrees, "fields with several peaks are")
     settings = PopulationSettings.checked(population, sweeps, seed)
     job = PopdynJob(chosen, settings, Point.checked(T, x, mu), peaks)
-    return Call(job, Placement.checked(backend, threads), report)
+    return PreparedJob(job, Placement.checked(backend, threads), report)
 
 
 @runs
@@ -87,7 +87,7 @@ def transitions(
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
-) -> Call[TransitionsResult]:
+) -> PreparedJob[TransitionsResult]:
     """The covered fractions at which the states cluster, condense, and make RS unstable."""
     report = Report(progress)
     chosen = EnsembleOptions(
@@ -97,7 +97,7 @@ def transitions(
     check_edges(chosen.degrees, "transitions needs the 1RSB equations, which are")
     settings = PopulationSettings.checked(population, None, seed)
     job = TransitionsJob(chosen, settings, checks.real("T", T, 0, MOST_T))
-    return Call(job, Placement.checked(backend, threads), report)
+    return PreparedJob(job, Placement.checked(backend, threads), report)
 
 
 def phase_diagram(

@@ -6,7 +6,7 @@ from vcgpu.engine.api.graph_options import Columns, DegreeSource, EnsembleOption
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.job import Call
+from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.exact.job import BatchJob
@@ -37,7 +37,7 @@ def exact_batch(
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
-) -> Call[ExactBatchResult]:
+) -> PreparedJob[ExactBatchResult]:
     """Solves graphs 0 to `samples` - 1 of the seed's batch exactly.
 
     Each gives its minimum cover and, unless `size_only`, the number of minimum covers and the
@@ -52,4 +52,4 @@ def exact_batch(
     )
     settings = BatchSettings.checked(N, samples, x, method, by_degree, size_only, rows)
     job = BatchJob(asked.checked(report), settings, checks.seed(seed))
-    return Call(job, Placement.checked(backend, threads), report)
+    return PreparedJob(job, Placement.checked(backend, threads), report)

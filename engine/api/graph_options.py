@@ -15,7 +15,7 @@ from vcgpu.engine.graphs.degrees import MOST_DEGREE
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
-from vcgpu.engine.graphs.sources import Generated, Given, Labelled, Source
+from vcgpu.engine.graphs.sources import Generated, Given, GraphSupply, Labelled
 from vcgpu.kernels.errors import InputError
 
 GraphSource = Any  # a path, or an object that docs/formats.md lists
@@ -83,14 +83,14 @@ class GraphOptions:
     index: int
     ensemble: EnsembleOptions
 
-    def checked(self, seed: int, report: Report) -> Source:
+    def checked(self, seed: int, report: Report) -> GraphSupply:
         if self.graph is not None:
             return self._given(lambda: self.ensemble.read(self.graph, report))
         if self.N is None:
             raise InputError("there is no graph. Give a file, or --N 1000, say.")
         return self.ensemble.generated(self.N, seed, self.index, report)
 
-    def one_simple(self, seed: int, ignore_loops: bool, report: Report) -> Source:
+    def one_simple(self, seed: int, ignore_loops: bool, report: Report) -> GraphSupply:
         if self.graph is not None:
             read = self.ensemble.read_simple
             return self._given(lambda: [read(self.graph, report, ignore_loops)])

@@ -5,12 +5,12 @@ import inspect
 from collections.abc import Callable
 from typing import ParamSpec
 
-from vcgpu.engine.base.job import Call, Outcome
+from vcgpu.engine.base.job import Outcome, PreparedJob
 
 Arguments = ParamSpec("Arguments")
 
 
-def runs(prepare: Callable[Arguments, Call[Outcome]]) -> Callable[Arguments, Outcome]:
+def runs(prepare: Callable[Arguments, PreparedJob[Outcome]]) -> Callable[Arguments, Outcome]:
     """Makes the function run the job that it prepares. `inspect.unwrap` gives it back."""
 
     @functools.wraps(prepare)

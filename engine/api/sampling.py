@@ -13,7 +13,7 @@ from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.files import PathLike, check_target
-from vcgpu.engine.base.job import Call
+from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.graphs.graph import Graph
@@ -55,7 +55,7 @@ def anneal(
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
-) -> Call[AnnealResult]:
+) -> PreparedJob[AnnealResult]:
     """Samples states with round(x N) covered vertices, for `sweeps` sweeps at each T.
 
     The graph is `graph` (as for `solve`), or else graph `index` of the seed's batch. x
@@ -78,4 +78,4 @@ def anneal(
     job = AnnealJob(source, settings.asking(source, samples, extras, usual_T=T is None), seed)
     if checkpoint is not None:
         saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
-    return Call(job, Placement.checked(backend, threads), report, saved)
+    return PreparedJob(job, Placement.checked(backend, threads), report, saved)

@@ -62,7 +62,7 @@ class Job(ABC, Generic[Outcome]):
 
 
 @dataclass(frozen=True)
-class Call(Generic[Outcome]):
+class PreparedJob(Generic[Outcome]):
     """All that a method's public function makes of its arguments."""
 
     job: Job[Outcome]
@@ -74,7 +74,7 @@ class Call(Generic[Outcome]):
 @dataclass(frozen=True)
 class Method:
     job: type[Job[Result]]
-    prepare: Callable[..., Call[Result]]  # has the signature of the public function
+    prepare: Callable[..., PreparedJob[Result]]  # has the signature of the public function
 
 
 Methods = Mapping[str, Method]  # by command

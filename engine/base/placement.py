@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Warn
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import Check, Workload, check_request, choose_backend
+from vcgpu.kernels.device.selection import DeviceCheck, Workload, check_request, choose_backend
 
 MOST_THREADS = 1024
 
@@ -23,5 +23,5 @@ class Placement:
     def cpu(self) -> Backend:
         return cpu_backend(self.threads)
 
-    def choose(self, check: Check, work: Workload, warn: Warn) -> Backend:
+    def choose(self, check: DeviceCheck, work: Workload, warn: Warn) -> Backend:
         return choose_backend(self.backend, self.threads, check, work, warn)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.records import ComplexityPoint, FieldWeight, Histogram
+from vcgpu.engine.cavity.records import BinnedDensity, ComplexityPoint, FieldWeight
 
 Floats = NDArray[np.float64]
 MELTED = 0.04  # an overlap. A glass with less is within 1e-4 in x of the instability
@@ -45,10 +45,10 @@ class Messages:
 
 
 @dataclass(frozen=True)
-class Solution:
+class RsSolution:
     averages: Mapping[str, Estimate]  # x, mu, energy, entropy, free_energy and overlap
     growth: Estimate
-    histogram: Histogram
+    histogram: BinnedDensity
     messages: Messages
     converged: bool = True
 
@@ -68,7 +68,7 @@ class RsSolver(Protocol):
     @property
     def updates(self) -> int: ...
 
-    def solve(self, point: Point) -> Solution: ...
+    def solve(self, point: Point) -> RsSolution: ...
 
     def probe(self, T: float, mu: float, sweeps: int) -> Probe: ...
 

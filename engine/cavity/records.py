@@ -18,7 +18,7 @@ class FieldWeight:
 
 
 @dataclass(frozen=True)
-class Histogram:
+class BinnedDensity:
     variable: str
     edges: tuple[float, ...]
     density: tuple[Estimate, ...]

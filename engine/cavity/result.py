@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from vcgpu.engine.base.estimate import UNKNOWN, Estimate
 from vcgpu.engine.base.result import Drawing, Result, scalar_cells
 from vcgpu.engine.cavity.records import (
+    BinnedDensity,
     ComplexityPoint,
     FieldWeight,
-    Histogram,
     Instability,
     Order,
     PeakDecay,
@@ -95,7 +95,7 @@ class CavityResult(Result):
     rs_stable: bool
     rs_marginal: bool | None = None
     rs_growth: Estimate
-    field_histogram: Histogram
+    field_histogram: BinnedDensity
     converged: bool
     updates: int
 

@@ -17,7 +17,7 @@ from vcgpu.engine.cavity.findings import (
     Floats,
     Messages,
     Probe,
-    Solution,
+    RsSolution,
     Threshold,
 )
 from vcgpu.engine.cavity.point import GROUND_STATE_MU, MOST_MU, Point
@@ -75,7 +75,7 @@ class UniformSolver:
         slope = expit(self.h) - expit(self.h + self._log_b)
         return float(max(self.d - 1, 0) * slope**2)
 
-    def solve(self, point: Point) -> Solution:
+    def solve(self, point: Point) -> RsSolution:
         self._move_to(point)
         h, mu = self.h, self._mu(self.h) if point.mu is None else point.mu
         site, beside_uncovered = h + self._log_factor(h), h + self._log_b
@@ -93,7 +93,7 @@ class UniformSolver:
             np.array([[site, mu]])[:, shares > 0], point.T, shares[shares > 0]
         )
         averages = {name: _exact(value) for name, value in values.items()}
-        return Solution(averages, _exact(self._growth()), histogram, self.messages())
+        return RsSolution(averages, _exact(self._growth()), histogram, self.messages())
 
     def probe(self, T: float, mu: float, sweeps: int) -> Probe:
         self._move_to(Point(T, mu=mu))

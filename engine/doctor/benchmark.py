@@ -17,7 +17,7 @@ from vcgpu.kernels.batches import minimum_covers
 from vcgpu.kernels.batches.programs import warp_width_for
 from vcgpu.kernels.batches.selfcheck import solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import Check
+from vcgpu.kernels.device.selection import DeviceCheck
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
@@ -32,7 +32,7 @@ class Trial:
     command: str
     job: str
     unit: str
-    check: Check
+    check: DeviceCheck
     start: Callable[[Backend], contextlib.AbstractContextManager[Work]]
 
 
@@ -106,7 +106,7 @@ def _rate(trial: Trial, backend: Backend) -> float:
             rounds *= 4 if seconds < LEAST_SECONDS / 4 else 2
 
 
-def timings(working: Callable[[Check], Backend | None], report: Report) -> tuple[Timing, ...]:
+def timings(working: Callable[[DeviceCheck], Backend | None], report: Report) -> tuple[Timing, ...]:
     """`working` gives the GPUs that pass a check."""
     advance, found = report.stage("benchmark", len(TRIALS)), []
     for trial in TRIALS:

@@ -15,7 +15,7 @@ from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import driver
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import Check, try_device
+from vcgpu.kernels.device.selection import DeviceCheck, try_device
 from vcgpu.kernels.device.selfcheck import SEED
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
@@ -24,7 +24,7 @@ from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
-_GPU_CHECKS: dict[str, list[Check]] = {
+_GPU_CHECKS: dict[str, list[DeviceCheck]] = {
     "exact-batch": [*map(solver_check, WARP_WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
     "anneal": [sampler_check(planes, gas) for gas in (False, True) for planes in PLANES],
     "popdyn": [check_jax],
@@ -64,7 +64,7 @@ def diagnose(benchmark: bool, report: Report) -> DoctorResult:
     )
 
 
-def _working(check: Check) -> Backend | None:
+def _working(check: DeviceCheck) -> Backend | None:
     names = {i: n for i in range(driver.probe().devices) if (n := try_device(check, i).name)}
     return Backend("cuda", 1, tuple(names.values()), tuple(names)) if names else None
 

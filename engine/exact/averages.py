@@ -12,7 +12,7 @@ from vcgpu.engine.exact.moments import LOG_UNIT, Moments
 from vcgpu.engine.exact.records import AtDegree, AtSize
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import BatchSettings
-from vcgpu.engine.exact.totals import SHARE_UNIT, DegreeTotals, SizeTotals, Totals
+from vcgpu.engine.exact.totals import SHARE_UNIT, CoverSums, DegreeTotals, SizeTotals
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.theory import threshold
 from vcgpu.kernels.device.backend import Backend
@@ -23,7 +23,7 @@ _AT_ONE_X = ("backbone", "entropy", "p_cover", "energy", "uncovered_fraction", "
 def batch_result(
     ensemble: Ensemble,
     settings: BatchSettings,
-    totals: Totals,
+    totals: CoverSums,
     parameters: Mapping[str, Any],
     backend: Backend,
     report: Report,

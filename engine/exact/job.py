@@ -15,7 +15,7 @@ from vcgpu.engine.exact.averages import batch_result
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.rows import gather_rows
 from vcgpu.engine.exact.settings import BatchSettings
-from vcgpu.engine.exact.totals import Totals
+from vcgpu.engine.exact.totals import CoverSums
 from vcgpu.engine.exact.trial import solved_where_quickest
 from vcgpu.engine.graphs.ensembles import ensemble_from
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
@@ -28,7 +28,7 @@ from vcgpu.kernels.batches.recipe import Recipe
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 
-Outcome = tuple[Totals, list[Solved | GroundStates]]  # the rows, if they are kept
+Outcome = tuple[CoverSums, list[Solved | GroundStates]]  # the rows, if they are kept
 # In graphs on a core. Warps share a hard graph, but branch and bound leaves it to one slow thread.
 _WARP_SLOWDOWN, _THREAD_SLOWDOWN = 10, 1000
 
@@ -95,7 +95,7 @@ class BatchJob(Job[ExactBatchResult]):
     @classmethod
     def merged(cls, chunks: Sequence[Document], units: int) -> ExactBatchResult:
         last, stored = chunks[-1], chunks[-1]["parameters"] | {"samples": units}
-        totals = sum((codec.decode(Totals, chunk["totals"]) for chunk in chunks), Totals())
+        totals = sum((codec.decode(CoverSums, chunk["totals"]) for chunk in chunks), CoverSums())
         settings = BatchSettings(stored["N"], units, stored.get("x"), stored.get("method", "auto"))
         report = Report(warnings=sorted({w for c in chunks for w in c["warnings"]}), logged=False)
         backend = codec.decode(Backend, last["backend"])
@@ -120,13 +120,13 @@ class BatchJob(Job[ExactBatchResult]):
         return solved_where_quickest(solve, len(indices), later, slowdown, where, check, report)
 
     def _solve(self, indices: range, backend: Backend, advance: Advance) -> Outcome:
-        settings, totals, kept = self.settings, Totals(), []
+        settings, totals, kept = self.settings, CoverSums(), []
         counting = not settings.size_only
         for chunk in self._chunks(indices, backend, advance):
             if isinstance(chunk, GroundStates):
-                totals += Totals.of_states(chunk, counting)
+                totals += CoverSums.of_states(chunk, counting)
             else:
-                totals += Totals.of_covers(
+                totals += CoverSums.of_covers(
                     chunk, settings.vertices, counting and settings.x is None
                 )
                 chunk = replace(chunk, degree=None, without_limbs=None)  # too large to keep

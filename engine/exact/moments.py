@@ -56,24 +56,24 @@ class Moments:
 
 
 @dataclass(frozen=True)
-class Histogram:
+class NodeCounts:
     """Values past 1023 are rounded to ten binary digits (0.1%), which bounds the memory."""
 
     values: tuple[int, ...] = ()
     repeats: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, values: NDArray[np.integer]) -> "Histogram":
+    def of(cls, values: NDArray[np.integer]) -> "NodeCounts":
         fraction, exponent = np.frexp(values.astype(float))
         rounded = np.ldexp(np.rint(np.ldexp(fraction, _KEPT_BITS)), exponent - _KEPT_BITS)
         distinct, repeats = np.unique(rounded.astype(np.int64), return_counts=True)
         return cls(tuple(distinct.tolist()), tuple(repeats.tolist()))
 
-    def __add__(self, other: "Histogram") -> "Histogram":
+    def __add__(self, other: "NodeCounts") -> "NodeCounts":
         both = Counter(dict(zip(self.values, self.repeats, strict=True)))
         both.update(dict(zip(other.values, other.repeats, strict=True)))
         values = sorted(both)
-        return Histogram(tuple(values), tuple(both[value] for value in values))
+        return NodeCounts(tuple(values), tuple(both[value] for value in values))
 
     def median(self) -> Estimate | None:
         """The true median lies between the ranks n/2 ± √n 95% of the time: that is two errors."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result, scalar_cells
 from vcgpu.engine.exact.records import Algorithm, AtDegree, AtSize
-from vcgpu.engine.exact.rows import Rows
+from vcgpu.engine.exact.rows import BatchRows
 
 _OPTIONAL = ("p_cover", "energy", "uncovered_fraction", "median_nodes")
 
@@ -36,7 +36,7 @@ class ExactBatchResult(Result):
     method: Algorithm = "branch-and-reduce"
     by_x: tuple[AtSize, ...] = ()
     by_degree: tuple[AtDegree, ...] = ()
-    rows: Rows | None = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
+    rows: BatchRows | None = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
 
     def _summary(self) -> list[dict[str, Any]]:
         """A row for each x, or for each degree, or else one."""
@@ -55,7 +55,7 @@ class ExactBatchResult(Result):
         return {name: column for name, column in vars(self.rows).items() if column is not None}
 
     def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
-        return replace(self, rows=Rows.from_arrays(arrays)) if "cover_size" in arrays else self
+        return replace(self, rows=BatchRows.from_arrays(arrays)) if "cover_size" in arrays else self
 
     @classmethod
     def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:

@@ -13,7 +13,7 @@ from vcgpu.kernels.batches.minimum_covers import Solved
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class BatchRows:
     """An entry for each graph, or with x for each graph and x.
 
     `count` holds Python integers if any is past 64 bits.
@@ -28,7 +28,7 @@ class Rows:
     nodes: NDArray[np.uint64] | None = None
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Rows":
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "BatchRows":
         known = {f.name: arrays[f.name] for f in fields(cls) if f.name in arrays}
         if "count" in known and known["count"].dtype.kind == "U":
             known["count"] = np.array([int(text) for text in known["count"]], object)
@@ -37,7 +37,7 @@ class Rows:
 
 def gather_rows(
     chunks: Sequence[Solved | GroundStates], sizes: Sequence[int], counting: bool
-) -> Rows:
+) -> BatchRows:
     ordered = sorted(chunks, key=lambda chunk: chunk.first_index)
     covers = [chunk for chunk in ordered if isinstance(chunk, Solved)]
     states = [chunk for chunk in ordered if isinstance(chunk, GroundStates)]
@@ -57,7 +57,7 @@ def gather_rows(
         columns["backbone_size"] = joined("backbone_size").ravel()
     if (states or covers)[0].nodes is not None:
         columns["nodes"] = joined("nodes").ravel()
-    return Rows.from_arrays(columns)
+    return BatchRows.from_arrays(columns)
 
 
 def whole_counts(limbs: NDArray[np.uint64]) -> NDArray[Any]:

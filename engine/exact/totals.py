@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.exact.moments import Histogram, Moments, approximate, in_units
+from vcgpu.engine.exact.moments import Moments, NodeCounts, approximate, in_units
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.minimum_covers import Solved
 
@@ -38,7 +38,7 @@ class StateTotals(_Summable):
     uncovered_share: Moments
     backbone: Moments
     log_count: Moments
-    nodes: Histogram
+    nodes: NodeCounts
 
     @classmethod
     def of(
@@ -49,7 +49,9 @@ class StateTotals(_Summable):
         if counting:
             cells = chosen, column
             counted = _counted(states.backbone_size[cells], states.count_limbs[cells])
-        nodes = Histogram() if states.nodes is None else Histogram.of(states.nodes[chosen, column])
+        nodes = (
+            NodeCounts() if states.nodes is None else NodeCounts.of(states.nodes[chosen, column])
+        )
         return cls(Moments.of(uncovered), Moments.of(share), *counted, nodes)
 
 
@@ -93,28 +95,28 @@ def _by_degree(solved: Solved) -> tuple[DegreeTotals, ...]:
 
 
 @dataclass(frozen=True)
-class Totals(_Summable):
+class CoverSums(_Summable):
     """`cover_sizes[k]` graphs have a minimum cover of k vertices."""
 
     cover_sizes: tuple[int, ...] = ()
     backbone: Moments = field(default_factory=Moments)
     log_count: Moments = field(default_factory=Moments)
-    nodes: Histogram = field(default_factory=Histogram)
+    nodes: NodeCounts = field(default_factory=NodeCounts)
     by_size: tuple[SizeTotals, ...] = ()
     by_degree: tuple[DegreeTotals, ...] = ()
 
     @classmethod
-    def of_covers(cls, solved: Solved, vertices: int, counting: bool) -> "Totals":
+    def of_covers(cls, solved: Solved, vertices: int, counting: bool) -> "CoverSums":
         counted = _counted(solved.backbone_size, solved.count_limbs) if counting else _UNCOUNTED
         return cls(
             tuple(np.bincount(solved.cover_size, minlength=vertices + 1).tolist()),
             *counted,
-            nodes=Histogram() if solved.nodes is None else Histogram.of(solved.nodes),
+            nodes=NodeCounts() if solved.nodes is None else NodeCounts.of(solved.nodes),
             by_degree=_by_degree(solved),
         )
 
     @classmethod
-    def of_states(cls, states: GroundStates, counting: bool) -> "Totals":
+    def of_states(cls, states: GroundStates, counting: bool) -> "CoverSums":
         by_size = (
             SizeTotals(*(StateTotals.of(states, column, rows, counting) for rows in (cov, ~cov)))
             for column, cov in enumerate(states.optimum.T == 0)

@@ -12,7 +12,7 @@ from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.kernels.batches.graph_queue import Advance
 from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.device.selection import TOO_SHORT, Check, Workload
+from vcgpu.kernels.device.selection import TOO_SHORT, DeviceCheck, Workload
 
 Solved = TypeVar("Solved")
 _MOST_DONE = 0.2  # past this share of the graphs, too much would be thrown away
@@ -28,7 +28,7 @@ def solved_where_quickest(
     later_graphs: int,
     slowdown: float,
     where: Placement,
-    check: Check,
+    check: DeviceCheck,
     report: Report,
 ) -> tuple[Solved, Backend]:
     """`later_graphs`, in other chunks, will share the cost of starting a GPU.

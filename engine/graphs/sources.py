@@ -85,4 +85,4 @@ class Given:
         return {"graph": self.name}
 
 
-Source = Generated | Given
+GraphSupply = Generated | Given

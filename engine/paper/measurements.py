@@ -20,7 +20,7 @@ from vcgpu.engine.campaigns.task import RunSettings
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
 from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.exact.result import ExactBatchResult
-from vcgpu.engine.exact.rows import Rows
+from vcgpu.engine.exact.rows import BatchRows
 from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.engine.sampling.result import AnnealResult
@@ -65,7 +65,7 @@ class Measurements:
     ground_states: dict[int, ExactBatchResult]
     nodes: dict[int, ExactBatchResult]
     degrees: dict[int, ExactBatchResult]
-    scatter: Rows
+    scatter: BatchRows
     x_c: Sequence[Limit]
     backbone: Sequence[Limit]
     entropies: Sequence[CavityResult]

@@ -22,11 +22,11 @@ from vcgpu.engine.sampling.result import OBSERVABLES, AnnealResult
 from vcgpu.engine.sampling.running.group import Sweeper, Swept
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_a_batch
-from vcgpu.engine.sampling.totals import Totals
+from vcgpu.engine.sampling.totals import SampledSums
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.sampler.chains import MOST_WORDS
 
-Rows = dict[str, NDArray[Any]]
+GraphColumns = dict[str, NDArray[Any]]
 FREE_ROWS = 1 << 16  # so many are kept without being asked for
 _CPU_BYTES, _GPU_BYTES = 16 << 20, 512 << 20  # for a group
 _TEMPERING_BYTES = 128 << 20  # its trades cost some calls of Python for each group and sweep
@@ -35,10 +35,10 @@ _WORDS_FOR_A_THREAD = 2
 
 class Batch:
     def __init__(self, source: Generated, sweeper: Sweeper, units: range) -> None:
-        self.source, self.sweeper, self.units, self.totals = source, sweeper, units, Totals()
+        self.source, self.sweeper, self.units, self.totals = source, sweeper, units, SampledSums()
         s = sweeper.settings
         self._keeps_rows = s.extras.rows or s.samples * len(s.baths) <= FREE_ROWS
-        self._rows: list[Rows] = []
+        self._rows: list[GraphColumns] = []
 
     def _group_size(self, backend: Backend) -> int:
         words, each = self.sweeper.settings.words, self.sweeper.bytes_for_a_graph
@@ -71,12 +71,12 @@ class Batch:
             indices = range(first, first + len(group))
             graphs = [source.ensemble.graph(source.vertices, source.seed, i) for i in indices]
             swept = sweeper.sweep(graphs, backend, watch, state)
-            self.totals.add(Totals.of(swept, first))
+            self.totals.add(SampledSums.of(swept, first))
             if self._keeps_rows:
                 self._rows.append(_rows_of(swept, indices, sweeper.settings))
             group, state = range(0), None
 
-    def rows(self) -> Rows | None:
+    def rows(self) -> GraphColumns | None:
         if len(self._rows) > 1:
             self._rows = [{n: np.concatenate([r[n] for r in self._rows]) for n in self._rows[0]}]
         return self._rows[0] if self._rows and self._keeps_rows else None
@@ -100,7 +100,7 @@ class Batch:
                 "the checkpoint is from a run that kept no row for each graph. Write .json, or "
                 "give the checkpoint another name."
             )
-        self.totals = Totals.from_document(json.loads(state["totals"].item()))
+        self.totals = SampledSums.from_document(json.loads(state["totals"].item()))
         self._keeps_rows &= bool(rows) or start == first
         self._rows = [rows] if rows else []
         return range(start, stop)
@@ -116,9 +116,9 @@ class Batch:
 
     @staticmethod
     def merged(chunks: Sequence[Document], units: int) -> AnnealResult:
-        totals, last = Totals(), chunks[-1]
+        totals, last = SampledSums(), chunks[-1]
         for chunk in chunks:
-            totals.add(Totals.from_document(chunk["totals"]))
+            totals.add(SampledSums.from_document(chunk["totals"]))
         expected = [
             Reference(**own | {"cavity": {n: Estimate(**v) for n, v in own["cavity"].items()}})
             for own in chunks[0]["expected"]
@@ -131,7 +131,7 @@ class Batch:
         return replace(result, seconds=sum(c["seconds"] for c in chunks), version=last["version"])
 
 
-def _rows_of(swept: Swept, indices: range, settings: AnnealSettings) -> Rows:
+def _rows_of(swept: Swept, indices: range, settings: AnnealSettings) -> GraphColumns:
     """One for each graph and bath."""
     baths, unknown = settings.baths, np.full(len(indices), np.nan)
 
@@ -139,7 +139,7 @@ def _rows_of(swept: Swept, indices: range, settings: AnnealSettings) -> Rows:
         by_bath = [getattr(own[name], part) if name in own else unknown for own in swept.found]
         return np.transpose(by_bath).ravel()
 
-    rows: Rows = {"index": np.repeat(np.array(indices, np.uint64), len(baths))}
+    rows: GraphColumns = {"index": np.repeat(np.array(indices, np.uint64), len(baths))}
     for name in ("T", "mu") if settings.mu else ("T",):
         rows[name] = np.tile([getattr(bath, name) for bath in baths], len(indices))
     absent = {"x": not settings.mu, "entropy": not settings.extras.entropy}
@@ -153,8 +153,8 @@ def _rows_of(swept: Swept, indices: range, settings: AnnealSettings) -> Rows:
 
 
 def batch_result(
-    parameters: dict[str, Any], totals: Totals, expected: Sequence[Reference], backend: Backend,
-    report: Report, rows: Rows | None = None,
+    parameters: dict[str, Any], totals: SampledSums, expected: Sequence[Reference], backend: Backend,
+    report: Report, rows: GraphColumns | None = None,
 ) -> AnnealResult:  # fmt: skip
     settings, best = AnnealSettings.from_parameters(parameters), totals.best
     assert best

@@ -13,8 +13,8 @@ from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.checking.curves import cavity_curves
 from vcgpu.engine.sampling.records import Temperature
 
-Rows = Sequence[Temperature]
-Run = tuple[Mapping[str, Any], Rows]
+BathEntries = Sequence[Temperature]
+Run = tuple[Mapping[str, Any], BathEntries]
 _LABELS = {
     "x": "covered fraction $x$",
     "energy": "uncovered edges / $N$",
@@ -29,7 +29,7 @@ _OF_OVERLAPS = "overlap", "susceptibility", "binder"
 _MOST_DISTRIBUTIONS, _MOST_DOTS = 6, 20_000
 
 
-def _bath_of(rows: Rows) -> str:
+def _bath_of(rows: BathEntries) -> str:
     return "T" if rows[0].mu is None else "mu"
 
 
@@ -37,7 +37,7 @@ def _named(row: Temperature) -> str:
     return f"$T$ = {row.T:g}" if row.mu is None else rf"$\mu$ = {row.mu:g}"
 
 
-def _measured(rows: Rows) -> list[str]:
+def _measured(rows: BathEntries) -> list[str]:
     names = (name for name in _LABELS if any(getattr(row, name) for row in rows))
     return [name for name in names if name != "energy" or rows[0].T]
 
@@ -51,7 +51,7 @@ def _colour(rank: int, count: int) -> Any:
     return colormaps["viridis"](0.85 * rank / max(1, count - 1))
 
 
-def observables(parameters: Mapping[str, Any], found: Rows) -> Figure:
+def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
     bath = _bath_of(found)
     rows, names = sorted(found, key=lambda row: getattr(row, bath)), _measured(found)
     compared = [row for row in rows if row.energy_bethe is not None]
@@ -84,7 +84,7 @@ def observables(parameters: Mapping[str, Any], found: Rows) -> Figure:
 
 
 def _sampled(
-    axes: Axes, rows: Rows, name: str, values: Sequence[Estimate | None], **style: Any
+    axes: Axes, rows: BathEntries, name: str, values: Sequence[Estimate | None], **style: Any
 ) -> None:
     bath, flag = _bath_of(rows), "overlap_equilibrated" if name in _OF_OVERLAPS else "equilibrated"
     doubtful = {"color": "black"} | style | {"fmt": "x", "label": None}
@@ -98,7 +98,7 @@ def _sampled(
     axes.set(xlabel=_AXES[bath], ylabel=_LABELS[name])
 
 
-def _shade_broken(axes: Axes, rows: Rows) -> None:
+def _shade_broken(axes: Axes, rows: BathEntries) -> None:
     """It begins somewhere between the last bath where RS holds and the first where it fails."""
     bath, (left, right) = _bath_of(rows), axes.get_xlim()
     if broken := [getattr(row, bath) for row in rows if row.rs_holds is False]:
@@ -107,7 +107,7 @@ def _shade_broken(axes: Axes, rows: Rows) -> None:
         axes.set_xlim(left, right)
 
 
-def _against_bethe(axes: Axes, rows: Rows, name: str) -> None:
+def _against_bethe(axes: Axes, rows: BathEntries, name: str) -> None:
     pairs = ((getattr(row, name), getattr(row, f"{name}_bethe")) for row in rows)
     _sampled(axes, rows, name, [Estimate(own.value - bethe, own.error) for own, bethe in pairs])
     axes.axhline(0, color=ORANGE, label="BP on this graph")

@@ -16,9 +16,9 @@ from vcgpu.engine.base.job import Document, Job
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
-from vcgpu.engine.graphs.sources import Given, Source
+from vcgpu.engine.graphs.sources import Given, GraphSupply
 from vcgpu.engine.sampling.batch import Batch, batch_result
-from vcgpu.engine.sampling.checking.crosscheck import Check
+from vcgpu.engine.sampling.checking.crosscheck import CavityCheck
 from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult
@@ -37,7 +37,7 @@ class AnnealJob(Job[AnnealResult]):
 
     command, results, main_stage, checkpoints = "anneal", (AnnealResult,), "sweeps", True
 
-    source: Source
+    source: GraphSupply
     settings: AnnealSettings
     seed: int
 
@@ -91,7 +91,7 @@ class AnnealJob(Job[AnnealResult]):
         if self.units == 1:
             return self._of_one_graph(where, report, checkpoint)
         batch, backend = self._batch(range(self.units), where, report, checkpoint)
-        expected = Check(self.source, self.settings, self.seed, where, report).of_batch()
+        expected = CavityCheck(self.source, self.settings, self.seed, where, report).of_batch()
         return batch_result(self.parameters, batch.totals, expected, backend, report, batch.rows())
 
     def run_chunk(
@@ -101,7 +101,7 @@ class AnnealJob(Job[AnnealResult]):
             return self.run(where, report, checkpoint).to_dict()
         # A chunk of several graphs is short, and may be cut differently the next time.
         batch, backend = self._batch(units, where, report, checkpoint if len(units) == 1 else None)
-        check = Check(self.source, self.settings, self.seed, where, report)
+        check = CavityCheck(self.source, self.settings, self.seed, where, report)
         expected = check.of_batch() if units.start == 0 else None
         return batch.chunk(self.parameters, expected, backend, report)
 
@@ -135,7 +135,7 @@ class AnnealJob(Job[AnnealResult]):
                 checkpoint.offer(now)
 
         swept = sweeper.sweep([graph], backend, watch, state)
-        expected = Check(self.source, s, self.seed, where, report).of_graph(graph)
+        expected = CavityCheck(self.source, s, self.seed, where, report).of_graph(graph)
         entries, bins = (
             zip(s.baths, swept.found, expected, strict=True),
             Bins(graph.vertices, bool(s.mu)),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.cavity.records import Histogram, Phase
+from vcgpu.engine.cavity.records import BinnedDensity, Phase
 
 Verdict = Literal[
     "agrees",
@@ -43,7 +43,7 @@ class Temperature:
     overlap_cavity: Estimate | None = None
     susceptibility: Estimate | None = None
     binder: Estimate | None = None
-    overlap_histogram: Histogram | None = None
+    overlap_histogram: BinnedDensity | None = None
     overlap_equilibrated: bool | None = None
     entropy: Estimate | None = None
     entropy_bethe: float | None = None

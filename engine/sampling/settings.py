@@ -9,7 +9,7 @@ import numpy as np
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.cavity.point import MOST_MU
-from vcgpu.engine.graphs.sources import Given, Source
+from vcgpu.engine.graphs.sources import Given, GraphSupply
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_REPLICAS, MOST_WORDS
@@ -49,7 +49,7 @@ class AnnealSettings:
 
     @classmethod
     def checked(
-        cls, source: Source, x: float | None, T: Numbers, mu: Numbers, sweeps: int, replicas: int,
+        cls, source: GraphSupply, x: float | None, T: Numbers, mu: Numbers, sweeps: int, replicas: int,
         tempering: bool,
     ) -> "AnnealSettings":  # fmt: skip
         checks.at_most_one(x=x, mu=mu)
@@ -71,7 +71,7 @@ class AnnealSettings:
         return settings
 
     def asking(
-        self, source: Source, samples: int, extras: Extras, usual_T: bool
+        self, source: GraphSupply, samples: int, extras: Extras, usual_T: bool
     ) -> "AnnealSettings":
         samples = checks.integer("samples", samples, 1, MOST_SAMPLES)
         if samples > 1 and isinstance(source, Given):

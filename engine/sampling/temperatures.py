@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.cavity.records import Histogram
+from vcgpu.engine.cavity.records import BinnedDensity
 from vcgpu.engine.sampling.checking.crosscheck import Reference, judged_quantity
 from vcgpu.engine.sampling.measuring.overlaps import BINDER_PARTS, Bins, binder_of_means
 from vcgpu.engine.sampling.measuring.recorder import Findings
@@ -105,14 +105,14 @@ def _entropy(means: Means) -> Estimate:
     return Estimate(found.value, math.hypot(found.error, _value(means, "quadrature"), lag))
 
 
-def _histogram(means: Means, bins: Bins) -> Histogram | None:
+def _histogram(means: Means, bins: Bins) -> BinnedDensity | None:
     shares = {int(n.removeprefix(BIN)): v for n, v in means.items() if n.startswith(BIN)}
     if not shares:
         return None
     order, width = range(max(shares), min(shares) - 1, -1), bins.edge(0) - bins.edge(1)
     unseen = Estimate(0.0, min(share.value for share in shares.values()))
     found = (shares.get(index, unseen) for index in order)
-    return Histogram(
+    return BinnedDensity(
         "q",
         tuple(bins.edge(index) for index in (order[0] + 1, *order)),
         tuple(Estimate(share.value / width, share.error / width) for share in found),

@@ -22,7 +22,7 @@ BIN = "bin "  # and its number, as the name of a share of P(q)
 
 
 @dataclass
-class Totals:
+class SampledSums:
     graphs: int = 0
     updates: int = 0
     round_trips: int | None = None
@@ -31,12 +31,12 @@ class Totals:
     baths: list[dict[str, Sums]] = field(default_factory=list)
 
     @classmethod
-    def of(cls, swept: Swept, first_index: int) -> "Totals":
+    def of(cls, swept: Swept, first_index: int) -> "SampledSums":
         place = min(range(len(swept.best)), key=lambda graph: swept.best[graph].rank)
         best, baths = (swept.best[place], first_index + place), [*map(_sums, swept.found)]
         return cls(len(swept.best), swept.updates, swept.round_trips, *best, baths)
 
-    def add(self, later: "Totals") -> None:
+    def add(self, later: "SampledSums") -> None:
         self.graphs, self.updates = self.graphs + later.graphs, self.updates + later.updates
         if later.round_trips is not None:
             self.round_trips = (self.round_trips or 0) + later.round_trips
@@ -51,7 +51,7 @@ class Totals:
         return encode(self)
 
     @classmethod
-    def from_document(cls, document: Mapping[str, Any]) -> "Totals":
+    def from_document(cls, document: Mapping[str, Any]) -> "SampledSums":
         best = document["best"]
         best = best and Best(**best | {"covered": np.array(best["covered"], np.int64)})
         return cls(**{**document, "best": best})

@@ -6,8 +6,8 @@ import numpy as np
 
 from vcgpu.engine.single_graph.finding import Finding, Marks, Search
 from vcgpu.kernels import _native
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.single_graph.circuit import Words
-from vcgpu.kernels.single_graph.clock import Clock
 
 _MOST_ROUNDS = 500  # of improving the partition
 _MOST_DECIDED = 1_000_000  # vertices

@@ -22,10 +22,10 @@ from vcgpu.engine.single_graph.evaluation import (
 from vcgpu.engine.single_graph.problem import Problem
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.device.clock import Clock, until_interrupted
 from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
-from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
 
 MOST_STATES = 20_000_000
 STATE_BYTES = 100

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.finding import Finding, Marks
 from vcgpu.kernels import _native
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.single_graph.circuit import Words
-from vcgpu.kernels.single_graph.clock import Clock
 
 # For one program. HiGHS cannot be stopped from outside, and a program that is cut short is lost.
 _LEAST_SECONDS, _MOST_SECONDS = 0.3, 2.0

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base import checks
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.single_graph.circuit import Circuit
-from vcgpu.kernels.single_graph.clock import Clock
 
 _BLOCK = 1 << 12  # nodes that are turned into Python's lists at once
 _MOST_WORK = 3e11  # bytes of polynomials, summed over the nodes: some minutes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.kernels.single_graph.clock import Clock
+from vcgpu.kernels.device.clock import Clock
 
 Marks = NDArray[np.bool]
 

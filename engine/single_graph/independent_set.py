@@ -12,9 +12,9 @@ from vcgpu.engine.single_graph.clique_cover import CliqueCover
 from vcgpu.engine.single_graph.finding import Finding, Marks, Search
 from vcgpu.engine.single_graph.part import FIRST_MU, LARGE, LAST_MU, Part, is_treelike
 from vcgpu.kernels import _native
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.threads import StopFlag, in_threads
 from vcgpu.kernels.single_graph.circuit import Words
-from vcgpu.kernels.single_graph.clock import Clock
 
 _MOST_RELAXATIONS = 6
 # In the time of the first bounds, which measures both the graph and the machine.

@@ -9,8 +9,8 @@ from vcgpu.engine.single_graph.clique_cover import CliqueCover
 from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
 from vcgpu.engine.single_graph.finding import Finding, Search
 from vcgpu.kernels import _native
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
-from vcgpu.kernels.single_graph.clock import Clock
 
 SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time

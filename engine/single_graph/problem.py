@@ -6,14 +6,14 @@ from typing import Any
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Warn
-from vcgpu.engine.graphs.sources import Labelled, Source
+from vcgpu.engine.graphs.sources import GraphSupply, Labelled
 
 MOST_SECONDS = 1e9
 
 
 @dataclass(frozen=True)
 class Problem:
-    source: Source
+    source: GraphSupply
     seed: int
     ignore_loops: bool
     time_limit: float

@@ -10,7 +10,7 @@ from vcgpu.engine.formats.writing import write_covers
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class CoverAndBound:
     """With `complement`, all is of the complement graph, whose independent set is the `clique`."""
 
     vertices: int
@@ -27,7 +27,7 @@ class Solution:
 class SolveResult(Result):
     command = "solve"
 
-    graphs: tuple[Solution, ...]
+    graphs: tuple[CoverAndBound, ...]
 
     def save_solution(self, path: PathLike) -> None:
         """Writes a PACE solution for each graph, in its own labels."""

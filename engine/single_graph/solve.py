@@ -10,10 +10,10 @@ from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.engine.single_graph.finding import Marks
 from vcgpu.engine.single_graph.independent_set import largest_independent_set
 from vcgpu.engine.single_graph.problem import Problem
-from vcgpu.engine.single_graph.solution import Solution, SolveResult
+from vcgpu.engine.single_graph.solution import CoverAndBound, SolveResult
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.single_graph.clock import Clock, until_interrupted
+from vcgpu.kernels.device.clock import Clock, until_interrupted
 
 _SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out
 _BLOCK = 1 << 16  # edges that are checked at once
@@ -77,7 +77,7 @@ def _complement(graph: Graph) -> Graph:
     return Graph(graph.vertices, np.argwhere(missing).astype(np.uint32))
 
 
-def _verified(given: Labelled, answer: Answer, complement: bool) -> Solution:
+def _verified(given: Labelled, answer: Answer, complement: bool) -> CoverAndBound:
     (in_set, gap), n, edges = answer, given.graph.vertices, len(given.graph.edges)
     blocks = (in_set[given.graph.edges[i : i + _BLOCK]] for i in range(0, edges, _BLOCK))
     size, inside = int(in_set.sum()), sum(np.count_nonzero(b[:, 0] & b[:, 1]) for b in blocks)
@@ -86,7 +86,7 @@ def _verified(given: Labelled, answer: Answer, complement: bool) -> Solution:
             "the cover failed its check. This is a bug in vcgpu: please report it."
         )
     members = given.marked(in_set)
-    return Solution(
+    return CoverAndBound(
         vertices=n,
         edges=n * (n - 1) // 2 - edges if complement else edges,
         cover_size=n - size,

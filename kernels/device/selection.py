@@ -9,12 +9,12 @@ from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.errors import BackendError, InputError
 
 BACKENDS = ("auto", "cpu", "cuda")
-Check = Callable[[int], str]  # tries the device with that index, and gives its name or raises
+DeviceCheck = Callable[[int], str]  # tries the device with that index, and gives its name or raises
 START_UP_SECONDS = 10.0  # allowed for importing, opening a device, compiling and the self-check
 _MARGIN = 1.5  # by which a GPU must be expected to win, since both times are rough
 TOO_SHORT = "the job is too short to repay starting a GPU"
 TOO_NARROW = "the job would not keep a GPU busy enough to beat the CPU"
-_checked: set[Check] = set()  # their start-up has been paid
+_checked: set[DeviceCheck] = set()  # their start-up has been paid
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Trial:
 
 
 @functools.cache
-def try_device(check: Check, index: int) -> Trial:
+def try_device(check: DeviceCheck, index: int) -> Trial:
     try:
         name = check(index)
     except ImportError as error:
@@ -73,7 +73,7 @@ def check_request(request: str) -> str:
     return request
 
 
-def against_gpu(work: Workload, threads: int, check: Check) -> str | None:
+def against_gpu(work: Workload, threads: int, check: DeviceCheck) -> str | None:
     """Why a GPU would not be quicker, if so. Most jobs are settled without waking the driver."""
     allowed = work.on_cpu(threads) / _MARGIN - START_UP_SECONDS / (100 if check in _checked else 1)
     if allowed <= 0:
@@ -86,7 +86,11 @@ def against_gpu(work: Workload, threads: int, check: Check) -> str | None:
 
 
 def choose_backend(
-    request: str, threads: int | None, check: Check, work: Workload, warn: Callable[[str], None]
+    request: str,
+    threads: int | None,
+    check: DeviceCheck,
+    work: Workload,
+    warn: Callable[[str], None],
 ) -> Backend:
     cpu = cpu_backend(threads)
     if request == "cpu":

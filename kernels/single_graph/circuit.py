@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.single_graph.clock import Clock
+from vcgpu.kernels.device.clock import Clock
 
 Words = NDArray[np.uint32]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import vcgpu
-from vcgpu.engine.base.job import Call, Job, Method
+from vcgpu.engine.base.job import Job, Method, PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
@@ -37,7 +37,7 @@ class SquareJob(Job):
 
 
 def square(side=1, *, backend="auto", threads=None):
-    return Call(SquareJob(side), Placement.checked(backend, threads), Report())
+    return PreparedJob(SquareJob(side), Placement.checked(backend, threads), Report())
 
 
 def test_a_campaign_runs_stores_and_reopens_any_job(config, out):

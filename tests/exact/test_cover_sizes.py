@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import vcgpu
 from tests.oracles import agrees, as_edges, ground_states, minimum_covers
-from vcgpu.engine.exact.moments import Histogram, Moments
+from vcgpu.engine.exact.moments import Moments, NodeCounts
 
 SMALL = {"N": 10, "c": 1.2, "samples": 60, "ensemble": "gnp"}
 
@@ -117,7 +117,7 @@ def test_moments_are_exact(values):
 
 def test_a_medians_error_holds_the_true_median():
     draws = np.random.default_rng(0).lognormal(12, 1, (1000, 400))
-    medians = [(Histogram.of(row[:99]) + Histogram.of(row[99:])).median() for row in draws]
+    medians = [(NodeCounts.of(row[:99]) + NodeCounts.of(row[99:])).median() for row in draws]
     assert [m.value for m in medians] == pytest.approx(np.median(draws, axis=1), rel=1e-3)
     misses = np.array([(m.value - np.exp(12)) / m.error for m in medians])
     assert np.mean(abs(misses) < 2) > 0.95 - 3 * 0.007

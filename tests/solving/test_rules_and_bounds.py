@@ -16,7 +16,7 @@ from vcgpu.engine.single_graph import independent_set
 from vcgpu.engine.single_graph.clique_cover import cliques_in
 from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
 from vcgpu.kernels import _native
-from vcgpu.kernels.single_graph.clock import Clock
+from vcgpu.kernels.device.clock import Clock
 
 LIMIT = Clock(FOREVER).limit()
 SEEDS = st.integers(0, 2**32 - 1)

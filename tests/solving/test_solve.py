@@ -11,7 +11,7 @@ from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.engine.single_graph.clique_cover import cliques_in
 from vcgpu.engine.single_graph.part import Part
 from vcgpu.kernels import _native
-from vcgpu.kernels.single_graph.clock import Clock
+from vcgpu.kernels.device.clock import Clock
 
 FOREVER = 1e6  # a solver that misses its proof hangs the test
 

@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from vcgpu.engine.base.drawing import BLUE, GREY, ORANGE, legend, panels, points
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import (
+    BinnedDensity,
     ComplexityPoint,
     FieldWeight,
-    Histogram,
     PeakDecay,
 )
 from vcgpu.engine.graphs.ensembles import ensemble_from
@@ -75,7 +75,7 @@ def _peaks(axes: Axes, decay: PeakDecay) -> None:
     axes.set(xscale="log", ylim=(-0.02, 1))
 
 
-def field_histogram(parameters: Mapping[str, Any], x: Estimate, histogram: Histogram) -> Figure:
+def field_histogram(parameters: Mapping[str, Any], x: Estimate, histogram: BinnedDensity) -> Figure:
     title = f"RS fields at T = {parameters['T']:g}, x = {x.value:.4f}"
     figure, (axes,) = panels(parameters, 1, title)
     value, error = np.array([(d.value, d.error) for d in histogram.density]).T

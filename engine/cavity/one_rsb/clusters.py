@@ -97,7 +97,7 @@ CLUSTER_FIELDS = Rule(
 )
 
 
-class Trace(NamedTuple):
+class ClusterHistory(NamedTuple):
     """Each has shape (populations, sweeps), or is a mean over the sweeps."""
 
     x: Floats
@@ -105,8 +105,8 @@ class Trace(NamedTuple):
     overlap: Floats
     complexity: Floats
 
-    def means(self) -> "Trace":
-        return Trace(*np.mean(self, axis=2))
+    def means(self) -> "ClusterHistory":
+        return ClusterHistory(*np.mean(self, axis=2))
 
 
 def _frozen(b: float, factors: Floats, uniform: Floats) -> tuple[Floats, ...]:
@@ -145,9 +145,9 @@ class Clusters:
         pace = 1 / self.populations.looks
         self.populations.set_parameters(Conditions(mu, self.b, overlap, mu, pace))
 
-    def run(self, sweeps: int) -> Trace:
+    def run(self, sweeps: int) -> ClusterHistory:
         found = self.populations.run(sweeps).statistics
         overlap = found.memory / (found.susceptibility + _TINY)
-        return Trace(
+        return ClusterHistory(
             1 - found.uncovered, found.mu, overlap, found.site_term + self.c * found.edge_term
         )

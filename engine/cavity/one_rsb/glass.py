@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
-from vcgpu.engine.cavity.findings import MELTED, Messages, Solution
+from vcgpu.engine.cavity.findings import MELTED, Messages, RsSolution
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
@@ -65,7 +65,7 @@ def may_cluster(degrees: Degrees, rs: Messages) -> bool:
     return degrees.excess().mean * float(1 - rs.factors.mean()) >= least_pressure(degrees)
 
 
-def diagnose(plan: Plan, degrees: Degrees, rs: Solution) -> Diagnosis:
+def diagnose(plan: Plan, degrees: Degrees, rs: RsSolution) -> Diagnosis:
     if not is_stable(rs.growth):
         return Diagnosis("unstable")
     found = Diagnosis("liquid")
@@ -109,7 +109,7 @@ def _from_frozen(clusters: "Clusters") -> Diagnosis | None:
     return None
 
 
-def _from_branch(clusters: "Clusters", rs: Solution) -> Diagnosis:
+def _from_branch(clusters: "Clusters", rs: RsSolution) -> Diagnosis:
     """Finds the dynamic point itself, until it is plain on which side this point lies."""
     from vcgpu.engine.cavity.one_rsb.glass_branch import GlassBranch, above
 

@@ -15,7 +15,7 @@ from numpy.polynomial import polynomial
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.cavity.findings import MELTED, Floats
-from vcgpu.engine.cavity.one_rsb.clusters import Clusters, Trace
+from vcgpu.engine.cavity.one_rsb.clusters import ClusterHistory, Clusters
 
 _SETTLING, _SURVEYING, _MEASURING = 16, 16, 48  # sweeps
 _MOST_ROUNDS = 16
@@ -38,7 +38,7 @@ def _depth(overlap: Floats) -> Floats:
     return -np.log1p(-np.minimum(overlap, 1 - 1e-12))
 
 
-def _stop(means: Trace) -> _Stop:
+def _stop(means: ClusterHistory) -> _Stop:
     depth = float(_depth(means.overlap.mean()))
     return _Stop(depth, float(means.mu.mean()), mean_of(means.x), mean_of(means.complexity))
 
@@ -63,7 +63,7 @@ class GlassBranch:
         smooth = np.convolve(np.pad(values, 1, "edge"), [0.25, 0.5, 0.25], "valid")
         self.top = max(self.stops[int(smooth.argmax())].depth, 3 * MELTED)
 
-    def _visit(self, depth: float, mu: float, sweeps: int) -> tuple[Trace, bool]:
+    def _visit(self, depth: float, mu: float, sweeps: int) -> tuple[ClusterHistory, bool]:
         """Also whether the overlap was held. Far below the top it can slip, and then it melts."""
         self.clusters.hold(-math.expm1(-depth), mu)
         self.clusters.run(_SETTLING)
@@ -74,7 +74,7 @@ class GlassBranch:
         depths, mus = np.array([stop[:2] for stop in reversed(self.stops)]).T
         return float(np.interp(depth, depths, mus))
 
-    def _revisit(self, depth: float, sweeps: int) -> Trace:
+    def _revisit(self, depth: float, sweeps: int) -> ClusterHistory:
         """If the overlap slips, the clusters are made afresh and held a little deeper."""
         for _ in range(3):
             depth = max(depth, self.floor)
@@ -110,7 +110,7 @@ class GlassBranch:
 
     def highest(self, enough: Callable[[Estimate], bool]) -> Estimate:
         """The top of the curve, measured to the target or until it is known well `enough`."""
-        visits: list[Trace] = []
+        visits: list[ClusterHistory] = []
         for turn in range(_MOST_ROUNDS):
             reach = min(0.6 * self.top, 0.2 + 0.1 * self.top)
             depths = np.linspace(max(self.top - reach, self.floor), self.top + reach, 5)
@@ -127,7 +127,7 @@ class GlassBranch:
         x = self.highest(lambda x: not above(x, x_unstable, 1))
         return self.with_bias(x) if above(x, x_unstable, 3) else None
 
-    def _summit(self, visits: list[Trace]) -> tuple[float, Estimate]:
+    def _summit(self, visits: list[ClusterHistory]) -> tuple[float, Estimate]:
         """A cubic for each population. All are read at the top of their mean."""
         depths = _depth(np.array([visit.overlap for visit in visits])).T - self.top
         xs = np.array([visit.x for visit in visits]).T
@@ -149,7 +149,7 @@ class GlassBranch:
         depth, visits = (max(zero, self.top) + (beyond[0] if beyond else anchor).depth) / 2, []
         for _ in range(_MOST_ROUNDS):
             visits.append(self._revisit(depth, 2 * _MEASURING))
-            means = Trace(*np.mean(visits[-max(1, len(visits) - 1) :], axis=0))
+            means = ClusterHistory(*np.mean(visits[-max(1, len(visits) - 1) :], axis=0))
             found = mean_of(means.x - means.complexity / _slope(anchor, _stop(means)))
             error = math.hypot(found.error, _SLOPE_ERROR * (found.value - means.x.mean()))
             if error <= self.target:

@@ -16,7 +16,7 @@ _GOLDEN_STEP = np.uint32(0x9E3779B9)
 
 
 @dataclass(frozen=True)
-class Source:
+class RandomStream:
     """The random numbers of one population."""
 
     seed: int
@@ -60,7 +60,7 @@ class Strata:
         self.width = max(32, 1 << (self.expected.size - 1).bit_length())
         self.fixed_rows = FixedRows(max(32, 1 << (int(rows[0]) - 1).bit_length()))
 
-    def draw(self, source: Source, first_item: int, steps: int, room: int) -> tuple[Any, Any]:
+    def draw(self, source: RandomStream, first_item: int, steps: int, room: int) -> tuple[Any, Any]:
         """Offsets and counts for `steps` steps, in tables with `room` rows."""
         offsets, counts = np.zeros((2, room, self.width), np.int32)
         if rows := self.expected.size:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.population import runtime
-from vcgpu.engine.cavity.population.draws import Source, Strata, blocks_for, spread_offsets
+from vcgpu.engine.cavity.population.draws import RandomStream, Strata, blocks_for, spread_offsets
 from vcgpu.engine.cavity.population.packed import Packed
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.population.sweep import Draws, Parameters, Rule, State, Statistics
@@ -31,7 +31,7 @@ class _Group:
     """The populations that one call advances: all of a GPU's, or one on the CPU."""
 
     device: Any
-    sources: list[Source]
+    sources: list[RandomStream]
     shuffle: Any
     members: Any = None
 
@@ -73,7 +73,7 @@ class Populations(Generic[Parameters, Statistics]):
         count = min(len(devices), plan.populations) if together else plan.populations
         self._groups = []
         for place, part in enumerate(np.array_split(np.arange(plan.populations), count)):
-            sources = [Source(plan.seed, purpose, int(index)) for index in part]
+            sources = [RandomStream(plan.seed, purpose, int(index)) for index in part]
             keys = [source.uniform(_START_ITEMS + 1, self._block) for source in sources]
             shuffle = np.argsort(keys, kind="stable").astype(np.int32)
             self._groups.append(_Group(devices[place % len(devices)], sources, shuffle))

@@ -4,12 +4,12 @@ import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.cavity.findings import Floats
-from vcgpu.engine.cavity.records import Histogram
+from vcgpu.engine.cavity.records import BinnedDensity
 
 _BINS = 120
 
 
-def field_histogram(log_odds: Floats, T: float, shares: Floats | None = None) -> Histogram:
+def field_histogram(log_odds: Floats, T: float, shares: Floats | None = None) -> BinnedDensity:
     """Of h = -(T / 2) ln R. At T = 0, where all h vanish, it is of h / T.
 
     Each row is a population's sample. With `shares`, one row holds all the values that occur.
@@ -24,4 +24,4 @@ def field_histogram(log_odds: Floats, T: float, shares: Floats | None = None) ->
         density = tuple(map(mean_of, counts.T / fields.shape[1] / width))
     else:
         density = tuple(Estimate(float(share / width), 0.0) for share in counts[0])
-    return Histogram("h" if T else "h/T", tuple(edges.tolist()), density)
+    return BinnedDensity("h" if T else "h/T", tuple(edges.tolist()), density)

@@ -20,7 +20,7 @@ import numpy as np
 from jax import Array
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
-from vcgpu.engine.cavity.findings import Floats, Messages, Probe, Solution
+from vcgpu.engine.cavity.findings import Floats, Messages, Probe, RsSolution
 from vcgpu.engine.cavity.point import GROUND_STATE_MU, Point
 from vcgpu.engine.cavity.population.logarithm import log
 from vcgpu.engine.cavity.population.measure import (
@@ -33,7 +33,7 @@ from vcgpu.engine.cavity.population.measure import (
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.population.populations import Populations, Sweeps
 from vcgpu.engine.cavity.population.sweep import Channels, Rule, mean, partners
-from vcgpu.engine.cavity.records import Histogram
+from vcgpu.engine.cavity.records import BinnedDensity
 from vcgpu.engine.cavity.rs import clique_factor
 from vcgpu.engine.cavity.rs.histogram import field_histogram
 from vcgpu.engine.cavity.stability import is_stable
@@ -148,7 +148,7 @@ class ReplicaSymmetric:
     def updates(self) -> int:
         return self.populations.updates
 
-    def solve(self, point: Point) -> Solution:
+    def solve(self, point: Point) -> RsSolution:
         self.move_to(point)
         measured, histogram = self.measure(), self.histogram()
         growth = self._growth(measured)
@@ -160,7 +160,7 @@ class ReplicaSymmetric:
             growth = self._growth(measured)
         averages = {name: measured[name] for name in measured.by_population}
         messages = replace(self.messages(), mu=measured.by_population["mu"])
-        return Solution(averages, growth, histogram, messages, measured.converged)
+        return RsSolution(averages, growth, histogram, messages, measured.converged)
 
     def move_to(self, point: Point) -> None:
         self.point = point
@@ -275,6 +275,6 @@ class ReplicaSymmetric:
         settled = min(max(2, followed // 2), _PROBE_BURN_IN, done - 1)
         return found, growth[:, settled:followed].mean(axis=1)
 
-    def histogram(self) -> Histogram:
+    def histogram(self) -> BinnedDensity:
         logs = [np.log(sites + _TINY) + at.mu[:, None] for sites, at in self.populations.sites]
         return field_histogram(np.concatenate(logs, axis=1), self.point.T)

@@ -12,7 +12,7 @@ from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 
 REAL, WORD = -1, -2  # as in fields.cpp: the value of a field that is no whole number from 0 up
-Rows = NDArray[np.intp]  # lines, counted from 0
+LineNumbers = NDArray[np.intp]  # lines, counted from 0
 _DECIMAL_COMMA = re.compile(r"[0-9]\"?[;\t]\"?-?[0-9]++,[0-9]")
 
 
@@ -53,10 +53,10 @@ class Lines:
         self.start = np.cumsum(self.count) - self.count
 
     @cached_property
-    def filled(self) -> Rows:
+    def filled(self) -> LineNumbers:
         return np.flatnonzero(self.count)
 
-    def field(self, rows: Rows, column: int | Rows) -> NDArray[np.int64]:
+    def field(self, rows: LineNumbers, column: int | LineNumbers) -> NDArray[np.int64]:
         """WORD where a line has no such field."""
         block = self.block(rows) if isinstance(column, int) else None
         if block is not None and column < block.shape[1]:
@@ -64,7 +64,7 @@ class Lines:
         values = self.values.take(self.start[rows] + column, mode="clip")
         return np.where(column < self.count[rows], values, WORD)
 
-    def block(self, rows: Rows) -> NDArray[np.int64] | None:
+    def block(self, rows: LineNumbers) -> NDArray[np.int64] | None:
         """Their fields without a copy, if the lines follow one another and are equally long."""
         counts = self.count[rows[0] : rows[-1] + 1] if rows.size else rows
         if not rows.size or counts.size != rows.size or counts.min() != counts.max():
@@ -74,10 +74,10 @@ class Lines:
     def row(self, row: int) -> list[int]:
         return self.values[self.start[row] : self.start[row] + self.count[row]].tolist()
 
-    def starts_with(self, rows: Rows, letters: bytes) -> NDArray[np.bool]:
+    def starts_with(self, rows: LineNumbers, letters: bytes) -> NDArray[np.bool]:
         return np.isin(np.arange(256), list(letters))[self.initial[rows]]
 
-    def pairs(self, rows: Rows, column: int | Rows = 0) -> NDArray[np.int64]:
+    def pairs(self, rows: LineNumbers, column: int | LineNumbers = 0) -> NDArray[np.int64]:
         return np.column_stack([self.field(rows, column), self.field(rows, column + 1)])
 
     def line(self, row: int) -> str:
@@ -86,18 +86,22 @@ class Lines:
     def error(self, row: int, expected: str) -> LineError:
         return expected_at(row + 1, expected, self.line(row))
 
-    def require(self, good: ArrayLike, rows: Rows, expected: str) -> None:
+    def require(self, good: ArrayLike, rows: LineNumbers, expected: str) -> None:
         if not np.all(good):
             raise self.error(int(rows[np.argmin(good)]), expected)
 
-    def without_postscript(self, rows: Rows, data: NDArray[np.bool], warn: Warn) -> Rows:
+    def without_postscript(
+        self, rows: LineNumbers, data: NDArray[np.bool], warn: Warn
+    ) -> LineNumbers:
         """Drops the lines after the last that looks like data."""
         kept = len(rows) - int(np.argmax(data[::-1])) if data.any() else 0
         if kept < len(rows):
             warn(f"ignored the text from line {rows[kept] + 1} on.")
         return rows[:kept]
 
-    def first_vertex(self, ends: NDArray[np.int64], rows: Rows, vertices: int, warn: Warn) -> int:
+    def first_vertex(
+        self, ends: NDArray[np.int64], rows: LineNumbers, vertices: int, warn: Warn
+    ) -> int:
         """1, or 0 if the numbers count from there. `ends` has a row for each line."""
         if ends.size and ends.min() == 0 and ends.max() < vertices:
             warn("its vertices are counted from 0, and keep those numbers.")
@@ -108,7 +112,9 @@ class Lines:
         self.require(inside, rows, f"vertex numbers from 1 to {vertices}")
         return 1
 
-    def edges(self, rows: Rows, column: int | Rows = 0) -> tuple[NDArray[np.int64], bool]:
+    def edges(
+        self, rows: LineNumbers, column: int | LineNumbers = 0
+    ) -> tuple[NDArray[np.int64], bool]:
         """Two vertices on each line, and whether weights follow them: on all lines, or on none."""
         block = self.block(rows) if isinstance(column, int) else None
         if block is not None and block.shape[1] == column + 2 and block[:, column:].min() >= 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_numbers, from_pairs
-from vcgpu.engine.formats.scanning.lines import WORD, Lines, Rows, cut_off
+from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -50,7 +50,7 @@ def read_matrix_market(text: str, warn: Warn) -> list[Labelled]:
     return [from_pairs(vertices, pairs, first, warn, general, first)]
 
 
-def _dense(lines: Lines, rows: Rows, n: int, words: list[str], warn: Warn) -> Labelled:
+def _dense(lines: Lines, rows: LineNumbers, n: int, words: list[str], warn: Warn) -> Labelled:
     """Column by column; of a symmetric matrix only the lower triangle."""
     skew, general = "skew-symmetric" in words, "general" in words
     needed = n * n if general else n * (n + 1 - 2 * skew) // 2

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
-from vcgpu.engine.formats.scanning.lines import WORD, Lines, Rows, cut_off
+from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
 from vcgpu.engine.graphs.sources import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -33,7 +33,7 @@ class Metis:
         rank = np.arange(self.tails.size) - (np.cumsum(self.degrees) - self.degrees)[self.tails]
         self.heads = lines.field(self.rows[self.tails], self.skipped + self.stride * rank)
 
-    def _vertex_rows(self, header: int, last_numeric: int) -> Rows:
+    def _vertex_rows(self, header: int, last_numeric: int) -> LineNumbers:
         """A blank line is a vertex without edges, unless there are too many for that."""
         lines = self.lines
         rows = np.arange(header + 1, len(lines.count))

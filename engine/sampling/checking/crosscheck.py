@@ -17,7 +17,7 @@ from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation, Bethe
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
 from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.sources import Generated, Given, Source
+from vcgpu.engine.graphs.sources import Generated, Given, GraphSupply
 from vcgpu.engine.sampling.records import Verdict
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.errors import InputError
@@ -73,8 +73,8 @@ def judged_quantity(bath: Bath) -> str:
 
 
 @dataclass(frozen=True)
-class Check:
-    source: Source
+class CavityCheck:
+    source: GraphSupply
     settings: AnnealSettings
     seed: int
     where: Placement

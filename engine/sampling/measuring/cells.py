@@ -70,7 +70,7 @@ class PowerSums:
         return self.cells.joined(self.cells.grouped(self.sums), self.used)
 
 
-class Counts:
+class Frequencies:
     """How often each of some things was seen: (blocks, graphs, groups, things), out of `totals`."""
 
     SAVED = ("counts", "totals")

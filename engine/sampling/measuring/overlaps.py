@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.sampling.measuring.cells import Cells, Counts, PowerSums
+from vcgpu.engine.sampling.measuring.cells import Cells, Frequencies, PowerSums
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, jackknife
 
 _PAIRS_FOR_A_DRIFT = 8
@@ -46,7 +46,7 @@ class Overlaps:
     def __init__(self, graphs: int, pairs: int, measured: range, bins: Bins) -> None:
         self.cells, self.bins = Cells(pairs, measured), bins
         self.powers = PowerSums(graphs, self.cells, 4)
-        self.histogram = Counts(graphs, self.cells, bins.count)
+        self.histogram = Frequencies(graphs, self.cells, bins.count)
         self._sizes = np.diff(self.cells.group_starts, append=pairs)
         groups = np.repeat(np.arange(self.cells.groups), self._sizes)
         self._first_bin = bins.count * (self.cells.groups * np.arange(graphs)[:, None] + groups)

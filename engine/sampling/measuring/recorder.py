@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.sampling.measuring.cells import Cells, Counts, PowerSums
+from vcgpu.engine.sampling.measuring.cells import Cells, Frequencies, PowerSums
 from vcgpu.engine.sampling.measuring.jackknife import Spread, jackknife
 from vcgpu.engine.sampling.measuring.overlaps import Bins, Overlaps, variance
-from vcgpu.engine.sampling.measuring.trace import Average, Trace
+from vcgpu.engine.sampling.measuring.time_series import Average, TimeSeries
 from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath
 
@@ -19,12 +19,12 @@ Findings = dict[str, Spread]
 Saved = tuple[str, object, str]  # the name in a checkpoint, the owner, and the attribute
 
 
-class Series:
+class ReadingRecorder:
     """One reading of every replica."""
 
     def __init__(self, chains: Chains, sweeps: int, most_bins: int) -> None:
-        self.traces = [Trace(sweeps, chains.replicas, most_bins) for _ in range(chains.graphs)]
-        cells = Cells(chains.replicas, Trace.measured_of(sweeps, most_bins))
+        self.traces = [TimeSeries(sweeps, chains.replicas, most_bins) for _ in range(chains.graphs)]
+        cells = Cells(chains.replicas, TimeSeries.measured_of(sweeps, most_bins))
         self.powers = PowerSums(chains.graphs, cells, 2)
 
     def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
@@ -55,15 +55,15 @@ class Recorder:
         self, chains: Chains, bath: Bath, sweeps: int, most_bins: int, marginals: bool
     ) -> None:
         self.bath, self.vertices, self.graphs = bath, chains.vertices, chains.graphs
-        self.energy = Series(chains, sweeps, most_bins) if bath.T else None
-        self.uncovered = Series(chains, sweeps, most_bins) if chains.gas else None
-        measured = Trace.measured_of(sweeps, most_bins)
+        self.energy = ReadingRecorder(chains, sweeps, most_bins) if bath.T else None
+        self.uncovered = ReadingRecorder(chains, sweeps, most_bins) if chains.gas else None
+        measured = TimeSeries.measured_of(sweeps, most_bins)
         pairs, bins = chains.replicas // 2, Bins(chains.vertices, chains.gas)
         self.overlaps = Overlaps(chains.graphs, pairs, measured, bins) if pairs else None
         starts = np.arange(0, chains.replicas, REPLICAS_IN_A_GROUP)
         self._group_sizes = np.diff(starts, append=chains.replicas)
         cells = Cells(starts.size, measured)
-        self.visits = Counts(chains.graphs, cells, chains.vertices) if marginals else None
+        self.visits = Frequencies(chains.graphs, cells, chains.vertices) if marginals else None
 
     def add(self, sweeps: range, found: Readings) -> None:
         """With visits, the sweeps must lie within one of their blocks."""
@@ -103,10 +103,12 @@ class Recorder:
         return found | (self.overlaps.findings() if self.overlaps else {})
 
     def saved(self, rung: int, rungs: int) -> Iterator[Saved]:
-        parts: dict[str, Trace | PowerSums | Counts | None] = {"visits": self.visits}
+        parts: dict[str, TimeSeries | PowerSums | Frequencies | None] = {"visits": self.visits}
         for prefix, series in (("", self.energy), ("uncovered_", self.uncovered)):
             for graph, trace in enumerate(series.traces if series else ()):
-                yield from ((f"{prefix}{n}_{graph * rungs + rung}", trace, n) for n in Trace.SAVED)
+                yield from (
+                    (f"{prefix}{n}_{graph * rungs + rung}", trace, n) for n in TimeSeries.SAVED
+                )
             parts[f"{prefix}powers"] = series.powers if series else None
         if self.overlaps:
             parts |= {"overlaps": self.overlaps.powers, "bins": self.overlaps.histogram}

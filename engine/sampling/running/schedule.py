@@ -9,7 +9,7 @@ from vcgpu.engine.base.checkpoint import State
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, Saved, of_averages
-from vcgpu.engine.sampling.measuring.trace import Average
+from vcgpu.engine.sampling.measuring.time_series import Average
 from vcgpu.engine.sampling.running.tempering import Exchanges
 from vcgpu.kernels.sampler.chains import Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath

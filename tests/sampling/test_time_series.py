@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
-from vcgpu.engine.sampling.measuring.trace import Trace
+from vcgpu.engine.sampling.measuring.time_series import TimeSeries
 
 
 def ar1(rng, sweeps, replicas, rho):
@@ -15,7 +15,7 @@ def ar1(rng, sweeps, replicas, rho):
 
 
 def average(values, most_bins=4096):
-    trace = Trace(*values.shape, most_bins)
+    trace = TimeSeries(*values.shape, most_bins)
     trace.add(values)
     return trace.average()
 
@@ -52,7 +52,7 @@ def test_stuck_chains_are_not_equilibrated():
 @given(st.integers(1, 300), st.integers(1, 40), st.integers(8, 64))
 def test_slices_change_nothing(sweeps, size, bins):
     values = np.random.default_rng(sweeps).integers(0, 50, (sweeps, 3))
-    trace = Trace(sweeps, 3, bins)
+    trace = TimeSeries(sweeps, 3, bins)
     for start in range(0, sweeps, size):
         trace.add(values[start : start + size])
     assert repr(trace.average()) == repr(average(values, bins))

@@ -22,7 +22,7 @@ class Average:
     equilibrated: bool
 
 
-class Trace:
+class TimeSeries:
     """Keeps sums over bins of sweeps, so that memory does not grow with the length of the run.
 
     The first half is burn-in.
