@@ -18,15 +18,16 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/batches/elimination.cpp
   kernels/cpu/batches/graph_queue.cpp
   kernels/cpu/device/module.cpp
+  kernels/cpu/graphs/graphs.cpp
   kernels/cpu/sampler/layout.cpp
   kernels/cpu/sampler/lone_chain.cpp
   kernels/cpu/sampler/sweeps.cpp
-  kernels/cpu/text/cells.cpp
   kernels/cpu/single_graph/circuits/circuits.cpp
   kernels/cpu/single_graph/covers.cpp
+  kernels/cpu/single_graph/guided.cpp
+  kernels/cpu/text/cells.cpp
   kernels/cpu/text/fields.cpp
-  kernels/cpu/graphs/graphs.cpp
-  kernels/cpu/single_graph/guided.cpp)
+  kernels/cpu/text/graph6.cpp)
 target_include_directories(_native PRIVATE kernels/include kernels/cpu)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 target_link_libraries(_native PRIVATE Threads::Threads)

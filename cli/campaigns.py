@@ -1,7 +1,8 @@
 """`run`."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,8 +28,14 @@ _SHOWN = (
 _LABELS = "method", "verdict", "phase", "order"
 
 
-def _run(result: "vcgpu.RunResult") -> Lines:
-    rows, p = result.rows, result.parameters
+def _statuses(rows: Sequence[Mapping[str, Any]]) -> Lines:
+    """Of `solve` and `count`. With the polynomial, a graph has several rows."""
+    graphs = Counter(row["status"] for row in rows if not row.get("size"))
+    return table(("status", "graphs"), *((name, f"{n:,}") for name, n in sorted(graphs.items())))
+
+
+def _estimates(result: "vcgpu.RunResult") -> Lines:
+    rows = result.rows
     given = {n for point in result.points for n, v in point.parameters.items() if v is not None}
     given |= {"graph", "degrees_of"}
     varied = [n for n in rows[0] if n in given and len({row.get(n) for row in rows}) > 1]
@@ -42,7 +49,12 @@ def _run(result: "vcgpu.RunResult") -> Lines:
         estimates = [None if v is None else vcgpu.Estimate(v, error) for v, error in values]
         return [*labels, *estimates, next(filter(None, map(row.get, _LABELS)), None)]
 
-    lines = table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
+    return table((*varied, *measured, ""), *map(cells, rows[:_MOST_ROWS]))
+
+
+def _run(result: "vcgpu.RunResult") -> Lines:
+    rows, p = result.rows, result.parameters
+    lines = _statuses(rows) if not rows or "status" in rows[0] else _estimates(result)
     if warned := sum(bool(point.warnings) for point in result.points):
         lines.append(f"{warned:,} of the grid points have warnings: see that column.")
     chunks = f"{result.chunks_run:,} chunks run, {result.chunks_reused:,} reused"

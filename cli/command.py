@@ -30,6 +30,12 @@ class Output:
     help: str
     write: Callable[[Any, Path], None]
     suffixes: tuple[str, ...] = ()
+    takes_folder: bool = False
+
+    def checked(self, path: Path) -> Path:
+        if self.takes_folder and path.is_dir():
+            return check_target(path / "solution").parent
+        return check_target(path, self.suffixes)
 
 
 OUT = Output(
@@ -57,7 +63,7 @@ def command(
             with _exit_codes():
                 _refuse_overlap(values.values())
                 paths = ((output, values[output.name]) for output in outputs)
-                writes = [(output, check_target(p, output.suffixes)) for output, p in paths if p]
+                writes = [(output, output.checked(p)) for output, p in paths if p]
                 with messages(quiet) as progress:
                     values["progress"] = progress
                     result = call(**{name: _argument(p, values) for name, p in own.items()})
@@ -65,7 +71,10 @@ def command(
                     for output, path in writes:
                         output.write(result, path)
                 finally:  # a full disk must not cost the numbers
-                    print(_as_json(result) if json else render(result, body(result)))
+                    sys.stdout.writelines(
+                        _as_json(result) if json else [render(result, body(result))]
+                    )
+                    print()
 
         options = list(_options(own.values(), outputs))
         vars(execute)["__signature__"] = inspect.Signature(options)
@@ -116,10 +125,10 @@ def _refuse_overlap(values: Iterable[object]) -> None:
             seen.add(where)
 
 
-def _as_json(result: "vcgpu.Result") -> str:
-    from vcgpu.engine.base.storage import to_json
+def _as_json(result: "vcgpu.Result") -> Iterator[str]:
+    from vcgpu.engine.base.storage import json_pieces
 
-    return to_json(result.to_dict())
+    return json_pieces(result._document())
 
 
 @contextlib.contextmanager

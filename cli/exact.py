@@ -9,6 +9,9 @@ import vcgpu
 from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, command
 from vcgpu.cli.layout import Lines, closed_form, table
+from vcgpu.engine.base.defaults import DefaultInt
+
+_N, _SAMPLES = DefaultInt(30), DefaultInt(10_000)
 
 
 def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
@@ -26,10 +29,15 @@ def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
         ("entropy", result.entropy, None),
         ("median nodes", result.median_nodes, None),
     )
-    heading = "", f"{result.parameters['samples']:,} graphs", f"{closed_form(result)} (N = ∞)"
+    solved = sum(result.cover_size_histogram)
+    heading = "", f"{solved:,} graphs", f"{closed_form(result)} (N = ∞)"
     lines = table(heading, *rows, *(row for row in others if row[1]))
     if len(result.by_x) == 1:
-        lines.append(f"All but x_c are at X = {result.by_x[0].covered} covered vertices.")
+        point = result.by_x[0]
+        where = (
+            f"x = {point.x:g}" if point.covered is None else f"X = {point.covered} covered vertices"
+        )
+        lines.append(f"All but x_c are at {where}.")
     elif result.by_x:
         heading_x = "X", "x", "P(cover)", "energy", "backbone", "entropy", "median nodes"
         names = "p_cover", "energy", "backbone", "entropy", "median_nodes"
@@ -49,7 +57,14 @@ def _scaling(result: "vcgpu.ScalingResult") -> Lines:
     heading = "", "ensemble", "c", "N = ∞", "closed form", "b", "χ² / dof", "p", "determined"
     rows = [
         (
-            *(e.quantity, e.family, f"{e.c:g}", e.fit.limit, e.analytic, e.fit.exponent),
+            *(
+                e.quantity,
+                e.family,
+                None if e.c is None else f"{e.c:g}",
+                e.fit.limit,
+                e.analytic,
+                e.fit.exponent,
+            ),
             f"{e.fit.chi_squared:.1f} / {e.fit.degrees_of_freedom}",
             *(f"{e.fit.p_value:.2g}", e.fit.determined),
         )
@@ -60,8 +75,9 @@ def _scaling(result: "vcgpu.ScalingResult") -> Lines:
 
 @command(_batch, OUT, PLOT)
 def exact_batch(
-    N: Annotated[int, o.count("--N", "Vertices, up to 512.")] = 30,
-    samples: Annotated[int, o.count("--samples", "Graphs.")] = 10_000,
+    N: Annotated[int, o.count("--N", "Vertices, up to 512.")] = _N,
+    samples: Annotated[int, o.count("--samples", "Graphs.")] = _SAMPLES,
+    graph: o.GraphSet = None,
     x: Annotated[
         str | None, typer.Option("--x", help="Covered fractions, as 0.3,0.4, or all: every X.")
     ] = None,
@@ -74,15 +90,19 @@ def exact_batch(
     size_only: Annotated[
         bool, typer.Option("--size-only", help="Leave out the count and the backbone.")
     ] = False,
+    time_limit: o.TimeLimit = None,
+    time_limit_each: o.TimeLimitEach = None,
+    ignore_loops: o.IgnoreLoops = False,
     *,
     ensemble: o.Ensemble,
     out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Solve many random graphs exactly. A .csv or .npz file gets a row for each."""
+    """Solve many small graphs exactly. A .csv or .npz file gets a row for each."""
     return vcgpu.exact_batch(
         N, samples=samples, x=x if x == "all" else o.numbers(x, "--x"), method=method,
-        by_degree=by_degree, size_only=size_only,
+        graph=o.graph_source(graph), by_degree=by_degree, size_only=size_only,
+        time_limit=time_limit, time_limit_each=time_limit_each, ignore_loops=ignore_loops,
         rows=out is not None and out.suffix.lower() != ".json", **ensemble, **running,
     )  # fmt: skip
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from vcgpu.cli.terminal import printable
+from vcgpu.engine.graphs.ensembles import family_of
 
 if TYPE_CHECKING:
     from vcgpu.engine.base.result import Result
@@ -33,16 +34,11 @@ def closed_form(result: "Result") -> str:
 
 
 def render(result: "Result", body: Lines) -> str:
-    p, facts = result.parameters, []
+    p = result.parameters
+    facts = [family] if ("ensemble" in p or "graph" in p) and (family := family_of(p)) else []
     if "ensemble" in p:
-        facts.append(
-            p.get("graph") or {"degrees": "given degrees"}.get(p["ensemble"], p["ensemble"])
-        )
-        facts[-1] += f" of {p['clique_size']}" if "clique_size" in p else ""
-        facts += [f"N = {p['N']:,}"] if "N" in p else []
-        facts.append(f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})")
-    elif p.get("graph"):
-        facts.append(p["graph"])
+        facts += [f"N = {p['N']:,}"] if p.get("N") else []
+        facts += [] if p["c"] is None else [f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})"]
     facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
     read = [f"Read as {result.reading}."] if result.reading else []
     lines = [f"{result.command}: {', '.join(facts)}", *read, *body]

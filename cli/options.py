@@ -6,9 +6,13 @@ from typing import Annotated, Any, TypedDict
 
 import typer
 
+from vcgpu.engine.graphs.ensembles import NAMED, own_options
+
 
 def whole(text: str | int) -> int:
     """Also takes 1e5, as sizes are often written."""
+    if isinstance(text, int):  # a default, which must stay known as one
+        return text
     try:
         return int(text)
     except ValueError:
@@ -18,6 +22,18 @@ def whole(text: str | int) -> int:
         except ValueError:
             pass
     raise typer.BadParameter(f"{text!r} is not a whole number.")
+
+
+def seconds(help: str) -> Any:
+    def parse(text: str | float) -> float:
+        return float(text) if isinstance(text, str) else text
+
+    return typer.Option(help=help, parser=parse, metavar="<float>")
+
+
+def graph_source(paths: list[Path] | None) -> Path | list[Path] | None:
+    """Several files are one set."""
+    return paths[0] if paths and len(paths) == 1 else paths or None
 
 
 def numbers(text: str | None, option: str) -> list[float] | None:
@@ -36,25 +52,37 @@ Progress = Callable[[str, int, int], None] | None
 Seed = Annotated[int, typer.Option(help="Of all random numbers.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="CPU threads.", show_default="all")]
 EnsembleName = Annotated[
-    str | None, typer.Option(help="gnm, gnp, regular or cliques.", show_default="gnm")
+    str | None,
+    typer.Option(help=f"{', '.join(NAMED)}, or your own as FILE.py:function.", show_default="gnm"),
 ]
 DegreeFile = Annotated[
     Path | None, typer.Option(help="A file with a degree and its weight on each line.")
 ]
 DegreesOf = Annotated[Path | None, typer.Option(help="Take the degree distribution of this graph.")]
-CliqueSize = Annotated[
-    int | None, typer.Option(help="From 2 to 8, with --ensemble cliques.", show_default="3")
-]
+OWN_OPTIONS: dict[str, Any] = {
+    keyword: Annotated[
+        option.type | None,
+        typer.Option(
+            help=f"{option.help} With --ensemble {' or '.join(owners)}.",
+            show_default=option.default is not None and str(option.default),
+        ),
+    ]
+    for keyword, (option, owners) in own_options().items()
+}
+CliqueSize = Annotated[int | None, OWN_OPTIONS["clique_size"].__metadata__[0]]
 Format = Annotated[
     str | None,
     typer.Option(
         help="Of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, pace, "
-        "dimacs, metis, mtx, graph6, sparse6, graphml, gml, pajek or json.",
+        "dimacs, metis, mtx, graph6, sparse6, graph-lines, graphml, gml, pajek or json.",
         show_default="by content",
     ),
 ]
 Columns = Annotated[
-    str | None, typer.Option(help="The two ends in a table of edges: names, or numbers from 1.")
+    str | None,
+    typer.Option(
+        help="The two ends in a table of edges, and in a set the graph: names, or numbers from 1."
+    ),
 ]
 
 
@@ -64,10 +92,12 @@ class Ensemble(TypedDict):
     ensemble: EnsembleName
     degree_distribution: DegreeFile
     degrees_of: DegreesOf
-    clique_size: CliqueSize
     format: Format
     columns: Columns
     seed: Seed
+
+
+Ensemble.__annotations__ |= OWN_OPTIONS
 
 
 class Running(TypedDict):
@@ -78,8 +108,19 @@ class Running(TypedDict):
 
 GROUPS = Ensemble, Running
 DEFAULTS = {"seed": 0, "backend": "auto"}  # of their members; the others have None
-GraphFile = Annotated[
-    Path | None, typer.Argument(help="A graph file, or - for standard input; or else give --N.")
+GraphFiles = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        help="Graph files, folders or archives, or - for standard input; or else give --N."
+    ),
+]
+GraphSet = Annotated[
+    list[Path] | None,
+    typer.Option(help="A graph file, folder or archive, in place of --N. It may be repeated."),
+]
+TimeLimit = Annotated[float | None, seconds("Seconds, for all the graphs together.")]
+TimeLimitEach = Annotated[
+    float | None, seconds("Seconds for each graph. It lifts the default limit for all.")
 ]
 IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
 Generated = Annotated[int | None, count("--N", "Vertices of a generated graph.")]

@@ -11,8 +11,10 @@ from vcgpu.cli import jax_setup
 from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, Output, command
 from vcgpu.cli.layout import Lines, table
+from vcgpu.engine.base.defaults import DefaultInt
 
 BEST = Output("best", "Save the best state seen to this file.", lambda r, path: r.save_best(path))
+_ONE = DefaultInt(1)
 _COMPARED = "agrees", "within allowance"
 
 
@@ -54,7 +56,8 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
     bath, judged = ("T", "energy") if rows[0].mu is None else ("mu", "x")
     lines = _tables(result, bath, judged)
     if samples:
-        lines.append(f"These are means over {samples:,} graphs, with errors from their spread.")
+        swept = samples - len(result.left_out)
+        lines.append(f"These are means over {swept:,} graphs, with errors from their spread.")
     if t := next((t for t in rows if t.verdict.endswith(_COMPARED)), None):
         size = f"(2 + c) / N = {t.allowance:.2g}"
         lines.append(f"Verdicts allow 4 standard errors, and {size} for the finite size.")
@@ -69,7 +72,7 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
     if result.labels is not None:
         lines.append("The marginals are in --json, --plot, and a .json or .npz file.")
     share = f"{result.covered:,} covered vertices (x = {result.covered / result.vertices:.6g})"
-    where = f", in graph {result.best_index}" if samples else ""
+    where = f", in graph {result.best_name or result.best_index}" if samples else ""
     if bath == "mu":
         return [*lines, f"Smallest cover seen{where}: {share}."]
     best = f"{result.best_uncovered_edges:,} of {result.edges:,} edges uncovered"
@@ -79,7 +82,7 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
 @command(_anneal, OUT, BEST, PLOT)
 def anneal(
     N: o.Generated = None,
-    graph: Annotated[Path | None, typer.Option(help="A graph file, in place of --N.")] = None,
+    graph: o.GraphSet = None,
     x: Annotated[
         float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
     ] = None,
@@ -92,7 +95,9 @@ def anneal(
             help="In place of --x: the hard-core gas at these mu, at one --T (default 0)."
         ),
     ] = None,
-    samples: Annotated[int, o.count("--samples", "Graphs to average over, from --index on.")] = 1,
+    samples: Annotated[
+        int, o.count("--samples", "Graphs to average over, from --index on.")
+    ] = _ONE,
     sweeps: Annotated[
         int, o.count("--sweeps", "At each T or mu; the first half is burn-in.")
     ] = 1200,
@@ -122,8 +127,9 @@ def anneal(
     """Sample by Monte Carlo. Cools through --T at a fixed cover size, or runs through --mu."""
     jax_setup.set_up_jax()
     return vcgpu.anneal(
-        N, graph=graph, x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"), samples=samples,
-        sweeps=sweeps, replicas=replicas, tempering=tempering, check=check, entropy=entropy,
+        N, graph=o.graph_source(graph), x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"),
+        samples=samples, sweeps=sweeps, replicas=replicas, tempering=tempering, check=check,
+        entropy=entropy,
         marginals=marginals, rows=out is not None and out.suffix.lower() != ".json",
         checkpoint=checkpoint, ignore_loops=ignore_loops, index=index,
         **ensemble, **running,

@@ -1,9 +1,9 @@
 """`solve`, `count`, `generate` and `core`."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,8 +11,16 @@ import vcgpu
 from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, Output, command
 from vcgpu.cli.layout import Lines, table
+from vcgpu.engine.base.defaults import DefaultFloat, DefaultInt
 
-SOLUTION = Output("solution", "Write a PACE solution file.", lambda r, path: r.save_solution(path))
+SOLUTION = Output(
+    "solution",
+    "Write a PACE solution for each graph: all in one file, or one by one into a folder.",
+    lambda result, path: result.save_solution(path),
+    takes_folder=True,
+)
+_SOLVE_SECONDS, _COUNT_SECONDS = DefaultFloat(30), DefaultFloat(60)
+_CORE_VERTICES = DefaultInt(100_000)
 _MOST_GRAPHS = 40
 _MOST_LABELS = 40
 _MOST_DIGITS = 400
@@ -29,38 +37,47 @@ def _number(value: int) -> str:
     return str(value) if digits < _MOST_DIGITS else f"about 10^{digits:.3f} (see --json)"
 
 
-def _rows(heading: Sequence[str], rows: Sequence[Sequence[object]]) -> Lines:
-    if len(rows) == 1:
-        return table(heading, *rows)
-    lines = table(("graph", *heading), *((i, *row) for i, row in enumerate(rows[:_MOST_GRAPHS])))
-    return [*lines, f"The file has {len(rows):,} graphs: see --json or --out for all results."]
+def _rows(graphs: Sequence[Any], heading: Sequence[str], cells: Callable[[Any], Any]) -> Lines:
+    if len(graphs) == 1 and graphs[0].cover_size is not None:
+        return table(heading, cells(graphs[0]))
+    rows = ((g.name, *cells(g), g.status) for g in graphs[:_MOST_GRAPHS])
+    lines = table(("graph", *heading, "status"), *rows)
+    return [*lines, f"The set has {len(graphs):,} graphs: see --json or --out for all results."]
+
+
+def _lone(graphs: Sequence[Any]) -> Sequence[Any]:
+    return graphs if len(graphs) == 1 and graphs[0].cover_size is not None else ()
 
 
 def _solved(result: "vcgpu.SolveResult") -> Lines:
+    def cells(g: Any) -> tuple[object, ...]:
+        members = None if g.cover_size is None else g.vertices - g.cover_size
+        return g.vertices, g.edges, g.cover_size, g.lower_bound, g.optimal, members
+
     other = "clique" if result.parameters["complement"] else "independent set"
     heading = "vertices", "edges", "cover", "lower bound", "optimal", other
-    rows = [
-        (g.vertices, g.edges, g.cover_size, g.lower_bound, g.optimal, len(g.independent_set))
-        for g in result.graphs
-    ]
-    lines = _rows(heading, rows)
+    lines = _rows(result.graphs, heading, cells)
     if result.parameters["complement"]:
         lines.append("The edges and the cover are those of the complement graph.")
-    for graph in result.graphs if len(rows) == 1 else ():
+    for graph in _lone(result.graphs):
         lines += [_labels("Cover", graph.cover), _labels(other.capitalize(), graph.independent_set)]
     return lines
 
 
 def _counted(result: "vcgpu.CountResult") -> Lines:
+    def cells(g: Any) -> tuple[object, ...]:
+        return g.vertices, g.edges, g.cover_size, g.backbone_size, g.count and _number(g.count)
+
     heading = "vertices", "edges", "minimum cover", "backbone", "minimum covers"
-    rows = [
-        (g.vertices, g.edges, g.cover_size, g.backbone_size, _number(g.count))
-        for g in result.graphs
-    ]
-    lines = _rows(heading, rows)
-    for graph in result.graphs if len(rows) == 1 else ():
+    lines = _rows(result.graphs, heading, cells)
+    for graph in _lone(result.graphs):
         lines.append(_labels("Always covered", graph.always_covered))
         lines.append(_labels("Never covered", graph.never_covered))
+        if graph.labels and len(graph.labels) <= _MOST_LABELS:
+            shares = zip(map(str, graph.labels), graph.covered_probability, strict=True)
+            lines += table(("vertex", "covered probability"), *shares)
+        elif graph.labels:
+            lines.append("The marginals are in --json, and in the file of --out.")
         if sizes := graph.covers_by_size:
             by_size = ((k, _number(number)) for k, number in enumerate(sizes) if number)
             lines += table(("size", "covers"), *by_size, ("any", _number(sum(sizes))))
@@ -76,8 +93,9 @@ def _core(result: "vcgpu.CoreResult") -> Lines:
 
 @command(_solved, OUT, SOLUTION)
 def solve(
-    graph: o.GraphFile = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds, for the whole file.")] = 30.0,
+    graph: o.GraphFiles = None,
+    time_limit: o.TimeLimit = _SOLVE_SECONDS,
+    time_limit_each: o.TimeLimitEach = None,
     complement: Annotated[
         bool, typer.Option("--complement", help="Solve the complement: find a largest clique.")
     ] = False,
@@ -86,49 +104,53 @@ def solve(
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
-    threads: o.Threads = None,
-    progress: o.Progress,
+    running: o.Running,
 ) -> "vcgpu.Result":
-    """Find a minimum cover of your graph. If time runs out, gives its best and a lower bound."""
+    """Find a minimum cover of each graph. If time runs out, gives its best and a lower bound."""
     return vcgpu.solve(
-        graph, time_limit=time_limit, complement=complement, ignore_loops=ignore_loops,
-        N=N, index=index, **ensemble, threads=threads, progress=progress,
+        o.graph_source(graph), time_limit=time_limit, time_limit_each=time_limit_each,
+        complement=complement, ignore_loops=ignore_loops, N=N, index=index, **ensemble, **running,
     )  # fmt: skip
 
 
-@command(_counted, OUT)
+@command(_counted, OUT, SOLUTION)
 def count(
-    graph: o.GraphFile = None,
+    graph: o.GraphFiles = None,
+    marginals: Annotated[
+        bool,
+        typer.Option("--marginals", help="Add the share of minimum covers that hold each vertex."),
+    ] = False,
     polynomial: Annotated[
         bool, typer.Option("--polynomial", help="Also count the covers of every size.")
     ] = False,
     covers: Annotated[int, o.count("--covers", "List up to this many minimum covers.")] = 0,
     samples: Annotated[int, o.count("--samples", "Draw this many, uniformly.")] = 0,
-    time_limit: Annotated[float, typer.Option(help="Seconds before giving up.")] = 60.0,
+    time_limit: o.TimeLimit = _COUNT_SECONDS,
+    time_limit_each: o.TimeLimitEach = None,
     ignore_loops: o.IgnoreLoops = False,
     N: o.Generated = None,
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
-    progress: o.Progress,
+    running: o.Running,
 ) -> "vcgpu.Result":
-    """Count your graph's minimum covers, and find the backbone."""
+    """Count each graph's minimum covers, and find the backbone."""
     return vcgpu.count(
-        graph, polynomial=polynomial, covers=covers, samples=samples, time_limit=time_limit,
-        ignore_loops=ignore_loops, N=N, index=index, **ensemble,
-        progress=progress,
+        o.graph_source(graph), marginals=marginals, polynomial=polynomial, covers=covers,
+        samples=samples, time_limit=time_limit, time_limit_each=time_limit_each,
+        ignore_loops=ignore_loops, N=N, index=index, **ensemble, **running,
     )  # fmt: skip
 
 
 @command(lambda r: [f"Wrote graph {r.parameters['index']}, with {r.edges:,} edges."])
 def generate(
-    N: Annotated[int, o.count("--N", "Vertices.")],
     out: Annotated[
         Path,
         typer.Option(
             help="The file: .gr, .dimacs, .graph, .mtx, .edges, .csv, .g6, .s6, .graphml or .gml."
         ),
     ],
+    N: Annotated[int | None, o.count("--N", "Vertices.")] = None,
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
@@ -139,7 +161,7 @@ def generate(
 
 @command(_core, OUT, PLOT)
 def core(
-    N: Annotated[int, o.count("--N", "Vertices.")] = 100_000,
+    N: Annotated[int, o.count("--N", "Vertices.")] = _CORE_VERTICES,
     samples: Annotated[int, o.count("--samples", "Graphs.")] = 16,
     *,
     ensemble: o.Ensemble,

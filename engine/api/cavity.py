@@ -1,12 +1,16 @@
 """`popdyn`, `transitions` and `phase_diagram`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
-from vcgpu.engine.api.graph_options import Columns, DegreeSource, EnsembleOptions
+from vcgpu.engine.api.graph_options import (
+    EnsembleChoice,
+    GraphOptions,
+    ensemble_keywords,
+)
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
-from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
@@ -20,7 +24,8 @@ from vcgpu.engine.cavity.result import (
     TransitionsResult,
 )
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees, check_edges
-from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble, TreeLike
+from vcgpu.engine.graphs.ensembles.given_degrees import Regular
 from vcgpu.kernels.errors import InputError
 
 DENSITIES = (1.75, 2.0, 2.5, 3.0, 4.0, 5.0)
@@ -28,6 +33,7 @@ REGULAR_DEGREES = (3, 4, 5, 6, 8, 10)
 
 
 @runs
+@ensemble_keywords
 def popdyn(
     c: float | None = None,
     *,
@@ -37,17 +43,12 @@ def popdyn(
     population: int = 65_536,
     sweeps: int | None = None,
     peaks: int | None = None,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: PathLike | Graph | None = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
+    **keywords: Any,
 ) -> PreparedJob[ThresholdResult | CavityResult]:
     """The threshold x_c, or with x (or mu) and T the replica-symmetric solution and its phase.
 
@@ -56,10 +57,7 @@ def popdyn(
     equation is also started from fields on the multiples of 1 / peaks.
     """
     report = Report(progress)
-    asked = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    chosen = asked.checked(report)
+    chosen = GraphOptions.of(ensemble, c, keywords).tree_like("popdyn", report)
     check_degrees(chosen.degrees)
     checks.at_most_one(x=x, mu=mu, peaks=peaks)
     peaks = None if peaks is None else checks.integer("peaks", peaks, 2, 1024)
@@ -71,28 +69,22 @@ def popdyn(
 
 
 @runs
+@ensemble_keywords
 def transitions(
     c: float | None = None,
     *,
     T: float = 0.0,
     population: int = 16_384,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: PathLike | Graph | None = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
+    **keywords: Any,
 ) -> PreparedJob[TransitionsResult]:
     """The covered fractions at which the states cluster, condense, and make RS unstable."""
     report = Report(progress)
-    chosen = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    ).checked(report)
+    chosen = GraphOptions.of(ensemble, c, keywords).tree_like("transitions", report)
     check_degrees(chosen.degrees)
     check_edges(chosen.degrees, "transitions needs the 1RSB equations, which are")
     settings = PopulationSettings.checked(population, None, seed)
@@ -100,6 +92,7 @@ def transitions(
     return PreparedJob(job, Placement.checked(backend, threads), report)
 
 
+@ensemble_keywords
 def phase_diagram(
     c: float | Iterable[float] | None = None,
     *,
@@ -107,44 +100,24 @@ def phase_diagram(
     T: float | Iterable[float] | None = None,
     population: int = 16_384,
     degree: float | Iterable[float] | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: PathLike | Graph | None = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice | Sequence[Ensemble] = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
+    **keywords: Any,
 ) -> PhaseDiagramResult:
     """At each c, the temperature below which replica symmetry is unstable.
 
     The covered fraction is x, or by default the RS threshold. For Poisson graphs it also measures
     the c at which the threshold equation itself turns unstable. A single ensemble without an x
     also gets its (x, T) plane: the transitions at each T, by default on a ladder of its own.
+    In place of c, `ensemble` may list ensembles of one family.
     """
     report = Report(progress)
     checks.at_most_one(c=c, degree=degree)
     checks.at_most_one(x=x, T=T)
-    if all(v is None for v in (c, degree, degree_distribution, degrees_of)):
-        size = (
-            EnsembleOptions(ensemble=ensemble, clique_size=clique_size)
-            .checked(report)
-            .degrees.clique_size
-        )
-        usual = [one * (size - 1) for one in DENSITIES]
-        c, degree = (None, REGULAR_DEGREES) if ensemble == "regular" else (usual, None)
-    asked = EnsembleOptions(
-        None, None, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    if c is not None:
-        options = [replace(asked, c=one) for one in checks.reals("c", c, 1024)]
-    elif degree is not None:
-        options = [replace(asked, degree=one) for one in checks.reals("degree", degree, 1024)]
-    else:
-        options = [asked]
-    ensembles = [option.checked(report) for option in options]
+    ensembles = _series(ensemble, c, degree, keywords, report)
     densest = max(ensembles, key=lambda one: one.c)
     check_degrees(densest.degrees)
     x = None if x is None else checks.real("x", x, LEAST_X, 1 - LEAST_X)
@@ -172,3 +145,27 @@ def phase_diagram(
         "seed": settings.seed,
     }
     return phases.phase_diagram(plan, ensembles, x, ladder, plane, parameters)
+
+
+def _series(
+    ensemble: Any, c: object, degree: object, keywords: dict[str, Any], report: Report
+) -> list[TreeLike]:
+    def one(ensemble: EnsembleChoice, **density: Any) -> TreeLike:
+        options = replace(GraphOptions.of(ensemble, None, keywords), **density)
+        return options.tree_like("phase-diagram", report)
+
+    if isinstance(ensemble, list | tuple):
+        listed = [one(own, c=c, degree=degree) for own in ensemble]
+        if len({own.family for own in listed}) != 1:
+            raise InputError("the ensembles must be of one family, and differ only in density.")
+        return listed
+    if c is not None:
+        return [one(ensemble, c=own) for own in checks.reals("c", c, 1024)]
+    if degree is not None:
+        return [one(ensemble, degree=own) for own in checks.reals("degree", degree, 1024)]
+    first = one(ensemble)
+    if isinstance(ensemble, Ensemble) or not first.density_field():
+        return [first]
+    if isinstance(first, Regular):
+        return [one(ensemble, degree=own) for own in REGULAR_DEGREES]
+    return [one(ensemble, c=own * (first.degrees.clique_size - 1)) for own in DENSITIES]

@@ -1,106 +1,176 @@
-"""The arguments that name an ensemble or a graph. Their files are read here.
+"""The one place where keywords become an ensemble or a supply of graphs.
 
-The readers are imported only then, since they would add a twentieth to the time of a small batch.
+The readers are imported only for a file, since they would add a twentieth to a small batch's time.
 """
 
-import os
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
-from vcgpu.engine.base import checks
+from vcgpu.engine.base import checks, defaults
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.graphs.degrees import MOST_DEGREE
-from vcgpu.engine.graphs.ensembles import NAMED
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles import NAMED, own_options
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble, TreeLike
 from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
-from vcgpu.engine.graphs.sources import Generated, Given, GraphSupply, Labelled
+from vcgpu.engine.graphs.limits import MOST_DEGREE
+from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
 from vcgpu.kernels.errors import InputError
 
-GraphSource = Any  # a path, or an object that docs/formats.md lists
-Columns = str | Sequence[str | int] | None
-DegreeSource = PathLike | Mapping[int, float]
+GraphSource = Any  # a path, an object that docs/formats.md lists, or a set of those
+EnsembleChoice = str | Ensemble | Callable[..., Any] | None
+Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_INDEX = 2**63 - 1
+_SHARED = "degree", "degree_distribution", "degrees_of", "format", "columns"
 
 
-@dataclass(frozen=True)
-class EnsembleOptions:
-    c: float | None = None
-    degree: float | None = None
-    ensemble: str | None = None
-    degree_distribution: DegreeSource | None = None
-    degrees_of: GraphSource = None
-    clique_size: int | None = None
-    format: str | None = None  # these two are of whichever graph file is read
-    columns: Columns = None
-
-    def read(self, graph: GraphSource, report: Report) -> Sequence[Labelled]:
-        from vcgpu.engine.formats.reading import Hints, read_graphs
-
-        return read_graphs(graph, report, Hints.checked(self.format, self.columns))
-
-    def read_simple(
-        self, graph: GraphSource, report: Report, ignore_loops: bool = True
-    ) -> Labelled:
-        from vcgpu.engine.formats.reading import Hints, read_simple
-
-        return read_simple(graph, report, Hints.checked(self.format, self.columns), ignore_loops)
-
-    def checked(self, report: Report) -> Ensemble:
-        """With no option, it is G(N, M) at c = 1."""
-        c, name, table = self.c, self.ensemble, self.degree_distribution
-        sources = {"degree_distribution": table, "degrees_of": self.degrees_of}
-        checks.at_most_one(c=c, degree=self.degree, **sources)
-        checks.at_most_one(ensemble=name, **sources)
-        own = {} if self.clique_size is None else {"clique_size": self.clique_size}
-        if own and name != "cliques":
-            raise InputError("clique-size belongs to random cliques. Add --ensemble cliques.")
-        if self.degrees_of is not None:
-            return GivenDegrees.of(self.read_simple(self.degrees_of, report).graph)
-        if table is not None:
-            from vcgpu.engine.formats.degree_file import degrees_from_table, read_degrees
-
-            read = degrees_from_table(table) if isinstance(table, Mapping) else read_degrees(table)
-            return GivenDegrees(read.mean / 2, read)
-        if name is not None and name not in list(NAMED):
-            raise InputError(f"unknown ensemble {name!r}. Choose from {', '.join(NAMED)}.")
-        if self.degree is not None:
-            c = checks.real("degree", self.degree, 0, MOST_DEGREE) / 2
-        c = 1.0 if c is None else checks.real("c", c, 0, MOST_DEGREE / 2)
-        return NAMED[name or "gnm"](c, **own)
-
-    def generated(self, N: int, seed: int, index: int, report: Report) -> Generated:
-        ensemble, seed = self.checked(report), checks.seed(seed)
-        index = checks.integer("index", index, 0, MOST_INDEX)
-        return Generated(ensemble, ensemble.recipe(N, seed).vertices, seed, index)
+def ensemble_keywords(function: Function) -> Function:
+    """Spells out its `**keywords` in its signature, for `help` and for campaigns."""
+    signature, only = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
+    own = {name: p for name, p in signature.parameters.items() if p.kind is not p.VAR_KEYWORD}
+    more = (inspect.Parameter(name, only, default=None) for name in (*_SHARED, *own_options()))
+    spelt_out = [*own.values(), *(p for p in more if p.name not in own)]
+    vars(function)["__signature__"] = signature.replace(parameters=spelt_out)
+    return function
 
 
 @dataclass(frozen=True)
 class GraphOptions:
-    graph: GraphSource
-    N: int | None
-    index: int
-    ensemble: EnsembleOptions
+    ensemble: EnsembleChoice = None
+    c: float | None = None
+    degree: float | None = None
+    degree_distribution: PathLike | Mapping[int, float] | None = None
+    degrees_of: GraphSource = None
+    format: str | None = None  # these two are of whichever graph file is read
+    columns: object = None
+    own: Mapping[str, Any] = field(default_factory=dict)  # those that only some ensembles take
 
-    def checked(self, seed: int, report: Report) -> GraphSupply:
-        if self.graph is not None:
-            return self._given(lambda: self.ensemble.read(self.graph, report))
-        if self.N is None:
-            raise InputError("there is no graph. Give a file, or --N 1000, say.")
-        return self.ensemble.generated(self.N, seed, self.index, report)
+    @classmethod
+    def of(
+        cls, ensemble: EnsembleChoice, c: float | None, keywords: Mapping[str, Any]
+    ) -> "GraphOptions":
+        if unknown := keywords.keys() - {*_SHARED, *own_options()}:
+            raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+        own = {name: v for name, v in keywords.items() if name not in _SHARED and v is not None}
+        return cls(ensemble, c, **{name: keywords.get(name) for name in _SHARED}, own=own)
 
-    def one_simple(self, seed: int, ignore_loops: bool, report: Report) -> GraphSupply:
-        if self.graph is not None:
-            read = self.ensemble.read_simple
-            return self._given(lambda: [read(self.graph, report, ignore_loops)])
-        if self.N is None:
-            raise InputError("there is no graph to sample. Give --N 100000, say, or --graph FILE.")
-        return self.checked(seed, report)
+    def read(self, graph: GraphSource, report: Report) -> Given:
+        if isinstance(graph, Given):  # a campaign has read it
+            return graph
+        from vcgpu.engine.formats.contents import Hints
+        from vcgpu.engine.formats.reading import read_graphs
 
-    def _given(self, read: Callable[[], Sequence[Labelled]]) -> Given:
-        options = vars(replace(self.ensemble, format=None, columns=None)).values()
-        if self.index or any(v is not None for v in (self.N, *options)):
+        return read_graphs(graph, report, Hints.checked(self.format, self.columns))
+
+    def read_simple(self, graph: GraphSource, report: Report, ignore_loops: bool = True) -> Given:
+        from vcgpu.engine.formats.reading import without_loops
+
+        return without_loops(self.read(graph, report), report, ignore_loops)
+
+    def simple(self, supply: GraphSupply, report: Report, ignore_loops: bool) -> GraphSupply:
+        """Drops the loops, or else refuses those of given graphs."""
+        if isinstance(supply, Drawn):
+            return replace(supply, drops_loops=bool(ignore_loops))
+        return self.read_simple(supply, report, ignore_loops)
+
+    def checked(self, report: Report) -> Ensemble:
+        """With no option, it is G(N, M) at c = 1."""
+        tables = {"degree_distribution": self.degree_distribution, "degrees_of": self.degrees_of}
+        checks.at_most_one(c=self.c, degree=self.degree, **tables)
+        checks.at_most_one(ensemble=self.ensemble, **tables)
+        choice = self._of_degrees(report) or self._chosen()
+        self._refuse_others(choice if isinstance(choice, type) else None)
+        return self._built(choice) if isinstance(choice, type) else choice
+
+    def _of_degrees(self, report: Report) -> GivenDegrees | None:
+        if self.degrees_of is not None:
+            return degrees_of(self.read_simple(self.degrees_of, report).held)
+        if (table := self.degree_distribution) is None:
+            return None
+        if isinstance(table, Mapping):
+            for degree in table:
+                checks.integer("a degree", degree, 0, MOST_DEGREE)
+            return GivenDegrees(table)
+        from vcgpu.engine.formats.degree_file import read_degrees
+
+        return read_degrees(table)
+
+    def _chosen(self) -> Ensemble | type[Ensemble]:
+        choice = "gnm" if self.ensemble is None else self.ensemble
+        if isinstance(choice, Ensemble):
+            return choice
+        if isinstance(choice, type) and issubclass(choice, Ensemble):
+            return choice
+        if isinstance(choice, str) and choice in NAMED:
+            return NAMED[choice]
+        if not callable(choice) and not (isinstance(choice, str) and ":" in choice):
+            raise InputError(
+                f"unknown ensemble {choice!r}. Choose from {', '.join(NAMED)}, or name a function "
+                "of your own as FILE.py:function."
+            )
+        from vcgpu.engine.api.custom_ensemble import Custom
+
+        return Custom.named(choice) if isinstance(choice, str) else Custom(choice)
+
+    def _refuse_others(self, kind: type[Ensemble] | None) -> None:
+        """`kind` is None if the ensemble is complete already."""
+        density = "c" if self.c is not None else "degree" if self.degree is not None else None
+        taken = {option.keyword for option in kind.options()} if kind else set()
+        others = [name for name in self.own if name not in taken]
+        if isinstance(self.ensemble, Ensemble) and (name := density or next(iter(others), None)):
+            raise InputError(f"the ensemble is given whole, as an object. Leave out {name}.")
+        for name in others:
+            owner = own_options()[name][1][0]
+            raise InputError(f"{_flag(name)} belongs to {owner} graphs. Add --ensemble {owner}.")
+        if density and not (kind and kind.density_field()):
+            raise InputError(f"this ensemble sets its own density. Leave out {density}.")
+
+    def _built(self, kind: type[Ensemble]) -> Ensemble:
+        values = {o.field: self.own.get(o.keyword, o.default) for o in kind.options()}
+        for option in kind.options():
+            if values[option.field] is None:
+                raise InputError(
+                    f"{kind.kind} graphs need --{_flag(option.keyword)}. {option.help}"
+                )
+        if density := kind.density_field():
+            c = 1.0 if self.c is None else checks.real("c", self.c, 0, MOST_DEGREE / 2)
+            if self.degree is not None:
+                c = checks.real("degree", self.degree, 0, MOST_DEGREE) / 2
+            values[density] = c if density == "c" else 2 * c
+        return kind(**values)
+
+    def tree_like(self, method: str, report: Report) -> TreeLike:
+        """For a `method` that assumes it. The refusal comes before any complaint of options."""
+        choice = None if self.ensemble is None else self._chosen()
+        if choice and not issubclass(
+            choice if isinstance(choice, type) else type(choice), TreeLike
+        ):
+            raise InputError(
+                f"{method} needs graphs that are locally trees, and {choice.kind} graphs are not "
+                f"taken for such: {choice.why_no_trees}. Use exact-batch, solve or anneal."
+            )
+        ensemble = self.checked(report)
+        assert isinstance(ensemble, TreeLike)
+        return ensemble
+
+    def drawn(self, N: int | None, seed: int, index: int, report: Report) -> Drawn:
+        ensemble = self.checked(report)
+        if N is None and ensemble.takes_size:
+            raise InputError("there is no graph. Give --N 1000, say, or a graph file.")
+        size = ensemble.checked_size(N if ensemble.takes_size or defaults.given(N) else None)
+        return Drawn(ensemble, size, seed, checks.integer("index", index, 0, MOST_INDEX))
+
+    def supply(
+        self, graph: GraphSource, N: int | None, seed: int, index: int, report: Report
+    ) -> GraphSupply:
+        if graph is None:
+            return self.drawn(N, seed, index, report)
+        others = self.ensemble, self.c, self.degree, self.degree_distribution, self.degrees_of
+        if index or self.own or any(map(defaults.given, (N, *others))):
             raise InputError("a given graph fixes N and the ensemble. Leave out their options.")
-        name = os.fspath(self.graph) if isinstance(self.graph, str | os.PathLike) else None
-        return Given(read(), name)
+        return self.read(graph, report)
+
+
+def _flag(keyword: str) -> str:
+    return keyword.replace("_", "-")

@@ -26,7 +26,7 @@ def load(path: PathLike) -> Result:
     arrays = (read_arrays(path) or {}) if path.suffix.lower() == ".npz" else None
     try:
         with codec.long_integers():
-            document = json.loads(read_text(path) if arrays is None else arrays["json"].item())
+            document = json.loads(read_text(path) if arrays is None else arrays["json"].tobytes())
         check_schema(document["schema"], path)
         return from_document(RESULTS, document)._with_arrays(arrays or {})
     except InputError:

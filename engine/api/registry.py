@@ -5,6 +5,7 @@ import inspect
 from vcgpu.engine.api.cavity import popdyn, transitions
 from vcgpu.engine.api.exact import exact_batch
 from vcgpu.engine.api.sampling import anneal
+from vcgpu.engine.api.single_graph import count, solve
 from vcgpu.engine.base.job import Method
 from vcgpu.engine.campaigns.result import RunResult
 from vcgpu.engine.cavity.job import PopdynJob, TransitionsJob
@@ -15,9 +16,9 @@ from vcgpu.engine.exact.scaling import ScalingResult
 from vcgpu.engine.paper.result import ReproduceResult
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.single_graph.core import CoreResult
-from vcgpu.engine.single_graph.count import CountResult
+from vcgpu.engine.single_graph.count import CountJob
 from vcgpu.engine.single_graph.generate import GenerateResult
-from vcgpu.engine.single_graph.solution import SolveResult
+from vcgpu.engine.single_graph.solve import SolveJob
 from vcgpu.engine.theory.cliques import CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult
 
@@ -28,10 +29,12 @@ METHODS = {
         (AnnealJob, anneal),
         (BatchJob, exact_batch),
         (TransitionsJob, transitions),
+        (SolveJob, solve),
+        (CountJob, count),
     )
 }
 RESULTS = (
     *(kind for method in METHODS.values() for kind in method.job.results),
-    *(CoreResult, CountResult, GenerateResult, SolveResult, PhaseDiagramResult, TheoryResult),
+    *(CoreResult, GenerateResult, PhaseDiagramResult, TheoryResult),
     *(DoctorResult, ReproduceResult, RunResult, ScalingResult, CliqueTheoryResult),
 )

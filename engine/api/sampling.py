@@ -1,30 +1,32 @@
 """`anneal`: the Gibbs distribution at a fixed number of covered vertices, or at a fixed mu."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from vcgpu.engine.api.graph_options import (
-    Columns,
-    DegreeSource,
-    EnsembleOptions,
+    EnsembleChoice,
     GraphOptions,
     GraphSource,
+    ensemble_keywords,
 )
 from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.defaults import DefaultInt
 from vcgpu.engine.base.files import PathLike, check_target
 from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.engine.sampling.settings import AnnealSettings, Extras
 
 CHECKPOINT_SECONDS = 10.0
+_ONE = DefaultInt(1)
 
 
 @runs
+@ensemble_keywords
 def anneal(
     N: int | None = None,
     c: float | None = None,
@@ -33,7 +35,7 @@ def anneal(
     x: float | None = None,
     T: float | Iterable[float] | None = None,
     mu: float | Iterable[float] | None = None,
-    samples: int = 1,
+    samples: int = _ONE,
     sweeps: int = 1200,
     replicas: int = 64,
     tempering: bool = False,
@@ -44,17 +46,12 @@ def anneal(
     checkpoint: PathLike | None = None,
     ignore_loops: bool = False,
     index: int = 0,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: PathLike | Graph | None = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
+    **keywords: Any,
 ) -> PreparedJob[AnnealResult]:
     """Samples states with round(x N) covered vertices, for `sweeps` sweeps at each T.
 
@@ -63,19 +60,18 @@ def anneal(
     against belief propagation on that graph and population dynamics for its ensemble.
     With `mu` in place of x, the cover size is free, and each uncovered vertex weighs exp(mu):
     at the default T = 0 that is the hard-core gas.
-    `samples` averages over so many graphs, from `index` on. `rows` keeps the values of each,
-    however many they are. `entropy` integrates for the entropy, and `marginals` gives each
-    vertex's probability of being covered.
+    `samples` averages over so many graphs, from `index` on, and a set as `graph` over its own.
+    `rows` keeps the values of each, however many they are. `entropy` integrates for the entropy,
+    and `marginals` gives each vertex's probability of being covered.
     With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.
     """
     report, seed, saved = Report(progress), checks.seed(seed), None
-    asked = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    source = GraphOptions(graph, N, index, asked).one_simple(seed, ignore_loops, report)
-    settings = AnnealSettings.checked(source, x, T, mu, sweeps, replicas, bool(tempering))
+    options = GraphOptions.of(ensemble, c, keywords)
+    supply = options.simple(options.supply(graph, N, seed, index, report), report, ignore_loops)
+    settings = AnnealSettings.checked(supply, x, T, mu, sweeps, replicas, bool(tempering))
     extras = Extras(bool(check), bool(entropy), bool(marginals), bool(rows))
-    job = AnnealJob(source, settings.asking(source, samples, extras, usual_T=T is None), seed)
+    settings = settings.asking(supply, samples, extras, usual_T=T is None)
+    job = AnnealJob.on(supply, settings, seed, report)
     if checkpoint is not None:
         saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
     return PreparedJob(job, Placement.checked(backend, threads), report, saved)

@@ -1,151 +1,141 @@
 """`solve`, `count`, `generate` and `core`."""
 
+from typing import Any
+
 from vcgpu.engine.api.graph_options import (
-    Columns,
-    DegreeSource,
-    EnsembleOptions,
+    EnsembleChoice,
     GraphOptions,
     GraphSource,
+    ensemble_keywords,
 )
+from vcgpu.engine.api.method import runs
 from vcgpu.engine.base import checks
+from vcgpu.engine.base.defaults import DefaultFloat, DefaultInt
 from vcgpu.engine.base.files import PathLike
+from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
-from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.batches.time_limits import TimeBudget
 from vcgpu.engine.single_graph.core import MOST_SAMPLES, CoreResult, measure_core
-from vcgpu.engine.single_graph.count import MOST_LISTED, CountResult, CountSettings, count_covers
+from vcgpu.engine.single_graph.count import CountJob
+from vcgpu.engine.single_graph.counting import MOST_LISTED, CountSettings
+from vcgpu.engine.single_graph.counts import CountResult
 from vcgpu.engine.single_graph.generate import GenerateResult, generate_graph
-from vcgpu.engine.single_graph.problem import MOST_SECONDS, Problem
 from vcgpu.engine.single_graph.solution import SolveResult
-from vcgpu.engine.single_graph.solve import find_covers
+from vcgpu.engine.single_graph.solve import SolveJob
+
+_SOLVE_SECONDS, _COUNT_SECONDS = DefaultFloat(30), DefaultFloat(60)
+_CORE_VERTICES = DefaultInt(100_000)
 
 
+@runs
+@ensemble_keywords
 def solve(
     graph: GraphSource = None,
     *,
-    time_limit: float = 30.0,
+    time_limit: float | None = _SOLVE_SECONDS,
+    time_limit_each: float | None = None,
     complement: bool = False,
     ignore_loops: bool = False,
     N: int | None = None,
     c: float | None = None,
     index: int = 0,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: GraphSource = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
+    backend: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
-) -> SolveResult:
+    **keywords: Any,
+) -> PreparedJob[SolveResult]:
     """A cover and a lower bound for each graph in `graph`, or for one of the seed's batch.
 
     `graph` is a file ("-" for standard input), a graph of NetworkX, igraph or rustworkx, a
-    matrix, a dictionary of neighbours, or edges. `format` and `columns` decide where it is
-    ambiguous. It returns on a proof, after `time_limit` seconds in all, or on Ctrl-C.
+    matrix, a dictionary of neighbours, or edges; or a set of graphs, as `GraphSet` takes them.
+    `format` and `columns` decide where it is ambiguous.
+    It returns on a proof, after `time_limit` seconds for all graphs, or on Ctrl-C.
+    `time_limit_each` limits each graph, and replaces the default for all.
     `complement` solves the complement graph, and so finds a largest clique.
     """
-    report, backend = Report(progress), Placement.checked("cpu", threads).cpu()
-    asked = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    graphs = GraphOptions(graph, N, index, asked)
-    problem = _problem(graphs, seed, ignore_loops, time_limit, report)
-    return find_covers(problem, bool(complement), backend, report)
+    report, seed, where = Report(progress), checks.seed(seed), Placement.checked(backend, threads)
+    budget = TimeBudget.checked(time_limit, time_limit_each)
+    supply = GraphOptions.of(ensemble, c, keywords).supply(graph, N, seed, index, report)
+    job = SolveJob(supply, seed, bool(ignore_loops), budget, bool(complement))
+    return PreparedJob(job, where, report)
 
 
+@runs
+@ensemble_keywords
 def count(
     graph: GraphSource = None,
     *,
+    marginals: bool = False,
     polynomial: bool = False,
     covers: int = 0,
     samples: int = 0,
-    time_limit: float = 60.0,
+    time_limit: float | None = _COUNT_SECONDS,
+    time_limit_each: float | None = None,
     ignore_loops: bool = False,
     N: int | None = None,
     c: float | None = None,
     index: int = 0,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: GraphSource = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
     progress: Progress | None = None,
-) -> CountResult:
+    **keywords: Any,
+) -> PreparedJob[CountResult]:
     """Counts the minimum covers of each graph exactly, and finds their backbone.
 
-    `graph` is as for `solve`. `polynomial` also counts the covers of every size. Up to `covers`
-    minimum covers are listed, and `samples` are drawn uniformly and independently. A graph that
-    is beyond reach, or takes over `time_limit` seconds, raises InputError.
+    `graph` and the time limits are as for `solve`. `marginals` gives the share of minimum covers
+    that hold each vertex. `polynomial` also counts the covers of every size. Up to `covers`
+    minimum covers are listed, and `samples` are drawn uniformly and independently.
+    A lone graph that is beyond reach, or out of time, raises InputError. In a set, its row says so.
     """
     wanted = CountSettings(
         bool(polynomial),
         checks.integer("covers", covers, 0, MOST_LISTED),
         checks.integer("samples", samples, 0, MOST_LISTED),
+        bool(marginals),
     )
-    asked = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    graphs, report = GraphOptions(graph, N, index, asked), Report(progress)
-    return count_covers(_problem(graphs, seed, ignore_loops, time_limit, report), wanted, report)
+    report, seed, where = Report(progress), checks.seed(seed), Placement.checked(backend, threads)
+    budget = TimeBudget.checked(time_limit, time_limit_each)
+    supply = GraphOptions.of(ensemble, c, keywords).supply(graph, N, seed, index, report)
+    return PreparedJob(CountJob(supply, seed, bool(ignore_loops), budget, wanted), where, report)
 
 
-def _problem(
-    graphs: GraphOptions, seed: int, ignore_loops: bool, time_limit: float, report: Report
-) -> Problem:
-    seed, time_limit = checks.seed(seed), checks.real("time-limit", time_limit, 0, MOST_SECONDS)
-    return Problem(graphs.checked(seed, report), seed, bool(ignore_loops), time_limit)
-
-
+@ensemble_keywords
 def generate(
-    N: int,
+    N: int | None = None,
     c: float | None = None,
     *,
     index: int = 0,
     out: PathLike | None = None,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: PathLike | Graph | None = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
+    **keywords: Any,
 ) -> GenerateResult:
     """Graph `index` of the batch that `exact_batch` solves, written to `out` if given.
 
     The suffix of `out` names the format.
     """
     report = Report()
-    asked = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    return generate_graph(asked.generated(N, seed, index, report), out, report)
+    drawn = GraphOptions.of(ensemble, c, keywords).drawn(N, checks.seed(seed), index, report)
+    return generate_graph(drawn, out, report)
 
 
+@ensemble_keywords
 def core(
-    N: int = 100_000,
+    N: int = _CORE_VERTICES,
     c: float | None = None,
     *,
     samples: int = 16,
-    degree: float | None = None,
-    ensemble: str | None = None,
-    degree_distribution: DegreeSource | None = None,
-    degrees_of: PathLike | Graph | None = None,
-    clique_size: int | None = None,
-    format: str | None = None,
-    columns: Columns = None,
+    ensemble: EnsembleChoice = None,
     seed: int = 0,
     progress: Progress | None = None,
+    **keywords: Any,
 ) -> CoreResult:
     """On each graph, covers the neighbour of a leaf and removes both, until no leaf is left."""
     report, samples = Report(progress), checks.integer("samples", samples, 1, MOST_SAMPLES)
-    asked = EnsembleOptions(
-        c, degree, ensemble, degree_distribution, degrees_of, clique_size, format, columns
-    )
-    return measure_core(asked.generated(N, seed, 0, report), samples, report)
+    drawn = GraphOptions.of(ensemble, c, keywords).drawn(N, checks.seed(seed), 0, report)
+    return measure_core(drawn, samples, report)

@@ -1,12 +1,14 @@
 """`theory`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vcgpu.engine.api.graph_options import Columns, EnsembleOptions, GraphSource
+from vcgpu.engine.api.graph_options import EnsembleChoice, GraphOptions, GraphSource
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats.reading import Hints, read_simple
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.theory import bounds
 from vcgpu.engine.theory.arrays import Floats, checked
 from vcgpu.engine.theory.cliques import CliqueTheoryResult, evaluate_cliques
@@ -22,11 +24,11 @@ def theory(
     x: ArrayLike | None = None,
     trees: int = 7,
     degree: ArrayLike | None = None,
-    ensemble: str | None = None,
+    ensemble: EnsembleChoice = None,
     clique_size: int | None = None,
     graph: GraphSource = None,
     format: str | None = None,
-    columns: Columns = None,
+    columns: str | Sequence[str | int] | None = None,
 ) -> TheoryResult | CliqueTheoryResult:
     """Hartmann and Weigt's results for infinite graphs with Poisson degrees of mean 2c.
 
@@ -39,11 +41,15 @@ def theory(
     checks.at_most_one(c=c, degree=degree)
     if degree is not None:
         c = checked("degree", degree, 2 * bounds.MOST_C) / 2
-    chosen = EnsembleOptions(ensemble=ensemble, clique_size=clique_size).checked(report)
+    keywords = {"clique_size": clique_size, "format": format, "columns": columns}
+    options = GraphOptions.of(ensemble, None, keywords)
+    chosen = options.tree_like("theory", report)
+    if isinstance(ensemble, Ensemble):
+        if c is not None:
+            raise InputError("the ensemble is given whole, as an object. Leave out c and degree.")
+        c = chosen.c
     if not chosen.poisson:
-        raise InputError(
-            "the closed forms are for gnm, gnp and cliques. popdyn takes any ensemble."
-        )
+        raise InputError("the closed forms are for gnm, gnp and cliques. popdyn takes any degrees.")
     if chosen.kind == "cliques":
         if x is not None or graph is not None:
             raise InputError(
@@ -51,9 +57,11 @@ def theory(
             )
         cs = _broadcast(1.0 if c is None else c, None)[0]
         return evaluate_cliques(cs, chosen.degrees.clique_size, report)
-    given = (
-        None if graph is None else read_simple(graph, report, Hints.checked(format, columns)).graph
-    )
+    read = None if graph is None else options.read_simple(graph, report)
+    if read and read.count != 1:
+        name = read.name or "the set"
+        raise InputError(f"{name} holds {read.count:,} graphs, and theory takes only one.")
+    given = read.held[0].graph if read else None
     if c is None:
         c = len(given.edges) / max(given.vertices, 1) if given else 1.0
     return evaluate_formulas(*_broadcast(c, x), trees, given, report)

@@ -13,7 +13,7 @@ from vcgpu.engine.base.sealed import check_schema
 from vcgpu.engine.base.version import SCHEMA, __version__
 from vcgpu.kernels.errors import InputError
 
-State = dict[str, Any]
+Arrays = dict[str, Any]
 
 
 class UnusableCheckpoint(InputError):
@@ -26,7 +26,7 @@ class Checkpoint:
         self.path, self._job, self._seconds = path, job, seconds
         self._due = time.perf_counter() + seconds
 
-    def load(self) -> State | None:
+    def load(self) -> Arrays | None:
         if not self.path.exists():
             return None
         state, remedy = read_arrays(self.path), "Delete it, or give another name."
@@ -37,7 +37,7 @@ class Checkpoint:
             raise UnusableCheckpoint(f"{self.path} is from a run with other parameters. {remedy}")
         return state
 
-    def offer(self, state: Callable[[], State]) -> None:
+    def offer(self, state: Callable[[], Arrays]) -> None:
         """Saves the state if that is due."""
         if (started := time.perf_counter()) < self._due:
             return

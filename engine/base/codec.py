@@ -2,14 +2,17 @@
 
 import contextlib
 import dataclasses
+import functools
 import math
 import sys
 import types
 import typing
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+
+NOT_IN_JSON = {"json": False}  # as the metadata of a field
 
 
 class FrozenDict(Mapping[str, Any]):
@@ -39,11 +42,14 @@ def encode(value: Any) -> Any:
     if value is None or isinstance(value, int | str):
         return value
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return {f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        stored = (f.name for f in dataclasses.fields(value) if f.metadata != NOT_IN_JSON)
+        return {name: encode(getattr(value, name)) for name in stored}
+    if hasattr(value, "encoded"):
+        return value.encoded()
     if isinstance(value, Mapping):
         return {key: encode(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if value.dtype.kind in "biu" else encode(value.tolist())
+        return value.tolist() if value.dtype.kind in "biuT" else encode(value.tolist())
     if isinstance(value, list | tuple):
         return [item if type(item) is int else encode(item) for item in value]
     if isinstance(value, float):
@@ -62,20 +68,28 @@ def long_integers() -> Iterator[None]:
         sys.set_int_max_str_digits(before)
 
 
+_hints = functools.cache(typing.get_type_hints)
+
+
 def decode(kind: Any, value: Any) -> Any:
     """The inverse of `encode`, led by the type annotations."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
         return None if value is None else decode(arguments[0], value)
+    if hasattr(kind, "from_document"):
+        return kind.from_document(value)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        hints = typing.get_type_hints(kind)
+        hints = _hints(kind)
         known = (f.name for f in dataclasses.fields(kind) if f.name in value)
         return kind(**{name: decode(hints[name], value[name]) for name in known})
     if origin is Mapping:
-        return FrozenDict(value)
+        plain = arguments[1] is Any
+        return FrozenDict(
+            value if plain else {k: decode(arguments[1], v) for k, v in value.items()}
+        )
     if origin is tuple and arguments[0] is Hashable:
         return _frozen(value)
-    if origin is tuple:
+    if origin in (tuple, Sequence):
         return tuple(decode(arguments[0], item) for item in value)
     if kind is Any:  # floats, one or an array
         floats = np.array(value, float)

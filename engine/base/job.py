@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from vcgpu.engine.base import sealed
 from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.chunk import Chunk, Document
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result, from_document
 
-Document = dict[str, Any]
 Outcome = TypeVar("Outcome", bound=Result, covariant=True)
 
 
@@ -19,7 +19,7 @@ class Job(ABC, Generic[Outcome]):
     """Checked work, which can be named ahead and sent to a worker.
 
     A campaign stores it in chunks, each a range of its `units`. A job of more than one unit
-    overrides `run_chunk` and `merged`.
+    is a `GraphsJob`.
     """
 
     command: ClassVar[str]
@@ -48,6 +48,10 @@ class Job(ABC, Generic[Outcome]):
     def units(self) -> int:
         return 1
 
+    def for_units(self, units: range) -> Self:
+        """With no more data than those need, for a worker. Its `identity` may differ."""
+        return self
+
     def check_ahead(self, local: bool) -> None:
         """Raises what `run` would find only later. `local` if it will run on this machine."""
 
@@ -57,8 +61,8 @@ class Job(ABC, Generic[Outcome]):
         return self.run(where, report, checkpoint).to_dict()
 
     @classmethod
-    def merged(cls, chunks: Sequence[Document], units: int) -> Result:
-        return from_document(cls.results, chunks[-1])
+    def merged(cls, chunks: Sequence[Chunk], units: int) -> Result:
+        return from_document(cls.results, chunks[-1].to_document())
 
 
 @dataclass(frozen=True)

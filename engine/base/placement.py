@@ -1,5 +1,6 @@
 """Where the user wants a job to run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from vcgpu.engine.base import checks
@@ -25,3 +26,9 @@ class Placement:
 
     def choose(self, check: DeviceCheck, work: Workload, warn: Warn) -> Backend:
         return choose_backend(self.backend, self.threads, check, work, warn)
+
+    def keeping(self, backend: Backend, warn: Warn) -> Callable[[DeviceCheck], Backend]:
+        """For a job that has chosen its backend, and meets more variants of a kernel as it goes."""
+        if backend.name == "cpu":
+            return lambda check: backend
+        return lambda check: self.choose(check, Workload(1e9, 1, 0, processors_for_a_core=0), warn)

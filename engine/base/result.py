@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
-from numpy.typing import ArrayLike
-
 from vcgpu.engine.base import codec, storage
+from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.base.files import (
     PLOT_SUFFIXES,
@@ -21,8 +20,6 @@ from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
 
 Drawing = Any  # a figure of Matplotlib, which is too slow to import for an annotation
-
-NOT_IN_JSON = {"json": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,22 +40,31 @@ class Result:
         own = (f for f in fields(self) if f.name not in common and f.metadata != NOT_IN_JSON)
         return {f.name: getattr(self, f.name) for f in own}
 
+    def _document(self) -> dict[str, Any]:
+        head = {"schema": SCHEMA, "command": self.command, "kind": type(self).__name__}
+        common = {f.name: getattr(self, f.name) for f in fields(Result)}
+        return {**head, **common, "results": self._own()}
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: plain values, with None for NaN."""
-        common = {f.name: getattr(self, f.name) for f in fields(Result)}
-        document = {"schema": SCHEMA, "command": self.command, **common, "results": self._own()}
-        return {key: codec.encode(value) for key, value in document.items()}
+        return codec.encode(self._document())
+
+    @classmethod
+    def _upgraded(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """With what an older release did not store, where that follows from the rest."""
+        return values
 
     def save(self, path: PathLike) -> None:
         """Writes a .json, .csv or .npz file."""
         suffix = check_target(path, RESULT_SUFFIXES).suffix.lower()
         with replacing(path) as stream:
             if suffix == ".json":
-                stream.write(f"{storage.to_json(self.to_dict())}\n".encode())
+                stream.writelines(piece.encode() for piece in storage.json_pieces(self._document()))
+                stream.write(b"\n")
             elif suffix == ".csv":
                 storage.write_csv(stream, self._columns())
             else:
-                storage.write_npz(stream, self.to_dict(), self._arrays())
+                storage.write_npz(stream, self._document(), self._arrays())
 
     def plot(self, path: PathLike) -> None:
         """Writes a .png, .pdf or .svg figure."""
@@ -81,12 +87,12 @@ class Result:
         own = {f"{name}_measured" if name in given else name: v for name, v in self._own().items()}
         return [scalar_cells(self.parameters) | scalar_cells(own)]
 
-    def _columns(self) -> dict[str, ArrayLike]:
+    def _columns(self) -> dict[str, Any]:
         """What the .csv holds."""
         rows = self._summary()
         return {name: [row[name] for row in rows] for name in rows[0]}
 
-    def _arrays(self) -> dict[str, ArrayLike]:
+    def _arrays(self) -> dict[str, Any]:
         """What the .npz holds beside the JSON."""
         return self._columns()
 
@@ -96,10 +102,19 @@ class Result:
 
 
 def from_document(kinds: Iterable[type[Result]], document: Mapping[str, Any]) -> Result:
-    """The inverse of `to_dict`. A command with several kinds of result shows which by its keys."""
-    values = {**document, **document["results"]}
-    own = (kind for kind in kinds if kind.command == document["command"])
-    return codec.decode(max(own, key=lambda k: sum(f.name in values for f in fields(k))), values)
+    """The inverse of `to_dict`."""
+    own = {kind.__name__: kind for kind in kinds if kind.command == document["command"]}
+    kind = own[document.get("kind") or _kind_before_it_was_stored(document) or min(own)]
+    return codec.decode(kind, kind._upgraded({**document, **document["results"]}))
+
+
+def _kind_before_it_was_stored(document: Mapping[str, Any]) -> str | None:
+    """Up to release 0.2 two commands had two kinds each, and a parameter decided."""
+    parameters = document["parameters"]
+    return {
+        "popdyn": "CavityResult" if "T" in parameters else "ThresholdResult",
+        "theory": "CliqueTheoryResult" if "clique_size" in parameters else "TheoryResult",
+    }.get(document["command"])
 
 
 def scalar_cells(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -38,12 +38,14 @@ def check_schema(schema: object, path: Path) -> None:
         )
 
 
+@codec.long_integers()
 def write_sealed(path: Path, document: Mapping[str, Any]) -> None:
     content = codec.encode({"schema": SCHEMA, **document})
     with replacing(path) as stream:
         stream.write(f"{json.dumps(content | {'sha256': _digest(content)})}\n".encode())
 
 
+@codec.long_integers()
 def read_sealed(path: Path) -> dict[str, Any] | None:
     """None if the file is damaged."""
     try:

@@ -6,6 +6,7 @@ import platform
 import queue
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from vcgpu.engine.base.report import Progress, Warn
@@ -81,7 +82,11 @@ def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
                 warn("The scheduler has no workers. Waiting for some to join.")
         while len(running) < max(room, 1) and (task := source()):
             with _as_our_error():
-                future = client.submit(_perform_on_worker, task, pure=False)
+                future = client.submit(
+                    _perform_on_worker,
+                    replace(task, point=task.point.for_units(task.units)),
+                    pure=False,
+                )
             running[future] = task
             future.add_done_callback(finished.put)
         if not running:
@@ -92,9 +97,9 @@ def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
             continue
         with _as_our_error():
             worker, outcome = future.result()
-        if outcome.chunk and outcome.chunk["version"] != __version__:
+        if outcome.chunk and outcome.chunk.version != __version__:
             warn(
-                f"Worker {worker} has vcgpu {outcome.chunk['version']}, and this run "
+                f"Worker {worker} has vcgpu {outcome.chunk.version}, and this run "
                 f"{__version__}. Its chunks are stored with their version. "
                 "Install the same one everywhere."
             )

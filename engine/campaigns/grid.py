@@ -3,15 +3,18 @@
 import functools
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
 from vcgpu.engine.base.sealed import key_of
 from vcgpu.engine.campaigns.config import Config
+from vcgpu.engine.formats.contents import Hints
 from vcgpu.engine.formats.degree_file import read_degrees
-from vcgpu.engine.formats.reading import Hints, read_simple
+from vcgpu.engine.formats.grouping import as_names
+from vcgpu.engine.formats.reading import read_graphs
 from vcgpu.kernels.errors import InputError
 
 _FILES = ("graph", "degrees_of", "degree_distribution")
@@ -20,21 +23,29 @@ _FILES = ("graph", "degrees_of", "degree_distribution")
 @dataclass(frozen=True)
 class GridPoint:
     job: Job[Result]
+    identity: Mapping[str, Any]  # kept, since that of a large set takes seconds
     key: str
     label: str
     files: Mapping[str, str]  # as the config names them
 
+    def for_units(self, units: range) -> "GridPoint":
+        return replace(self, job=self.job.for_units(units))
+
 
 def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
     """`local` says that they will run here, so that this machine's memory is the limit."""
+    folder = config.path.parent
 
     @functools.cache
-    def contents(option: str, name: str, ignore_loops: bool, hints: Hints) -> object:
+    def contents(option: str, names: tuple[str, ...], hints: Hints) -> object:
         """Read once, here: a worker need not see the file."""
-        path = config.path.parent / name
         if option == "degree_distribution":
-            return read_degrees(path).table()
-        return read_simple(path, report, hints, ignore_loops or option == "degrees_of")
+            return read_degrees(folder / names[0]).degrees.table()
+        paths = {name: folder / name for name in names}
+        given = read_graphs(paths if len(names) > 1 else folder / names[0], report, hints)
+        if given.lone:  # its name must not depend on where the config is
+            given = replace(given, held=replace(given.held, names=as_names(names)))
+        return replace(given, name=_shown(names))
 
     points: dict[tuple[str, int], GridPoint] = {}
     for values in itertools.product(*config.grid.values()):
@@ -42,19 +53,32 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
         label = ", ".join(f"{name} = {value}" for name, value in varied.items())[:200]
         label, options = label or "the one grid point", {**config.fixed, **varied}
         try:
-            names = {
-                option: options[option] for option in _FILES if options.get(option) is not None
-            }
-            for option, name in names.items():
-                if not isinstance(name, str) or "\0" in name:
-                    raise InputError(f"{option} must be a file's name, in quotes.")
+            files = {o: _names(o, options[o]) for o in _FILES if options.get(o) is not None}
+            for option, names in files.items():
                 hints = Hints.checked(options["format"], options["columns"])
-                options[option] = contents(option, name, options.get("ignore_loops", False), hints)
-            job = config.method.prepare(**options | {"backend": "auto", "threads": None}).job
+                options[option] = contents(option, names, hints)
+            if isinstance(function := options.get("ensemble"), str) and ".py:" in function:
+                options["ensemble"] = str(folder / function)
+            prepared = config.method.prepare(**options | {"backend": "auto", "threads": None})
+            report.warnings += [w for w in prepared.report.warnings if w not in report.warnings]
+            job, shown = prepared.job, {option: _shown(names) for option, names in files.items()}
             job.check_ahead(local)
-            point = GridPoint(job, key_of(job.identity), label, names)
+            point = GridPoint(job, identity := job.identity, key_of(identity), label, shown)
             if points.setdefault((point.key, job.units), point) is not point:
                 raise InputError("this repeats an earlier grid point. Remove one.")
         except InputError as error:
             raise InputError(f"{config.path}, at {label}: {error}") from None
     return list(points.values())
+
+
+def _names(option: str, value: object) -> tuple[str, ...]:
+    """A list of graph files is one set."""
+    several = isinstance(value, list) and option != "degree_distribution"
+    names = tuple(value) if isinstance(value, list) and several else (value,)
+    if not names or not all(isinstance(name, str) and "\0" not in name for name in names):
+        raise InputError(f"{option} must be a file's name, in quotes.")
+    return tuple(map(str, names))
+
+
+def _shown(names: tuple[str, ...]) -> str:
+    return names[0] + f" and {len(names) - 1:,} more" * (len(names) > 1)

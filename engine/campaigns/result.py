@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from vcgpu.engine.base import codec
+from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.base.job import Methods
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result
-from vcgpu.engine.base.sealed import read_sealed
+from vcgpu.engine.base.result import Drawing, Result
 from vcgpu.engine.campaigns.store import Chunks, Store, tiling
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
@@ -41,19 +41,18 @@ class RunResult(Result):
 def gather(
     store: Store, chunks: Chunks, methods: Methods, report: Report, chunks_run: int = 0
 ) -> RunResult:
-    manifest = read_sealed(store.manifest)
-    if not manifest:
+    if not (entries := store.listed()):
         raise InputError(f"{store.manifest} is damaged. Run the campaign again, which mends it.")
-    points, rows, entries = [], [], manifest["points"]
-    method = methods[entries[0]["job"]["command"]]
+    points, rows = [], []
+    method = methods[entries[0].job["command"]]
     for entry in entries:
-        used, gaps = tiling(chunks[entry["key"]], entry["size"])
+        used, gaps = tiling(chunks[entry.key], entry.size)
         if not gaps:
-            points.append(result := method.job.merged(used, entry["size"]))
+            points.append(result := method.job.merged(used, entry.size))
             # No times, and no thread counts: the table is the same however the work was done.
-            backend = "+".join(sorted({chunk["backend"]["name"] for chunk in used}))
+            backend = "+".join(sorted({chunk.backend.name for chunk in used}))
             notes = {"backend": backend, "warnings": " ".join(result.warnings)}
-            rows += [codec.FrozenDict(row | entry["files"] | notes) for row in result._summary()]
+            rows += [codec.FrozenDict({**row, **entry.files, **notes}) for row in result._summary()]
     parameters = {"command": method.job.command, "out": str(store.folder)}
     return RunResult(
         grid_points=len(entries),

@@ -79,5 +79,5 @@ class _Work:
                     self._report.warn(note)
             else:
                 self.failures[task.point.label] = outcome.notes[0]
-            self._backlog.finish(task.point, task.units, chunk["seconds"] if chunk else None)
+            self._backlog.finish(task.point, task.units, chunk.seconds if chunk else None)
             self.show_progress(task, 0.0)

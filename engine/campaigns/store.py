@@ -13,19 +13,31 @@ import fcntl
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vcgpu.engine.base import codec
+from vcgpu.engine.base.chunk import Chunk
 from vcgpu.engine.base.files import PARTIAL
-from vcgpu.engine.base.job import Document
 from vcgpu.engine.base.report import Warn
-from vcgpu.engine.base.sealed import key_of, read_sealed, write_sealed
+from vcgpu.engine.base.sealed import read_sealed, write_sealed
 from vcgpu.engine.base.version import __version__
 from vcgpu.engine.campaigns.grid import GridPoint
 from vcgpu.kernels.errors import InputError
 
-Chunks = defaultdict[str, list[Document]]  # by key
+Chunks = defaultdict[str, list[Chunk]]  # by key
 _CHUNK_NAME = re.compile(r"[0-9a-f]{20}\.[0-9]+-[0-9]+\.json")
+
+
+@dataclass(frozen=True)
+class ListedPoint:
+    """A grid point, as campaign.json has it."""
+
+    key: str
+    job: Mapping[str, Any]  # its identity
+    size: int
+    files: Mapping[str, str]
 
 
 class Store:
@@ -64,12 +76,17 @@ class Store:
     def checkpoint(self, key: str, first: int = 0) -> Path:
         return self._chunks.resolve() / (f"{key}.{first}.npz" if first else f"{key}.npz")
 
-    def _path(self, chunk: Document) -> Path:
-        return self._chunks / f"{key_of(chunk['job'])}.{chunk['first']}-{chunk['stop']}.json"
+    def _path(self, chunk: Chunk) -> Path:
+        return self._chunks / f"{chunk.key}.{chunk.first}-{chunk.stop}.json"
 
-    def write(self, chunk: Document) -> None:
-        write_sealed(self._path(chunk), chunk)
-        self.checkpoint(key_of(chunk["job"]), chunk["first"]).unlink(missing_ok=True)
+    def write(self, chunk: Chunk) -> None:
+        write_sealed(self._path(chunk), chunk.to_document())
+        self.checkpoint(chunk.key, chunk.first).unlink(missing_ok=True)
+
+    def listed(self) -> tuple[ListedPoint, ...] | None:
+        """None if campaign.json is missing or damaged."""
+        manifest = read_sealed(self.manifest) if self.manifest.exists() else None
+        return codec.decode(tuple[ListedPoint, ...], manifest["points"]) if manifest else None
 
     def read(self) -> tuple[Chunks, list[Path]]:
         """The sound chunks, and the files of the damaged ones."""
@@ -77,9 +94,10 @@ class Store:
         damaged = []
         for path in sorted(self._chunks.glob("*.json")):
             if _CHUNK_NAME.fullmatch(path.name):
-                chunk = read_sealed(path)
-                if chunk and "job" in chunk and self._path(chunk) == path:
-                    chunks[key_of(chunk["job"])].append(chunk)
+                document = read_sealed(path)
+                chunk = Chunk.from_document(document) if document and "job" in document else None
+                if chunk and self._path(chunk) == path:
+                    chunks[chunk.key].append(chunk)
                 else:
                     damaged.append(path)
         return chunks, damaged
@@ -89,10 +107,8 @@ class Store:
         sizes: dict[str, int] = defaultdict(int)
         for point in points:
             sizes[point.key] = max(sizes[point.key], point.job.units)
-        held = [(key, c["job"], c["stop"]) for key, some in chunks.items() for c in some]
-        if self.manifest.exists() and (before := read_sealed(self.manifest)):
-            begun = (p for p in before["points"] if self.checkpoint(p["key"]).exists())
-            held += [(p["key"], p["job"], 1) for p in begun]
+        held = [(key, c.job, c.stop) for key, some in chunks.items() for c in some]
+        held += [(p.key, p.job, 1) for p in self.listed() or () if self.checkpoint(p.key).exists()]
         for key, job, stop in held:
             if stop > sizes[key]:
                 change = f"more than {sizes[key]:,} samples" if sizes[key] else _change(job, points)
@@ -100,30 +116,31 @@ class Store:
                     f"the config has changed: {self.folder} holds work with {change}. Only more "
                     "samples and more grid points can be added. Undo it, or give another --out."
                 )
-        entries = [
-            {"key": p.key, "job": p.job.identity, "size": p.job.units, "files": p.files}
-            for p in points
-        ]
+        entries = [ListedPoint(p.key, p.identity, p.job.units, p.files) for p in points]
         write_sealed(self.manifest, {"version": __version__, "points": entries})
 
 
 def _change(stored: Mapping[str, Any], points: Sequence[GridPoint]) -> str:
     """What sets a stored job apart from the grid point that is most like it."""
 
+    stored = codec.encode(stored)  # lists again, as in an identity
+
     def differing(job: Mapping[str, Any]) -> list[str]:
         return [name for name in {**stored, **job} if stored.get(name) != job.get(name)]
 
-    names = min((differing(point.job.identity) for point in points), key=len)
+    names = min((differing(point.identity) for point in points), key=len)
+    if "graphs_sha256" in names and "command" not in names:
+        return "other graphs"
     shown = ["command"] if "command" in names else names
     return ", ".join(f"{name} = {str(stored.get(name, 'unset'))[:40]}" for name in shown)
 
 
-def tiling(chunks: Sequence[Document], size: int) -> tuple[list[Document], list[range]]:
+def tiling(chunks: Sequence[Chunk], size: int) -> tuple[list[Chunk], list[range]]:
     """Chunks that do not overlap within 0 to `size`, and the gaps that they leave."""
     used, gaps, reached = [], [], 0
-    for chunk in sorted(chunks, key=lambda chunk: (chunk["first"], -chunk["stop"])):
-        if reached <= chunk["first"] and chunk["stop"] <= size:
-            gaps.append(range(reached, chunk["first"]))
+    for chunk in sorted(chunks, key=lambda chunk: (chunk.first, -chunk.stop)):
+        if reached <= chunk.first and chunk.stop <= size:
+            gaps.append(range(reached, chunk.first))
             used.append(chunk)
-            reached = chunk["stop"]
+            reached = chunk.stop
     return used, [gap for gap in (*gaps, range(reached, size)) if gap]

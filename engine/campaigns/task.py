@@ -1,11 +1,10 @@
-"""One chunk of work. It runs the same here and on a worker, and gives the document to store."""
+"""One chunk of work. It runs the same here and on a worker, and gives what is to be stored."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
-from vcgpu.engine.base import codec
 from vcgpu.engine.base.checkpoint import Checkpoint, UnusableCheckpoint
-from vcgpu.engine.base.job import Document
+from vcgpu.engine.base.chunk import Chunk
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.campaigns.grid import GridPoint
@@ -33,7 +32,7 @@ class Task:
 class Attempt:
     """`notes` are about this attempt, and are not stored. Without a chunk, they say why."""
 
-    chunk: Document | None
+    chunk: Chunk | None
     notes: tuple[str, ...] = ()
 
 
@@ -41,7 +40,7 @@ def perform(task: Task, progress: Progress | None = None) -> Attempt:
     job, settings, report = task.point.job, task.settings, Report(progress, logged=False)
     checkpoint, notes = None, []
     if job.checkpoints and task.checkpoint.parent.is_dir():
-        checkpoint = Checkpoint(task.checkpoint, job.identity, settings.chunk_seconds)
+        checkpoint = Checkpoint(task.checkpoint, task.point.identity, settings.chunk_seconds)
     elif job.checkpoints:
         notes.append("A worker cannot see the campaign's folder, so it saves no checkpoints.")
     try:
@@ -56,4 +55,6 @@ def perform(task: Task, progress: Progress | None = None) -> Attempt:
             raise
         return Attempt(None, (str(error),))
     span = {"first": task.units.start, "stop": task.units.stop}
-    return Attempt(codec.encode({**document, "job": job.identity, **span}), tuple(notes))
+    return Attempt(
+        Chunk.from_document({**document, "job": task.point.identity, **span}), tuple(notes)
+    )

@@ -14,7 +14,7 @@ from vcgpu.engine.cavity.population.plan import POPULATIONS
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult, TransitionsResult
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
 
@@ -23,7 +23,7 @@ from vcgpu.kernels.errors import InputError
 class PopdynJob(Job[ThresholdResult | CavityResult]):
     command, results = "popdyn", (ThresholdResult, CavityResult)
 
-    ensemble: Ensemble
+    ensemble: TreeLike
     settings: PopulationSettings
     point: Point | None = None  # for the threshold
     peaks: int | None = None
@@ -61,7 +61,7 @@ class PopdynJob(Job[ThresholdResult | CavityResult]):
 class TransitionsJob(Job[TransitionsResult]):
     command, results = "transitions", (TransitionsResult,)
 
-    ensemble: Ensemble
+    ensemble: TreeLike
     settings: PopulationSettings
     T: float
 

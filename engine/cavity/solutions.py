@@ -13,7 +13,7 @@ from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
 from vcgpu.engine.cavity.solvers import is_uniform, one_rsb_threshold, rs_solver, rs_threshold
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.theory import threshold as theory
 from vcgpu.kernels.errors import InputError
 
@@ -21,7 +21,7 @@ _TOO_SLOW = 0.998  # the fields settle in about 1 / (1 - growth) steps
 
 
 def at_threshold(
-    plan: Plan, ensemble: Ensemble, peaks: int | None, parameters: Mapping[str, Any]
+    plan: Plan, ensemble: TreeLike, peaks: int | None, parameters: Mapping[str, Any]
 ) -> ThresholdResult:
     degrees, warn = ensemble.degrees, plan.report.warn
     rs = rs_threshold(plan, degrees)
@@ -106,7 +106,7 @@ def _refuse_below(x: float, x_c: Estimate) -> None:
 
 
 def at_point(
-    plan: Plan, ensemble: Ensemble, point: Point, parameters: Mapping[str, Any]
+    plan: Plan, ensemble: TreeLike, point: Point, parameters: Mapping[str, Any]
 ) -> CavityResult:
     degrees, updates = ensemble.degrees, 0
     cover = point.x if point.T == 0 else None

@@ -14,6 +14,7 @@ from vcgpu.engine.doctor.result import Timing
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.kernels.batches import minimum_covers
+from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.programs import warp_width_for
 from vcgpu.kernels.batches.selfcheck import solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
@@ -55,9 +56,8 @@ def trials(shrink: int = 1) -> list[Trial]:
 @contextlib.contextmanager
 def _solving(n: int, c: float, counting: bool, graphs: int, backend: Backend) -> Iterator[Work]:
     def work(rounds: int) -> int:
-        chunks = minimum_covers.solve(
-            Gnm(c).recipe(n, 0), range(rounds * graphs), counting, backend
-        )
+        detail = Detail.COUNT if counting else Detail.SIZE
+        chunks = minimum_covers.solve(Gnm(c).recipe(n, 0), range(rounds * graphs), detail, backend)
         return sum(chunk.cover_size.size for chunk in chunks)
 
     yield work

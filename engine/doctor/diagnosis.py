@@ -10,7 +10,7 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.settings import check_jax
 from vcgpu.engine.doctor.benchmark import TRIALS, timings
 from vcgpu.engine.doctor.result import BackendStatus, DoctorResult, SelfCheck
-from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
+from vcgpu.kernels.batches.minimum_covers import Detail, given_graphs, solve
 from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import driver
@@ -84,8 +84,9 @@ def _versions(found: driver.Driver) -> dict[str, str]:
 def _cpu_problem() -> str | None:
     """Tries the CPU build on a 5-cycle, which has five minimum covers of three vertices."""
     cycle = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)], np.uint32)
-    (solved,) = solve(given_graphs(5, [cycle]), range(1), True, cpu_backend(1))
+    (solved,) = solve(given_graphs(5, [cycle]), range(1), Detail.COUNT, cpu_backend(1))
     chains = Chains(5, [cycle], 3, 32, SEED, cpu_backend(1))
     chains.set_baths([Bath(0.01)])
+    assert solved.count_limbs is not None
     found = solved.cover_size[0], solved.count_limbs[0, 0], chains.sweep(64).energy[-1].max()
     return None if found == (3, 5, 0) else "wrong answers on a 5-cycle; reinstall vcgpu"

@@ -1,19 +1,21 @@
 """A batch's result, from its totals."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.estimate import UNKNOWN, Estimate
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.exact.moments import LOG_UNIT, Moments
+from vcgpu.engine.batches.moments import LOG_UNIT, Moments
+from vcgpu.engine.batches.status import graphs_named
+from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.records import AtDegree, AtSize
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.exact.totals import SHARE_UNIT, CoverSums, DegreeTotals, SizeTotals
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles import tree_like_from
 from vcgpu.engine.theory import threshold
 from vcgpu.kernels.device.backend import Backend
 
@@ -21,22 +23,33 @@ _AT_ONE_X = ("backbone", "entropy", "p_cover", "energy", "uncovered_fraction", "
 
 
 def batch_result(
-    ensemble: Ensemble,
-    settings: BatchSettings,
-    totals: CoverSums,
-    parameters: Mapping[str, Any],
-    backend: Backend,
-    report: Report,
+    found: BatchFindings, parameters: Mapping[str, Any], backend: Backend, report: Report
 ) -> ExactBatchResult:
-    n, samples = settings.vertices, settings.samples
-    x_c, backbone = threshold.closed_forms(ensemble)
-    if samples < 30:
-        report.warn("Error bars from fewer than 30 graphs are rough. Raise --samples.")
-    sizes = zip(settings.covered_counts, totals.by_size, strict=True)
-    by_x = tuple(_at_size(covered, sums, n) for covered, sums in sizes)
-    seen = ((d, sums) for d, sums in enumerate(totals.by_degree) if sums.vertices.total)
+    """Each graph counts alike in a mean for each vertex, whatever its size."""
+    settings = BatchSettings(
+        parameters["N"],
+        parameters["samples"],
+        parameters.get("x"),
+        parameters.get("method", "auto"),
+    )
+    _warn_of_left_out(found, settings, report)
+    n = found.totals.vertices if found.totals else 1
+    plain = sum(found.by_size, CoverSums())
+    factors = [(own, Fraction(n, own.vertices)) for own in found.by_size]
+    totals = sum((own.scaled(factor) for own, factor in factors), CoverSums())
+    cover = sum((own.cover.scaled(factor) for own, factor in factors), Moments())
+    if 0 < cover.count < 30:
+        remedy = " Raise --samples." if parameters["ensemble"] else ""
+        report.warn(f"Error bars from fewer than 30 graphs are rough.{remedy}")
+    places: Iterable[tuple[float, int | None]] = ((X / n, X) for X in settings.covered_counts(n))
+    if found.smaller_totals:
+        places = ((x, None) for x in settings.fractions)
+    by_x = tuple(_at_size(*at, sums, n) for at, sums in zip(places, totals.by_size, strict=False))
+    seen = enumerate(zip(plain.by_degree, totals.by_degree, strict=True))
+    ensemble = tree_like_from(parameters)
+    x_c, backbone = threshold.closed_forms(ensemble) if ensemble else (None, None)
     result = ExactBatchResult(
-        x_c=totals.cover.mean(n),
+        x_c=cover.mean_if_any(n) or UNKNOWN,
         backbone=totals.backbone.mean_if_any(n),
         entropy=totals.log_count.mean_if_any(n * LOG_UNIT),
         median_nodes=totals.nodes.median(),
@@ -45,7 +58,11 @@ def batch_result(
         cover_size_histogram=totals.cover_sizes,
         method=settings.algorithm,
         by_x=by_x,
-        by_degree=tuple(_at_degree(degree, sums, n, samples) for degree, sums in seen),
+        by_degree=tuple(
+            _at_degree(d, *own, n, cover.count) for d, own in seen if own[0].vertices.total
+        ),
+        left_out=found.left_out,
+        rows=found.rows,
         **report.common(parameters, backend),
     )
     if len(by_x) == 1:
@@ -53,11 +70,25 @@ def batch_result(
     return result
 
 
-def _at_size(covered: int, totals: SizeTotals, n: int) -> AtSize:
+def _warn_of_left_out(found: BatchFindings, settings: BatchSettings, report: Report) -> None:
+    reach = ", or too far from a tree for --x" if settings.algorithm == "elimination" else ""
+    causes = {
+        "timed_out": "the time ran out. That biases them towards easy graphs",
+        "too_large": f"more than {settings.most_vertices} vertices{reach}. Try `vcgpu solve`",
+    }
+    for status, cause in causes.items():
+        if names := [graph.name for graph in found.left_out if graph.status == status]:
+            report.warn(f"The means leave out {graphs_named(names)}: {cause}.")
+    solved = sum(own.cover.count for own in found.by_size)
+    if empty := settings.samples - solved - len(found.left_out):
+        report.warn(f"The means leave out {empty:,} graphs that have no vertex.")
+
+
+def _at_size(x: float, covered: int | None, totals: SizeTotals, n: int) -> AtSize:
     coverable, uncoverable = totals.coverable, totals.uncoverable
     both, successes = coverable + uncoverable, coverable.uncovered_edges.count
     return AtSize(
-        x=covered / n,
+        x=x,
         covered=covered,
         p_cover=Moments(both.uncovered_edges.count, successes, successes).mean(1),
         energy=both.uncovered_edges.mean(n),
@@ -73,18 +104,20 @@ def _at_size(covered: int, totals: SizeTotals, n: int) -> AtSize:
     )
 
 
-def _at_degree(degree: int, totals: DegreeTotals, n: int, samples: int) -> AtDegree:
+def _at_degree(
+    degree: int, plain: DegreeTotals, totals: DegreeTotals, n: int, samples: int
+) -> AtDegree:
     def share(moments: Moments) -> Estimate:
         return replace(moments, count=samples).mean(n)
 
     return AtDegree(
         degree=degree,
-        vertices=totals.vertices.total,
+        vertices=int(plain.vertices.total),
         share=share(totals.vertices),
         never_covered=share(totals.never_covered),
         always_covered=share(totals.always_covered),
         free=share(totals.free),
-        magnetisation=_magnetisation(totals),
+        magnetisation=_magnetisation(plain),
     )
 
 

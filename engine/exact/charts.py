@@ -8,9 +8,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vcgpu.engine.base.drawing import BLUE, GREY, ORANGE, legend, look, panels, points
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.exact.records import AtDegree, AtSize, Extrapolation
+from vcgpu.engine.plotting.drawing import BLUE, GREY, ORANGE, as_text, legend, look, panels, points
+from vcgpu.kernels.errors import InputError
 
 _LABELS = {"x_c": "minimum cover / $N$", "backbone": "backbone / $N$"}
 
@@ -23,21 +24,26 @@ def cover_sizes(
     by_x: Sequence[AtSize],
     by_degree: Sequence[AtDegree],
 ) -> Figure:
-    n, samples = parameters["N"], parameters["samples"]
+    n, samples = parameters["N"], sum(histogram)
+    if not samples:
+        raise InputError("no graph was solved, so there is nothing to plot.")
     curves = len(by_x) > 1
     figure, (axes, *more) = panels(
-        parameters, 1 + (curves or bool(by_degree)), f"{samples:,} graphs, N = {n}"
+        parameters, 1 + (curves or bool(by_degree)), f"{samples:,} graphs" + f", N = {n}" * bool(n)
     )
     if more:
         _exact_curves(more[0], by_x, by_degree)
     sizes = np.flatnonzero(histogram)
     share = np.array(histogram)[sizes] / samples
     error = np.sqrt(share * (1 - share) / samples)
-    axes.bar(sizes / n, share, 0.8 / n, yerr=error, color=BLUE, alpha=0.5)
-    axes.axvline(x_c.value, color=BLUE, label=f"mean {x_c}")
+    axes.bar(sizes / (n or 1), share, 0.8 / (n or 1), yerr=error, color=BLUE, alpha=0.5)
+    if n:
+        axes.axvline(x_c.value, color=BLUE, label=f"mean {x_c}")
+    else:  # the graphs may differ in size
+        axes.axvline(sizes @ share, color=BLUE, label=f"mean; for each vertex {x_c}")
     if analytic is not None:
         axes.axvline(analytic, color=ORANGE, linestyle="--", label=r"RS, $N = \infty$")
-    axes.set(xlabel="minimum cover / $N$", ylabel="share of graphs")
+    axes.set(xlabel="minimum cover" + " / $N$" * bool(n), ylabel="share of graphs")
     legend(axes)
     return figure
 
@@ -60,12 +66,13 @@ def _exact_curves(axes: Axes, by_x: Sequence[AtSize], by_degree: Sequence[AtDegr
 def extrapolations(found: Sequence[Extrapolation]) -> Figure:
     quantities = [name for name in _LABELS if any(e.quantity == name for e in found)]
     figure, axes = panels({}, len(quantities), "Fits of $y + a N^{-b}$")
-    series = sorted({(e.family, e.c) for e in found})
+    series = sorted({(e.family, e.c or 0) for e in found})
     for e in found:
         panel, fit = axes[quantities.index(e.quantity)], e.fit
-        rank = series.index((e.family, e.c))
+        rank = series.index((e.family, e.c or 0))
         colour = colormaps["viridis"](0.85 * rank / max(1, len(series) - 1))
-        label = f"{e.family}, c = {e.c:g}" + ("" if fit.determined else " (undetermined)")
+        label = as_text(e.family) + ("" if e.c is None else f", c = {e.c:g}")
+        label += "" if fit.determined else " (undetermined)"
         marker = "osD^v"[rank % 5]
         points(panel, [1 / n for n in e.sizes], e.values, color=colour, label=label, fmt=marker)
         inverse = np.linspace(0 if fit.determined else 1 / max(e.sizes), 1 / min(e.sizes), 400)

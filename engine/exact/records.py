@@ -17,7 +17,7 @@ class AtSize:
     """
 
     x: float
-    covered: int
+    covered: int | None  # None if the graphs differ in size
     p_cover: Estimate
     energy: Estimate
     uncovered_fraction: Estimate
@@ -50,13 +50,15 @@ class Extrapolation:
 
     quantity: str
     ensemble: str
-    c: float
+    c: float | None
     sizes: tuple[int, ...]
     values: tuple[Estimate, ...]
     fit: PowerLaw
     analytic: float | None
     clique_size: int | None = None
+    description: str | None = None  # of the ensemble, in words
 
     @property
     def family(self) -> str:
-        return f"cliques of {self.clique_size}" if self.clique_size else self.ensemble
+        cliques = self.clique_size and f"cliques of {self.clique_size}"  # in older results
+        return self.description or cliques or self.ensemble

@@ -6,8 +6,10 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result, scalar_cells
+from vcgpu.engine.base.result import Drawing, Result, scalar_cells
+from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.exact.records import Algorithm, AtDegree, AtSize
 from vcgpu.engine.exact.rows import BatchRows
 
@@ -36,6 +38,7 @@ class ExactBatchResult(Result):
     method: Algorithm = "branch-and-reduce"
     by_x: tuple[AtSize, ...] = ()
     by_degree: tuple[AtDegree, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()  # of a set's graphs
     rows: BatchRows | None = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
 
     def _summary(self) -> list[dict[str, Any]]:

@@ -1,22 +1,30 @@
 """The results of a batch, graph by graph."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vcgpu.engine.base import ragged
 from vcgpu.engine.base.codec import read_only
+from vcgpu.engine.batches import status
+from vcgpu.engine.batches.moments import whole_counts
+from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.minimum_covers import Solved
+
+_TEXTS = "name", "status"
 
 
 @dataclass(frozen=True, eq=False)
 class BatchRows:
     """An entry for each graph, or with x for each graph and x.
 
-    `count` holds Python integers if any is past 64 bits.
+    `count` holds Python integers if any is past 64 bits. A set's graphs also have a `name`, their
+    number of `vertices` and a `status`. If one is not done, its other entries are masked.
     """
 
     index: NDArray[np.int64]
@@ -26,41 +34,68 @@ class BatchRows:
     covered: NDArray[np.uint32] | None = None
     uncovered_edges: NDArray[np.uint32] | None = None
     nodes: NDArray[np.uint64] | None = None
+    name: NDArray[Any] | None = None
+    vertices: NDArray[np.int64] | None = None
+    status: NDArray[Any] | None = None
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "BatchRows":
+        """Also as a .npz file holds them, with NaN or an empty text for what is unknown."""
         known = {f.name: arrays[f.name] for f in fields(cls) if f.name in arrays}
-        if "count" in known and known["count"].dtype.kind == "U":
-            known["count"] = np.array([int(text) for text in known["count"]], object)
-        return cls(**{name: read_only(column) for name, column in known.items()})
+        undone = known["status"] != "done" if "status" in known else np.False_
+        for name, column in known.items():
+            if name not in _TEXTS and column.dtype.kind in "Uf":
+                column = _whole(column)
+            if name not in (*_TEXTS, "index", "vertices") and undone.any():
+                column = np.ma.array(column, mask=undone)
+            known[name] = read_only(column)
+        return cls(**known)
 
 
-def gather_rows(
-    chunks: Sequence[Solved | GroundStates], sizes: Sequence[int], counting: bool
-) -> BatchRows:
-    ordered = sorted(chunks, key=lambda chunk: chunk.first_index)
-    covers = [chunk for chunk in ordered if isinstance(chunk, Solved)]
-    states = [chunk for chunk in ordered if isinstance(chunk, GroundStates)]
-
-    def joined(name: str) -> NDArray[Any]:
-        return np.concatenate([getattr(chunk, name) for chunk in states or covers])
-
-    cover_size = np.concatenate([chunk.cover_size for chunk in covers])
-    columns = {"index": np.arange(cover_size.size), "cover_size": cover_size}
-    if states:
-        columns = {name: column.repeat(len(sizes)) for name, column in columns.items()}
-        columns["covered"] = np.tile(np.array(sizes, np.uint32), cover_size.size)
-        columns["uncovered_edges"] = joined("optimum").ravel()
-    if counting:
-        limbs = joined("count_limbs")
-        columns["count"] = whole_counts(limbs.reshape(-1, limbs.shape[-1]))
-        columns["backbone_size"] = joined("backbone_size").ravel()
-    if (states or covers)[0].nodes is not None:
-        columns["nodes"] = joined("nodes").ravel()
-    return BatchRows.from_arrays(columns)
+def _whole(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype.kind == "U":
+        return np.array([int(text or 0) for text in column], object)
+    return np.nan_to_num(column).astype(np.uint64)
 
 
-def whole_counts(limbs: NDArray[np.uint64]) -> NDArray[Any]:
-    if not limbs[:, 1:].any():
-        return np.ascontiguousarray(limbs[:, 0])
-    return np.asarray(sum(limb.astype(object) << 64 * place for place, limb in enumerate(limbs.T)))
+class RowGatherer:
+    """Takes the graphs in any order."""
+
+    def __init__(self, settings: BatchSettings) -> None:
+        self._settings, self._width = settings, 1
+        self._pieces: dict[str, list[tuple[Any, NDArray[Any]]]] = defaultdict(list)
+        self._named: list[tuple[NDArray[Any], ...]] = []
+
+    def add(
+        self, found: Solved | GroundStates, vertices: int, places: int | ragged.Indices
+    ) -> None:
+        where = slice(places, places + len(found)) if isinstance(places, int) else places
+        columns = {"backbone_size": found.backbone_size, "nodes": found.nodes}
+        if (limbs := found.count_limbs) is not None:
+            columns["count"] = whole_counts(limbs.reshape(-1, limbs.shape[-1]))
+        if isinstance(found, GroundStates):
+            sizes = np.array(self._settings.covered_counts(vertices), np.uint32)
+            columns |= {"covered": np.tile(sizes, len(found)), "uncovered_edges": found.optimum}
+            self._width = sizes.size
+        else:
+            columns["cover_size"] = found.cover_size
+        for name, values in columns.items():
+            if values is not None and len(found):
+                self._pieces[name].append((where, values.reshape(len(found), -1)))
+
+    def name(self, names: NDArray[Any], sizes: NDArray[np.int64], codes: NDArray[Any]) -> None:
+        """Of the next graphs."""
+        self._named.append((names, sizes, status.as_words(codes)))
+
+    def gathered(self, graphs: int) -> BatchRows:
+        columns = {"index": np.arange(graphs).repeat(self._width)}
+        self._pieces.setdefault("cover_size", [])
+        for name, pieces in self._pieces.items():
+            kind = np.result_type(np.uint32, *{values.dtype for _, values in pieces})
+            table = np.zeros((graphs, self._width), kind)
+            for where, values in pieces:
+                table[where] = values
+            columns[name] = table.ravel()
+        for place, name in enumerate(("name", "vertices", "status") if self._named else ()):
+            columns[name] = np.concatenate([own[place] for own in self._named]).repeat(self._width)
+        return BatchRows.from_arrays(columns)

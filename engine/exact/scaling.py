@@ -13,6 +13,7 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Drawing, Result, scalar_cells
 from vcgpu.engine.exact.records import Extrapolation
 from vcgpu.engine.exact.result import ExactBatchResult
+from vcgpu.engine.graphs.ensembles import family_of, series_of
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
 
@@ -34,12 +35,15 @@ class ScalingResult(Result):
 
 def fit_sizes(batches: Iterable[ExactBatchResult], min_N: int, report: Report) -> ScalingResult:
     groups = defaultdict(list)
-    for batch in (batch for batch in batches if batch.parameters["N"] >= min_N):
-        ensemble = map(
-            batch.parameters.get, ("ensemble", "c", "degree_distribution", "clique_size")
-        )
+    for batch in batches:
+        if not batch.parameters["ensemble"] or not batch.parameters["N"]:
+            report.warn("A set of graphs has no ensemble at several sizes, and is not fitted.")
+        if not batch.parameters["ensemble"] or (batch.parameters["N"] or 0) < min_N:
+            continue
         # With x, its backbone is not that at the threshold.
-        groups[tuple(ensemble)].append(replace(batch, backbone=None) if batch.by_x else batch)
+        groups[series_of(batch.parameters)].append(
+            replace(batch, backbone=None) if batch.by_x else batch
+        )
     found = [
         extrapolation
         for group in groups.values()
@@ -64,9 +68,10 @@ def _extrapolate(
         for b in sorted(batches, key=lambda batch: batch.parameters["samples"])
         if (value := getattr(b, quantity)) and value.error > 0
     }
-    ensemble, c = batches[0].parameters["ensemble"], batches[0].parameters["c"]
-    size = batches[0].parameters.get("clique_size")
-    name, keys = f"{quantity} at c = {c:g}", sorted(independent)
+    largest = max((batch.parameters for batch in batches), key=lambda own: own["N"])
+    ensemble, c, size = largest["ensemble"], largest["c"], largest.get("clique_size")
+    name = f"{quantity} of {family_of(largest)}" if c is None else f"{quantity} at c = {c:g}"
+    keys = sorted(independent)
     sizes, values = tuple(n for n, _ in keys), tuple(independent[key] for key in keys)
     if len(set(sizes)) < LEAST_SIZES:
         if any(getattr(batch, quantity) for batch in batches):
@@ -78,7 +83,7 @@ def _extrapolate(
         report.warn(f"The data do not determine the fit of {name}. Add sizes or samples.")
     if fit.p_value < 0.01:
         pairs = math.comb(size or 2, 2)
-        uneven = any(abs(c * n / pairs - round(c * n / pairs)) > 1e-9 for n in sizes)
+        uneven = c and any(abs(c * n / pairs - round(c * n / pairs)) > 1e-9 for n in sizes)
         rounded, whole = (
             ensemble in ("gnm", "cliques") and uneven,
             f"c N / {pairs}".removesuffix(" / 1"),
@@ -91,5 +96,5 @@ def _extrapolate(
     analytic = getattr(batches[0], f"{quantity}_analytic")
     return Extrapolation(
         quantity=quantity, ensemble=ensemble, c=c, sizes=sizes, values=values, fit=fit,
-        analytic=analytic, clique_size=size,
+        analytic=analytic, clique_size=size, description=family_of(largest),
     )  # fmt: skip

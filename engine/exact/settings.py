@@ -1,58 +1,60 @@
 """What is asked of each graph in a batch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vcgpu.engine.base import checks
+from vcgpu.engine.batches.time_limits import TimeBudget
 from vcgpu.engine.exact.records import Algorithm
+from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.kernels.batches import backtracking, minimum_covers
 from vcgpu.kernels.errors import InputError
 
 MOST_SAMPLES = 10**12
 MOST_X = 10_000
 METHODS = ("auto", "branch-and-bound")
+Fractions = str | float | Sequence[float] | None
 
 
 @dataclass(frozen=True)
 class BatchSettings:
-    vertices: int
+    vertices: int | None  # None if the graphs may differ in size
     samples: int
-    x: str | float | Sequence[float] | None = None
+    x: Fractions = None
     method: str = "auto"
     by_degree: bool = False
     size_only: bool = False
     rows: bool = False
+    budget: TimeBudget = field(default_factory=TimeBudget)
 
-    @classmethod
-    def checked(
-        cls,
-        N: int,
-        samples: int,
-        x: object,
-        method: str,
-        by_degree: bool,
-        size_only: bool,
-        rows: bool,
-    ) -> "BatchSettings":
-        if method not in METHODS:
-            raise InputError(f"unknown method {method!r}. Choose from {', '.join(METHODS)}.")
-        if by_degree and (size_only or x is not None or method != "auto"):
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"unknown method {self.method!r}. Choose from {', '.join(METHODS)}.")
+        plain = self.algorithm == "branch-and-reduce"
+        if self.by_degree and (self.size_only or not plain):
             raise InputError(
                 "by-degree counts minimum covers with the default method. "
                 "Leave out --x, --method and --size-only."
             )
-        most = minimum_covers.MOST_VERTICES if method == "auto" else backtracking.MOST_VERTICES
-        n = checks.integer("N", N, 1, most)
-        samples = checks.integer("samples", samples, 1, MOST_SAMPLES)
-        return cls(n, samples, _checked_x(x), method, bool(by_degree), bool(size_only), bool(rows))
+        if self.budget and not plain:
+            raise InputError("a time limit needs the default method. Leave out --x and --method.")
 
     @property
-    def covered_counts(self) -> list[int]:
-        """The distinct X = round(x N), in the order given."""
+    def most_vertices(self) -> int:
+        return minimum_covers.MOST_VERTICES if self.method == "auto" else backtracking.MOST_VERTICES
+
+    def covered_counts(self, vertices: int) -> list[int]:
+        """X = round(x N), in the order given. Graphs of one size need each only once."""
         if isinstance(self.x, str):
-            return list(range(self.vertices + 1))
-        values = [self.x] if isinstance(self.x, float) else self.x or []
-        return list(dict.fromkeys(round(value * self.vertices) for value in values))
+            return list(range(vertices + 1))
+        counts = [round(value * vertices) for value in self.fractions]
+        return counts if self.vertices is None else list(dict.fromkeys(counts))
+
+    @property
+    def fractions(self) -> Sequence[float]:
+        if self.x is None or isinstance(self.x, str):
+            return []
+        return [self.x] if isinstance(self.x, int | float) else self.x
 
     @property
     def algorithm(self) -> Algorithm:
@@ -60,8 +62,22 @@ class BatchSettings:
             return "branch-and-bound"
         return "branch-and-reduce" if self.x is None else "elimination"
 
+    def check_graphs(self, graphs: PackedGraphs, largest: int) -> None:
+        if self.x is None:
+            return
+        for faulty, fault in (
+            (graphs.loop_counts > 0, "has a loop, which --x cannot take. Add --ignore-loops."),
+            (graphs.sizes == 0, "has no vertex, and so no covered fraction. Leave out --x."),
+            (
+                (graphs.sizes != largest) & (self.x == "all"),
+                "differs from another in size, so --x all has no meaning. List the fractions.",
+            ),
+        ):
+            if faulty.any():
+                raise InputError(f"graph {graphs.names[faulty.argmax()]} {fault}")
 
-def _checked_x(x: object) -> str | float | list[float] | None:
+
+def checked_x(x: object) -> Fractions:
     if x is None or (isinstance(x, str) and x == "all"):
         return x
     values = [checks.real("x", value, 0, 1) for value in checks.reals("x", x, MOST_X)]

@@ -1,37 +1,22 @@
-"""What is summed over the graphs of a batch. A campaign's chunks store these."""
+"""What is summed over the graphs of a batch that have one size."""
 
-import itertools
-from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.exact.moments import Moments, NodeCounts, approximate, in_units
+from vcgpu.engine.batches.moments import Moments, NodeCounts, approximate, in_units
+from vcgpu.engine.batches.sums import Summable
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.minimum_covers import Solved
 
 SHARE_UNIT = 2**30
-_UNCOUNTED = Moments(), Moments()
 
 
 @dataclass(frozen=True)
-class _Summable:
-    """Adds field by field. A shorter tuple counts as padded with nothing."""
-
-    def __add__(self, other: Self) -> Self:
-        names = (f.name for f in fields(self))
-        return type(self)(*(_add(getattr(self, name), getattr(other, name)) for name in names))
-
-
-def _add(a: Any, b: Any) -> Any:
-    if isinstance(a, tuple):
-        return tuple(itertools.starmap(_add, itertools.zip_longest(a, b)))
-    return a if b is None else b if a is None else a + b
-
-
-@dataclass(frozen=True)
-class StateTotals(_Summable):
+class StateTotals(Summable):
     """Of the ground states of some graphs at one cover size."""
 
     uncovered_edges: Moments
@@ -41,32 +26,35 @@ class StateTotals(_Summable):
     nodes: NodeCounts
 
     @classmethod
-    def of(
-        cls, states: GroundStates, column: int, chosen: NDArray[np.bool], counting: bool
-    ) -> "StateTotals":
-        uncovered, counted = states.optimum[chosen, column], _UNCOUNTED
+    def of(cls, states: GroundStates, column: int, chosen: NDArray[np.bool]) -> "StateTotals":
+        uncovered, cells = states.optimum[chosen, column], (chosen, column)
         share = in_units(uncovered / np.maximum(states.edges[chosen], 1), SHARE_UNIT)
-        if counting:
-            cells = chosen, column
-            counted = _counted(states.backbone_size[cells], states.count_limbs[cells])
-        nodes = (
-            NodeCounts() if states.nodes is None else NodeCounts.of(states.nodes[chosen, column])
-        )
-        return cls(Moments.of(uncovered), Moments.of(share), *counted, nodes)
+        nodes = NodeCounts() if states.nodes is None else NodeCounts.of(states.nodes[cells])
+        return cls(Moments.of(uncovered), Moments.of(share), *_counted(states, cells), nodes)
+
+    def scaled(self, factor: Fraction) -> "StateTotals":
+        return _scaled(self, factor, "uncovered_edges", "backbone", "log_count")
 
 
-def _counted(backbone: NDArray[np.uint32], limbs: NDArray[np.uint64]) -> tuple[Moments, Moments]:
-    return Moments.of(backbone), Moments.of(in_units(np.log(approximate(limbs))))
+def _counted(found: Solved | GroundStates, cells: Any = ()) -> tuple[Moments, Moments]:
+    if found.backbone_size is None or found.count_limbs is None:
+        return Moments(), Moments()
+    logarithms = np.log(approximate(found.count_limbs[cells]))
+    return Moments.of(found.backbone_size[cells]), Moments.of(in_units(logarithms))
+
+
+def _scaled(sums: Any, factor: Fraction, *names: str) -> Any:
+    return replace(sums, **{name: getattr(sums, name).scaled(factor) for name in names})
 
 
 @dataclass(frozen=True)
-class SizeTotals(_Summable):
+class SizeTotals(Summable):
     coverable: StateTotals
     uncoverable: StateTotals
 
 
 @dataclass(frozen=True)
-class DegreeTotals(_Summable):
+class DegreeTotals(Summable):
     """Of the vertices of one degree, summed in each graph that has any."""
 
     vertices: Moments
@@ -78,7 +66,7 @@ class DegreeTotals(_Summable):
 
 
 def _by_degree(solved: Solved) -> tuple[DegreeTotals, ...]:
-    if solved.degree is None or solved.without_limbs is None:
+    if solved.degree is None or solved.without_limbs is None or solved.count_limbs is None:
         return ()
     never = (solved.without_limbs == solved.count_limbs[:, None]).all(axis=-1)
     always = ~solved.without_limbs.any(axis=-1)
@@ -95,7 +83,7 @@ def _by_degree(solved: Solved) -> tuple[DegreeTotals, ...]:
 
 
 @dataclass(frozen=True)
-class CoverSums(_Summable):
+class CoverSums(Summable):
     """`cover_sizes[k]` graphs have a minimum cover of k vertices."""
 
     cover_sizes: tuple[int, ...] = ()
@@ -106,24 +94,35 @@ class CoverSums(_Summable):
     by_degree: tuple[DegreeTotals, ...] = ()
 
     @classmethod
-    def of_covers(cls, solved: Solved, vertices: int, counting: bool) -> "CoverSums":
-        counted = _counted(solved.backbone_size, solved.count_limbs) if counting else _UNCOUNTED
+    def of_covers(cls, solved: Solved, vertices: int) -> "CoverSums":
         return cls(
             tuple(np.bincount(solved.cover_size, minlength=vertices + 1).tolist()),
-            *counted,
+            *_counted(solved),
             nodes=NodeCounts() if solved.nodes is None else NodeCounts.of(solved.nodes),
-            by_degree=_by_degree(solved),
+            by_degree=_by_degree(solved) if vertices else (),
         )
 
     @classmethod
-    def of_states(cls, states: GroundStates, counting: bool) -> "CoverSums":
+    def of_states(cls, states: GroundStates) -> "CoverSums":
         by_size = (
-            SizeTotals(*(StateTotals.of(states, column, rows, counting) for rows in (cov, ~cov)))
+            SizeTotals(*(StateTotals.of(states, column, rows) for rows in (cov, ~cov)))
             for column, cov in enumerate(states.optimum.T == 0)
         )
         return cls(by_size=tuple(by_size))
 
     @property
+    def vertices(self) -> int:
+        return len(self.cover_sizes) - 1
+
+    @property
     def cover(self) -> Moments:
         powers = (sum(n * k**power for k, n in enumerate(self.cover_sizes)) for power in range(3))
-        return Moments(*powers)
+        return Moments(next(powers), *powers)
+
+    def scaled(self, factor: Fraction) -> "CoverSums":
+        """As if each graph were that many times as large, apart from `cover_sizes`."""
+        by_size = (_scaled(own, factor, "coverable", "uncoverable") for own in self.by_size)
+        shares = "vertices", "never_covered", "always_covered", "free"
+        by_degree = (_scaled(own, factor, *shares) for own in self.by_degree)
+        own = _scaled(self, factor, "backbone", "log_count")
+        return replace(own, by_size=tuple(by_size), by_degree=tuple(by_degree))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 from vcgpu.engine.formats.labelled import same_graph
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 
@@ -27,6 +27,11 @@ class Claim:
     notes: Sequence[str] = field(default_factory=list)
     columns: tuple[int, int] | None = None  # counted from 0
     names: tuple[str, ...] | None = None
+    is_set: bool = False  # even if it has only one graph
+
+    @property
+    def is_lone(self) -> bool:
+        return len(self.graphs) == 1 and not self.is_set
 
     @property
     def option(self) -> str:
@@ -40,6 +45,8 @@ class Claim:
 
 
 def decided(claims: Sequence[Claim]) -> Claim:
+    if len(claims) == 1 and claims[0].is_set:  # it may have no graph
+        return claims[0]
     distinct: list[Claim] = []
     for claim in sorted(claims, key=lambda claim: -claim.strength):
         if not any(same_graph(claim.graphs[0], other.graphs[0]) for other in distinct):

@@ -3,15 +3,13 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-import numpy as np
-
-from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.formats.scanning.lines import expected_at
 from vcgpu.engine.formats.scanning.text import read_text
-from vcgpu.engine.graphs.degrees import MOST_DEGREE, Degrees
+from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
+from vcgpu.engine.graphs.limits import MOST_DEGREE
 from vcgpu.kernels.errors import InputError
 
 _MOST_BYTES = 64 << 20
@@ -24,16 +22,6 @@ _LIKE_A_ROW = re.compile(r"^[-+.]?[0-9]|[0-9][\s,;:|]++[0-9][0-9.]*+$")
 _DEGREE_NAME = re.compile(r"degrees?|d|k")
 _WEIGHT_NAME = re.compile(r"(weight|count|prob|freq|fraction|share).*|p|n|p\([dk]\)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-
-
-def degrees_from_table(table: Mapping[int, float]) -> Degrees:
-    """The weights may be probabilities or counts."""
-    degrees = [checks.integer("a degree", degree, 0, MOST_DEGREE) for degree in table]
-    weights = np.zeros(max(degrees, default=0) + 1)
-    weights[degrees] = [checks.real(f"the weight of degree {d}", w, 0) for d, w in table.items()]
-    if not weights.any():
-        raise InputError("the degree distribution is empty. Give some degree a weight above 0.")
-    return Degrees.from_weights(weights)
 
 
 def _named_columns(header: str) -> Callable[[str], str] | None:
@@ -63,7 +51,7 @@ def _named_columns(header: str) -> Callable[[str], str] | None:
     return pick
 
 
-def read_degrees(path: PathLike) -> Degrees:
+def read_degrees(path: PathLike) -> GivenDegrees:
     rows: dict[int, tuple[int, str, re.Match[str]]] = {}
     text, pick = unicodedata.normalize("NFKC", read_text(path, _MOST_BYTES)), None
     for number, line in enumerate(text.split("\n"), 1):
@@ -89,7 +77,7 @@ def read_degrees(path: PathLike) -> Degrees:
     if 0 < len(marked) < len(rows) and all(_THOUSANDS.fullmatch(row[2]) for *_, row in marked):
         expected = "a weight that cannot be read as thousands (write 1250, or 1.25)"
         raise _bad_line(path, *marked[0][:2], expected)
-    return degrees_from_table(
+    return GivenDegrees(
         {d: float(r[2].replace(",", ".")) / (100 if r[3] else 1) for d, (*_, r) in rows.items()}
     )
 

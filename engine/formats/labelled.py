@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.base.report import Warn
-from vcgpu.engine.graphs.graph import MOST_EDGES, MOST_VERTICES, Graph
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.limits import MOST_EDGES, MOST_VERTICES
 from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 

@@ -1,118 +1,166 @@
-"""Graphs from a file of any known format, or from Python's objects."""
+"""Graphs from files of any known format, from folders, or from Python's objects."""
 
 import os
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from vcgpu.engine.base.reading import Reading
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats import signatures
 from vcgpu.engine.formats.claims import Claim
+from vcgpu.engine.formats.contents import Document, Hints, contents_of
+from vcgpu.engine.formats.grouping import as_names
 from vcgpu.engine.formats.in_memory import numpy_files
 from vcgpu.engine.formats.in_memory.objects import from_document, from_object
 from vcgpu.engine.formats.scanning.lines import LineError
-from vcgpu.engine.formats.scanning.literals import literal_start, parse_literal
 from vcgpu.engine.formats.scanning.text import decode
-from vcgpu.engine.formats.source import name_of, read_source
-from vcgpu.engine.formats.standard import dimacs
-from vcgpu.engine.formats.tabular import tables
-from vcgpu.engine.formats.tabular.columns import Asked, asked_columns
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.formats.sets import folders
+from vcgpu.engine.formats.sets.collections import Members, members_of, peeked
+from vcgpu.engine.formats.sets.gathering import gathered
+from vcgpu.engine.formats.source import File, Folder, name_of, read_source, unpacked
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.supply import Given
 from vcgpu.kernels.errors import InputError
 
-FORMATS = (*signatures.READERS, *tables.READERS, "json")
-_SYNONYMS = {
-    **dict.fromkeys(("edgelist", "edge-list", "snap", "konect", "csv", "tsv"), "edges"),
-    **dict.fromkeys(("matrix-market", "matrixmarket"), "mtx"),
-    **{"gr": "pace", "g6": "graph6", "s6": "sparse6", "net": "pajek", "node-link": "json"},
-    **{"adjlist": "adjacency-list", "adjacency-matrix": "matrix"},
-}
-_METIS_NAME = re.compile(r"\.(?:graph|metis)(?:\.gz|\.bz2|\.xz)?$", re.I)
 _MOST_NOTES = 20
+_MOST_DEPTH = 6  # of sets within sets
+
+
+class _NamedError(InputError):
+    """Its message already says which file or graph is at fault."""
+
+
+def read_graphs(source: Any, report: Report, hints: Hints, expect_set: bool = False) -> Given:
+    """The report gets the notes, and how it was read."""
+    name, reader = _name_of_files(source), _Reader(hints, expect_set=expect_set)
+    shown = name_of(name) if name else "The graph"
+    claim = reader.anything(source, shown)
+    shown = shown if name or claim.is_lone else "The set"
+    for note in list(dict.fromkeys(claim.notes))[:_MOST_NOTES]:
+        report.warn(f"{shown}: {note}")
+    graphs = PackedGraphs.of(claim.graphs)
+    if claim.is_lone and name:
+        graphs = replace(graphs, names=as_names([name]))
+    if claim.format != "vcgpu":
+        columns = claim.columns and tuple(column + 1 for column in claim.columns)
+        sizes = len(graphs), int(graphs.vertex_starts[-1]), len(graphs.edges)
+        report.reading = Reading(claim.format, columns, claim.names, *sizes)
+    return Given.of(graphs, name, claim.is_lone)
+
+
+def _is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _name_of_files(source: Any) -> str | None:
+    if isinstance(source, list | tuple) and source and all(map(_is_path, source)):
+        return os.fspath(source[0]) + f" and {len(source) - 1:,} more" * (len(source) > 1)
+    return os.fspath(source) if _is_path(source) else None
 
 
 @dataclass(frozen=True)
-class Hints:
-    """What the user says of a file."""
+class _Reader:
+    """Each method takes `shown`, which names its source in an error."""
 
-    format: str | None = None
-    columns: Asked | None = None
+    hints: Hints
+    expect_set: bool = False
+    document: Document | None = None  # that the objects came from, if not from the caller
+    depth: int = 0
 
-    @classmethod
-    def checked(cls, format: str | None, columns: object) -> "Hints":
-        name = None if format in (None, "auto") else str(format).lower()
-        if name and (name := _SYNONYMS.get(name, name)) not in FORMATS:
-            raise InputError(f"unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
-        if columns is not None and name not in (None, "json", *tables.WITH_COLUMNS):
-            raise InputError(f"the format {name} has no columns. Leave out one of the two.")
-        return cls(name, asked_columns(columns))
+    def anything(self, source: Any, shown: str) -> Claim:
+        try:
+            if self.depth > _MOST_DEPTH:
+                raise InputError("it has sets within sets, too deeply to be read.")
+            if _is_path(source) and self.document:
+                raise InputError("it is a text, where a graph should be.")
+            if _is_path(source):
+                return self._stored(_named(read_source, os.fspath(source)), shown)
+            if isinstance(source, File | Folder):
+                return self._stored(source, shown)
+            return self._object(source, shown)
+        except _NamedError:
+            raise
+        except InputError as error:
+            mark = "," if isinstance(error, LineError) else ":"
+            raise _NamedError(f"{shown}{mark} {error}") from None
+
+    def _object(self, source: Any, shown: str) -> Claim:
+        source, head = peeked(source)
+        if (members := members_of(source, head, self.expect_set)) is not None:
+            return gathered(self._members(members, shown))
+        listed = isinstance(source, list | tuple | Iterator)
+        if self.expect_set and (not source if isinstance(source, dict) else listed and not head):
+            return gathered([])
+        format = None if self.hints.format == "json" else self.hints.format
+        as_text = self.document and self.document.is_text
+        return (from_document if as_text else from_object)(source, format, self.hints.columns)
+
+    @property
+    def _inner(self) -> "_Reader":
+        return replace(self, expect_set=False, depth=self.depth + 1)
+
+    def _members(self, members: Members, shown: str) -> Iterator[tuple[str, Claim]]:
+        inner, within = self._inner, f"{shown}, graph" if self.depth or self.document else "Graph"
+        for place, (key, member) in enumerate(members):
+            path = os.fspath(member) if _is_path(member) and not self.document else None
+            name = str(key) if key is not None else path or str(place)
+            yield name, inner.anything(member, name_of(path) if path else f"{within} {name}")
+
+    def _stored(self, stored: File | Folder, shown: str) -> Claim:
+        if isinstance(stored, Folder):
+            return self._folder(stored, shown)
+        found = contents_of(stored, self.hints)
+        if isinstance(found, Claim):
+            return found
+        claim = replace(self, document=found)._object(found.value, shown)
+        return replace(claim, notes=[*found.notes, *claim.notes])
+
+    def _folder(self, folder: Folder, shown: str) -> Claim:
+        def opened(name: str) -> File | Folder:
+            return _named(lambda: unpacked(File(name, folder.files[name]()), f"{shown}/{name}"))
+
+        def text_of(name: str) -> str:
+            if not isinstance(file := opened(name), File):
+                raise InputError(f"{name} is an archive, where a table should be.")
+            return decode(file.data, name, notes.append)
+
+        def members() -> Iterator[tuple[str, Claim]]:
+            for entry in entries:
+                if not isinstance(entry, str):
+                    yield entry.name, entry.read(text_of)
+                elif isinstance(file := opened(entry), File) and folders.is_a_result(file.data):
+                    notes.append(f"skipped {entry}, which is a result.")
+                else:
+                    yield entry, self._inner.anything(file, f"{shown}/{entry}")
+
+        if (arrays := numpy_files.load_archive(folder.files)) is not None:
+            return from_object(arrays, None, None)
+        notes = list(folder.notes)
+        entries = folders.graphs_among(folder.files, notes.append)
+        if self.hints != Hints() and not all(isinstance(entry, str) for entry in entries):
+            raise InputError("it is a TU or OGB dataset. Leave out --format and --columns.")
+        if len(entries) == 1 and not isinstance(entries[0], str):
+            claim = entries[0].read(text_of)
+        elif not (claim := gathered(members())).graphs:
+            raise InputError("it holds no file that could be a graph.")
+        return replace(claim, notes=[*notes, *claim.notes])
 
 
-def read_graphs(source: Any, report: Report, hints: Hints) -> Sequence[Labelled]:
-    """The report gets the notes, and how it was read."""
-    is_file = isinstance(source, str | os.PathLike)
-    name = name_of(os.fspath(source)) if is_file else "The graph"
-    members = read_source(os.fspath(source)) if is_file else {}
+def _named(read: Any, *arguments: Any) -> File | Folder:
     try:
-        claim = (
-            _of_file(members, hints)
-            if is_file
-            else from_object(source, hints.format, hints.columns)
-        )
+        return read(*arguments)
     except InputError as error:
-        raise InputError(f"{name}{',' if isinstance(error, LineError) else ':'} {error}") from None
-    for note in list(dict.fromkeys(claim.notes))[:_MOST_NOTES]:
-        report.warn(f"{name}: {note}")
-    graphs = [given.graph for given in claim.graphs]
-    if claim.format != "vcgpu":
-        columns = claim.columns and tuple(column + 1 for column in claim.columns)
-        sizes = sum(graph.vertices for graph in graphs), sum(len(graph.edges) for graph in graphs)
-        report.reading = Reading(claim.format, columns, claim.names, len(graphs), *sizes)
-    return claim.graphs
+        raise _NamedError(str(error)) from error.__cause__
 
 
-def _of_file(members: dict[str, bytes], hints: Hints) -> Claim:
-    """Empties `members`, so that the bytes are freed once they are text."""
-    if len(members) > 1:
-        return from_object(numpy_files.load_sparse(members), None, None)
-    (name, data), notes = members.popitem(), list[str]()
-    if data.startswith(numpy_files.MAGIC):
-        return from_object(numpy_files.load_array(data), hints.format, hints.columns)
-    if hints.format in (None, "pace", "dimacs") and dimacs.is_binary_dimacs(data):
-        return Claim("dimacs", dimacs.read_binary_dimacs(data, notes.append), notes=notes)
-    text = decode(data, "it", notes.append)
-    del data
-    claim = _of_text(text, name, hints)
-    return replace(claim, notes=[*notes, *claim.notes])
-
-
-def _of_text(text: str, name: str, hints: Hints) -> Claim:
-    format, asked, notes = hints.format, hints.columns, list[str]()
-    if not format and (not text or text.isspace()):
-        raise InputError("it is empty. A graph with no vertices is written 'p td 0 0'.")
-    if (format := format or signatures.signature(text, name)) in signatures.READERS:
-        if asked:
-            raise InputError(f"it is {format}, which has no columns. Leave out that option.")
-        return Claim(format, signatures.READERS[format](text, notes.append), notes=notes)
-    if (line := literal_start(text)) is not None or format == "json":
-        return from_document(
-            parse_literal(text, line or 0), None if format == "json" else format, asked
-        )
-    return tables.read_table(text, format, asked, bool(_METIS_NAME.search(name)))
-
-
-def read_simple(source: Any, report: Report, hints: Hints, ignore_loops: bool = True) -> Labelled:
-    """One graph, for the methods that have no use for loops."""
-    graphs = read_graphs(source, report, hints)
-    name = name_of(source) if isinstance(source, str | os.PathLike) else "the graph"
-    if len(graphs) != 1:
-        raise InputError(f"{name} holds {len(graphs):,} graphs. Give a file with one.")
-    (given,) = graphs
-    if given.loops.size and not ignore_loops:
-        looped = given.names(given.loops)[:1].tolist()[0]
+def without_loops(given: Given, report: Report, ignore_loops: bool = True) -> Given:
+    """For the methods that have no use for loops."""
+    graphs, name = given.held, name_of(given.name) if given.name else "the graph"
+    if graphs.loops.size and not ignore_loops:
+        index = int(graphs.loop_counts.nonzero()[0][0])
+        looped = graphs[index].names(graphs[index].loops)[:1].tolist()[0]
+        name = name if given.lone else f"graph {graphs.names[index]}"
         raise InputError(f"{name} has a loop at vertex {looped!r}. --ignore-loops drops loops.")
-    if given.loops.size:
-        report.warn(f"{name}: dropped {given.loops.size:,} loops.")
-    return Labelled(given.graph, given.labels)
+    if graphs.loops.size:
+        report.warn(f"{name}: dropped {graphs.loops.size:,} loops.")
+    return replace(given, held=graphs.without_loops())

@@ -1,21 +1,23 @@
 """The formats that a text names itself, by a header or by its syntax."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.sets import graph_lines
 from vcgpu.engine.formats.standard import dimacs, graph6, markup, matrix_market, metis, pajek
 from vcgpu.engine.formats.tabular.adjacency_list import NETWORKX
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
-READERS: dict[str, Callable[[str, Warn], list[Labelled]]] = {
+READERS: dict[str, Callable[[str, Warn], Sequence[Labelled]]] = {
     "pace": dimacs.read_dimacs,
     "dimacs": dimacs.read_dimacs,
     "metis": metis.read_metis,
     "mtx": matrix_market.read_matrix_market,
     "graph6": graph6.read_graph6,
     "sparse6": graph6.read_graph6,
+    "graph-lines": graph_lines.read_graph_lines,
     "graphml": markup.read_graphml,
     "gml": markup.read_gml,
     "pajek": pajek.read_pajek,
@@ -56,6 +58,8 @@ def signature(text: str, name: str) -> str | None:
         kind = "a multiline adjacency list"
     if kind:
         raise InputError(f"it is {kind}, which vcgpu does not read. Save the graph as GraphML.")
+    if graph_lines.are_graph_lines(text):
+        return "graph-lines"
     if graph6.is_graph6(text, bool(re.search(r"\.[gs]6\b", name))):
         return "sparse6" if re.search(r"^(?:>>\w+<<)?:", head, re.M) else "graph6"
     return None

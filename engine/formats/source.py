@@ -1,18 +1,21 @@
-"""The bytes of a graph file or of standard input, unpacked."""
+"""The bytes of a graph file, of a folder's files or of standard input, unpacked."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
+import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.formats.in_memory.numpy_files import SPARSE_PARTS
 from vcgpu.engine.formats.scanning.text import MOST_BYTES, read_bytes
 from vcgpu.kernels.errors import InputError
 
@@ -41,41 +44,89 @@ _UNREAD = {
     **dict.fromkeys(
         (b"\x89HDF", b"PAR1\x15"), "HDF5 or Parquet. Load it in Python, and pass that."
     ),
-    **dict.fromkeys(
-        (b"\x80\x04\x95", b"\x80\x05\x95"), "a pickle. Load it in Python, and pass that."
-    ),
 }
 _NO_GRAPH = re.compile(
     r"(?:^|/)(?:__MACOSX/|\.[^./]|readme|licen[cs]e|citation|(?:meta|ent|rel)\.)", re.I
 )
 
 
-def read_source(path: PathLike) -> dict[str, bytes]:
-    """By name: one file, or the arrays of a sparse matrix."""
-    name, data = str(path), _standard_input() if path == STDIN else read_bytes(path)
-    most = min(MOST_UNPACKED, max(_RATIO_FROM, MOST_RATIO * len(data)))
+@dataclass
+class File:
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A folder or an archive: what reads each of its files, by the path within it."""
+
+    files: dict[str, Callable[[], bytes]]
+    notes: tuple[str, ...] = ()
+
+
+def read_source(path: PathLike) -> File | Folder:
+    if path != STDIN and os.path.isdir(path):  # noqa: PTH112 (Path raises on a name too long)
+        return _folder(Path(path))
+    return unpacked(File(str(path), _standard_input() if path == STDIN else read_bytes(path)), path)
+
+
+def _folder(root: Path) -> Folder:
+    """With its subfolders. One that is reached twice, through a link, is read once."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}.") from error
+
+    files: dict[str, Callable[[], bytes]] = {}
+    seen, notes = set[Path](), []
+    for folder, below, names in os.walk(root, onerror=refuse, followlinks=True):
+        below[:] = sorted(name for name in below if not name.startswith("."))
+        if (real := Path(folder).resolve()) in seen:
+            below.clear()
+            continue
+        seen.add(real)
+        for path in (Path(folder, name) for name in names):
+            if _NO_GRAPH.search(name := path.relative_to(root).as_posix()):
+                continue
+            if path.exists() and not path.is_file():
+                notes.append(f"skipped {name}, which is not a regular file.")
+            else:
+                files[name] = partial(read_bytes, path)
+    return Folder(files, tuple(notes))
+
+
+def unpacked(file: File, path: PathLike) -> File | Folder:
+    """An archive that holds one graph gives that file."""
+    most = min(MOST_UNPACKED, max(_RATIO_FROM, MOST_RATIO * len(file.data)))
     for _ in range(3):  # a download is sometimes packed twice, and an archive once more
-        try:
-            if opener := next((o for mark, o in _PACKED.items() if data.startswith(mark)), None):
-                data = _unpacked(opener(io.BytesIO(data)), most, path)
-            elif data.startswith(b"PK\x03\x04") or data[257:262] == b"ustar":
-                if len(members := _members(data, most, path)) > 1:
-                    return members
-                ((name, data),) = members.items()
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # five libraries, each with errors of its own
-            raise InputError(
-                f"{name_of(path)} is damaged or cut off ({error}). Fetch it again."
-            ) from None
+        with _as_damage(path):
+            if opener := next((o for m, o in _PACKED.items() if file.data.startswith(m)), None):
+                file.data = _unpacked(opener(io.BytesIO(file.data)), most, path)
+            elif file.data.startswith(b"PK\x03\x04") or file.data[257:262] == b"ustar":
+                if len(files := _members(file.data, most, path)) != 1:
+                    return Folder(files)
+                ((file.name, read),) = files.items()
+                file.data = read()
     for mark, kind in _UNREAD.items():
-        if data.startswith(mark):
+        if file.data.startswith(mark):
             raise InputError(f"{name_of(path)} is {kind}")
-    checks.memory(10 * len(data), f"{name_of(path)} is too large for this machine.")
-    return {name: data}
+    checks.memory(10 * len(file.data), f"{name_of(path)} is too large for this machine.")
+    return file
 
 
-def _members(data: bytes, most: int, path: PathLike) -> dict[str, bytes]:
+@contextlib.contextmanager
+def _as_damage(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # five libraries, each with errors of its own
+        raise InputError(
+            f"{name_of(path)} is damaged or cut off ({error}). Fetch it again."
+        ) from None
+
+
+def _members(data: bytes, most: int, path: PathLike) -> dict[str, Callable[[], bytes]]:
+    """Together they may unpack to `most` bytes."""
     import tarfile
     import zipfile
 
@@ -88,16 +139,15 @@ def _members(data: bytes, most: int, path: PathLike) -> dict[str, bytes]:
         openers = {i.name: partial(tar.extractfile, i) for i in tar if i.isfile()}
     if "[Content_Types].xml" in openers or "mimetype" in openers:
         raise InputError(f"{name_of(path)} is {_SPREADSHEET}")
-    names = [name for name in openers if not _NO_GRAPH.search(name)]
-    if len(names) != 1 and not ({*names} >= SPARSE_PARTS and len(names) < 9):
-        raise InputError(
-            f"{name_of(path)} holds {len(names):,} files that could be a graph"
-            f"{': ' * bool(names)}{', '.join(names[:5])}. Unpack it, and give one."
-        )
-    members: dict[str, bytes] = {}
-    for name in names:
-        members[name] = _unpacked(openers[name](), most - sum(map(len, members.values())), path)
-    return members
+
+    def read(name: str) -> bytes:
+        nonlocal most
+        with _as_damage(path):
+            content = _unpacked(openers[name](), most, path)
+        most -= len(content)
+        return content
+
+    return {n.removeprefix("./"): partial(read, n) for n in openers if not _NO_GRAPH.search(n)}
 
 
 def name_of(path: PathLike) -> str:

@@ -97,10 +97,20 @@ def _write_by_networkx(stream: BinaryIO, graph: Graph, suffix: str, note: str) -
         (nx.write_gml if suffix == ".gml" else nx.write_graphml)(made, stream)
 
 
-def write_covers(covers: Iterable[tuple[int, Sequence[Hashable], str]], path: PathLike) -> None:
-    """Each (N, cover, comment) as a PACE solution: `s vc N size`, then a label on each line."""
+def write_covers(
+    covers: Iterable[tuple[int, Sequence[Hashable] | None, str]], path: PathLike
+) -> None:
+    """Each (N, cover, comment) as a PACE solution: `s vc N size`, then a label on each line.
+
+    A graph without a cover gets only the comment.
+    """
     with replacing(path) as stream:
         for vertices, cover, comment in covers:
-            head = f"c vcgpu schema {SCHEMA}: {comment}", f"s vc {vertices} {len(cover)}"
-            labels = (" ".join(str(label).splitlines()) for label in cover)
-            stream.write("\n".join([*head, *labels, ""]).encode(errors="replace"))
+            head = [f"c vcgpu schema {SCHEMA}: {_one_line(comment)}"]
+            head += [] if cover is None else [f"s vc {vertices} {len(cover)}"]
+            text = "\n".join([*head, *map(_one_line, cover or ()), ""])
+            stream.write(text.encode(errors="replace"))
+
+
+def _one_line(text: object) -> str:
+    return " ".join(str(text).splitlines())

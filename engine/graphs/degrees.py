@@ -1,12 +1,11 @@
 """A distribution of degrees."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-MOST_DEGREE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +24,10 @@ class Degrees:
         values = np.trim_zeros(np.asarray(weights, float), "b")
         values = values / values.max()
         return cls(values / values.sum())
+
+    @classmethod
+    def from_table(cls, table: Mapping[int, float]) -> "Degrees":
+        return cls.from_weights(np.bincount(list(table), list(table.values())))
 
     @classmethod
     def regular(cls, degree: int) -> "Degrees":

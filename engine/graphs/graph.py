@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.base import checks
+from vcgpu.engine.graphs.limits import MOST_VERTICES
 from vcgpu.kernels.batches.recipe import unpack_edges
 from vcgpu.kernels.errors import InputError
-
-MOST_VERTICES = 100_000_000
-MOST_EDGES = 1_000_000_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.kernels.errors import InputError
 
 _FIRST_INDEX = 2**61  # of the random graphs, so that none is the user's own
@@ -19,7 +20,7 @@ _SIGNS = {
 }
 
 
-def unlike_its_ensemble(graph: Graph, ensemble: Ensemble, seed: int) -> str | None:
+def unlike_its_ensemble(graph: Graph, ensemble: TreeLike, seed: int) -> str | None:
     """The first sign that sets the graph apart from the ensemble's, if one does."""
     count = 12 if len(graph.edges) < 100_000 else 3
     try:
@@ -32,6 +33,21 @@ def unlike_its_ensemble(graph: Graph, ensemble: Ensemble, seed: int) -> str | No
     return next(
         (sign for sign, miss in zip(_SIGNS, misses, strict=True) if miss > _SIGNS[sign]), None
     )
+
+
+def set_unlike_its_ensemble(graphs: PackedGraphs, ensemble: TreeLike, seed: int) -> str | None:
+    """The same for a set, by the spread of its sizes and by a few of its graphs."""
+    n, shares = int(graphs.sizes[0]), ensemble.degrees.probability
+    if (graphs.sizes != n).any():
+        return "they differ in size"
+    variance = shares @ (np.arange(shares.size) - ensemble.degrees.mean) ** 2
+    # Twice the deviation of G(N, p), which has the widest. A mix of densities has far more.
+    if graphs.edge_counts.std() > np.sqrt(2 * n * variance) + 1:
+        return "they differ in density"
+    for place in sorted({0, len(graphs) // 2, len(graphs) - 1}):
+        if sign := unlike_its_ensemble(graphs[place].graph, ensemble, seed):
+            return f"as for graph {graphs.names[place]}, {sign}"
+    return None
 
 
 def _adjacency(graph: Graph) -> sparse.csr_array:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.base.chart import Chart, Panel, Series
-from vcgpu.engine.base.drawing import GREY, look
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.paper.measurements import SCATTER_GRAPHS, SCATTER_N, Measurements
+from vcgpu.engine.plotting.chart import Chart, Panel, Series
+from vcgpu.engine.plotting.drawing import GREY, look
 from vcgpu.engine.theory.gaussian import gaussian_entropy
 from vcgpu.engine.theory.threshold import cover_threshold
 

@@ -23,6 +23,7 @@ from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.rows import BatchRows
 from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
+from vcgpu.engine.graphs.supply import Drawn
 from vcgpu.engine.sampling.result import AnnealResult
 
 # Each config, and what divides its samples or its population in the quick run.
@@ -93,7 +94,9 @@ def measure(
     settings = BatchSettings(
         SCATTER_N, SCATTER_GRAPHS, "all", "branch-and-bound", size_only=True, rows=True
     )
-    scatter = BatchJob(Gnm(1.0), settings, seed=0).run(where, Report(), None).rows
+    scatter = (
+        BatchJob(Drawn(Gnm(1.0), SCATTER_N, 0), settings, seed=0).run(where, Report(), None).rows
+    )
     assert scatter
     return Measurements(
         ground_states=_by_size(points["ground-states"]),

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from vcgpu.engine.base.chart import Chart
 from vcgpu.engine.base.version import SCHEMA, __version__
 from vcgpu.engine.paper.claims import ERRORS
 from vcgpu.engine.paper.result import Claim
+from vcgpu.engine.plotting.chart import Chart
 
 _TITLE = "Hartmann and Weigt's vertex-cover paper, reproduced"
 _STYLE = """

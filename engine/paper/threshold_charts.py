@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vcgpu.engine.base.chart import Chart, Panel, Series
-from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, look
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.paper.measurements import Limit, Measurements
+from vcgpu.engine.plotting.chart import Chart, Panel, Series
+from vcgpu.engine.plotting.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, look
 from vcgpu.engine.theory import bounds, by_degree, threshold
 from vcgpu.engine.theory.threshold import RS_LIMIT
 

@@ -1,179 +1,191 @@
-"""Many graphs of an ensemble, swept a group at a time, so that memory does not grow with them."""
+"""Many graphs, swept a group at a time, so that memory does not grow with them."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcgpu.engine.base import codec
-from vcgpu.engine.base.checkpoint import Checkpoint, State, UnusableCheckpoint
-from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.base.job import Document
+from vcgpu.engine.base.checkpoint import Arrays, Checkpoint, UnusableCheckpoint
+from vcgpu.engine.base.ragged import Indices
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.version import __version__
-from vcgpu.engine.graphs.sources import Generated
-from vcgpu.engine.sampling.checking.crosscheck import Reference
-from vcgpu.engine.sampling.checking.verdicts import warn_of
-from vcgpu.engine.sampling.measuring.overlaps import Bins
-from vcgpu.engine.sampling.result import OBSERVABLES, AnnealResult
-from vcgpu.engine.sampling.running.group import Sweeper, Swept
-from vcgpu.engine.sampling.settings import AnnealSettings
-from vcgpu.engine.sampling.temperatures import of_a_batch
-from vcgpu.engine.sampling.totals import SampledSums
+from vcgpu.engine.batches.status import LeftOut
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.supply import Drawn, GraphSupply
+from vcgpu.engine.sampling import rows
+from vcgpu.engine.sampling.rows import GraphColumns
+from vcgpu.engine.sampling.running import saving
+from vcgpu.engine.sampling.running.group import GroupState, Sweeper, Swept
+from vcgpu.engine.sampling.totals import NamedState, SampledSums
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.limits import available_memory
+from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_WORDS
 
-GraphColumns = dict[str, NDArray[Any]]
 FREE_ROWS = 1 << 16  # so many are kept without being asked for
 _CPU_BYTES, _GPU_BYTES = 16 << 20, 512 << 20  # for a group
 _TEMPERING_BYTES = 128 << 20  # its trades cost some calls of Python for each group and sweep
 _WORDS_FOR_A_THREAD = 2
 
 
+@dataclass(frozen=True)
+class BatchState:
+    """`group` was being swept. It counts in the order of sweeping, from the unit `first`."""
+
+    totals: SampledSums
+    left_out: tuple[LeftOut, ...]
+    rows: GraphColumns
+    first: int
+    group: range
+    stop: int | None  # of the units, where the order depends on it
+
+    def to_arrays(self) -> Arrays:
+        sums = codec.encode(self.totals) | codec.encode({"left_out": self.left_out})
+        places = [self.first, self.group.start, self.group.stop, *filter(None, [self.stop])]
+        columns = {f"rows {name}": column for name, column in self.rows.items()}
+        return columns | {"totals": json.dumps(sums).encode(), "graphs": places}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        sums = json.loads(arrays["totals"].item())
+        first, start, stop, *end = arrays["graphs"].tolist()
+        return cls(
+            codec.decode(SampledSums, sums),
+            codec.decode(tuple[LeftOut, ...], sums.get("left_out", [])),
+            {key.removeprefix("rows "): v for key, v in arrays.items() if key.startswith("rows ")},
+            first,
+            range(start, stop),
+            end[0] if end else None,
+        )
+
+
 class Batch:
-    def __init__(self, source: Generated, sweeper: Sweeper, units: range) -> None:
-        self.source, self.sweeper, self.units, self.totals = source, sweeper, units, SampledSums()
+    """`sweeper` is that of the largest graphs."""
+
+    def __init__(self, supply: GraphSupply, sweeper: Sweeper, units: range) -> None:
+        self._supply, self._sweeper, self._units = supply, sweeper, units
+        self.totals, self.left_out = SampledSums(), tuple[LeftOut, ...]()
         s = sweeper.settings
         self._keeps_rows = s.extras.rows or s.samples * len(s.baths) <= FREE_ROWS
         self._rows: list[GraphColumns] = []
-
-    def _group_size(self, backend: Backend) -> int:
-        words, each = self.sweeper.settings.words, self.sweeper.bytes_for_a_graph
-        size = _GPU_BYTES // each
-        if not backend.device_ids:
-            busy = -(-_WORDS_FOR_A_THREAD * backend.threads // words)
-            room = _TEMPERING_BYTES if self.sweeper.settings.tempering else _CPU_BYTES
-            size = min(size, max(busy, room // each) // busy * busy)
-        return max(1, min(int(size), MOST_WORDS // words))
+        self._named = not (isinstance(supply, Drawn) and supply.ensemble.known_by_its_fields)
+        self._stop = None if supply.vertices else units.stop
 
     def sweep(self, backend: Backend, report: Report, checkpoint: Checkpoint | None) -> None:
-        source, sweeper, state = (
-            self.source,
-            self.sweeper,
-            checkpoint.load() if checkpoint else None,
-        )
-        group, size = self._resume(state) if state else range(0), self._group_size(backend)
-        left = (len(self.units) - self.totals.graphs) * sweeper.sweeps
-        advance = report.stage(
-            "sweeps", left - (len(group) * sweeper.sweeps_in(state) if state else 0)
-        )
+        saved = checkpoint.load() if checkpoint else None
+        group = self._resume(BatchState.from_arrays(saved)) if saved else self._units[:0]
+        state, sweeps = saving.from_arrays(saved) if saved else None, self._sweeper.sweeps
+        behind = len(group) * self._sweeper.sweeps_in(state) if state else 0
+        advance = report.stage("sweeps", (self._units.stop - group.start) * sweeps - behind)
 
-        def watch(sweeps: int, now: Callable[[], State]) -> None:
-            advance(sweeps * len(group))
+        def watch(done: int, now: Callable[[], GroupState]) -> None:
+            advance(done * len(group))
             if checkpoint:
-                checkpoint.offer(lambda: now() | self._state(group))
+                checkpoint.offer(lambda: saving.to_arrays(now()) | self._state(group).to_arrays())
 
-        while group := group or self.units[self.totals.graphs :][:size]:
-            first = source.index + group.start
-            indices = range(first, first + len(group))
-            graphs = [source.ensemble.graph(source.vertices, source.seed, i) for i in indices]
-            swept = sweeper.sweep(graphs, backend, watch, state)
-            self.totals.add(SampledSums.of(swept, first))
-            if self._keeps_rows:
-                self._rows.append(_rows_of(swept, indices, sweeper.settings))
-            group, state = range(0), None
+        first_group = group
+        for group, units, graphs in self._groups(first_group, backend):
+            sweeper, swept = replace(self._sweeper, vertices=int(graphs.sizes[0])), None
+            if graphs.loops.size:
+                name = graphs.names[graphs.loop_counts.argmax()]
+                raise InputError(f"graph {name} has a loop. --ignore-loops drops loops.")
+            if sweeper.vertices and not _too_large(sweeper):
+                swept = sweeper.sweep([given.graph for given in graphs], backend, watch, state)
+            else:
+                advance(len(group) * sweeps)
+            self._add(swept, units, graphs)
+            state = None
+
+    def _groups(
+        self, begun: range, backend: Backend
+    ) -> Iterator[tuple[range, Indices, PackedGraphs]]:
+        """Graphs of one size, after their places in the order of sweeping and their units."""
+        at, supply = begun.start, self._supply
+
+        def size(vertices: int) -> int:
+            resumed = begun and at == begun.start
+            return len(begun) if resumed else self._group_size(vertices, backend)
+
+        while supply.vertices and at < self._units.stop:
+            group = range(at, at := min(at + size(supply.vertices), self._units.stop))
+            yield group, np.array(group), supply.graphs(group)
+        for window in () if supply.vertices else supply.chunks(self._units):
+            if at >= window.stop:
+                continue
+            graphs = supply.graphs(window)
+            order = np.argsort(graphs.sizes, kind="stable")
+            while (rest := order[at - window.start :]).size:
+                n = int(graphs.sizes[rest[0]])
+                own = rest[: size(n)]
+                own = own[graphs.sizes[own] == n]
+                yield range(at, at := at + own.size), window.start + own, graphs.take(own)
+
+    def _group_size(self, vertices: int, backend: Backend) -> int:
+        s = self._sweeper.settings
+        each = replace(self._sweeper, vertices=vertices).bytes_for_a_graph
+        size = _GPU_BYTES // each
+        if not backend.device_ids:
+            busy = -(-_WORDS_FOR_A_THREAD * backend.threads // s.words)
+            room = _TEMPERING_BYTES if s.tempering else _CPU_BYTES
+            size = min(size, max(busy, room // each) // busy * busy)
+        return max(1, min(int(size), MOST_WORDS // s.words))
+
+    def _add(self, swept: Swept | None, units: Indices, graphs: PackedGraphs) -> None:
+        first = self._supply.index if isinstance(self._supply, Drawn) else 0
+        indices = [first + unit for unit in units.tolist()]
+        if swept:
+            sums = SampledSums.of(swept, indices, histograms=bool(self._supply.vertices))
+            if self._named and sums.best:
+                given = graphs[place := indices.index(sums.best_index)]
+                labels = tuple(given.names(sums.best.covered).tolist())
+                named = NamedState(graphs.names[place], given.vertices, labels)
+                sums = replace(sums, best_named=named)
+            self.totals += sums
+        elif graphs.sizes[0]:
+            self.left_out += tuple(LeftOut(name, "too_large") for name in graphs.names.tolist())
+        else:
+            self.totals += SampledSums(empty=len(graphs))
+        if self._keeps_rows:
+            settings = self._sweeper.settings
+            own = rows.of_group(swept, indices, settings)
+            self._rows.append(
+                own | rows.naming(graphs, bool(swept), settings) if self._named else own
+            )
 
     def rows(self) -> GraphColumns | None:
         if len(self._rows) > 1:
-            self._rows = [{n: np.concatenate([r[n] for r in self._rows]) for n in self._rows[0]}]
+            self._rows = [rows.joined(self._rows)]
         return self._rows[0] if self._rows and self._keeps_rows else None
 
-    def _state(self, group: range) -> State:
-        rows = {f"rows {name}": column for name, column in (self.rows() or {}).items()}
-        totals = json.dumps(self.totals.to_document()).encode()
-        return rows | {"totals": totals, "graphs": [self.units.start, group.start, group.stop]}
+    def _state(self, group: range) -> BatchState:
+        columns = self.rows() or {}
+        return BatchState(self.totals, self.left_out, columns, self._units.start, group, self._stop)
 
-    def _resume(self, state: State) -> range:
+    def _resume(self, state: BatchState) -> range:
         """Gives the group that was being swept."""
-        first, start, stop = state["graphs"].tolist()
-        rows = {key.removeprefix("rows "): v for key, v in state.items() if key.startswith("rows ")}
-        if first != self.units.start or stop > self.units.stop:
+        first, group = state.first, state.group
+        if first != self._units.start or group.stop > self._units.stop:
             raise UnusableCheckpoint(
-                f"the checkpoint is of graphs {first:,} to {stop - 1:,}, which this run does not "
-                "all have. Raise --samples, or give another name."
+                f"the checkpoint is of graphs {first:,} to {group.stop - 1:,}, which this run does "
+                "not all have. Raise --samples, or give another name."
             )
-        if self.sweeper.settings.extras.rows and start > first and not rows:
+        if state.stop != self._stop:
+            raise UnusableCheckpoint(
+                f"the checkpoint is from a run of {state.stop:,} graphs that may differ in size. "
+                "Give that --samples, or another name."
+            )
+        if self._sweeper.settings.extras.rows and group.start > first and not state.rows:
             raise UnusableCheckpoint(
                 "the checkpoint is from a run that kept no row for each graph. Write .json, or "
                 "give the checkpoint another name."
             )
-        self.totals = SampledSums.from_document(json.loads(state["totals"].item()))
-        self._keeps_rows &= bool(rows) or start == first
-        self._rows = [rows] if rows else []
-        return range(start, stop)
-
-    def chunk(
-        self, parameters: Mapping[str, Any], expected: Sequence[Reference] | None, backend: Backend,
-        report: Report,
-    ) -> Document:  # fmt: skip
-        """Only the first chunk has the check."""
-        common = report.common({**parameters, "samples": None}, backend)
-        own = {"totals": self.totals.to_document(), "expected": expected}
-        return {**common, "command": AnnealResult.command, "version": __version__, **own}
-
-    @staticmethod
-    def merged(chunks: Sequence[Document], units: int) -> AnnealResult:
-        totals, last = SampledSums(), chunks[-1]
-        for chunk in chunks:
-            totals.add(SampledSums.from_document(chunk["totals"]))
-        expected = [
-            Reference(**own | {"cavity": {n: Estimate(**v) for n, v in own["cavity"].items()}})
-            for own in chunks[0]["expected"]
-        ]
-        report = Report(warnings=sorted({w for c in chunks for w in c["warnings"]}), logged=False)
-        stored = last["parameters"] | {"samples": units}
-        result = batch_result(
-            stored, totals, expected, codec.decode(Backend, last["backend"]), report
-        )
-        return replace(result, seconds=sum(c["seconds"] for c in chunks), version=last["version"])
+        self.totals, self.left_out = state.totals, state.left_out
+        self._keeps_rows &= bool(state.rows) or group.start == first
+        self._rows = [state.rows] if state.rows else []
+        return group
 
 
-def _rows_of(swept: Swept, indices: range, settings: AnnealSettings) -> GraphColumns:
-    """One for each graph and bath."""
-    baths, unknown = settings.baths, np.full(len(indices), np.nan)
-
-    def column(name: str, part: str = "value") -> NDArray[Any]:
-        by_bath = [getattr(own[name], part) if name in own else unknown for own in swept.found]
-        return np.transpose(by_bath).ravel()
-
-    rows: GraphColumns = {"index": np.repeat(np.array(indices, np.uint64), len(baths))}
-    for name in ("T", "mu") if settings.mu else ("T",):
-        rows[name] = np.tile([getattr(bath, name) for bath in baths], len(indices))
-    absent = {"x": not settings.mu, "entropy": not settings.extras.entropy}
-    for name in (name for name in OBSERVABLES if not absent.get(name)):
-        rows[name], rows[f"{name}_error"] = column(name), column(name, "error")
-    rows["autocorrelation_time"] = column("autocorrelation_time")
-    rows["equilibrated"] = column("equilibrated") > 0
-    of_best = [(best.edges, best.covered.size, best.uncovered_edges) for best in swept.best]
-    names = "edges", "covered", "best_uncovered_edges"
-    return rows | dict(zip(names, np.repeat(of_best, len(baths), axis=0).T, strict=True))
-
-
-def batch_result(
-    parameters: dict[str, Any], totals: SampledSums, expected: Sequence[Reference], backend: Backend,
-    report: Report, rows: GraphColumns | None = None,
-) -> AnnealResult:  # fmt: skip
-    settings, best = AnnealSettings.from_parameters(parameters), totals.best
-    assert best
-    bins = Bins(parameters["N"], bool(settings.mu))
-    entries = tuple(
-        of_a_batch(bath, totals.means(place), totals.graphs, expected[place], bins)
-        for place, bath in enumerate(settings.baths)
-    )
-    warn_of(entries, totals.round_trips, report)
-    return AnnealResult(
-        vertices=parameters["N"],
-        edges=best.edges,
-        covered=best.covered.size,
-        temperatures=entries,
-        round_trips=totals.round_trips,
-        updates=totals.updates,
-        best_uncovered_edges=best.uncovered_edges,
-        best_cover=codec.read_only(best.covered.astype(np.int64) + 1),
-        best_index=totals.best_index,
-        rows=rows,
-        **report.common(parameters, backend),
-    )
+def _too_large(sweeper: Sweeper) -> bool:
+    return sweeper.bytes_for_a_graph > _GPU_BYTES and sweeper.bytes_for_a_graph > available_memory()

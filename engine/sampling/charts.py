@@ -8,8 +8,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, grid, points, shared_legend
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.plotting.drawing import BLUE, GREEN, GREY, ORANGE, grid, points, shared_legend
 from vcgpu.engine.sampling.checking.curves import cavity_curves
 from vcgpu.engine.sampling.records import Temperature
 
@@ -60,7 +60,8 @@ def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
     count = len(names) + sum(map(bool, (compared, with_histograms, with_marginals)))
     fixed = f"x = {parameters['x']:.4f}" if bath == "T" else f"T = {rows[0].T:g}"
     graphs = f"{samples:,} graphs, " if (samples := parameters.get("samples")) else ""
-    figure, all_axes = grid(parameters, count, f"{graphs}N = {parameters['N']:,}, {fixed}")
+    size = f"N = {parameters['N']:,}, " if parameters["N"] else ""
+    figure, all_axes = grid(parameters, count, f"{graphs}{size}{fixed}")
     free, curves = iter(all_axes), cavity_curves(parameters, rows)
     for name in names:
         axes = next(free)

@@ -1,60 +1,95 @@
 """A run of the sampler whose parameters have been checked."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcgpu.engine.base import checks, sealed
-from vcgpu.engine.base.checkpoint import Checkpoint, State
+from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.chunk import Chunk, Document
 from vcgpu.engine.base.codec import read_only
-from vcgpu.engine.base.job import Document, Job
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import Result
-from vcgpu.engine.graphs.sources import Given, GraphSupply
-from vcgpu.engine.sampling.batch import Batch, batch_result
-from vcgpu.engine.sampling.checking.crosscheck import CavityCheck
+from vcgpu.engine.base.result import Result, from_document
+from vcgpu.engine.base.storage import storable_labels
+from vcgpu.engine.batches.job import GraphsJob
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
+from vcgpu.engine.graphs.supply import Drawn, GraphSupply, degrees_of
+from vcgpu.engine.sampling.averages import SampledGraphs, batch_result
+from vcgpu.engine.sampling.batch import Batch
+from vcgpu.engine.sampling.checking.crosscheck import CavityCheck, Reference
 from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult
-from vcgpu.engine.sampling.running.group import Sweeper
+from vcgpu.engine.sampling.running import saving
+from vcgpu.engine.sampling.running.group import GroupState, Sweeper
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_one_graph
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.programs import planes_for
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 from vcgpu.kernels.sampler.workload import sampling_workload
 
 
 @dataclass(frozen=True)
-class AnnealJob(Job[AnnealResult]):
-    """Its units are graphs."""
+class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
+    """A run on one graph has a result of another shape, which its one chunk holds whole."""
 
     command, results, main_stage, checkpoints = "anneal", (AnnealResult,), "sweeps", True
+    findings = SampledGraphs
 
-    source: GraphSupply
     settings: AnnealSettings
     seed: int
+    described: Mapping[str, Any]  # the parameters of its graphs
+    most_degree: int
+    theory: TreeLike | None  # the ensemble that the cavity method solves for the check
 
-    @cached_property
+    @classmethod
+    def on(
+        cls, supply: GraphSupply, settings: AnnealSettings, seed: int, report: Report
+    ) -> "AnnealJob":
+        """All that depends on the whole set is found here, since a worker sees only a part."""
+        described: dict[str, Any] = dict.fromkeys(("graph", "graph_sha256", "index"))
+        if isinstance(supply, Drawn):
+            described = supply.parameters() | described | {"index": supply.index}
+            theory = supply.tree_like
+            ensemble = theory or degrees_of(supply.first_of_the_batch)
+            degree = min(ensemble.degrees.most_neighbours, supply.extent.vertices - 1)
+            return cls(supply, settings, seed, described, degree, theory)
+        theory = ensemble = degrees_of(supply.held)
+        described = {
+            "N": supply.vertices,
+            **ensemble.parameters(),
+            **described,
+            "graph": supply.name,
+        }
+        if supply.count == 1:
+            described["graph_sha256"] = hashlib.sha256(supply.held[0].graph.edges.data).hexdigest()
+        elif settings.extras.check:
+            from vcgpu.engine.graphs.typicality import set_unlike_its_ensemble
+
+            if sign := set_unlike_its_ensemble(supply.held, ensemble, seed):
+                report.warn(
+                    f"These are not random graphs of one ensemble: {sign}. So the cavity method "
+                    "does not check them."
+                )
+                theory = None
+        return cls(supply, settings, seed, described, ensemble.degrees.largest, theory)
+
+    @property
     def parameters(self) -> dict[str, Any]:
-        source = self.source
-        named: dict[str, Any] = dict.fromkeys(("graph", "graph_sha256", "index"))
-        if isinstance(source, Given):
-            named["graph_sha256"] = hashlib.sha256(source.read[0].graph.edges.data).hexdigest()
-        graph = {"N": source.vertices} | source.ensemble.parameters() | named | source.parameters()
-        return graph | self.settings.parameters() | {"seed": self.seed}
+        return {**self.described, **self.settings.parameters(), "seed": self.seed}
 
     @property
     def identity(self) -> dict[str, Any]:
         """Without the number of samples: graph i is the same in a batch of any size."""
         unnumbered = {"graph": None, "samples": self.units > 1}
-        return sealed.identity(self.command, self.parameters | unnumbered)
+        known = {} if self.described["graph_sha256"] else self.supply.fingerprint()
+        return sealed.identity(self.command, self.parameters | unnumbered | known)
 
     @property
     def units(self) -> int:
@@ -62,87 +97,109 @@ class AnnealJob(Job[AnnealResult]):
 
     @property
     def _sweeper(self) -> Sweeper:
-        return Sweeper(self.settings, self.source.vertices, 2 * self.source.ensemble.c, self.seed)
+        extent = self.supply.extent
+        return Sweeper(self.settings, extent.vertices, 2 * extent.c, self.seed)
 
     @property
     def unit_seconds(self) -> float:
         s = self.settings
-        sweeps = self._sweeper.sweeps * s.words * (2e-8 * self.source.vertices + 1e-5)
+        sweeps = self._sweeper.sweeps * s.words * (2e-8 * self.supply.extent.vertices + 1e-5)
         return sweeps + 2 * len(s.baths) * s.extras.check / self.units
 
     def check_ahead(self, local: bool) -> None:
-        s, n = self.settings, self.source.vertices
-        needed = self._sweeper.bytes_for_a_graph + 120 * self.source.ensemble.c * n * s.extras.check
+        s, n = self.settings, self.supply.extent.vertices
+        needed = self._sweeper.bytes_for_a_graph + 120 * self.supply.extent.c * n * s.extras.check
         needed += s.extras.marginals * n * (100 * len(s.baths) + 1000 * s.rungs + 100 * s.words)
-        if local:
+        if local and (self.supply.vertices or self.units == 1):  # or else it costs only its row
             checks.memory(needed, "Lower N or the replicas.")
         if local and s.extras.rows:
             remedy = "Use fewer samples, or write .json, which has no row for each graph."
             checks.memory(500 * self.units * len(s.baths), remedy)
 
     def _backend(self, where: Placement, report: Report, graphs: int, degree: int) -> Backend:
-        s, n = self.settings, self.source.vertices
-        size = n, round(self.source.ensemble.c * n), s.replicas, s.rungs, self._sweeper.sweeps
+        s, n = self.settings, self.supply.extent.vertices
+        size = n, round(self.supply.extent.c * n), s.replicas, s.rungs, self._sweeper.sweeps
         check = sampler_check(planes_for(degree), gas=s.mu is not None)
         return where.choose(check, sampling_workload(*size, graphs), report.warn)
 
+    def _check(self, where: Placement, report: Report) -> CavityCheck | None:
+        if not self.theory or not self.supply.vertices:
+            return None
+        run = self.settings, self.seed, where, report
+        return CavityCheck(self.theory, self.supply.vertices, *run)
+
     def run(self, where: Placement, report: Report, checkpoint: Checkpoint | None) -> AnnealResult:
+        if self.units > 1:
+            return super().run(where, report, checkpoint)
         self.check_ahead(local=True)
-        if self.units == 1:
-            return self._of_one_graph(where, report, checkpoint)
-        batch, backend = self._batch(range(self.units), where, report, checkpoint)
-        expected = CavityCheck(self.source, self.settings, self.seed, where, report).of_batch()
-        return batch_result(self.parameters, batch.totals, expected, backend, report, batch.rows())
+        return self._of_one_graph(where, report, checkpoint)
 
     def run_chunk(
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> Document:
-        if self.units == 1:
-            return self.run(where, report, checkpoint).to_dict()
-        # A chunk of several graphs is short, and may be cut differently the next time.
-        batch, backend = self._batch(units, where, report, checkpoint if len(units) == 1 else None)
-        check = CavityCheck(self.source, self.settings, self.seed, where, report)
-        expected = check.of_batch() if units.start == 0 else None
-        return batch.chunk(self.parameters, expected, backend, report)
+        if self.units > 1:
+            return super().run_chunk(units, where, report, checkpoint)
+        return self.run(where, report, checkpoint).to_dict()
 
     @classmethod
-    def merged(cls, chunks: Sequence[Document], units: int) -> Result:
-        return Batch.merged(chunks, units) if units > 1 else super().merged(chunks, units)
+    def merged(cls, chunks: Sequence[Chunk], units: int) -> Result:
+        if units > 1:
+            return super().merged(chunks, units)
+        return from_document(cls.results, chunks[0].to_document())
 
-    def _batch(
+    def measure(
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
-    ) -> tuple[Batch, Backend]:
-        assert not isinstance(self.source, Given)
-        degree = min(self.source.ensemble.degrees.most_neighbours, self.source.vertices - 1)
-        backend = self._backend(where, report, len(units), degree)
-        batch = Batch(self.source, self._sweeper, units)
+    ) -> tuple[SampledGraphs, Backend]:
+        backend = self._backend(where, report, len(units), self.most_degree)
+        batch, check = Batch(self.supply, self._sweeper, units), self._check(where, report)
         batch.sweep(backend, report, checkpoint)
-        return batch, backend
+        expected = None
+        if units.start == 0:
+            expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
+        return SampledGraphs(batch.totals, expected, batch.left_out, batch.rows()), backend
+
+    @classmethod
+    def result(
+        cls,
+        parts: Sequence[SampledGraphs],
+        parameters: Mapping[str, Any],
+        backend: Backend,
+        report: Report,
+    ) -> AnnealResult:
+        return batch_result(parts, parameters, backend, report)
 
     def _of_one_graph(
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> AnnealResult:
-        s, sweeper, (given,) = self.settings, self._sweeper, self.source.graphs()
-        graph, state = given.graph, checkpoint.load() if checkpoint else None
+        s, supply, (given,) = self.settings, self.supply, self.supply.graphs(range(1))
+        if given.loops.size or not given.vertices:
+            fault = "a loop. --ignore-loops drops loops" if given.vertices else "no vertex"
+            raise InputError(f"the graph has {fault}.")
+        graph, saved = given.graph, checkpoint.load() if checkpoint else None
+        sweeper = Sweeper(s, graph.vertices, 2 * supply.extent.c, self.seed)
+        state = saving.from_arrays(saved) if saved else None
         backend = self._backend(where, report, 1, int(graph.degrees.max()))
         advance = report.stage(
             "sweeps", sweeper.sweeps - (sweeper.sweeps_in(state) if state else 0)
         )
 
-        def watch(sweeps: int, now: Callable[[], State]) -> None:
+        def watch(sweeps: int, now: Callable[[], GroupState]) -> None:
             advance(sweeps)
             if checkpoint:
-                checkpoint.offer(now)
+                checkpoint.offer(lambda: saving.to_arrays(now()))
 
         swept = sweeper.sweep([graph], backend, watch, state)
-        expected = CavityCheck(self.source, s, self.seed, where, report).of_graph(graph)
-        entries, bins = (
-            zip(s.baths, swept.found, expected, strict=True),
-            Bins(graph.vertices, bool(s.mu)),
-        )
-        rows, (best,) = tuple(of_one_graph(*entry, bins) for entry in entries), swept.best
+        expected = [Reference()] * len(s.baths)
+        if check := self._check(where, report):
+            expected = check.of_graph(graph, supply if isinstance(supply, Drawn) else None)
+        entries = zip(s.baths, swept.found, expected, strict=True)
+        bins, (best,) = Bins(graph.vertices, bool(s.mu)), swept.best
+        rows = tuple(of_one_graph(*entry, bins) for entry in entries)
         warn_of(rows, swept.round_trips, report)
-        labels = _storable(given.names(np.arange(graph.vertices))) if s.extras.marginals else None
+
+        def labels(vertices: np.ndarray) -> np.ndarray:
+            return read_only(storable_labels(given.names(vertices)))
+
         return AnnealResult(
             vertices=graph.vertices,
             edges=best.edges,
@@ -151,15 +208,7 @@ class AnnealJob(Job[AnnealResult]):
             round_trips=swept.round_trips,
             updates=swept.updates,
             best_uncovered_edges=best.uncovered_edges,
-            best_cover=_storable(given.names(best.covered)),
-            labels=labels,
+            best_cover=labels(best.covered),
+            labels=labels(np.arange(graph.vertices)) if s.extras.marginals else None,
             **report.common(self.parameters, backend),
         )
-
-
-def _storable(labels: NDArray[Any]) -> NDArray[Any]:
-    """As integers or as texts, which a .npz file can hold."""
-    if labels.dtype != object:
-        return read_only(labels)
-    whole = all(isinstance(v, int | np.integer) and abs(int(v)) < 2**63 for v in labels)
-    return read_only(labels.astype(np.int64) if whole else np.array([str(v) for v in labels]))

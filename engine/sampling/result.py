@@ -7,9 +7,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.base.estimate import UNKNOWN
 from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.result import NOT_IN_JSON, Drawing, Result, scalar_cells
+from vcgpu.engine.base.result import Drawing, Result, scalar_cells
+from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.formats.writing import write_covers
 from vcgpu.engine.sampling.records import Temperature
 
@@ -24,7 +26,7 @@ _OF_THE_GAS, _OF_THE_ENTROPY = (
 @dataclass(frozen=True, kw_only=True)
 class AnnealResult(Result):
     """`best_cover` lists the covered vertices of the best state seen, by their labels. In the gas
-    it is the smallest cover seen. In a batch, it and `edges` are those of graph `best_index`.
+    it is the smallest cover seen. In a batch, it, `vertices` and `edges` are of graph `best_index`.
 
     `labels` names the vertices in the order of their marginals. `rows` has the columns of a
     batch's table, with a row for each graph and bath.
@@ -41,6 +43,8 @@ class AnnealResult(Result):
     best_uncovered_edges: int
     best_cover: NDArray[Any] = field(repr=False, compare=False)
     best_index: int | None = None
+    best_name: str | None = None  # in a set
+    left_out: tuple[LeftOut, ...] = ()
     labels: NDArray[Any] | None = field(default=None, repr=False, compare=False)
     rows: Mapping[str, NDArray[Any]] | None = field(
         default=None, metadata=NOT_IN_JSON, repr=False, compare=False
@@ -50,7 +54,7 @@ class AnnealResult(Result):
         """Writes the best state in the layout of a PACE solution."""
         note = f"leaves {self.best_uncovered_edges} edges uncovered"
         if self.best_index is not None:
-            note += f" in graph {self.best_index}"
+            note += f" in graph {self.best_name or self.best_index}"
         write_covers([(self.vertices, self.best_cover.tolist(), note)], path)
 
     def _summary(self) -> list[dict[str, Any]]:

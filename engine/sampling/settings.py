@@ -1,16 +1,17 @@
 """How long the chains run, in which baths, and what is measured."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.base import checks
+from vcgpu.engine.base import checks, defaults
 from vcgpu.engine.cavity.point import MOST_MU
-from vcgpu.engine.graphs.sources import Given, GraphSupply
+from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
 from vcgpu.engine.theory.threshold import rs_threshold
+from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_REPLICAS, MOST_WORDS
 from vcgpu.kernels.sampler.odds import Bath
@@ -49,15 +50,17 @@ class AnnealSettings:
 
     @classmethod
     def checked(
-        cls, source: GraphSupply, x: float | None, T: Numbers, mu: Numbers, sweeps: int, replicas: int,
-        tempering: bool,
+        cls, supply: GraphSupply, x: float | None, T: Numbers, mu: Numbers, sweeps: int,
+        replicas: int, tempering: bool,
     ) -> "AnnealSettings":  # fmt: skip
         checks.at_most_one(x=x, mu=mu)
         if mu is None:
-            x = rs_threshold(source.ensemble.degrees) if x is None else checks.real("x", x, 0, 1)
+            x = _usual_x(supply) if x is None else checks.real("x", x, 0, 1)
         settings = cls(
             x,
-            _temperatures(T, tempering, source.vertices) if mu is None else _one_temperature(T),
+            _temperatures(T, tempering, supply.extent.vertices)
+            if mu is None
+            else _one_temperature(T),
             None if mu is None else _multipliers(mu, tempering),
             checks.integer("sweeps", sweeps, 1, MOST_SWEEPS),
             checks.integer("replicas", replicas, 1, MOST_REPLICAS),
@@ -71,10 +74,20 @@ class AnnealSettings:
         return settings
 
     def asking(
-        self, source: GraphSupply, samples: int, extras: Extras, usual_T: bool
+        self, supply: GraphSupply, samples: int, extras: Extras, usual_T: bool
     ) -> "AnnealSettings":
+        chosen = defaults.given(samples)
         samples = checks.integer("samples", samples, 1, MOST_SAMPLES)
-        if samples > 1 and isinstance(source, Given):
+        if isinstance(supply, Given) and supply.count > 1:
+            if chosen:
+                raise InputError("a given set fixes the number of graphs. Leave out samples.")
+            if extras.marginals:
+                raise InputError(
+                    "anneal gives marginals for one graph, and not for a set. Run it on each, or "
+                    "use `vcgpu count --marginals` for those of the minimum covers."
+                )
+            samples = supply.count
+        elif samples > 1 and isinstance(supply, Given):
             raise InputError(
                 "samples counts graphs of an ensemble, and a given graph is only one. Use "
                 "--replicas, or --degrees-of with --N for random graphs of its degrees."
@@ -91,7 +104,7 @@ class AnnealSettings:
         return own | more | {"mu": self.mu, "samples": self.samples if self.samples > 1 else None}
 
     @classmethod
-    def from_parameters(cls, p: dict[str, Any]) -> "AnnealSettings":
+    def from_parameters(cls, p: Mapping[str, Any]) -> "AnnealSettings":
         extras = Extras(p["check"], p["entropy"], p["marginals"])
         run = p["sweeps"], p["replicas"], p["tempering"], p["samples"] or 1
         return cls(p["x"], p["T"], p["mu"], *run, extras)
@@ -110,6 +123,18 @@ class AnnealSettings:
     @property
     def words(self) -> int:
         return -(-self.replicas // WORD) * self.rungs
+
+
+def _usual_x(supply: GraphSupply) -> float:
+    """The RS threshold. Where that means nothing, the size of a greedy cover of one graph."""
+    if not isinstance(supply, Drawn):
+        return rs_threshold(degrees_of(supply.held).degrees)
+    if supply.tree_like:
+        return rs_threshold(supply.tree_like.degrees)
+    graph = supply.first_of_the_batch[0].graph
+    in_set, room = np.zeros((2, graph.vertices), bool)
+    _native.bounds_from_edges(graph.edges, in_set, room)
+    return 1 - int(in_set.sum()) / max(1, graph.vertices)
 
 
 def _temperatures(given: Numbers, tempering: bool, n: int) -> list[float]:

@@ -1,15 +1,13 @@
-"""Sums over graphs, in integers, so that they do not depend on how a batch is cut up."""
+"""What the sampler sums over graphs."""
 
-import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vcgpu.engine.base.codec import encode
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.batches.sums import Summable
 from vcgpu.engine.sampling.measuring.jackknife import Spread, variance_from
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.running.group import Best, Swept
@@ -17,44 +15,42 @@ from vcgpu.engine.sampling.running.group import Best, Swept
 _UNIT = 2.0**96
 # Of the graphs that have a value: 1, the value, its square, its error squared, that variance by
 # the cells, and each cell's deviation.
-Sums = list[int]
+Sums = tuple[int, ...]
 BIN = "bin "  # and its number, as the name of a share of P(q)
 
 
-@dataclass
-class SampledSums:
+@dataclass(frozen=True)
+class NamedState:
+    """The best state, in the words of a user's graph."""
+
+    graph: str
+    vertices: int
+    covered: tuple[Hashable, ...]
+
+
+@dataclass(frozen=True)
+class SampledSums(Summable):
     graphs: int = 0
     updates: int = 0
     round_trips: int | None = None
     best: Best | None = None
     best_index: int = 0
-    baths: list[dict[str, Sums]] = field(default_factory=list)
+    baths: tuple[Mapping[str, Sums], ...] = ()
+    best_named: NamedState | None = None
+    empty: int = 0  # graphs without a vertex, which are in no sum
 
     @classmethod
-    def of(cls, swept: Swept, first_index: int) -> "SampledSums":
+    def of(cls, swept: Swept, indices: Sequence[int], histograms: bool) -> "SampledSums":
         place = min(range(len(swept.best)), key=lambda graph: swept.best[graph].rank)
-        best, baths = (swept.best[place], first_index + place), [*map(_sums, swept.found)]
+        baths = tuple(_sums(found, histograms) for found in swept.found)
+        best = swept.best[place], indices[place]
         return cls(len(swept.best), swept.updates, swept.round_trips, *best, baths)
 
-    def add(self, later: "SampledSums") -> None:
-        self.graphs, self.updates = self.graphs + later.graphs, self.updates + later.updates
-        if later.round_trips is not None:
-            self.round_trips = (self.round_trips or 0) + later.round_trips
-        if later.best and (not self.best or later.best.rank < self.best.rank):
-            self.best, self.best_index = later.best, later.best_index
-        self.baths = self.baths or [{} for _ in later.baths]
-        for own, other in zip(self.baths, later.baths, strict=False):
-            for name, sums in other.items():
-                own[name] = [*map(sum, itertools.zip_longest(own.get(name, ()), sums, fillvalue=0))]
-
-    def to_document(self) -> dict[str, Any]:
-        return encode(self)
-
-    @classmethod
-    def from_document(cls, document: Mapping[str, Any]) -> "SampledSums":
-        best = document["best"]
-        best = best and Best(**best | {"covered": np.array(best["covered"], np.int64)})
-        return cls(**{**document, "best": best})
+    def __add__(self, other: "SampledSums") -> "SampledSums":
+        ranks = [(own.best.rank, own.best_index) if own.best else None for own in (self, other)]
+        won = ranks[1] is None or (ranks[0] is not None and ranks[0] <= ranks[1])
+        winner, loser = (self, other) if won else (other, self)
+        return Summable.__add__(winner, replace(loser, best=None, best_index=0, best_named=None))
 
     def means(self, bath: int) -> dict[str, Estimate]:
         """A graph that never visited a bin of P(q) has a share of zero there."""
@@ -77,13 +73,15 @@ def by_bin(found: Findings) -> Iterable[tuple[str, Spread]]:
             yield f"{BIN}{int(found['first_bin'].value[0]) + place}", own
 
 
-def _sums(found: Findings) -> dict[str, Sums]:
+def _sums(found: Findings, histograms: bool) -> dict[str, Sums]:
     sums = {}
     for name, s in by_bin(found):
+        if name.startswith(BIN) and not histograms:
+            continue
         noise = s.error**2, variance_from(s.deviations)
         terms = np.vstack([np.ones_like(s.value), s.value, s.value**2, *noise, s.deviations.T])
         terms = np.nan_to_num(terms[:, np.isfinite(s.value)]) * _UNIT
-        sums[name] = [sum(map(int, row)) for row in terms.tolist()]
+        sums[name] = tuple(sum(map(int, row)) for row in terms.tolist())
     return sums
 
 

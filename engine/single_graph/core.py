@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vcgpu.engine.base import ragged
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Drawing, Result
 from vcgpu.engine.graphs.core_limit import core_limit
-from vcgpu.engine.graphs.sources import Generated
+from vcgpu.engine.graphs.supply import Drawn
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import cpu_backend
 
@@ -22,7 +23,7 @@ class CoreResult(Result):
     command = "core"
 
     core: Estimate
-    core_analytic: float
+    core_analytic: float | None  # known only if the graphs are locally trees
 
     def _figure(self) -> Drawing:
         from vcgpu.engine.single_graph.charts import core
@@ -30,13 +31,14 @@ class CoreResult(Result):
         return core(self.parameters, self.core, self.core_analytic)
 
 
-def measure_core(first: Generated, samples: int, report: Report) -> CoreResult:
-    ensemble, n, seed = first.ensemble, first.vertices, first.seed
-    advance, sizes = report.stage("graphs", samples), np.empty(samples)
-    for index in range(samples):
-        edges = ensemble.graph(n, seed, index).edges
-        sizes[index] = np.count_nonzero(_native.core_degrees(n, edges))
-        advance(1)
-    parameters = {"N": n, **ensemble.parameters(), "samples": samples, "seed": seed}
-    limit, common = core_limit(ensemble.degrees).fraction, report.common(parameters, cpu_backend(1))
-    return CoreResult(core=mean_of(sizes / n), core_analytic=limit, **common)
+def measure_core(drawn: Drawn, samples: int, report: Report) -> CoreResult:
+    advance, shares = report.stage("graphs", samples), []
+    for graphs in map(drawn.graphs, drawn.chunks(range(samples))):
+        edges = graphs.without_looped_edges().union_edges()
+        in_core = _native.core_degrees(int(graphs.vertex_starts[-1]), edges) > 0
+        shares.append(ragged.sums_of(in_core, graphs.vertex_starts) / np.maximum(graphs.sizes, 1))
+        advance(len(graphs))
+    parameters = drawn.parameters() | {"samples": samples, "seed": drawn.seed}
+    limit = core_limit(drawn.tree_like.degrees).fraction if drawn.tree_like else None
+    common = report.common(parameters, cpu_backend(1))
+    return CoreResult(core=mean_of(np.concatenate(shares)), core_analytic=limit, **common)

@@ -1,160 +1,161 @@
-"""`count`: the minimum covers of a user's graph, their backbone, and the covers of every size."""
+"""`count`: the minimum covers of each graph, their backbone and their marginals."""
 
 import random
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vcgpu.engine.base import checks
+from vcgpu.engine.base import ragged
+from vcgpu.engine.base.checkpoint import Checkpoint
+from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import Result, scalar_cells
-from vcgpu.engine.graphs.sources import Labelled
-from vcgpu.engine.single_graph.evaluation import (
-    OutOfTime,
-    Sets,
-    evaluate,
-    may_join,
-    sets_by_size,
-    total,
-)
-from vcgpu.engine.single_graph.problem import Problem
-from vcgpu.kernels import _native
-from vcgpu.kernels.device.backend import cpu_backend
-from vcgpu.kernels.device.clock import Clock, until_interrupted
-from vcgpu.kernels.device.limits import available_memory
+from vcgpu.engine.base.row_table import Column
+from vcgpu.engine.batches import status
+from vcgpu.engine.batches.given_graphs import SolvedGraphs
+from vcgpu.engine.batches.moments import whole_counts
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.single_graph.counting import MOST_STATES, STATE_BYTES, CountSettings, count_covers
+from vcgpu.engine.single_graph.counts import CountedCovers, CountResult
+from vcgpu.engine.single_graph.evaluation import OutOfTime
+from vcgpu.engine.single_graph.sets.answers import Answers, check
+from vcgpu.engine.single_graph.sets.job import EachGraphJob
+from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, MAY_JOIN, MAY_STAY_OUT, Detail
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
 
-MOST_STATES = 20_000_000
-STATE_BYTES = 100
-MOST_LISTED = 10**7
-
-
-@dataclass(frozen=True, kw_only=True)
-class Counts:
-    """`covers_by_size[k]` counts the covers of k vertices. What is not asked for is None."""
-
-    vertices: int
-    edges: int
-    cover_size: int
-    count: int = field(repr=False)  # Python refuses to print a very long integer
-    backbone_size: int
-    always_covered: tuple[Hashable, ...] = field(repr=False)
-    never_covered: tuple[Hashable, ...] = field(repr=False)
-    covers_by_size: tuple[int, ...] | None = field(repr=False)
-    covers: tuple[tuple[Hashable, ...], ...] | None = field(repr=False)
-    samples: tuple[tuple[Hashable, ...], ...] | None = field(repr=False)
-
-
-@dataclass(frozen=True, kw_only=True)
-class CountResult(Result):
-    command = "count"
-
-    graphs: tuple[Counts, ...]
-
-    def _summary(self) -> list[dict[str, Any]]:
-        """A row for each graph, or with the polynomial for each graph and size."""
-        rows = []
-        for i, counts in enumerate(self.graphs):
-            own = {name: value for name, value in vars(counts).items() if isinstance(value, int)}
-            row = scalar_cells(self.parameters) | {"graph_index": i} | own
-            sizes = enumerate(counts.covers_by_size or ())
-            rows += [row | {"size": k, "covers_of_size": n} for k, n in sizes] or [row]
-        return rows or [{}]
+_LISTINGS = "covers_by_size", "covers", "samples"
 
 
 @dataclass(frozen=True)
-class CountSettings:
-    polynomial: bool
-    covers: int  # to list
-    samples: int  # to draw
+class CountJob(EachGraphJob[CountResult]):
+    command, results, row, lone_stage = "count", (CountResult,), CountedCovers, "counting"
+
+    wanted: CountSettings
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters | vars(self.wanted)
+
+    def answers(self, graphs: PackedGraphs, first: int) -> Answers:
+        return CoverCounts(graphs, self.wanted, self.seed, first, raises=self.lone)
+
+    @classmethod
+    def drops_loops(cls, parameters: Mapping[str, Any]) -> bool:
+        return parameters["ignore_loops"]
+
+    def run(self, where: Placement, report: Report, checkpoint: Checkpoint | None) -> CountResult:
+        if not self.lone:
+            return super().run(where, report, checkpoint)
+        found, backend = self.measure(range(1), Placement(where.backend, 1), report, checkpoint)
+        if found.columns["status"].values[0] != "done":
+            seconds = min(self.budget.for_each, self.budget.clock(0).seconds)
+            raise InputError(
+                f"counting did not end within {seconds:g} s, so the graph may be beyond "
+                "reach. Raise --time-limit, or use `vcgpu solve` for one cover."
+            )
+        return self.result([found], self.parameters, backend, report)
+
+    @classmethod
+    def warn_of_unfinished(cls, names: Mapping[str, Any], lone: bool, report: Report) -> None:
+        causes = {
+            "timed_out": "The time ran out for {}. Raise --time-limit or --time-limit-each.",
+            "too_large": "Counting is beyond reach for {}. `vcgpu solve` may find one cover.",
+        }
+        for own, listed in names.items():
+            report.warn(causes[own].format(status.graphs_named(listed)))
 
 
-def count_covers(problem: Problem, wanted: CountSettings, report: Report) -> CountResult:
-    clock = Clock(problem.time_limit - report.seconds)  # reading the file counts
-    graphs, generator = problem.graphs(report.warn), random.Random(problem.seed)
+class CoverCounts(Answers):
+    """The graphs are those of a set from the place `first` on."""
 
-    def count_all() -> tuple[Counts, ...]:
-        return tuple(_counts(given, wanted, generator, clock) for given in graphs)
+    all_or_nothing = True
 
-    try:
-        found, interrupted = until_interrupted(
-            count_all, clock, report.timer("counting", problem.time_limit)
+    def __init__(
+        self, graphs: PackedGraphs, wanted: CountSettings, seed: int, first: int, raises: bool
+    ) -> None:
+        super().__init__(graphs)
+        self._wanted, self._seed, self._first, self._raises = wanted, seed, first, raises
+        self._always, self._never = np.zeros((2, self.in_set.size), bool)
+        self._probability = np.zeros(self.in_set.size * wanted.marginals)
+        self._counts = np.zeros(len(graphs), object)
+        self._listings = {name: np.zeros(len(graphs) * self._lists, object) for name in _LISTINGS}
+
+    @property
+    def _lists(self) -> bool:
+        return bool(self._wanted.polynomial or self._wanted.covers or self._wanted.samples)
+
+    @property
+    def detail(self) -> Detail | None:
+        by_vertex = Detail.BY_VERTEX if self._wanted.marginals else Detail.SIZE
+        return None if self._lists else Detail.COUNT | Detail.MEMBERS | by_vertex
+
+    def bytes_at_most(self, places: ragged.Indices) -> NDArray[np.int64]:
+        states = np.minimum(MOST_STATES, 2.0 ** np.minimum(self.graphs.sizes[places] / 2, 64))
+        return self.bytes_for(places) + STATE_BYTES * states.astype(np.int64)
+
+    def take(self, found: SolvedGraphs) -> None:
+        vertices, solved = self._vertices_of(found.places), found.solved
+        assert solved.count_limbs is not None
+        self.in_set[vertices] = members = found.members(IN_ONE_SET)
+        sizes = found.graphs.sizes - ragged.sums_of(members, found.graphs.vertex_starts)
+        check(bool((sizes == solved.cover_size).all()))
+        self._always[vertices] = ~found.members(MAY_JOIN)
+        self._never[vertices] = ~found.members(MAY_STAY_OUT)
+        self._counts[found.places] = counts = whole_counts(solved.count_limbs)
+        if solved.without_limbs is not None:
+            without = whole_counts(found.by_vertex(solved.without_limbs))
+            # Past 2^53, only Python's integers divide with a single rounding.
+            whole = counts.astype(object if counts.max(initial=0) > 2**53 else float)
+            whole = whole.repeat(found.graphs.sizes)
+            self._probability[vertices] = (whole - without.astype(whole.dtype)) / whole
+
+    def attempt(self, place: int, clock: Clock, threads: int, turn: int) -> None:
+        index, span = self._first + place, self._span(range(place, place + 1))
+        generator = random.Random(f"{self._seed} {index}" if index else self._seed)
+        try:
+            found = count_covers(self.graphs[place], self._wanted, generator, clock)
+        except OutOfTime:
+            return
+        except InputError:
+            if self._raises:
+                raise
+            self.codes[place] = status.TOO_LARGE
+            return
+        self.in_set[span], self._counts[place] = found.in_one_set, found.count
+        self._always[span], self._never[span] = found.always_covered, found.never_covered
+        if found.covered_probability is not None:
+            self._probability[span] = found.covered_probability
+        for name in _LISTINGS if self._lists else ():
+            self._listings[name][place] = getattr(found, name) or 0
+        self.codes[place] = status.DONE
+
+    def columns(self) -> dict[str, Column]:
+        graphs, wanted, done = self.graphs, self._wanted, self.codes == status.DONE
+        self._verify(done)
+        unknown = Column.unknown(len(graphs))
+        asked = dict(
+            zip(_LISTINGS, (wanted.polynomial, wanted.covers, wanted.samples), strict=True)
         )
-    except OutOfTime:
-        found, interrupted = None, bool(clock.stop[0])
-    if interrupted:
-        raise KeyboardInterrupt
-    if found is None:
-        raise InputError(
-            f"counting did not end within {problem.time_limit:g} s, so the graph may be beyond "
-            "reach. Raise --time-limit, or use `vcgpu solve` for one cover."
-        )
-    parameters = problem.parameters() | vars(wanted) | {"time_limit": problem.time_limit}
-    return CountResult(graphs=found, **report.common(parameters, cpu_backend(1)))
-
-
-def _circuit(n: int, edges: Words, absent: np.ndarray, largest_only: bool, clock: Clock) -> Circuit:
-    """Of the graph without the `absent` vertices, in the whole graph's numbering."""
-    names, place = (
-        np.flatnonzero(~absent).astype(np.uint32),
-        np.cumsum(~absent, dtype=np.uint32) - np.uint32(1),
-    )
-    kept = place[edges[~absent[edges].any(axis=1)]]
-    states = min(MOST_STATES, available_memory() // STATE_BYTES) if n > 32 else MOST_STATES
-    found = compile_circuit(names.size, kept, largest_only, largest_only, states, clock)
-    if isinstance(found, Circuit):
-        return Circuit(**vars(found) | {"vertex": names[found.vertex]})
-    if clock.passed():
-        raise OutOfTime
-    remedy = "Use `vcgpu solve` for one cover" if largest_only else "Leave out --polynomial"
-    raise InputError(
-        f"the graph is beyond reach: a component of {found.size:,} vertices is so far from a tree "
-        f"that counting needs over {states:,} states. {remedy}."
-    )
-
-
-def _counts(
-    given: Labelled, wanted: CountSettings, generator: random.Random, clock: Clock
-) -> Counts:
-    listed, drawn = wanted.covers, wanted.samples
-    n, edges, by_size = given.graph.vertices, given.without_looped_edges(), None
-    absent = np.zeros(n, bool)
-    absent[given.loops] = True
-    if wanted.polynomial:
-        sets = sets_by_size(_circuit(n, edges, absent, False, clock), clock)
-        by_size = (0,) * (n + 1 - len(sets)) + tuple(reversed(sets))
-    # What every minimum cover holds can go first, which often leaves only small components.
-    surplus = np.zeros(n, bool)
-    surplus[_native.NeighbourLists(n, edges).relax(True, *clock.limit())[0]] = True
-    absent[edges[:, ::-1][surplus[edges]]] = True
-    circuit = _circuit(n, edges, absent, True, clock)
-    values = evaluate(circuit, clock, keep=bool(listed or drawn))
-    number, single = total(circuit, values), Sets(circuit, values)
-    checks.memory(50 * n * (min(listed, number) + drawn), "List or sample fewer covers.")
-
-    def cover(members: list[int]) -> tuple[Hashable, ...]:
-        if clock.passed():
-            raise OutOfTime
-        marks = np.ones(n, bool)
-        marks[members] = False
-        return given.marked(marks)
-
-    always = ~may_join(circuit, n)
-    never = ~always  # a largest set that lacks a vertex holds a neighbour
-    never[edges[:, ::-1][~always[edges]]] = False
-    ranks = range(min(listed, number))
-    return Counts(
-        vertices=n,
-        edges=len(given.graph.edges),
-        cover_size=n - int(circuit.largest[circuit.roots].sum()),
-        count=number,
-        backbone_size=int(always.sum() + never.sum()),
-        always_covered=given.marked(always),
-        never_covered=given.marked(never),
-        covers_by_size=by_size,
-        covers=tuple(cover(single.numbered(rank)) for rank in ranks) if listed else None,
-        samples=tuple(cover(single.drawn(generator)) for _ in range(drawn)) if drawn else None,
-    )
+        columns = {
+            "vertices": Column(graphs.sizes),
+            "edges": Column(graphs.edge_counts),
+            "cover_size": Column(graphs.sizes - self._sums(self.in_set), known=done),
+            "count": Column(ragged.array_of(self._counts.tolist()), known=done),
+            "backbone_size": Column(self._sums(self._always | self._never), known=done),
+            "always_covered": self._labels(self._always, done),
+            "never_covered": self._labels(self._never, done),
+            "cover": self._labels(~self.in_set, done),
+            "labels": unknown,
+            "covered_probability": unknown,
+            **{n: Column(self._listings[n], known=done) if asked[n] else unknown for n in asked},
+        }
+        if wanted.marginals:
+            labels = columns["labels"] = self._labels(np.ones_like(self.in_set), done)
+            shares = (
+                self._probability if done.all() else self._probability[done.repeat(graphs.sizes)]
+            )
+            columns["covered_probability"] = Column(shares, labels.starts, done)
+        return columns

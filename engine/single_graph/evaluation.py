@@ -15,6 +15,7 @@ from vcgpu.kernels.single_graph.circuit import Circuit
 _BLOCK = 1 << 12  # nodes that are turned into Python's lists at once
 _MOST_WORK = 3e11  # bytes of polynomials, summed over the nodes: some minutes
 _MOST_BYTES = 8 << 20  # of one polynomial, past which a product takes minutes
+_FLOW_BITS = 256
 
 
 class OutOfTime(Exception):
@@ -81,6 +82,38 @@ def may_join(circuit: Circuit, vertices: int) -> NDArray[np.bool]:
     marks = np.zeros(vertices, bool)
     marks[circuit.vertex[circuit.branches >= 2]] = True
     return marks
+
+
+def covered_shares(
+    circuit: Circuit, counts: Sequence[int], vertices: int, clock: Clock
+) -> NDArray[np.float64]:
+    """The share of the sets that lack each vertex. `counts` are those of all nodes.
+
+    Each component's sets flow down from its root, and split between the branches as their counts
+    do. That is exact up to 2^256 sets; beyond, the flow is rounded far below a float's last digit.
+    """
+    through, whole = [0] * len(counts), [1] * len(counts)
+    joining, of_vertex = [0] * vertices, [1] * vertices
+    for root in circuit.roots.tolist():
+        through[root] = whole[root] = min(counts[root], 1 << _FLOW_BITS)
+    vertex, branches, start, children = (
+        a.data for a in (circuit.vertex, circuit.branches, circuit.start, circuit.children)
+    )
+    for node in reversed(range(len(counts))):
+        if not node % _BLOCK and clock.passed():
+            raise OutOfTime
+        if not (flow := through[node]):
+            continue
+        low, middle, high = start[2 * node : 2 * node + 3]
+        out = flow if branches[node] == 1 else 0
+        if branches[node] == 3:
+            out = flow * _product([counts[child] for child in children[low:middle]]) // counts[node]
+        joining[vertex[node]] += flow - out
+        of_vertex[vertex[node]] = whole[node]
+        for at in range(low, high):
+            through[children[at]] += out if at < middle else flow - out
+            whole[children[at]] = whole[node]
+    return np.array([(own - joins) / own for own, joins in zip(of_vertex, joining, strict=True)])
 
 
 class Sets:

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 
+from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import NOT_IN_JSON, Result
+from vcgpu.engine.base.result import Result
 from vcgpu.engine.formats.writing import WITHOUT_ISOLATED, graph_suffix, write_graph
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.sources import Generated
+from vcgpu.engine.graphs.supply import Drawn
 from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,13 +22,19 @@ class GenerateResult(Result):
     graph: Graph | None = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
 
 
-def generate_graph(source: Generated, out: PathLike | None, report: Report) -> GenerateResult:
-    suffix = None if out is None else graph_suffix(out, source.vertices)
-    ensemble, graph = source.ensemble, source.graphs()[0].graph
+def generate_graph(drawn: Drawn, out: PathLike | None, report: Report) -> GenerateResult:
+    """The vertices of a user's own ensemble are numbered anew, as in any other."""
+    suffix = None if out is None else graph_suffix(out, drawn.vertices or 0)
+    ensemble, (given,) = drawn.ensemble, drawn.graphs(range(1))
+    if given.loops.size:
+        raise InputError("the graph has a loop, and generate writes only simple graphs.")
+    graph, parameters = given.graph, drawn.parameters() | {"index": drawn.index, "seed": drawn.seed}
     if out is not None:
-        note = f"{ensemble.kind}, c {ensemble.c:g}, seed {source.seed}, index {source.index}"
+        own = {o.keyword: parameters[o.keyword] for o in ensemble.options()}
+        fields = (f"{name} {v:g}" for name, v in ({"c": ensemble.c} | own).items() if v is not None)
+        note = ", ".join([ensemble.kind, *fields, f"seed {drawn.seed}", f"index {drawn.index}"])
         write_graph(graph, out, note)
     if suffix in WITHOUT_ISOLATED and not graph.degrees.all():
         report.warn("An edge list leaves out the vertices that have no edge. .gr keeps them.")
-    common = report.common(source.parameters() | {"seed": source.seed}, cpu_backend(1))
+    common = report.common(parameters, cpu_backend(1))
     return GenerateResult(vertices=graph.vertices, edges=len(graph.edges), graph=graph, **common)

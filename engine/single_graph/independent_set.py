@@ -3,10 +3,9 @@
 import itertools
 import time
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
 from vcgpu.engine.single_graph.finding import Finding, Marks, Search
@@ -26,8 +25,7 @@ Task = tuple[Part | None, Search, float, int]  # with its seconds and its number
 
 class Found(NamedTuple):
     in_set: Marks
-    rooms: list[NDArray[Any]]  # each, summed over whole components, bounds a set there
-    bound: int  # for the whole graph
+    bound: int
 
 
 def largest_independent_set(
@@ -38,7 +36,7 @@ def largest_independent_set(
     in_set, room = np.zeros((2, vertices), bool)
     _native.bounds_from_edges(edges, in_set, room)
     unit = time.perf_counter() - started
-    found, spare = Found(in_set, [room], int(room.sum())), clock.left() + _GRACE_SECONDS
+    found, spare = Found(in_set, int(room.sum())), clock.left() + _GRACE_SECONDS
     if spare < _UNITS_TO_ANNEAL * unit:
         return found
     lists = _native.NeighbourLists(vertices, edges)
@@ -50,7 +48,7 @@ def largest_independent_set(
     better = _reduced_and_searched(lists, vertices, seed, threads, clock, 2 * unit)
     if (better.in_set != in_set).any() and better.in_set.sum() < better.bound:
         lists.take_better_pieces(better.in_set, in_set)
-    return Found(better.in_set, [*better.rooms, room], min(found.bound, better.bound))
+    return Found(better.in_set, min(found.bound, better.bound))
 
 
 def _reduced_and_searched(
@@ -78,15 +76,15 @@ def _reduced_and_searched(
     for part in parts:
         part.prepare(preparing)
     _search(parts, whole, settled, threads, clock.within(clock.left() - finish))
-    in_set, slack = np.zeros(vertices, bool), np.zeros(vertices, np.int64)
+    in_set = np.zeros(vertices, bool)
     in_set[names] = in_kernel
     for part in parts:
-        in_set[names[part.names]], slack[names[part.names]] = part.in_set, part.slack()
+        in_set[names[part.names]] = part.in_set
     reducer.lift(in_set)
-    rooms = [slack + in_set]
+    bound = int(in_set.sum()) + sum(part.bound - part.size for part in parts)
     if whole and whole.size:
         lists.take_better_pieces(in_set, whole.in_set)
-    return Found(in_set, rooms, min(whole.bound if whole else vertices, int(rooms[0].sum())))
+    return Found(in_set, min(whole.bound if whole else vertices, bound))
 
 
 def _reduce(reducer: _native.Reducer, clock: Clock) -> tuple[Words, _native.NeighbourLists, Words]:

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
 from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
@@ -30,7 +29,7 @@ class Part:
     """`in_set` is its best independent set. No set has more than `bound` vertices."""
 
     def __init__(self, names: Words, edges: Words, room: Words, seed: int) -> None:
-        self.names, self.edges, self.room, self.seed = names, edges, room, seed
+        self.names, self.edges, self.seed = names, edges, seed
         self.lists = _native.NeighbourLists(names.size, edges)
         self.in_set = np.zeros(names.size, bool)
         self.lists.greedy_set(self.in_set)
@@ -54,12 +53,6 @@ class Part:
         if self.names.size > SMALL and not self._is_treelike:
             self._cliques.prepare(self.size, clock)
             self.bound = min(self.bound, self._cliques.bound)
-
-    def slack(self) -> NDArray[np.int64]:
-        """The gap to the bound, spread over the vertices so that it sums right in each graph."""
-        slack = self.room.astype(np.int64) - self.in_set
-        slack[0] -= int(self.room.sum()) - self.bound
-        return slack
 
     def searches(self, threads: int) -> list[tuple[Search, float]]:
         """Each with its share of the part's time."""

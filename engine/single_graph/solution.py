@@ -1,44 +1,48 @@
 """The result of `solve`."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from vcgpu.engine.base.files import PathLike
-from vcgpu.engine.base.result import Result, scalar_cells
-from vcgpu.engine.formats.writing import write_covers
+from vcgpu.engine.batches.status import Status
+from vcgpu.engine.single_graph.sets.result import EachGraphResult
+
+Labels = tuple[Hashable, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class CoverAndBound:
-    """With `complement`, all is of the complement graph, whose independent set is the `clique`."""
+    """With `complement`, all is of the complement graph, whose independent set is the `clique`.
 
+    A graph that is `timed_out` has the best cover found. One that is `too_large` has None.
+    """
+
+    name: str
+    status: Status
     vertices: int
     edges: int
-    cover_size: int
-    lower_bound: int
+    cover_size: int | None
+    lower_bound: int | None
     optimal: bool
-    cover: tuple[Hashable, ...] = field(repr=False)
-    independent_set: tuple[Hashable, ...] = field(repr=False)
-    clique: tuple[Hashable, ...] | None = field(repr=False)
+    cover: Labels | None = field(repr=False)
+    independent_set: Labels | None = field(repr=False)
+    clique: Labels | None = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveResult(Result):
+class SolveResult(EachGraphResult):
     command = "solve"
+    scalars = "vertices", "edges", "cover_size", "lower_bound", "optimal", "name", "status"
+    lists = "cover", "independent_set"
 
-    graphs: tuple[CoverAndBound, ...]
+    graphs: Sequence[CoverAndBound]
 
-    def save_solution(self, path: PathLike) -> None:
-        """Writes a PACE solution for each graph, in its own labels."""
-        notes = ("optimal" if g.optimal else f"lower bound {g.lower_bound}" for g in self.graphs)
-        write_covers(
-            ((g.vertices, g.cover, n) for g, n in zip(self.graphs, notes, strict=True)), path
-        )
+    def _note(self, row: CoverAndBound) -> str:
+        return "optimal" if row.optimal else f"lower bound {row.lower_bound}"
 
-    def _summary(self) -> list[dict[str, Any]]:
-        shared = scalar_cells(self.parameters)
-        rows = ({k: v for k, v in vars(g).items() if k != "clique"} for g in self.graphs)
-        return [shared | {"graph_index": i} | scalar_cells(row) for i, row in enumerate(rows)] or [
-            {}
-        ]
+    @classmethod
+    def _upgraded(cls, values: dict[str, Any]) -> dict[str, Any]:
+        rows = cls._named(values)
+        return values | {
+            "graphs": ({"status": "done" if row["optimal"] else "timed_out", **row} for row in rows)
+        }

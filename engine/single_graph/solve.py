@@ -1,98 +1,143 @@
-"""`solve`: a minimum cover of a user's graph, or the best that the time allows."""
+"""`solve`: a minimum cover of each graph, or the best that the time allows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from vcgpu.engine.base import ragged
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.row_table import Column
+from vcgpu.engine.batches import status
+from vcgpu.engine.batches.given_graphs import SolvedGraphs, groups
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.sources import Labelled
-from vcgpu.engine.single_graph.finding import Marks
+from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.single_graph.independent_set import largest_independent_set
-from vcgpu.engine.single_graph.problem import Problem
+from vcgpu.engine.single_graph.sets.answers import Answers, Marks, check
+from vcgpu.engine.single_graph.sets.job import EachGraphJob
 from vcgpu.engine.single_graph.solution import CoverAndBound, SolveResult
 from vcgpu.kernels import _native
-from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.device.clock import Clock, until_interrupted
+from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, Detail
+from vcgpu.kernels.device.clock import Clock
 
 _SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out
-_BLOCK = 1 << 16  # edges that are checked at once
-Answer = tuple[Marks, int]  # an independent set, and how many more vertices one could have
+_UNTRIED = -1
 
 
-def find_covers(
-    problem: Problem, complement: bool, backend: Backend, report: Report
-) -> SolveResult:
-    clock = Clock(problem.time_limit - report.seconds)  # reading the file counts
-    graphs = problem.graphs(report.warn, drop_loops=complement)
-    find = _cliques if complement else _independent_sets
-    answers, interrupted = until_interrupted(
-        lambda: find(graphs, problem.seed, backend.threads, clock),
-        clock,
-        report.timer("searching", problem.time_limit),
-    )
-    solutions = tuple(_verified(*pair, complement) for pair in zip(graphs, answers, strict=True))
-    if interrupted:
-        report.warn("Interrupted: this is the best so far.")
-    elif not all(solution.optimal for solution in solutions):
-        report.warn("The time ran out before a proof. A longer --time-limit may do better.")
-    parameters = problem.parameters() | {"time_limit": problem.time_limit, "complement": complement}
-    return SolveResult(graphs=solutions, **report.common(parameters, backend))
+@dataclass(frozen=True)
+class SolveJob(EachGraphJob[SolveResult]):
+    command, results, row, lone_stage = "solve", (SolveResult,), CoverAndBound, "searching"
+
+    complement: bool
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters | {"complement": self.complement}
+
+    def answers(self, graphs: PackedGraphs, first: int) -> Answers:
+        return BestCovers(graphs, self.complement, self.seed)
+
+    @classmethod
+    def drops_loops(cls, parameters: Mapping[str, Any]) -> bool:
+        return parameters["ignore_loops"] or parameters["complement"]
+
+    @classmethod
+    def warn_of_unfinished(cls, names: Mapping[str, Any], lone: bool, report: Report) -> None:
+        if "timed_out" in names:
+            which = "" if lone else f" for {status.graphs_named(names['timed_out'])}"
+            longer = "--time-limit" if lone else "--time-limit or --time-limit-each"
+            report.warn(f"The time ran out before a proof{which}. A longer {longer} may do better.")
+        if "too_large" in names:
+            report.warn(
+                f"There is too little memory for {status.graphs_named(names['too_large'])}."
+            )
 
 
-def _independent_sets(
-    graphs: Sequence[Labelled], seed: int, threads: int, clock: Clock
-) -> list[Answer]:
-    """A batch is solved as one graph of many components, which shares out the time."""
-    starts = np.cumsum([0, *(given.graph.vertices for given in graphs)]).tolist()
-    own = [given.without_looped_edges() for given in graphs]
-    shifted = (edges + np.uint32(start) for edges, start in zip(own, starts, strict=False))
-    edges = own[0] if len(own) == 1 else np.concatenate([np.zeros((0, 2), np.uint32), *shifted])
-    found = largest_independent_set(starts[-1], np.ascontiguousarray(edges), seed, threads, clock)
-    answers, whole_gap = [], found.bound - int(found.in_set.sum())
-    for given, start, stop in zip(graphs, starts, starts[1:], strict=False):
-        in_set = found.in_set[start:stop]
-        gap = min(int(room[start:stop].sum()) for room in found.rooms) - int(in_set.sum())
-        in_set[given.loops] = False
-        answers.append((in_set, min(whole_gap, gap)))
-    return answers
+class BestCovers(Answers):
+    """The largest independent set seen in each graph, and a bound on the largest there is."""
+
+    all_or_nothing, detail = False, Detail.MEMBERS
+
+    def __init__(self, graphs: PackedGraphs, complement: bool, seed: int) -> None:
+        super().__init__(graphs)
+        self.complement, self._seed = complement, seed
+        self._bounds = np.full(len(graphs), _UNTRIED, np.int64)
+
+    def take(self, found: SolvedGraphs) -> None:
+        self.in_set[self._vertices_of(found.places)] = found.members(IN_ONE_SET)
+        self._bounds[found.places] = found.graphs.sizes - found.solved.cover_size
+
+    def attempt(self, place: int, clock: Clock, threads: int, turn: int) -> None:
+        find = _clique if self.complement else _independent_set
+        marks, bound = find(self.graphs[place], (self._seed + turn) % 2**64, threads, clock)
+        best = self.in_set[self._span(range(place, place + 1))]
+        if np.count_nonzero(marks) > np.count_nonzero(best):
+            best[:] = marks
+        before = int(self._bounds[place])
+        self._bounds[place] = bound if before == _UNTRIED else min(before, bound)
+        if np.count_nonzero(best) == self._bounds[place]:
+            self.codes[place] = status.DONE
+
+    def _guess_the_untried(self) -> None:
+        """When no time is left, they still get a cover and a bound."""
+        untried = np.flatnonzero((self._bounds == _UNTRIED) & (self.codes == status.TIMED_OUT))
+        for places, own in groups(self.graphs, untried, np.zeros_like(untried)):
+            marks, bounds = _one_edge(own) if self.complement else _greedy(own)
+            self.in_set[self._vertices_of(places)], self._bounds[places] = marks, bounds
+            self.codes[places[ragged.sums_of(marks, own.vertex_starts) == bounds]] = status.DONE
+
+    def columns(self) -> dict[str, Column]:
+        self._guess_the_untried()
+        n, edges, known = self.graphs.sizes, self.graphs.edge_counts, self.codes != status.TOO_LARGE
+        sizes, done = self._sums(self.in_set), self.codes == status.DONE
+        self._verify(known)
+        check(bool(((sizes <= self._bounds) & ((sizes == self._bounds) == done))[known].all()))
+        members = self._labels(self.in_set, known)
+        return {
+            "vertices": Column(n),
+            "edges": Column(n * (n - 1) // 2 - edges if self.complement else edges),
+            "cover_size": Column(n - sizes, known=known),
+            "lower_bound": Column(n - self._bounds, known=known),
+            "optimal": Column(done),
+            "cover": self._labels(~self.in_set, known),
+            "independent_set": members,
+            "clique": members if self.complement else Column.unknown(n.size),
+        }
 
 
-def _cliques(graphs: Sequence[Labelled], seed: int, threads: int, clock: Clock) -> list[Answer]:
-    answers, dense = {}, {}
-    for i, graph in enumerate(given.graph for given in graphs):
-        if graph.vertices > 64 and 2 * len(graph.edges) >= _SPARSE * graph.vertices**2:
-            dense[i] = Labelled(_complement(graph))
-            continue
-        lists = _native.NeighbourLists(graph.vertices, graph.edges)
-        clique, (bound,) = lists.sparse_clique(*clock.limit())
-        answers[i] = np.isin(np.arange(graph.vertices), clique), int(bound) - clique.size
-    answers |= zip(dense, _independent_sets([*dense.values()], seed, threads, clock), strict=True)
-    return [answers[i] for i in range(len(graphs))]
+def _independent_set(given: Labelled, seed: int, threads: int, clock: Clock) -> tuple[Marks, int]:
+    edges = np.ascontiguousarray(given.without_looped_edges())
+    found = largest_independent_set(given.vertices, edges, seed, threads, clock)
+    gap = found.bound - np.count_nonzero(found.in_set)
+    found.in_set[given.loops] = False
+    return found.in_set, int(np.count_nonzero(found.in_set) + gap)
 
 
-def _complement(graph: Graph) -> Graph:
-    missing = ~np.tri(graph.vertices, dtype=bool)
-    missing[graph.edges[:, 0], graph.edges[:, 1]] = False
-    return Graph(graph.vertices, np.argwhere(missing).astype(np.uint32))
+def _clique(given: Labelled, seed: int, threads: int, clock: Clock) -> tuple[Marks, int]:
+    n, edges = given.vertices, given.graph.edges
+    if n > 64 and 2 * len(edges) >= _SPARSE * n**2:
+        missing = ~np.tri(n, dtype=bool)
+        missing[edges[:, 0], edges[:, 1]] = False
+        complement = Labelled(Graph(n, np.argwhere(missing).astype(np.uint32)))
+        return _independent_set(complement, seed, threads, clock)
+    clique, (bound,) = _native.NeighbourLists(n, edges).sparse_clique(*clock.limit())
+    return np.isin(np.arange(n), clique), int(bound)
 
 
-def _verified(given: Labelled, answer: Answer, complement: bool) -> CoverAndBound:
-    (in_set, gap), n, edges = answer, given.graph.vertices, len(given.graph.edges)
-    blocks = (in_set[given.graph.edges[i : i + _BLOCK]] for i in range(0, edges, _BLOCK))
-    size, inside = int(in_set.sum()), sum(np.count_nonzero(b[:, 0] & b[:, 1]) for b in blocks)
-    if inside != complement * size * (size - 1) // 2 or in_set[given.loops].any() or gap < 0:
-        raise AssertionError(
-            "the cover failed its check. This is a bug in vcgpu: please report it."
-        )
-    members = given.marked(in_set)
-    return CoverAndBound(
-        vertices=n,
-        edges=n * (n - 1) // 2 - edges if complement else edges,
-        cover_size=n - size,
-        lower_bound=n - size - gap,
-        optimal=gap == 0,
-        cover=given.marked(~in_set),
-        independent_set=members,
-        clique=members if complement else None,
+def _greedy(graphs: PackedGraphs) -> tuple[Marks, np.ndarray]:
+    in_set, room = np.zeros((2, graphs.vertex_starts[-1]), bool)
+    _native.bounds_from_edges(graphs.without_looped_edges().union_edges(), in_set, room)
+    in_set[graphs.loops] = room[graphs.loops] = False
+    return in_set, ragged.sums_of(room, graphs.vertex_starts)
+
+
+def _one_edge(graphs: PackedGraphs) -> tuple[Marks, np.ndarray]:
+    """As a clique. One of k vertices needs k (k - 1) / 2 edges."""
+    marks, edges = np.zeros(graphs.vertex_starts[-1], bool), graphs.edge_counts
+    marks[graphs.vertex_starts[:-1][(edges == 0) & (graphs.sizes > 0)]] = True
+    marks[graphs.union_edges()[graphs.edge_starts[:-1][edges > 0]]] = True
+    return marks, np.minimum(
+        graphs.sizes, (0.5 + np.sqrt(0.25 + 2 * edges) + 1e-6).astype(np.int64)
     )

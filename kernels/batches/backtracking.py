@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -29,9 +29,12 @@ class GroundStates:
     first_index: int
     edges: NDArray[np.uint32]
     optimum: NDArray[np.uint32]  # uncovered edges, or for MINIMUM_COVER its size
-    backbone_size: NDArray[np.uint32]
-    count_limbs: NDArray[np.uint64]
+    backbone_size: NDArray[np.uint32] | None
+    count_limbs: NDArray[np.uint64] | None
     nodes: NDArray[np.uint64] | None = None
+
+    def __len__(self) -> int:
+        return self.edges.size
 
 
 def backtrack(
@@ -68,8 +71,10 @@ def backtrack_to_minimum(
     recipe: Recipe, indices: range, counting: bool, backend: Backend, advance: Advance
 ) -> Iterator[Solved]:
     for found in backtrack(recipe, indices, [MINIMUM_COVER], counting, backend, advance):
-        columns = found.optimum[:, 0], found.backbone_size[:, 0], found.count_limbs[:, 0]
-        yield Solved(found.first_index, *columns, nodes=np.asarray(found.nodes)[:, 0])
+        backbone = None if found.backbone_size is None else found.backbone_size[:, 0]
+        limbs = None if found.count_limbs is None else found.count_limbs[:, 0]
+        solved = Solved(found.first_index, found.optimum[:, 0], backbone, limbs)
+        yield replace(solved, nodes=np.asarray(found.nodes)[:, 0])
 
 
 def _binomials(n: int, limbs: int) -> NDArray[np.uint64]:

@@ -54,7 +54,8 @@ def eliminate(
             raise InputError(_PROBLEMS[problem])
         fitting = int(len(block) * 2 * SLICE_SECONDS / (time.perf_counter() - started))
         block_size = max(1, min(fitting, 8 * len(block), CPU_CHUNK // wanted.size))
-        return GroundStates(block.start, outputs[0], outputs[1], outputs[2], counts)
+        counted = (outputs[2], counts) if counting else (None, None)
+        return GroundStates(block.start, outputs[0], outputs[1], *counted)
 
     for states in in_threads(solve, blocks(), threads):
         advance(states.edges.size)

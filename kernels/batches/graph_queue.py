@@ -2,22 +2,34 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from vcgpu.kernels.batches.recipe import UNREALISABLE
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.gpu import Gpu, release
 from vcgpu.kernels.device.memory import Memory
 from vcgpu.kernels.errors import InputError
 
 SLICE_SECONDS = 0.1  # between chances for Ctrl-C, and far below a display watchdog's 2 s
 Advance = Callable[[int], None]
-Chunk = tuple[int, list[NDArray[Any]]]  # the first graph's index, and the kernel's outputs
+Chunk = tuple[int, list[Any]]  # the first graph's index, and each output or None
+
+
+@dataclass(frozen=True)
+class TimeLimits:
+    """A CPU thread times each graph. A GPU works on thousands at once, so it drops those that it
+    holds when none has ended for `each` seconds.
+    """
+
+    clock: Clock  # for all the graphs
+    each: float = math.inf
 
 
 class Tally(NamedTuple):
@@ -37,6 +49,7 @@ class Output:
     dtype: DTypeLike
     shape: tuple[int, ...] = ()
     wanted: bool = True
+    cleared: bool = False  # before each chunk
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +87,9 @@ class Worker(ABC):
     def begin(self, first_index: int, graphs: int) -> None:
         self.first_index, self.graphs, self.tally = first_index, graphs, Tally()
         self.progress = self.memory.zeros(len(self.tally), np.uint32)
+        for output, array in zip(self.kernel.outputs, self.outputs, strict=True):
+            if output.wanted and output.cleared:
+                self.memory.clear(array)
 
     def wait(self) -> int:
         """Waits for the launch, and returns how many graphs it finished."""
@@ -86,9 +102,22 @@ class Worker(ABC):
     def done(self) -> bool:
         return self.tally.solved == self.graphs
 
+    def stalled(self, seconds: float) -> bool:
+        """Whether its graphs have had that long, and only the caller can drop them."""
+        return False
+
+    def abandon(self) -> range:
+        """Cuts the chunk down to the graphs that were begun, and gives the others."""
+        self.memory.clear(self.workspace)
+        whole = range(self.first_index, self.first_index + self.graphs)
+        self.graphs = min(self.graphs, self.tally.claimed)
+        return whole[self.graphs :]
+
     def collect(self) -> Chunk:
         graphs, self.graphs = self.graphs, 0
-        return self.first_index, [self.memory.download(array[:graphs]) for array in self.outputs]
+        outputs = zip(self.kernel.outputs, self.outputs, strict=True)
+        arrays = [self.memory.download(a[:graphs]) if own.wanted else None for own, a in outputs]
+        return self.first_index, arrays
 
 
 def padded(words: int) -> int:
@@ -102,6 +131,7 @@ def run(
     indices: range,
     backend: Backend,
     advance: Advance,
+    limits: TimeLimits | None = None,
 ) -> Iterator[Chunk]:
     """Yields the chunks as they finish, which with several GPUs is not in order.
 
@@ -113,19 +143,22 @@ def run(
         workers += [on_gpu(-(-len(indices) // len(gpus)), gpu) for gpu in gpus]
         if not gpus:
             workers.append(on_cpu(len(indices), backend.threads))
-        yield from _drive(workers, indices, advance)
+        yield from _drive(workers, indices, advance, limits)
     finally:
         workers.clear()
         release(gpus)
 
 
-def _drive(workers: list[Worker], indices: range, advance: Advance) -> Iterator[Chunk]:
-    finished: list[Chunk] = []
+def _drive(
+    workers: list[Worker], indices: range, advance: Advance, limits: TimeLimits | None
+) -> Iterator[Chunk]:
+    finished, waiting = list[Chunk](), deque([indices] if indices else [])
     while True:
         for worker in workers:
-            if not worker.graphs and indices:
+            if not worker.graphs and waiting:
+                indices = waiting.popleft()
                 worker.begin(indices.start, min(worker.chunk, len(indices)))
-                indices = indices[worker.graphs :]
+                waiting.extendleft(filter(None, [indices[worker.graphs :]]))
         busy = [worker for worker in workers if worker.graphs]
         for worker in busy:
             worker.launch()
@@ -134,4 +167,9 @@ def _drive(workers: list[Worker], indices: range, advance: Advance) -> Iterator[
             return
         for worker in busy:
             advance(worker.wait())
-        finished = [worker.collect() for worker in busy if worker.done]
+        if limits and limits.clock.passed():
+            yield from (worker.collect() for worker in busy)
+            return
+        stalled = [w for w in busy if limits and not w.done and w.stalled(limits.each)]
+        waiting.extend(filter(None, [worker.abandon() for worker in stalled]))
+        finished = [worker.collect() for worker in busy if worker.done or worker in stalled]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import IntFlag
 from functools import partial
 
 import numpy as np
@@ -9,63 +10,93 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output, Worker
+from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output, TimeLimits, Worker
 from vcgpu.kernels.batches.programs import WIDTHS, warp_width_for, width_for
-from vcgpu.kernels.batches.recipe import Model, Recipe
+from vcgpu.kernels.batches.recipe import Recipe, given_recipe
 from vcgpu.kernels.batches.thread_workers import CpuWorker, with_largest_chunk
 from vcgpu.kernels.batches.warp_worker import WarpWorker
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.gpu import Gpu
 
 MOST_VERTICES = 64 * WIDTHS[-1]
+IN_ONE_SET, MAY_JOIN, MAY_STAY_OUT = range(3)  # as Members in jobs.hpp
+
+
+class Detail(IntFlag):
+    """What is wanted besides the size, as in jobs.hpp."""
+
+    SIZE = 0
+    COUNT = 1
+    BY_VERTEX = 2  # needs COUNT
+    MEMBERS = 4
+    FINISHED = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """Consecutive graphs. Without counting, the backbones and the counts mean nothing.
+    """Consecutive graphs. What was not asked for is None.
 
     Counts are split into 64-bit limbs along their last axis, least significant first.
     """
 
     first_index: int
     cover_size: NDArray[np.uint32]
-    backbone_size: NDArray[np.uint32]
-    count_limbs: NDArray[np.uint64]
+    backbone_size: NDArray[np.uint32] | None = None
+    count_limbs: NDArray[np.uint64] | None = None
     degree: NDArray[np.uint32] | None = None  # of each vertex
     without_limbs: NDArray[np.uint64] | None = None  # the minimum covers that leave each one out
+    member_bits: NDArray[np.uint32] | None = None
+    finished: NDArray[np.uint32] | None = None  # under a time limit; the other rows mean nothing
     nodes: NDArray[np.uint64] | None = None
 
+    def __len__(self) -> int:
+        return self.cover_size.size
 
-def given_graphs(
-    vertices: int, edge_lists: Sequence[NDArray[np.uint32]], widths: Sequence[int] = WIDTHS
-) -> Recipe:
+    def of_rows(self, rows: NDArray[np.intp], vertices: int | None = None) -> "Solved":
+        """Some of its graphs, and of their columns by vertex only the first `vertices`."""
+        arrays = {n: v for n, v in vars(self).items() if isinstance(v, np.ndarray)}
+        own = {
+            name: array if rows.size == len(self) else array[rows] for name, array in arrays.items()
+        }
+        own |= {n: own[n][:, :vertices] for n in ("degree", "without_limbs") if n in own}
+        return replace(self, **own)  # type: ignore[arg-type]
+
+    def members(self, kind: int) -> NDArray[np.bool]:
+        """A row for each graph, about its largest independent sets. It may be too long."""
+        assert self.member_bits is not None
+        octets = np.ascontiguousarray(self.member_bits[:, 0, kind], "<u4").view(np.uint8)
+        return np.unpackbits(octets, axis=1, bitorder="little").view(bool)
+
+
+def given_graphs(vertices: int, edge_lists: Sequence[NDArray[np.uint32]]) -> Recipe:
     """A recipe whose graph i is edge_lists[i], which must have no loops."""
-    matrix = np.zeros((len(edge_lists), vertices, 64 * width_for(vertices, widths)), bool)
-    for rows, edges in zip(matrix, edge_lists, strict=True):
-        rows[edges[:, 0], edges[:, 1]] = rows[edges[:, 1], edges[:, 0]] = True
-    table = np.packbits(matrix, bitorder="little").view("<u8")
-    return Recipe(Model.GIVEN, vertices, table=table)
+    starts = np.cumsum([0, *map(len, edge_lists)])
+    return given_recipe(np.full(len(edge_lists), vertices), starts, np.concatenate(edge_lists))
 
 
 def solve(
     recipe: Recipe,
     indices: range,
-    counting: bool,
+    detail: Detail,
     backend: Backend,
     advance: Advance = lambda graphs: None,
-    by_vertex: bool = False,
+    limits: TimeLimits | None = None,
 ) -> Iterator[Solved]:
+    """Under `limits`, the graphs that were never begun may be in no chunk."""
     n, width = recipe.vertices, width_for(recipe.vertices)
     *thread_words, limbs = _native.slot_shape(width)
+    detail |= Detail.FINISHED if limits else Detail.SIZE
+    counting, by_vertex = Detail.COUNT in detail, Detail.BY_VERTEX in detail
     outputs = (
         Output(np.uint32),
         Output(np.uint32, wanted=counting),
         Output(np.uint64, (limbs,), counting),
         Output(np.uint32, (n,), by_vertex),
         Output(np.uint64, (n, limbs), by_vertex),
+        Output(np.uint32, (1, 3, -(-n // 32)), Detail.MEMBERS in detail),
+        Output(np.uint32, wanted=bool(limits), cleared=True),
     )
-    detail = np.uint32(counting + by_vertex)
-    kernel = Kernel("solve_graphs", width, thread_words[counting], (detail,), outputs)
+    kernel = Kernel("solve_graphs", width, thread_words[counting], (np.uint32(detail),), outputs)
 
     def on_gpu(graphs: int, gpu: Gpu) -> Worker:
         words = _native.warp_slot_shape(warp_width_for(n))[counting]
@@ -73,6 +104,6 @@ def solve(
         make = partial(WarpWorker, recipe, for_warps, gpu=gpu)
         return with_largest_chunk(make, kernel, graphs, gpu)
 
-    on_cpu = partial(CpuWorker, recipe, kernel)
-    for first_index, arrays in graph_queue.run(on_cpu, on_gpu, indices, backend, advance):
-        yield Solved(first_index, *arrays[: 5 if by_vertex else 3])
+    on_cpu = partial(CpuWorker, recipe, kernel, limits=limits)
+    for first_index, arrays in graph_queue.run(on_cpu, on_gpu, indices, backend, advance, limits):
+        yield Solved(first_index, *arrays)

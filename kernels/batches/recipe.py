@@ -21,6 +21,7 @@ class Model(IntEnum):
     DEGREES = 1
     GIVEN = 2
     CLIQUES = 3
+    COMPLEMENTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,29 @@ class Recipe:
 
     def arguments(self, table: Any) -> tuple[Any, ...]:
         """The kernels' leading arguments, given the padded table in the backend's memory."""
-        cuts = 0 if self.model is Model.GIVEN else self.table.size
+        cuts = 0 if self.model in (Model.GIVEN, Model.COMPLEMENTS) else self.table.size
         counts = map(np.uint32, (cuts, self.lowest, self.most_edges, self.pairings))
         return np.uint32(self.model), np.uint32(self.vertices), np.uint64(self.seed), table, *counts
+
+
+def given_recipe(
+    sizes: NDArray[np.integer],
+    edge_starts: NDArray[np.integer],
+    edges: NDArray[np.integer],
+    complements: bool = False,
+) -> Recipe:
+    """Its graph i has sizes[i] vertices, and the edges from edge_starts[i] to the next start.
+
+    Isolated vertices fill each graph up to the largest size. There must be no loop.
+    """
+    heads = np.empty((sizes.size, 3), "<u8")  # as GivenGraph in jobs.hpp
+    starts = edge_starts + 2 * heads.size
+    heads[:, 0], heads[:, 1], heads[:, 2] = starts[:-1], starts[1:], sizes
+    table = np.zeros(heads.size + (len(edges) + 1) // 2, "<u8")
+    table[: heads.size] = heads.ravel()
+    table[heads.size :].view("<u2")[: edges.size] = edges.ravel()
+    model = Model.COMPLEMENTS if complements else Model.GIVEN
+    return Recipe(model, int(sizes.max(initial=1)), table=table)
 
 
 def cdf_table(weights: NDArray[np.float64]) -> NDArray[np.uint64]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from vcgpu.kernels.batches import minimum_covers
 from vcgpu.kernels.batches.backtracking import MINIMUM_COVER, backtrack
+from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.recipe import Model, Recipe, generate_edges
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
@@ -17,17 +18,23 @@ def _solver_outputs(backend: Backend, warp_width: int) -> Outputs:
         Recipe(Model.CLIQUES, n, SEED, lowest=n // 8 + 9, pairings=3),
     )
     for recipe in recipes:
-        for chunk in minimum_covers.solve(recipe, range(2**32 - 20, 2**32 + 21), True, backend):
-            yield "minimum covers", chunk.cover_size
-            yield "backbones", chunk.backbone_size
-            yield "counts", chunk.count_limbs
-    for chunk in minimum_covers.solve(recipes[0], range(3), True, backend, by_vertex=True):
-        yield "degrees", np.asarray(chunk.degree)
-        yield "counts by vertex", np.asarray(chunk.without_limbs)
-    for chunk in minimum_covers.solve(_hard_graphs(n), range(2), True, backend):
-        yield "covers of shared searches", chunk.cover_size
-        yield "backbones of shared searches", chunk.backbone_size
-        yield "counts of shared searches", chunk.count_limbs
+        yield from _solved("", recipe, range(2**32 - 20, 2**32 + 21), Detail.COUNT, backend)
+    yield from _solved("", recipes[0], range(3), Detail.COUNT | Detail.BY_VERTEX, backend)
+    shared = Detail.COUNT | Detail.MEMBERS
+    yield from _solved(" of shared searches", _hard_graphs(n), range(2), shared, backend)
+
+
+def _solved(of: str, recipe: Recipe, indices: range, detail: Detail, backend: Backend) -> Outputs:
+    for chunk in minimum_covers.solve(recipe, indices, detail, backend):
+        found = {
+            "minimum covers": chunk.cover_size,
+            "backbones": chunk.backbone_size,
+            "counts": chunk.count_limbs,
+            "degrees": chunk.degree,
+            "counts by vertex": chunk.without_limbs,
+            "members": chunk.member_bits,
+        }
+        yield from ((name + of, array) for name, array in found.items() if array is not None)
 
 
 def _hard_graphs(n: int) -> Recipe:
@@ -48,8 +55,8 @@ def _backtracking_outputs(backend: Backend, width: int) -> Outputs:
             yield "optima", chunk.optimum
             yield "nodes", np.asarray(chunk.nodes)
             if counting:
-                yield "backbones", chunk.backbone_size
-                yield "counts", chunk.count_limbs
+                yield "backbones", np.asarray(chunk.backbone_size)
+                yield "counts", np.asarray(chunk.count_limbs)
 
 
 def solver_check(warp_width: int) -> KernelCheck:

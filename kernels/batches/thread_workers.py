@@ -1,5 +1,6 @@
 """Workers for the kernels of queue.hpp, in which one thread makes and solves a graph."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,8 +10,9 @@ import numpy as np
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Kernel, Worker, padded
+from vcgpu.kernels.batches.graph_queue import Kernel, TimeLimits, Worker, padded
 from vcgpu.kernels.batches.recipe import Recipe, plain
+from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.gpu import Gpu, OutOfDeviceMemory
 from vcgpu.kernels.device.memory import HostMemory, Memory
 from vcgpu.kernels.device.program import Program
@@ -42,17 +44,29 @@ class _ThreadWorker(Worker):
 
 
 class CpuWorker(_ThreadWorker):
-    def __init__(self, recipe: Recipe, kernel: Kernel, graphs: int, threads: int) -> None:
+    def __init__(
+        self,
+        recipe: Recipe,
+        kernel: Kernel,
+        graphs: int,
+        threads: int,
+        limits: TimeLimits | None = None,
+    ) -> None:
         # A small graph is solved in the time that it takes to contend for the queue.
         claim = 32 if kernel.width == 1 and kernel.rows_for_a_graph == 1 else 1
         chunk = min(graphs, max(CPU_CHUNK // kernel.rows_for_a_graph, 16 * threads))
         super().__init__(
             recipe, kernel, HostMemory(), min(threads, -(-graphs // claim)), chunk, claim
         )
+        self._limits = limits or TimeLimits(Clock(math.inf))
+        self._nodes = 128 if limits else 1024  # between two looks at the clock
+        self._stopwatches = np.full((self.slots, 2), -1.0)  # as Stopwatch in graph_queue.cpp
 
     def launch(self) -> None:
-        arguments = plain(self._arguments(budget=1024))
-        getattr(_native, self.kernel.name)(self.kernel.width, graph_queue.SLICE_SECONDS, *arguments)
+        seconds = min(graph_queue.SLICE_SECONDS, self._limits.clock.left())
+        timing = seconds, self._limits.each, self._stopwatches
+        arguments = plain(self._arguments(self._nodes))
+        getattr(_native, self.kernel.name)(self.kernel.width, *timing, *arguments)
 
 
 class Budget:

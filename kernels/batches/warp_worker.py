@@ -1,6 +1,7 @@
 """The worker for warp_queue.hpp, in which warps solve the graphs and share the hard ones."""
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ class WarpWorker(Worker):
     def begin(self, first_index: int, graphs: int) -> None:
         super().begin(first_index, graphs)
         self._maker.begin(first_index, graphs)
+        self._last_end: float | None = None
 
     def launch(self) -> None:
         maker, tally = self._maker, self.tally
@@ -60,6 +62,16 @@ class WarpWorker(Worker):
         if not self._maker.done:
             self._maker.wait()
         finished = super().wait()
+        if finished or not self.tally.claimed or self._last_end is None:
+            self._last_end = time.perf_counter()
         if self._maker.done and self.tally.idle < self._enough_idle:
             self._budget.adapt(full_device=True)
         return finished
+
+    def stalled(self, seconds: float) -> bool:
+        waited = time.perf_counter() - (self._last_end or math.inf)
+        return self.tally.claimed > 0 and waited > seconds
+
+    def abandon(self) -> range:
+        self._gpu.clear(self._families)
+        return super().abandon()

@@ -1,7 +1,8 @@
 """A time limit that Ctrl-C can also end."""
 
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
@@ -15,6 +16,7 @@ class Clock:
     def __init__(self, seconds: float, stop: StopFlag | None = None) -> None:
         self.seconds, self._end = seconds, time.perf_counter() + seconds
         self.stop = np.zeros(1, np.uint32) if stop is None else stop
+        self._forks: set[Clock] = set()
 
     def left(self) -> float:
         return max(0.0, self._end - time.perf_counter())
@@ -24,6 +26,21 @@ class Clock:
 
     def within(self, seconds: float) -> "Clock":
         return Clock(min(seconds, self.left()), self.stop)
+
+    @contextlib.contextmanager
+    def forked(self, seconds: float) -> Iterator["Clock"]:
+        """As `within`, but the work may set its stop flag without ending the others'."""
+        self._forks.add(fork := Clock(min(seconds, self.left())))
+        fork.stop |= self.stop
+        try:
+            yield fork
+        finally:
+            self._forks.remove(fork)
+
+    def interrupt(self) -> None:
+        self.stop[0] = 1
+        for fork in self._forks.copy():
+            fork.interrupt()
 
     def limit(self) -> tuple[float, StopFlag]:
         """The last arguments of a native call."""
@@ -40,7 +57,7 @@ def until_interrupted(
             while not wait([future], 0.1).done:
                 tick()
         except BaseException as error:
-            clock.stop[0] = 1
+            clock.interrupt()
             if not isinstance(error, KeyboardInterrupt):
                 raise
             return future.result(), True

@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 class Memory(Protocol):
     def zeros(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Any: ...
+    def clear(self, array: Any) -> None: ...
     def upload(self, array: NDArray[Any]) -> Any: ...
     def download(self, array: Any) -> NDArray[Any]: ...
 
@@ -15,6 +16,9 @@ class Memory(Protocol):
 class HostMemory:
     def zeros(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
         return np.zeros(shape, dtype)
+
+    def clear(self, array: NDArray[Any]) -> None:
+        array.fill(0)
 
     def upload(self, array: NDArray[Any]) -> NDArray[Any]:
         return np.ascontiguousarray(array)

@@ -1,7 +1,7 @@
 """Independent Markov chains on some graphs of one size, on any backend."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +25,16 @@ from vcgpu.kernels.sampler.replica_words import (
 MOST_REPLICAS = 1 << 16
 MOST_WORDS = (1 << 16) - 1  # on all rows together: the height of a CUDA grid
 REPLICAS_IN_A_GROUP = WORD // VISIT_GROUPS
-_STATE = ("spins", "best", "lowest")
 _NO_RECORD = np.iinfo(np.uint32).max
+
+
+class ChainState(NamedTuple):
+    """All that changes in a run, the same on every backend. The axes are (layouts, rows, words)."""
+
+    spins: Words
+    best: Words
+    lowest: Words
+    sweeps_done: int
 
 
 class Readings(NamedTuple):
@@ -122,14 +130,14 @@ class Chains:
             columns = slice(part[0], part[-1] + 1)
             held.load(*(a[:, :, columns].reshape(len(a), held.words, -1) for a in state))
 
-    def state(self) -> dict[str, Any]:
-        """All that changes in a run, the same on every backend."""
-        arrays = {name: self._joined([getattr(s, name) for s in self._held]) for name in _STATE}
-        return arrays | {"sweeps_done": self.sweeps_done}
+    def state(self) -> ChainState:
+        by_device = ((held.spins, held.best, held.lowest) for held in self._held)
+        spins, best, lowest = map(self._joined, zip(*by_device, strict=True))
+        return ChainState(spins, best, lowest, self.sweeps_done)
 
-    def restore(self, state: Mapping[str, Any]) -> None:
-        self._load(*(state[name] for name in _STATE))
-        self.sweeps_done = int(state["sweeps_done"])
+    def restore(self, state: ChainState) -> None:
+        self._load(state.spins, state.best, state.lowest)
+        self.sweeps_done = int(state.sweeps_done)
 
     def _joined(self, arrays: Sequence[object], axis: int = -2) -> Words:
         """Arrays from the devices, as one in which their `axis` of words is (rows, words)."""

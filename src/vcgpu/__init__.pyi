@@ -1,4 +1,5 @@
 # The public names. __init__.py imports each from here on first use.
+from vcgpu import ensembles as ensembles
 from vcgpu import formulas as formulas
 from vcgpu.engine.api.campaigns import reproduce as reproduce
 from vcgpu.engine.api.campaigns import run as run
@@ -26,11 +27,12 @@ from vcgpu.engine.cavity.result import TransitionsResult as TransitionsResult
 from vcgpu.engine.doctor.result import DoctorResult as DoctorResult
 from vcgpu.engine.exact.result import ExactBatchResult as ExactBatchResult
 from vcgpu.engine.exact.scaling import ScalingResult as ScalingResult
+from vcgpu.engine.formats.graph_set import GraphSet as GraphSet
 from vcgpu.engine.graphs.graph import Graph as Graph
 from vcgpu.engine.paper.result import ReproduceResult as ReproduceResult
 from vcgpu.engine.sampling.result import AnnealResult as AnnealResult
 from vcgpu.engine.single_graph.core import CoreResult as CoreResult
-from vcgpu.engine.single_graph.count import CountResult as CountResult
+from vcgpu.engine.single_graph.counts import CountResult as CountResult
 from vcgpu.engine.single_graph.generate import GenerateResult as GenerateResult
 from vcgpu.engine.single_graph.solution import SolveResult as SolveResult
 from vcgpu.engine.theory.cliques import CliqueTheoryResult as CliqueTheoryResult

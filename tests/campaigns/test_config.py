@@ -5,12 +5,13 @@ from hypothesis import strategies as st
 import vcgpu
 from vcgpu.cli.campaigns import run
 from vcgpu.engine.api.registry import METHODS
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.campaigns.config import read_config, shipped
 from vcgpu.engine.campaigns.grid import grid_points
 
 
 def keys(path):
-    return [point.key for point in grid_points(read_config(path, METHODS), True, pytest.fail)]
+    return [point.key for point in grid_points(read_config(path, METHODS), True, Report())]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

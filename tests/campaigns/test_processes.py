@@ -144,7 +144,7 @@ def test_a_worker_without_a_gpu_is_named(config, out, cluster, monkeypatch):
 
 
 def test_a_worker_of_another_version_is_named(config, out, cluster, monkeypatch):
-    monkeypatch.setattr("vcgpu.engine.exact.job.__version__", "9.9")
+    monkeypatch.setattr("vcgpu.engine.batches.job.__version__", "9.9")
     (warning,) = vcgpu.run(config(), out, scheduler=cluster[0]).warnings
     assert f"Worker {cluster[1]}" in warning
     assert f"has vcgpu 9.9, and this run {vcgpu.__version__}" in warning

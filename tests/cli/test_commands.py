@@ -44,7 +44,7 @@ def strict_json(text):
 def test_json_table_and_files(run, tmp_path, line):
     done = run(f"{line} --json --out r.npz --plot r.png")
     document = strict_json(done.stdout)
-    common = "schema command version parameters backend seconds warnings reading results"
+    common = "schema command kind version parameters backend seconds warnings reading results"
     assert list(document) == common.split()
     assert (document["schema"], document["command"]) == (1, line.split()[0])
     assert done.stderr == "".join(f"Warning: {warning}\n" for warning in document["warnings"])
@@ -123,7 +123,7 @@ def test_the_best_state_of_a_file_is_saved_in_its_numbering(run, tmp_path):
         ("exact-batch --out r.xlsx", "must end in .json"),
         ("exact-batch --plot no/such.png", "no folder no"),
         ("generate --N 5 --out g.dot", "must end in .gr"),
-        ("solve", "Give a file"),
+        ("solve", "or a graph file"),
         ("solve missing.gr", "cannot read missing.gr"),
         ("solve --N 9 --time-limit -1", "out of range"),
         ("solve g.gr --solution g.gr", "overwritten"),

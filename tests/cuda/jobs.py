@@ -7,6 +7,7 @@ import numpy as np
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.kernels.batches import backtracking, minimum_covers
+from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.programs import (
     BACKTRACKING_WIDTHS,
     WARP_WIDTHS,
@@ -31,8 +32,8 @@ def gpus(count=1):
 
 
 def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):
-    recipe = NAMED[kind](c).recipe(n, seed=2**40 + 7)
-    chunks = minimum_covers.solve(recipe, range(5, 5 + graphs), counting, backend)
+    recipe = NAMED[kind].from_parameters({"c": c, "degree": 2 * c}).recipe(n, seed=2**40 + 7)
+    chunks = minimum_covers.solve(recipe, range(5, 5 + graphs), Detail(counting), backend)
     rows = []
     for chunk in sorted(chunks, key=lambda chunk: chunk.first_index):
         columns = [chunk.cover_size, *([chunk.backbone_size, chunk.count_limbs] * counting)]
@@ -48,7 +49,7 @@ def _arrays(chunks, *names):
 
 def by_vertex(backend, n):
     recipe = Gnm(min(1, 64 / n)).recipe(n, 1)  # each vertex takes a search of its own
-    chunks = minimum_covers.solve(recipe, range(3), True, backend, by_vertex=True)
+    chunks = minimum_covers.solve(recipe, range(3), Detail.COUNT | Detail.BY_VERTEX, backend)
     return _arrays(chunks, "degree", "without_limbs")
 
 

@@ -11,10 +11,10 @@ import vcgpu
 from tests.cuda.jobs import PROGRAMS
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.batches import trial
 from vcgpu.engine.cavity import selfcheck
 from vcgpu.engine.cavity.population import runtime
 from vcgpu.engine.doctor import benchmark, diagnosis
-from vcgpu.engine.exact import trial
 from vcgpu.kernels.batches import thread_workers
 from vcgpu.kernels.device import driver, selection
 from vcgpu.kernels.sampler.workload import sampling_workload
@@ -24,7 +24,7 @@ ANNEAL = {"N": 200, "T": (1, 0.8), "sweeps": 40, "tempering": True, "check": Fal
 
 
 def miscount(source):
-    return source.replace("{recipe, first_index,", "{recipe, first_index + 1,")
+    return source.replace("{Model(model), vertices, seed,", "{Model(model), vertices, seed + 1,")
 
 
 def results(result):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import vcgpu
 from tests.oracles import agrees, as_edges, ground_states, minimum_covers
-from vcgpu.engine.exact.moments import Moments, NodeCounts
+from vcgpu.engine.batches.moments import Moments, NodeCounts
 
 SMALL = {"N": 10, "c": 1.2, "samples": 60, "ensemble": "gnp"}
 

@@ -14,7 +14,8 @@ from tests.oracles import small_graphs
 from tests.saved_files import AS_SAVED
 from vcgpu import Graph, InputError
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.formats.reading import FORMATS, Hints, read_graphs
+from vcgpu.engine.formats.contents import FORMATS, Hints
+from vcgpu.engine.formats.reading import read_graphs
 from vcgpu.engine.formats.writing import SUFFIXES, WITHOUT_ISOLATED, write_graph
 
 # Each is the path 1-2-3-4.
@@ -46,7 +47,7 @@ def in_labels(given):
 
 def read(source, format=None, columns=None):
     report = Report(logged=False)
-    (graph,) = read_graphs(source, report, Hints.checked(format, columns))
+    (graph,) = read_graphs(source, report, Hints.checked(format, columns)).held
     return in_labels(graph), " ".join(report.warnings)
 
 
@@ -147,7 +148,7 @@ def test_pairs_keep_their_labels(ends):
 
 
 @pytest.mark.parametrize(
-    "pairs", [[("a", None)], [("a", np.nan)], np.array([[1, 2.5]]), [(1, 2, 3, 4)], ["ab"], 7]
+    "pairs", [[("a", None)], [("a", np.nan)], np.array([[1, 2.5]]), [(1, 2, 3, 4)], 7]
 )
 def test_pairs_that_are_no_edges_are_refused(pairs):
     with pytest.raises(InputError, match="pairs of labels"):
@@ -199,7 +200,7 @@ def test_a_written_graph_reads_back(tmp_path, suffix, graph):
 def test_any_input_is_read_or_refused(saved, sample, at, dropped, added, format):
     path = saved(sample.encode()[:at] + added + sample.encode()[at + dropped :])
     try:
-        for found in read_graphs(path, Report(logged=False), Hints(format)):
+        for found in read_graphs(path, Report(logged=False), Hints(format)).held:
             assert (found.graph.edges < found.graph.vertices).all()
     except InputError as error:
         assert str(path) in str(error)

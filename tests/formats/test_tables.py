@@ -265,14 +265,6 @@ def test_any_damage_is_read_or_refused(saved, sample, edits, format, columns):
     assert set().union(*edges) <= vertices
 
 
-def test_an_archive_of_several_graphs_names_them(saved):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        archive.writestr("a.txt", "1 2\n")
-        archive.writestr("b.txt", "1 3\n")
-    with pytest.raises(InputError, match=r"a\.txt, b\.txt"):
-        read(saved(stream.getvalue()))
-
-
 def test_an_archive_that_unpacks_past_the_limit_is_refused(saved):
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.txt", b"1 2\n" * (20 << 20))

@@ -12,7 +12,7 @@ TABLE = "degree weight\n1 0.25\n3 0.75\n"
 
 @pytest.mark.parametrize("encode", AS_SAVED)
 def test_files_as_people_save_them(saved, encode):
-    assert read_degrees(saved(encode(TABLE))).probability.tolist() == [0, 0.25, 0, 0.75]
+    assert read_degrees(saved(encode(TABLE))).degrees.probability.tolist() == [0, 0.25, 0, 0.75]
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_files_as_people_save_them(saved, encode):
 @pytest.mark.parametrize("header", ["", "A title\n"])
 def test_weights_in_other_notations(saved, header, content):
     np.testing.assert_allclose(
-        read_degrees(saved(header + content)).probability, [0, 0.25, 0, 0.75]
+        read_degrees(saved(header + content)).degrees.probability, [0, 0.25, 0, 0.75]
     )
 
 
@@ -55,6 +55,6 @@ def test_a_bad_table_names_its_fault(saved, content, message):
 def test_any_input_is_read_or_refused(saved, start, rest):
     path = saved(start.encode() + (rest.encode() if isinstance(rest, str) else rest))
     try:
-        assert read_degrees(path).probability.sum() == pytest.approx(1)
+        assert read_degrees(path).degrees.probability.sum() == pytest.approx(1)
     except InputError as error:
         assert str(error).endswith(".")

@@ -17,7 +17,7 @@ from vcgpu.kernels.batches.recipe import generate_edges
 
 
 def census(kind, c, n, graphs):
-    recipe = NAMED[kind](c).recipe(n, seed=0)
+    recipe = NAMED[kind].from_parameters({"c": c, "degree": 2 * c}).recipe(n, seed=0)
     return Counter(generate_edges(recipe, index).tobytes() for index in range(graphs))
 
 
@@ -47,7 +47,7 @@ def test_gnp_has_independent_edges():
 
 
 def test_switching_gives_the_triangles_of_a_uniform_regular_graph():
-    recipe = Regular(3.0).recipe(400, seed=0)
+    recipe = Regular(6).recipe(400, seed=0)
     graphs = (nx.Graph(generate_edges(recipe, index).tolist()) for index in range(200))
     triangles = sum(sum(nx.triangles(graph).values()) // 3 for graph in graphs)
     low, high = stats.poisson.interval(1 - 1e-4, 200 * 5**3 / 6)  # the limit of large N

@@ -3,14 +3,16 @@ import numpy as np
 import pytest
 
 import vcgpu
-from vcgpu.engine.graphs.sources import Given, Labelled
+from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.supply import degrees_of
 from vcgpu.engine.graphs.typicality import unlike_its_ensemble
 
 
 def sign(network):
     edges = list(nx.convert_node_labels_to_integers(network).edges)
     graph = vcgpu.Graph.from_edges(len(network), edges)
-    return unlike_its_ensemble(graph, Given([Labelled(graph)], None).ensemble, 0)
+    return unlike_its_ensemble(graph, degrees_of(PackedGraphs.of([Labelled(graph)])), 0)
 
 
 def power_law(seed):

@@ -119,7 +119,7 @@ def lone_chain(n, edges, x=0.5, temperature=0.7, threads=1, mu=None):
         chains.set_baths([Bath(temperature, mu)])
     energies = first.sweep(3).energy
     second.restore(first.state())
-    outputs = energies, *second.sweep(1), *second.sweep(4, visits=True), *second.state().values()
+    outputs = energies, *second.sweep(1), *second.sweep(4, visits=True), *second.state()
     return np.concatenate([np.ravel(output) for output in outputs if output is not None]).tobytes()
 
 

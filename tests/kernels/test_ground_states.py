@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 
 from tests.oracles import as_edges, brute_force, ground_states, minimum_covers, small_graphs
-from vcgpu.engine.exact.rows import whole_counts
+from vcgpu.engine.batches.moments import whole_counts
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.kernels.batches import backtracking, elimination
-from vcgpu.kernels.batches.minimum_covers import given_graphs, solve
+from vcgpu.kernels.batches.minimum_covers import Detail, given_graphs, solve
 from vcgpu.kernels.device.backend import cpu_backend
 
 CPU = cpu_backend(2)
@@ -18,8 +18,10 @@ CPU = cpu_backend(2)
 def table(chunks, counting=True):
     rows = []
     for s in sorted(chunks, key=lambda chunk: chunk.first_index):
-        counts = whole_counts(s.count_limbs.reshape(-1, s.count_limbs.shape[-1]))
-        columns = s.optimum.ravel(), *([counts, s.backbone_size.ravel()] if counting else [])
+        columns = [s.optimum.ravel()]
+        if counting:
+            limbs = s.count_limbs.reshape(-1, s.count_limbs.shape[-1])
+            columns += whole_counts(limbs), s.backbone_size.ravel()
         rows += zip(*(column.tolist() for column in columns), strict=True)
     return rows
 
@@ -64,7 +66,7 @@ def test_branching_changes_nothing(monkeypatch):
 
 @pytest.mark.parametrize("n", [64, 100, 256, 512])
 def test_a_path_has_binomially_many_covers(n):
-    recipe = given_graphs(n, [as_edges(nx.path_graph(n).edges)], elimination.WIDTHS)
+    recipe = given_graphs(n, [as_edges(nx.path_graph(n).edges)])
     sizes = range(n // 2, n + 1)
     assert [row[:2] for row in eliminated(recipe, 1, sizes)] == [
         (0, math.comb(size + 1, n - size)) for size in sizes
@@ -73,7 +75,7 @@ def test_a_path_has_binomially_many_covers(n):
 
 def test_the_threshold_is_that_of_branch_and_reduce():
     recipe = Gnm(1).recipe(100, 0)
-    (s,) = solve(recipe, range(30), True, CPU)
+    (s,) = solve(recipe, range(30), Detail.COUNT, CPU)
     rows = eliminated(recipe, 30, range(101))
     for i, size in enumerate(s.cover_size.tolist()):
         assert rows[101 * i + size] == (0, s.count_limbs[i, 0], s.backbone_size[i])
@@ -115,7 +117,7 @@ def test_the_nodes_are_those_of_the_papers_pseudocode(graph):
 @given(small_graphs(12))
 def test_counts_by_vertex(graph):
     n, edges = graph
-    (s,) = solve(given_graphs(n, [edges]), range(1), True, CPU, by_vertex=True)
+    (s,) = solve(given_graphs(n, [edges]), range(1), Detail.COUNT | Detail.BY_VERTEX, CPU)
     covers = minimum_covers(n, edges)
     assert s.without_limbs[0, :, 0].tolist() == [sum(v not in c for c in covers) for v in range(n)]
     assert s.degree[0].tolist() == np.bincount(edges.ravel(), minlength=n).tolist()

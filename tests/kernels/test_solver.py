@@ -3,16 +3,17 @@ import pytest
 from hypothesis import given, settings
 
 from tests.oracles import as_edges, brute_force, by_integer_programming, by_recursion, small_graphs
-from vcgpu.engine.exact.rows import whole_counts
+from vcgpu.engine.batches.moments import whole_counts
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.kernels.batches import minimum_covers
+from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.recipe import generate_edges
 from vcgpu.kernels.device.backend import cpu_backend
 
 
 def solve(recipe, graphs, counting=True):
-    (s,) = minimum_covers.solve(recipe, range(graphs), counting, cpu_backend(2))
+    (s,) = minimum_covers.solve(recipe, range(graphs), Detail(counting), cpu_backend(2))
     if not counting:
         return s.cover_size.tolist()
     columns = s.cover_size, whole_counts(s.count_limbs), s.backbone_size
@@ -54,7 +55,7 @@ def test_generated_graphs_against_another_counter(n, c, graphs):
     [("gnm", 65, 4), ("gnp", 128, 2), ("gnm", 129, 2.2), ("regular", 70, 1.5), ("gnm", 512, 1.5)],
 )
 def test_sizes_against_integer_programming(kind, n, c):
-    recipe = NAMED[kind](c).recipe(n, seed=1)
+    recipe = NAMED[kind].from_parameters({"c": c, "degree": 2 * c}).recipe(n, seed=1)
     truth = [by_integer_programming(n, generate_edges(recipe, index)) for index in range(3)]
     assert solve(recipe, 3, counting=False) == [row[0] for row in solve(recipe, 3)] == truth
 

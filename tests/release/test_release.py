@@ -73,6 +73,8 @@ def test_names(release):
 def test_signatures(release, name):
     found, released = surface.public_functions()[name], RELEASES[release]["functions"][name]
     by_place = [p for p in released if p[1] != "KEYWORD_ONLY"]
+    required = {own for own, _, default in released if default is None}
+    found = [[*p[:2], None] if p[0] in required else p for p in found]  # which may gain a default
     assert found[: len(by_place)] == by_place
     assert all(p in found for p in released)
     assert all(default is not None for *_, default in (p for p in found if p not in released))
@@ -81,8 +83,10 @@ def test_signatures(release, name):
 @pytest.mark.parametrize("release", RELEASES)
 def test_flags(release):
     found = surface.flags()
-    assert_holds(found, RELEASES[release]["flags"])
     for command, released in RELEASES[release]["flags"].items():
+        for flag, (default, takes_value, required) in released.items():
+            assert found[command][flag][:2] == [default, takes_value], (command, flag)
+            assert found[command][flag][2] <= required, (command, flag)
         assert not any(found[command][flag][2] for flag in found[command].keys() - released.keys())
 
 

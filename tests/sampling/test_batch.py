@@ -78,7 +78,7 @@ def test_the_error_holds_the_noise_that_the_graphs_share(shared):
         cells = rng.normal(size=(100, 32)) + shared * rng.normal(size=32)
         value = cells.mean(axis=1)
         found = {"energy": jackknife.Spread.of(value, (cells - value[:, None]) / 32)}
-        mean = totals.SampledSums(100, baths=[totals._sums(found)]).means(0)["energy"]
+        mean = totals.SampledSums(100, baths=[totals._sums(found, True)]).means(0)["energy"]
         misses.append(mean.value / mean.error)
     assert np.std(misses) == pytest.approx(1, abs=4 / np.sqrt(2 * 300))
 

@@ -17,7 +17,7 @@ from vcgpu.engine.cavity.result import PhaseDiagramResult
 from vcgpu.engine.cavity.solutions import best_threshold
 from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.theory.threshold import rs_limit, rs_threshold
 
 _TARGET = 2.5e-4  # the error in x that a figure can show
@@ -27,7 +27,7 @@ _LADDER = (0.15, 0.27, 0.4, 0.55, 0.7, 0.85, 1.0)
 
 def phase_diagram(
     plan: Plan,
-    ensembles: Sequence[Ensemble],
+    ensembles: Sequence[TreeLike],
     x: float | None,
     temperatures: Sequence[float] | None,
     plane: bool,

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from vcgpu.engine.base.drawing import BLUE, GREY, ORANGE, legend, panels, points
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import (
     BinnedDensity,
@@ -16,8 +15,9 @@ from vcgpu.engine.cavity.records import (
     FieldWeight,
     PeakDecay,
 )
-from vcgpu.engine.graphs.ensembles import ensemble_from
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
+from vcgpu.engine.graphs.ensembles import tree_like_from
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
+from vcgpu.engine.plotting.drawing import BLUE, GREY, ORANGE, legend, panels, points
 from vcgpu.engine.theory.threshold import field_weight
 
 
@@ -30,7 +30,7 @@ def threshold(
 ) -> Figure:
     count = 1 + bool(complexity) + bool(multi_peak)
     figure, axes = panels(parameters, count, "Threshold")
-    _fields(axes[0], weights, ensemble_from(parameters))
+    _fields(axes[0], weights, tree_like_from(parameters))
     if complexity:
         _complexity(axes[1], complexity, x_c)
     if multi_peak:
@@ -38,11 +38,11 @@ def threshold(
     return figure
 
 
-def _fields(axes: Axes, weights: Sequence[FieldWeight], ensemble: Ensemble) -> None:
+def _fields(axes: Axes, weights: Sequence[FieldWeight], ensemble: TreeLike | None) -> None:
     ks = [field.k for field in weights]
     fields = [1 - k for k in ks]
     points(axes, fields, [f.weight for f in weights], label="population (RS)")
-    if ensemble.poisson:
+    if ensemble and ensemble.poisson:
         expected = [field_weight(ensemble.c, k, ensemble.degrees.clique_size) for k in ks]
         axes.plot(fields, expected, "s", color=ORANGE, fillstyle="none", ms=9, label="closed form")
     axes.set(xlabel=r"field $(1 - k)$, in units of $\mu$", ylabel="share of vertices", yscale="log")

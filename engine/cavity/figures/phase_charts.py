@@ -9,10 +9,10 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
-from vcgpu.engine.base.drawing import BLUE, GREEN, GREY, ORANGE, legend, panels, points
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.records import Instability, Transitions
+from vcgpu.engine.plotting.drawing import BLUE, GREEN, GREY, ORANGE, legend, panels, points
 from vcgpu.engine.theory.threshold import rs_limit
 
 _POINTS = 300
@@ -69,6 +69,7 @@ def line(
 
 def plane(parameters: Mapping[str, Any], x_c: Estimate, rows: Sequence[Transitions]) -> Figure:
     named = {"ensemble": parameters["family"], "c": (c := parameters["c"][0]), "degree": 2 * c}
+    named = {**parameters, **named}
     figure, (axes,) = panels(named, 1, "Phases")
     figure.set_size_inches(6.4, 5.4)
     measured = [row for row in rows if row.x_unstable]

@@ -1,24 +1,28 @@
 """Arrays, rows and DataFrames. Their shape must say whether they are edges or a matrix."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vcgpu.engine.base import ragged
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength, decided
+from vcgpu.engine.formats.grouping import by_edge
 from vcgpu.engine.formats.labelled import WEIGHTS, from_labels, from_numbers
 from vcgpu.engine.formats.tabular.columns import (
     Asked,
     Pair,
     by_name,
     by_number,
+    graph_column,
     known_ends,
     remaining_ends,
 )
 from vcgpu.engine.formats.tabular.matrix import from_matrix, strength_of
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 UNKNOWN = (
@@ -35,6 +39,7 @@ def label(value: Any) -> Hashable:
         value is None
         or not isinstance(value, Hashable)
         or type(value).__name__ in ("NAType", "NaTType")
+        or hasattr(value, "edges")  # a graph
     ):
         raise InputError(UNKNOWN)
     if isinstance(value, float) and not value.is_integer():
@@ -61,6 +66,22 @@ def _edge_claim(
     return Claim(format, [labelled], strength, notes, ends if format == "edges" else None)
 
 
+def _grouped(graphs: NDArray[Any], pairs: NDArray[Any], notes: list[str], ends: Pair) -> Claim:
+    """Edges, each with the name of its graph."""
+
+    def places(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
+        """Among the distinct values, in the order in which those appear."""
+        if values.dtype.kind in "iu":
+            distinct, first, own = np.unique(values, return_index=True, return_inverse=True)
+            return first.argsort().argsort()[own], distinct[first.argsort()]
+        place: dict[Hashable, int] = {}
+        found = [place.setdefault(label(v), len(place)) for v in values.ravel().tolist()]
+        return np.array(found, np.intp).reshape(values.shape), ragged.array_of(list(place))
+
+    packed = by_edge(*places(graphs), *places(pairs), notes.append)
+    return Claim("edges", packed, notes=notes, columns=ends, is_set=True)
+
+
 def _numeric(table: NDArray[Any]) -> NDArray[Any] | None:
     if table.dtype.kind in "biuf":
         return table
@@ -68,11 +89,18 @@ def _numeric(table: NDArray[Any]) -> NDArray[Any] | None:
     return table.astype(float) if numbers and all(abs(v) < 1e300 for v in table.flat) else None
 
 
+def _is_plain_pair(row: Any) -> bool:
+    return type(row) in (list, tuple) and len(row) == 2 and type(row[0]) is type(row[1]) is int
+
+
 def from_rows(rows: Any, format: str | None, asked: Asked | None) -> Claim:
     """Rows that are tuples are edges by convention."""
     if isinstance(rows, str | bytes) or not hasattr(rows, "__iter__"):
         raise InputError(UNKNOWN)
     rows = [row.tolist() if hasattr(row, "tolist") else row for row in rows]
+    if not (format or asked) and len(rows) > 2 and all(map(_is_plain_pair, rows)):
+        notes = list[str]()  # the common case, at a tenth of the cost
+        return Claim("edges", [from_labels(rows, notes.append)], Strength.USUAL, notes, (0, 1))
     if not all(
         isinstance(row, Sequence | set | frozenset) and not isinstance(row, str) for row in rows
     ):
@@ -101,6 +129,8 @@ def from_array(
         ends = by_number(asked) if asked else (0, 1)
         if not ends or max(ends) >= width:
             raise InputError(f"it has {width} columns, without names. Give two numbers from 1.")
+        if (column := graph_column((), width, ends, asked)) is not None:
+            return _grouped(table[:, column], table[:, ends], [WEIGHTS] * (width > 3), ends)
         return _edge_claim(table, ends, Strength.CONFIRMED)
     if format == "edge-index" and length == 2:
         return _edge_claim(table.T, (0, 1), Strength.CONFIRMED, format)
@@ -163,15 +193,18 @@ def from_columns(columns: dict[str, Any], format: str | None, asked: Asked | Non
         raise InputError(f"name two columns of equal length, from {', '.join(names[:20])}.")
     if not ends and not (len(names) == 3 and _numeric(arrays[2]) is not None) and format != "edges":
         raise InputError(f"name the two ends with columns, from {', '.join(names[:20])}.")
-    ends, notes = ends or (0, 1), [WEIGHTS] * (len(names) > 2)
+    column = graph_column(names, len(names), ends or (), asked)
+    if not ends and column is not None:
+        raise InputError(f"name the two ends with columns, from {', '.join(names[:20])}.")
+    ends, notes = ends or (0, 1), [WEIGHTS] * (len(names) > 2 + (column is not None))
     chosen = [arrays[end] for end in ends]
     same = chosen[0].dtype == chosen[1].dtype
-    labelled = _edges(
-        np.column_stack([a if same else a.astype(object) for a in chosen]), (0, 1), notes.append
-    )
-    return Claim(
-        "edges", [labelled], notes=notes, columns=ends, names=tuple(names[end] for end in ends)
-    )
+    pairs = np.column_stack([a if same else a.astype(object) for a in chosen])
+    headings = tuple(names[end] for end in ends)
+    if column is not None:
+        return replace(_grouped(arrays[column], pairs, notes, ends), names=headings)
+    labelled = _edges(pairs, (0, 1), notes.append)
+    return Claim("edges", [labelled], notes=notes, columns=ends, names=headings)
 
 
 def from_frame(frame: Any, format: str | None, asked: Asked | None) -> Claim:

@@ -1,8 +1,8 @@
-"""NumPy's .npy, and the .npz of a SciPy sparse matrix. Nothing is unpickled."""
+"""NumPy's .npy, and the .npz of a sparse matrix or an edge index. Nothing is unpickled."""
 
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from vcgpu.engine.formats.labelled import check_size
 from vcgpu.kernels.errors import InputError
 
 MAGIC = b"\x93NUMPY"
-SPARSE_PARTS = {"format.npy", "shape.npy", "data.npy"}
+_EDGE_INDEX_PARTS = "edge_index", "batch", "ptr", "num_nodes", "num_nodes_list", "num_edges_list"
+_SPARSE_PARTS = {"format.npy", "shape.npy", "data.npy"}
 _DAMAGED = "it is a damaged NumPy file, or one of Python objects, which are not loaded."
 
 
@@ -37,7 +38,17 @@ def load_array(data: bytes) -> NDArray[Any]:
         raise InputError(_DAMAGED) from None
 
 
-def load_sparse(members: Mapping[str, bytes]) -> Any:
+def load_archive(files: Mapping[str, Callable[[], bytes]]) -> Any:
+    """What the arrays of a .npz file make up together, or None if they stand each for itself."""
+    if "edge_index.npy" in files:
+        known = (name for name in _EDGE_INDEX_PARTS if f"{name}.npy" in files)
+        return {name: load_array(files[f"{name}.npy"]()) for name in known}
+    if {*files} >= _SPARSE_PARTS and len(files) < 9:
+        return _load_sparse({name: read() for name, read in files.items()})
+    return None
+
+
+def _load_sparse(members: Mapping[str, bytes]) -> Any:
     from scipy import sparse
 
     parts = {name.removesuffix(".npy"): load_array(data) for name, data in members.items()}

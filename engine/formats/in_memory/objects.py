@@ -16,19 +16,24 @@ from vcgpu.engine.formats.in_memory.arrays import (
     from_rows,
     label,
 )
+from vcgpu.engine.formats.in_memory.tensors import from_edge_index, has_edge_index
 from vcgpu.engine.formats.labelled import WEIGHTS, from_labels, from_pairs, label_array
 from vcgpu.engine.formats.standard.matrix_market import from_sparse
 from vcgpu.engine.formats.tabular.columns import Asked, known_ends
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 
 def from_object(source: Any, format: str | None, asked: Asked | None) -> Claim:
     notes = list[str]()
+    if hasattr(type(source), "_packed_graphs"):
+        return Claim("vcgpu", source._packed_graphs(), is_set=True)
     for name, attribute, read in _LIBRARIES:
         if hasattr(type(source), attribute):
             return Claim(name, [read(source, notes.append)], notes=notes)
+    if has_edge_index(source):
+        return from_edge_index(source)
     if isinstance(source, Mapping):
         return _from_mapping(source, format, asked)
     if hasattr(source, "columns"):
@@ -96,28 +101,45 @@ _LIBRARIES = (  # each is known by a method
     ("vcgpu", "from_packed", _own),
     ("sparse matrix", "tocoo", from_sparse),
     ("networkx", "is_multigraph", _networkx),
+    ("networkx", "unpickled_graph", lambda source, warn: source.unpickled_graph(warn)),
     ("igraph", "get_edgelist", _igraph),
     ("rustworkx", "node_indices", _rustworkx),
 )
 
 
-def _is_several(value: Any) -> bool:
+def is_graph_object(source: Any) -> bool:
+    """Of a library, or a DataFrame, or a set of graphs."""
+    if type(source) in (list, tuple, dict):
+        return False
+    marks = "_packed_graphs", "columns", *(attribute for _, attribute, _ in _LIBRARIES)
+    return any(hasattr(type(source), mark) for mark in marks) or has_edge_index(source)
+
+
+def _listed_edges(source: Mapping[Any, Any]) -> list[Any] | None:
+    listed = next((source[key] for key in ("links", "edges", "adjacency") if key in source), None)
+    return listed if isinstance(listed, list) and all(map(is_several, listed)) else None
+
+
+def is_node_link(source: Mapping[Any, Any]) -> bool:
+    return _listed_edges(source) is not None
+
+
+def is_several(value: Any) -> bool:
     return isinstance(value, Collection) and not isinstance(value, str | bytes)
 
 
 def _from_mapping(source: Mapping[Any, Any], format: str | None, asked: Asked | None) -> Claim:
     notes, values = list[str](), list(source.values())
-    listed = next((source[key] for key in ("links", "edges", "adjacency") if key in source), None)
-    if not format and isinstance(listed, list) and all(map(_is_several, listed)):
+    if not format and (listed := _listed_edges(source)) is not None:
         return Claim("node-link", [_node_link(source, listed, notes.append)], notes=notes)
-    if source and not any(map(_is_several, values)):  # weights by edge
+    if source and not any(map(is_several, values)):  # weights by edge
         if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
             raise InputError(UNKNOWN)
         return replace(from_rows(source, "edges", None), notes=[WEIGHTS])
-    if not all(map(_is_several, values)):
+    if not all(map(is_several, values)):
         raise InputError("it is neither node-link data nor a dictionary of neighbours.")
     nested = any(
-        isinstance(own, Mapping) and own and not _is_several(next(iter(own.values())))
+        isinstance(own, Mapping) and own and not is_several(next(iter(own.values())))
         for own in values
     )
     names, lengths = [*map(str, source)], {len(own) for own in values}

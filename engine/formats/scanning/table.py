@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import from_numbers, from_pairs, label_array
 from vcgpu.engine.formats.scanning.lines import LineError, expected_at
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels import _native
 
 Cells = NDArray[np.int64]  # as in cells.cpp: a plain whole number, or else a negative handle

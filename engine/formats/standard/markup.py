@@ -9,7 +9,7 @@ from xml.parsers import expat
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs, label_array
 from vcgpu.engine.formats.scanning.lines import LineError, expected_at
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 GML_START = re.compile(

@@ -8,7 +8,7 @@ import numpy as np
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_numbers, from_pairs
 from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 BANNER = re.compile(r'^[ \t"]*+(%++) ?MatrixMarket(.*)', re.M | re.I)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
 from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 _FORMATS = (0, 1, 10, 11, 100, 101, 110, 111)  # digits: vertex sizes, vertex weights, edge weights

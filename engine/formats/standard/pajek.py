@@ -7,7 +7,7 @@ import numpy as np
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs, label_array
 from vcgpu.engine.formats.scanning.table import Cells, Table
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 VERTICES = re.compile(

@@ -10,16 +10,18 @@ from vcgpu.engine.formats.claims import Strength
 from vcgpu.kernels.errors import InputError
 
 Pair = tuple[int, int]  # counted from 0
-Asked = tuple[str, str]  # by the user: names, or numbers from 1
+Asked = tuple[str, ...]  # the two ends, and perhaps the graph: by name, or by number from 1
 _SUFFIX = r"(?:[ _.]?(?:node|vertex))?(?:[ _.]?(?:id|name|label))?"
 _TAIL = re.compile(rf":?(?:source|src|from|start|tail|head|origin|u|i|row){_SUFFIX}", re.I)
 _HEAD = re.compile(
     rf":?(?:target|tgt|dst|dest|destination|to|end|head|tail|v|j|col){_SUFFIX}", re.I
 )
 _NUMBERED = re.compile(r"([^\W\d][\w ]{1,30}?|[VXvx])[ _.]?[1Aa]\n\1[ _.]?[2Bb]")
+_GRAPHS = r"(?:graph|instance|molecule)(?:[ _.]?(?:id|idx|index|name|no|number))?|(?:g|mol)_?id"
 _NO_END = re.compile(
     r"|unnamed: ?\d+|(?:edge[ _]?)?(?:id|index|idx|no|#|key|type|label)|time(?:stamp)?|t|date|year"
-    r"|w|weight|value|score|cost|distance|length|count|relation(?:ship)?|interaction|predicate",
+    r"|w|weight|value|score|cost|distance|length|count|relation(?:ship)?|interaction|predicate"
+    rf"|{_GRAPHS}",
     re.I,
 )
 _TAG = re.compile(r"[eaE]|edge|arc|link|pp|pd|[-<>=]+")
@@ -34,9 +36,12 @@ def asked_columns(given: object) -> Asked | None:
     if given is None:
         return None
     parts = given.split(",") if isinstance(given, str) else given
-    if not isinstance(parts, Sequence) or len({*map(str, parts)}) != 2 or len(parts) != 2:
-        raise InputError("columns needs two different columns: their names, or numbers from 1.")
-    return str(parts[0]).strip(), str(parts[1]).strip()
+    if not isinstance(parts, Sequence) or not 2 <= len({*map(str, parts)}) == len(parts) <= 3:
+        raise InputError(
+            "columns needs two different columns: their names, or numbers from 1. A third may "
+            "follow, which names each edge's graph."
+        )
+    return tuple(str(part).strip() for part in parts)
 
 
 def by_number(asked: Asked) -> Pair | None:
@@ -50,6 +55,24 @@ def by_name(asked: Asked, names: Sequence[str]) -> Pair | None:
         if all(name in own for name in wanted):
             return own.index(wanted[0]), own.index(wanted[1])
     return None
+
+
+def graph_column(
+    names: Sequence[str], width: int, ends: Sequence[int], asked: Asked | None
+) -> int | None:
+    """The one that names each edge's graph, if the table holds several."""
+    if asked and len(asked) == 3:
+        found = by_name(asked[1:], names) or by_number(asked[1:])
+        if not found or found[1] >= width:
+            raise InputError(f"it has no column {asked[2]}.")
+        return found[1]
+    named = [i for i, n in enumerate(names) if i not in ends and re.fullmatch(_GRAPHS, n, re.I)]
+    if len(named) > 1:
+        raise InputError(
+            f"both {names[named[0]]} and {names[named[1]]} could name each edge's graph. Give "
+            "--columns the two ends, and then the one that does."
+        )
+    return named[0] if named else None
 
 
 def known_ends(names: Sequence[str], labels: set[str]) -> Pair | None:

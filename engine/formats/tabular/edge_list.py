@@ -8,12 +8,14 @@ import numpy as np
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength
+from vcgpu.engine.formats.grouping import by_edge
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
 from vcgpu.engine.formats.scanning.lines import cut_off
 from vcgpu.engine.formats.scanning.table import EMPTY, LOOKED_AT, Cells, Table
-from vcgpu.engine.formats.tabular.columns import Asked, Pair
+from vcgpu.engine.formats.tabular.columns import Asked, Pair, graph_column
 from vcgpu.engine.formats.tabular.table_layout import Layout, check_comments, find_layout
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.kernels.errors import InputError
 
 _SNAP = re.compile(r"^[#%].{0,80}?Nodes:\W*+([0-9]{1,30})\W++Edges:\W*+([0-9]{1,30})", re.M | re.I)
@@ -28,7 +30,14 @@ def edge_lists(table: Table, asked: Asked | None) -> Iterator[Claim]:
     layout = find_layout(table, 0, asked or (("1", "2") if konect else None))
     for ends, strength in layout.ends.items():
         notes = list(layout.notes)
-        pairs = edge_cells(table, layout, ends, notes.append)
+        width = max(layout.width, len(layout.names or ()))
+        column = graph_column(layout.names or (), width, ends, asked)
+        pairs = edge_cells(table, layout, ends, notes.append, column)
+        names = layout.names and tuple(layout.names[end] for end in ends if end < len(layout.names))
+        if column is not None:
+            graphs = _grouped(table, layout, column, pairs, notes.append)
+            yield Claim("edges", graphs, strength, notes, ends, names, is_set=True)
+            continue
         if strength < Strength.CONFIRMED:
             _refuse_a_matrix(table, layout, pairs)
         if konect and konect[1] == "bip":
@@ -42,13 +51,34 @@ def edge_lists(table: Table, asked: Asked | None) -> Iterator[Claim]:
             _keep_promise(labelled, len(pairs), int(konect[2]), vertices, notes.append)
         if layout.first == 0 and not (konect or snap or table.has_attributes):
             notes += _doubt_of_first_row(table, layout, pairs)
-        names = layout.names and tuple(layout.names[end] for end in ends if end < len(layout.names))
         claim = Claim("edges", [labelled], strength, notes, ends, names)
         yield replace(claim, strength=Strength.CONFIRMED) if snap and ends == (0, 1) else claim
 
 
-def edge_cells(table: Table, layout: Layout, ends: Pair, warn: Warn) -> Cells:
-    """The two cells of each edge. Every row must be one, apart from text at the end."""
+def _grouped(table: Table, layout: Layout, column: int, pairs: Cells, warn: Warn) -> PackedGraphs:
+    """The edges, by the column that names their graphs."""
+    rows = np.arange(layout.first, table.rows)
+    cells = table.columns(range(layout.first, table.rows), (column,))[:, 0]
+    graph_of, names = table.places(cells, warn)
+    heading = (layout.names or ())[column : column + 1]  # joined files repeat their header
+    is_header = np.isin(graph_of, [i for i, name in enumerate(names) if name in heading])
+    kept = np.flatnonzero(~is_header)[: len(pairs)]
+    if (unnamed := cells[kept] == EMPTY).any():
+        raise table.error(rows[kept][unnamed.argmax()], f"a graph's name in column {column + 1}")
+    if (whole := table.whole(pairs)) is not None:
+        labels, ends = np.unique(whole, return_inverse=True)
+    else:
+        ends, labels = table.places(pairs, warn)
+    return by_edge(graph_of[kept], names, ends, labels, warn)
+
+
+def edge_cells(
+    table: Table, layout: Layout, ends: Pair, warn: Warn, graphs: int | None = None
+) -> Cells:
+    """The two cells of each edge. Every row must be one, apart from text at the end.
+
+    `graphs` is the column that names each edge's graph, and so is no weight.
+    """
     rows, expected = range(layout.first, table.rows), f"an edge, in {layout.width} columns"
     if rows and max(ends) >= max(layout.width, len(layout.names or ())):
         raise InputError(f"it has no column {max(ends) + 1}: most rows have {layout.width}.")
@@ -81,7 +111,8 @@ def edge_cells(table: Table, layout: Layout, ends: Pair, warn: Warn) -> Cells:
     if pairs.size and pairs.min() < 0:
         pairs = _checked_words(table, layout, ends, pairs, numeric, warn)
     check_comments(table, layout, numeric, warn)
-    others = (k for k in range(min(layout.width, LOOKED_AT)) if k not in ends and kept)
+    used = *ends, graphs
+    others = (k for k in range(min(layout.width, LOOKED_AT)) if k not in used and kept)
     index = bool(layout.names and not layout.names[0])
     if any(table.are_numbers(table.columns(rows[:1], (k,))).all() for k in others if k >= index):
         warn(f"it has more than two columns, and {WEIGHTS}")

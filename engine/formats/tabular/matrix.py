@@ -11,7 +11,7 @@ from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
 from vcgpu.engine.formats.scanning.table import EMPTY, Cells, Table
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 _HEADING_ROWS = 20

@@ -10,7 +10,7 @@ from vcgpu.engine.formats.scanning.table import Cells, Table
 from vcgpu.engine.formats.tabular.columns import Asked
 from vcgpu.engine.formats.tabular.edge_list import edge_cells
 from vcgpu.engine.formats.tabular.table_layout import find_layout
-from vcgpu.engine.graphs.sources import Labelled
+from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 _SURELY_SIZES = 10  # edges; a first edge then seldom fits the rest by chance

@@ -44,12 +44,12 @@ def find_layout(table: Table, top: int, asked: Asked | None) -> Layout:
     head = range(top, min(table.rows, top + LOOKED_AT))
     if not head:
         return Layout(top, 2, {(0, 1): Strength.USUAL})
-    numbered = asked and by_number(asked)
+    numbered = by_number(asked) if asked else None
     if layout := _under_a_header(table, head, None if numbered else asked):
         return replace(layout, ends={numbered: Strength.CONFIRMED}) if numbered else layout
     if asked and not numbered:
         raise InputError(
-            f"no line near its top names the columns {asked[0]!r} and {asked[1]!r}. "
+            f"no line near its top names the columns {' and '.join(map(repr, asked))}. "
             "Check them, or give their numbers, from 1."
         )
     return _without_known_names(table, head, numbered)

@@ -32,6 +32,10 @@ WITH_COLUMNS = "edges", "sized-edges"
 
 def read_table(text: str, format: str | None, asked: Asked | None, named_metis: bool) -> Claim:
     table = Table(text)
+    if asked and len(asked) == 3:
+        if format not in (None, "edges"):
+            raise InputError(f"the format {format} has no column of graphs. Name two columns.")
+        format = "edges"
     if format:
         return decided(list(READERS[format](table, asked, True)))
     if not asked and (found := _as_metis(table, named_metis)):

@@ -3,41 +3,54 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from vcgpu.engine.base import checks
-from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
-from vcgpu.engine.graphs.graph import Graph
-from vcgpu.kernels.batches.recipe import Model, Recipe, generate_cliques
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike, option
 from vcgpu.kernels.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from vcgpu.engine.graphs.degrees import Degrees
+    from vcgpu.engine.graphs.graph import Graph
+    from vcgpu.kernels.batches.recipe import Recipe
 
 MOST_CLIQUE_SIZE = 8
 
 
-@dataclass(frozen=True, eq=False)
-class Cliques(Ensemble):
-    """Each clique has random vertices. c counts their edges before those they share are merged."""
+@dataclass(frozen=True)
+class Cliques(TreeLike):
+    """Cliques of `size` random vertices. c counts their edges before shared ones are merged."""
 
-    kind, poisson, options = "cliques", True, ("clique_size",)
-    clique_size: int = 3
+    kind, poisson = "cliques", True
+    c: float = 1.0
+    size: int = option(f"Vertices in a clique, 2 to {MOST_CLIQUE_SIZE}.", 3, "clique_size")
 
     def __post_init__(self) -> None:
-        size = checks.integer("clique-size", self.clique_size, 2, MOST_CLIQUE_SIZE)
-        object.__setattr__(self, "clique_size", size)
+        self._check_c()
+        self._check("size", checks.integer("clique-size", self.size, 2, MOST_CLIQUE_SIZE))
+
+    @property
+    def family(self) -> str:
+        return f"cliques of {self.size}"
 
     @cached_property
-    def degrees(self) -> Degrees:
-        cliques = Degrees.poisson(2 * self.c / (self.clique_size - 1))
-        return replace(cliques, clique_size=self.clique_size)
+    def degrees(self) -> "Degrees":
+        from vcgpu.engine.graphs.degrees import Degrees
 
-    def factors(self, graph: Graph, seed: int, index: int) -> NDArray[np.uint32]:
+        return replace(Degrees.poisson(2 * self.c / (self.size - 1)), clique_size=self.size)
+
+    def factors(self, graph: "Graph", seed: int, index: int) -> "NDArray[np.uint32]":
+        from vcgpu.kernels.batches.recipe import generate_cliques
+
         return generate_cliques(self.recipe(graph.vertices, seed), index)
 
-    def _recipe(self, n: int, seed: int) -> Recipe:
-        size, pairs = self.clique_size, math.comb(self.clique_size, 2)
+    def _recipe(self, n: int, seed: int) -> "Recipe":
+        from vcgpu.kernels.batches.recipe import Model, Recipe
+
+        size, pairs = self.size, math.comb(self.size, 2)
         if n < size:
             raise InputError(f"cliques of {size} vertices need N of at least {size}. Raise N.")
         cliques = round(self.c * n / pairs)

@@ -16,8 +16,9 @@ from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation, Bethe
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
 from vcgpu.engine.cavity.solvers import rs_solver
+from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.sources import Generated, Given, GraphSupply
+from vcgpu.engine.graphs.supply import Drawn
 from vcgpu.engine.sampling.records import Verdict
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.errors import InputError
@@ -74,7 +75,8 @@ def judged_quantity(bath: Bath) -> str:
 
 @dataclass(frozen=True)
 class CavityCheck:
-    source: GraphSupply
+    ensemble: TreeLike  # of the graphs, or with their degrees
+    vertices: int
     settings: AnnealSettings
     seed: int
     where: Placement
@@ -82,24 +84,26 @@ class CavityCheck:
 
     @property
     def _covered(self) -> int | None:
-        return self.settings.covered(self.source.vertices)
+        return self.settings.covered(self.vertices)
 
     def _unchecked(self) -> list[Reference] | None:
-        possible = self._covered not in (0, self.source.vertices) and self.settings.extras.check
+        possible = self._covered not in (0, self.vertices) and self.settings.extras.check
         return None if possible else [Reference()] * len(self.settings.baths)
 
     def of_batch(self) -> list[Reference]:
         """A mean over graphs needs no BP, so the check costs the same for any number of them."""
         return self._unchecked() or [replace(r, graph_spread=0.0) for r in self._of_ensemble(True)]
 
-    def of_graph(self, graph: Graph) -> list[Reference]:
+    def of_graph(self, graph: Graph, drawn: Drawn | None) -> list[Reference]:
+        """`drawn` is None for a user's graph."""
         if unchecked := self._unchecked():
             return unchecked
-        random = not isinstance(self.source, Given) or self._passes_for_random(graph)
+        random = drawn is not None or self._passes_for_random(graph)
         expected, baths = self._of_ensemble(random), self.settings.baths
         advance = self.report.stage("belief propagation", len(baths))
-        propagation = BeliefPropagation(graph.vertices, self.source.factors(graph), self._covered)
-        regular = self.source.ensemble.degrees.is_regular  # then BP gives all graphs one value
+        factors = self.ensemble.factors(graph, drawn.seed, drawn.index) if drawn else graph.edges
+        propagation = BeliefPropagation(graph.vertices, factors, self._covered)
+        regular = self.ensemble.degrees.is_regular  # then BP gives all graphs one value
         small = self._small_graphs() if not regular and any(r.rs_holds for r in expected) else []
         found = []
         for bath, reference in zip(baths, expected, strict=True):
@@ -114,7 +118,7 @@ class CavityCheck:
     def _passes_for_random(self, graph: Graph) -> bool:
         from vcgpu.engine.graphs.typicality import unlike_its_ensemble
 
-        if sign := unlike_its_ensemble(graph, self.source.ensemble, self.seed):
+        if sign := unlike_its_ensemble(graph, self.ensemble, self.seed):
             self.report.warn(
                 f"This is not a random graph of its degrees: {sign}. So it is checked against "
                 "belief propagation alone, which is exact only on a tree."
@@ -122,8 +126,8 @@ class CavityCheck:
         return not sign
 
     def _of_ensemble(self, solved: bool) -> list[Reference]:
-        n, degrees, baths = self.source.vertices, self.source.ensemble.degrees, self.settings.baths
-        found = [Reference(allowance=(2 + self.source.ensemble.c) / n)] * len(baths)
+        n, degrees, baths = self.vertices, self.ensemble.degrees, self.settings.baths
+        found = [Reference(allowance=(2 + self.ensemble.c) / n)] * len(baths)
         if not solved:
             return found
         x = None if self._covered is None else self._covered / n
@@ -148,15 +152,15 @@ class CavityCheck:
         return found
 
     def _small_graphs(self) -> list[BeliefPropagation]:
-        n, ensemble, covered = self.source.vertices, self.source.ensemble, self._covered
+        n, ensemble, covered = self.vertices, self.ensemble, self._covered
         cheap = min(_SMALL_SIZE, round(_SMALL_EDGES / max(ensemble.c, 1)))
         size = min(n, 2 * max(cheap // 2, ensemble.degrees.most_neighbours))
         share = None if covered is None else min(size - 1, max(1, round(covered / n * size)))
         try:
-            sources = [
-                Generated(ensemble, size, self.seed, 2**62 + i) for i in range(_SMALL_GRAPHS)
+            factors = [
+                ensemble.factors(ensemble.graph(size, self.seed, index), self.seed, index)
+                for index in range(2**62, 2**62 + _SMALL_GRAPHS)
             ]
-            factors = [source.factors(source.graphs()[0].graph) for source in sources]
         except InputError:
             return []
         return [BeliefPropagation(size, own, share) for own in factors]

@@ -11,7 +11,7 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
-from vcgpu.engine.graphs.ensembles import ensemble_from
+from vcgpu.engine.graphs.ensembles import tree_like_from
 from vcgpu.engine.sampling.measuring.jackknife import Floats
 from vcgpu.engine.sampling.records import Temperature
 from vcgpu.kernels.errors import InputError
@@ -25,7 +25,8 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
 
     There are none if the run was not checked against population dynamics.
     """
-    if not any(row.energy_cavity for row in rows):
+    ensemble = tree_like_from(parameters)
+    if not ensemble or not any(row.energy_cavity for row in rows):
         return {}
     gas, n = rows[0].mu is not None, parameters["N"]
     places = [row.mu or 0.0 for row in rows] if gas else np.log([row.T for row in rows])
@@ -35,7 +36,7 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
         _NODES
     )
     nodes = nodes if gas else nodes[::-1]  # each starts from the last, so the easy end is first
-    degrees = ensemble_from(parameters).degrees
+    degrees = ensemble.degrees
     settings = PopulationSettings(_MEMBERS, _SWEEPS, parameters["seed"])
     solver = rs_solver(settings.plan(Placement("cpu"), Report(logged=False), degrees), degrees)
     points = (

@@ -4,6 +4,7 @@ A cell is a group of chains. With few chains it is one chain in one block of tim
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,14 +39,23 @@ class Cells:
         return sums[..., used, :].reshape(*sums.shape[:-2], -1)
 
 
+class PowerState(NamedTuple):
+    sums: Floats
+    origin: Floats
+
+
 class PowerSums:
     """Of a reading's distance from its first value, which keeps sums of squares exact."""
-
-    SAVED = ("sums", "origin")
 
     def __init__(self, graphs: int, cells: Cells, powers: int) -> None:
         self.cells, self.origin = cells, np.zeros((graphs, 1))
         self.sums = np.zeros((powers + 1, graphs, cells.blocks, cells.chains))
+
+    def state(self) -> PowerState:
+        return PowerState(self.sums, self.origin)
+
+    def restore(self, state: PowerState) -> None:
+        self.sums, self.origin = state
 
     def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
         """`values` is (sweeps, graphs, chains)."""
@@ -70,15 +80,24 @@ class PowerSums:
         return self.cells.joined(self.cells.grouped(self.sums), self.used)
 
 
+class FrequencyState(NamedTuple):
+    counts: Floats
+    totals: Floats
+
+
 class Frequencies:
     """How often each of some things was seen: (blocks, graphs, groups, things), out of `totals`."""
-
-    SAVED = ("counts", "totals")
 
     def __init__(self, graphs: int, cells: Cells, things: int) -> None:
         self.cells, blocks = cells, 1 if cells.chains >= LEAST_CELLS else cells.blocks
         self.counts = np.zeros((blocks, graphs, cells.groups, things))
         self.totals = np.zeros((blocks, cells.groups))
+
+    def state(self) -> FrequencyState:
+        return FrequencyState(self.counts, self.totals)
+
+    def restore(self, state: FrequencyState) -> None:
+        self.counts, self.totals = state
 
     def add(self, block: int, counts: NDArray[np.number], totals: NDArray[np.number]) -> None:
         self.counts[block % len(self.counts)] += counts

@@ -1,22 +1,43 @@
 """Everything that is measured on some graphs in one bath."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.sampling.measuring.cells import Cells, Frequencies, PowerSums
+from vcgpu.engine.sampling.measuring.cells import (
+    Cells,
+    Frequencies,
+    FrequencyState,
+    PowerState,
+    PowerSums,
+)
 from vcgpu.engine.sampling.measuring.jackknife import Spread, jackknife
 from vcgpu.engine.sampling.measuring.overlaps import Bins, Overlaps, variance
-from vcgpu.engine.sampling.measuring.time_series import Average, TimeSeries
+from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState, TimeSeries
 from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath
 
 # By the names of the fields of `Temperature`, and for each vertex. The others serve the verdict
 # and the errors: three drifts, "quadrature" and the BINDER_PARTS.
 Findings = dict[str, Spread]
-Saved = tuple[str, object, str]  # the name in a checkpoint, the owner, and the attribute
+
+
+class ReadingState(NamedTuple):
+    series: Sequence[SeriesState]  # by graph
+    powers: PowerState | None
+
+
+class RecorderState(NamedTuple):
+    """None is what is not measured, or what an older release did not save."""
+
+    energy: ReadingState
+    uncovered: ReadingState
+    overlaps: PowerState | None
+    bins: FrequencyState | None
+    visits: FrequencyState | None
 
 
 class ReadingRecorder:
@@ -31,6 +52,15 @@ class ReadingRecorder:
         for graph, trace in enumerate(self.traces):
             trace.add(values[:, graph])
         self.powers.add(sweeps, values)
+
+    def state(self) -> ReadingState:
+        return ReadingState([trace.state() for trace in self.traces], self.powers.state())
+
+    def restore(self, state: ReadingState) -> None:
+        for trace, saved in zip(self.traces, state.series, strict=False):
+            trace.restore(saved)
+        if state.powers:
+            self.powers.restore(state.powers)
 
     def findings(self, name: str, vertices: int) -> Findings:
         found = of_averages(name, [trace.average() for trace in self.traces], vertices)
@@ -102,15 +132,22 @@ class Recorder:
             found["covered_probability"] = Spread.plain(1 - uncovered.value, uncovered.error)
         return found | (self.overlaps.findings() if self.overlaps else {})
 
-    def saved(self, rung: int, rungs: int) -> Iterator[Saved]:
-        parts: dict[str, TimeSeries | PowerSums | Frequencies | None] = {"visits": self.visits}
-        for prefix, series in (("", self.energy), ("uncovered_", self.uncovered)):
-            for graph, trace in enumerate(series.traces if series else ()):
-                yield from (
-                    (f"{prefix}{n}_{graph * rungs + rung}", trace, n) for n in TimeSeries.SAVED
-                )
-            parts[f"{prefix}powers"] = series.powers if series else None
-        if self.overlaps:
-            parts |= {"overlaps": self.overlaps.powers, "bins": self.overlaps.histogram}
-        for name, part in parts.items():
-            yield from ((f"{name}_{n}_{rung}", part, n) for n in (part.SAVED if part else ()))
+    def state(self) -> RecorderState:
+        return RecorderState(
+            self.energy.state() if self.energy else ReadingState((), None),
+            self.uncovered.state() if self.uncovered else ReadingState((), None),
+            self.overlaps.powers.state() if self.overlaps else None,
+            self.overlaps.histogram.state() if self.overlaps else None,
+            self.visits.state() if self.visits else None,
+        )
+
+    def restore(self, state: RecorderState) -> None:
+        if self.energy:
+            self.energy.restore(state.energy)
+        if self.uncovered:
+            self.uncovered.restore(state.uncovered)
+        if self.overlaps and state.overlaps and state.bins:
+            self.overlaps.powers.restore(state.overlaps)
+            self.overlaps.histogram.restore(state.bins)
+        if self.visits and state.visits:
+            self.visits.restore(state.visits)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,13 +23,18 @@ class Average:
     equilibrated: bool
 
 
+class SeriesState(NamedTuple):
+    sums: Floats
+    position: int
+    origin: float
+    squares: float
+
+
 class TimeSeries:
     """Keeps sums over bins of sweeps, so that memory does not grow with the length of the run.
 
     The first half is burn-in.
     """
-
-    SAVED = ("sums", "position", "origin", "squares")
 
     def __init__(self, sweeps: int, replicas: int, most_bins: int = 4096) -> None:
         self.width = -(-sweeps // most_bins)
@@ -37,6 +43,12 @@ class TimeSeries:
         self.position = -(sweeps % self.width)  # sweeps that fill no bin go first, and are dropped
         self.origin = math.nan
         self.squares = 0.0
+
+    def state(self) -> SeriesState:
+        return SeriesState(self.sums, self.position, self.origin, self.squares)
+
+    def restore(self, state: SeriesState) -> None:
+        self.sums, self.position, self.origin, self.squares = state
 
     @staticmethod
     def measured_of(sweeps: int, most_bins: int) -> range:

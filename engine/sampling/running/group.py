@@ -2,17 +2,17 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.base.checkpoint import State
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.measuring.entropy import Ladder
 from vcgpu.engine.sampling.measuring.recorder import Findings
-from vcgpu.engine.sampling.running.schedule import Schedule, Watcher, most_bins, packed, unpacked
+from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watcher, most_bins
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.sampler.chains import Chains
@@ -32,6 +32,16 @@ class Best:
     @property
     def rank(self) -> tuple[int, int]:
         return self.uncovered_edges, self.covered.size
+
+
+class Climbed(NamedTuple):
+    integrals: Sequence[Findings]  # by bath
+    updates: int
+
+
+class GroupState(NamedTuple):
+    schedule: ScheduleState  # on the ladder, unless that is climbed
+    climbed: Climbed | None
 
 
 @dataclass(frozen=True)
@@ -76,44 +86,49 @@ class Sweeper:
         states = self.vertices * (80 + 48 * s.words + 40 * self.mean_degree) + 48_000 * s.words
         return states + 8 * bins * s.replicas * s.rungs + histograms
 
-    def sweeps_in(self, state: State) -> int:
+    def sweeps_in(self, state: GroupState) -> int:
         """Those that a graph has behind it."""
-        ladder = self.ladder if "ladder_updates" in state else None
-        return int(state["sweeps_done"]) + (
-            len(ladder.rungs) * self._ladder_sweeps if ladder else 0
-        )
+        ladder = self.ladder if state.climbed else None
+        more = len(ladder.rungs) * self._ladder_sweeps if ladder else 0
+        return state.schedule.chains.sweeps_done + more
 
     def sweep(
-        self, graphs: Sequence[Graph], backend: Backend, watch: Watcher, state: State | None
+        self,
+        graphs: Sequence[Graph],
+        backend: Backend,
+        watch: Callable[[int, Callable[[], GroupState]], None],
+        state: GroupState | None,
     ) -> Swept:
         s, ladder, edges = self.settings, self.ladder, [graph.edges for graph in graphs]
-        climbed: State = {}
-        if ladder and state and "ladder_updates" in state:
-            climbed = {key: value for key, value in state.items() if key.startswith("ladder")}
-        elif ladder:
-            climbed, state = self._climb(ladder, edges, backend, watch, state), None
+        saved, climbed = state or (None, None)
+
+        def watch_schedule(sweeps: int, now: Callable[[], ScheduleState]) -> None:
+            watch(sweeps, lambda: GroupState(now(), climbed))
+
+        if ladder and not climbed:
+            climbed, saved = self._climb(ladder, edges, backend, watch_schedule, saved), None
         covered = s.covered(self.vertices)
         chains = Chains(self.vertices, edges, covered, s.replicas, self.seed, backend, s.rungs)
         with contextlib.closing(chains):
             schedule = Schedule(chains, s.baths, s.sweeps, s.extras.marginals)
-            if state:
-                schedule.restore(state)
-            found = schedule.run(lambda done, own: watch(done, lambda: own() | climbed))
+            if saved:
+                schedule.restore(saved)
+            found = schedule.run(watch_schedule)
             best = [
                 _as_cover(graph, state) if chains.gas else Best(score, len(graph.edges), state)
                 for graph, (score, state) in zip(graphs, chains.best(), strict=True)
             ]
-        if ladder:
-            integrals = zip(s.baths, unpacked("ladder", climbed), found, strict=True)
+        if ladder and climbed:
+            integrals = zip(s.baths, climbed.integrals, found, strict=True)
             found = [own | ladder.entropy(bath, ln_z, own) for bath, ln_z, own in integrals]
-        updates = chains.updates + int(climbed.get("ladder_updates", 0))
+        updates = chains.updates + (climbed.updates if climbed else 0)
         round_trips = schedule.exchanges.round_trips if schedule.exchanges else None
         return Swept(found, best, updates, round_trips)
 
     def _climb(
         self, ladder: Ladder, edges: Sequence[NDArray[np.uint32]], backend: Backend,
-        watch: Watcher, state: State | None,
-    ) -> State:  # fmt: skip
+        watch: Watcher, state: ScheduleState | None,
+    ) -> Climbed:  # fmt: skip
         replicas, seed = max(self.settings.replicas, WORD), self.seed ^ _LADDER_SEED
         chains = Chains(self.vertices, edges, ladder.covered, replicas, seed, backend)
         with contextlib.closing(chains):
@@ -122,7 +137,7 @@ class Sweeper:
                 schedule.restore(state)
             found = schedule.run(watch)
         integrals = ladder.log_partitions(found, np.array([len(own) for own in edges], float))
-        return packed("ladder", integrals) | {"ladder_updates": chains.updates}
+        return Climbed(integrals, chains.updates)
 
 
 def _as_cover(graph: Graph, covered: NDArray[np.uint32]) -> Best:

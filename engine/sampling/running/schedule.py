@@ -1,24 +1,30 @@
 """Takes chains through a list of baths: one after another, or all at once by tempering."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from vcgpu.engine.base.checkpoint import State
-from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.measuring.jackknife import Spread
-from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, Saved, of_averages
-from vcgpu.engine.sampling.measuring.time_series import Average
-from vcgpu.engine.sampling.running.tempering import Exchanges
-from vcgpu.kernels.sampler.chains import Chains, Readings
+from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
+from vcgpu.engine.sampling.running.tempering import Exchanges, ExchangeState
+from vcgpu.kernels.sampler.chains import Chains, ChainState, Readings
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.replica_words import SWEEPS_PER_LOOK, WORD
 
 _SLICE_SECONDS = 0.1  # between chances for Ctrl-C and for a checkpoint
 _MOST_VALUES = 1 << 22  # bins in all the traces of a graph
 _SLICE_VALUES = 1 << 20  # readings of one kind in a slice
-Watcher = Callable[[int, Callable[[], State]], None]  # gets the sweeps of a slice, and the state
+
+
+class ScheduleState(NamedTuple):
+    chains: ChainState
+    recorders: Sequence[RecorderState]  # by rung
+    exchanges: ExchangeState | None
+    found: Sequence[Findings]  # in the baths that are behind it
+
+
+# Gets the sweeps of a slice, and what gives the state after it.
+Watcher = Callable[[int, Callable[[], ScheduleState]], None]
 
 
 def most_bins(replicas: int, rungs: int) -> int:
@@ -71,37 +77,16 @@ class Schedule:
             self.found += [recorder.findings() for recorder in self._recorders]
             self._start_baths()
 
-    def _saved_attributes(self) -> Iterator[Saved]:
-        for rung, recorder in enumerate(self._recorders):
-            yield from recorder.saved(rung, self.chains.rungs)
-        yield from ((name, self.exchanges, name) for name in Exchanges.SAVED if self.exchanges)
+    def state(self) -> ScheduleState:
+        recorders = [recorder.state() for recorder in self._recorders]
+        exchanges = self.exchanges.state() if self.exchanges else None
+        return ScheduleState(self.chains.state(), recorders, exchanges, self.found)
 
-    def state(self) -> State:
-        parts = {name: getattr(owner, field) for name, owner, field in self._saved_attributes()}
-        return self.chains.state() | parts | packed("found", self.found)
-
-    def restore(self, state: State) -> None:
-        """A checkpoint of release 0.1.0 has the energy alone. The rest is measured from here on."""
-        self.chains.restore(state)
-        self.found = unpacked("found", state) or [
-            of_averages("energy", [Average(Estimate(*row[:2]), *row[2:])], self.chains.vertices)
-            for row in np.asarray(state.get("averages", ())).tolist()
-        ]
+    def restore(self, state: ScheduleState) -> None:
+        self.chains.restore(state.chains)
+        self.found = list(state.found)
         self._start_baths()
-        for name, owner, field in self._saved_attributes():
-            if name in state:
-                value = state[name].reshape(np.shape(getattr(owner, field)))
-                setattr(owner, field, value if value.ndim else value.item())
-
-
-def packed(prefix: str, found: Sequence[Findings]) -> State:
-    named = ((i, name, spread) for i, own in enumerate(found) for name, spread in own.items())
-    return {f"{prefix} {index} {name}": spread.packed() for index, name, spread in named}
-
-
-def unpacked(prefix: str, state: State) -> list[Findings]:
-    found: dict[int, Findings] = {}
-    for key in (key for key in state if key.startswith(f"{prefix} ")):
-        _, index, name = key.split()
-        found.setdefault(int(index), {})[name] = Spread.unpacked(state[key])
-    return [found[index] for index in sorted(found)]
+        for recorder, saved in zip(self._recorders, state.recorders, strict=False):
+            recorder.restore(saved)
+        if self.exchanges and state.exchanges:
+            self.exchanges.restore(state.exchanges)

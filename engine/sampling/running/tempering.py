@@ -1,8 +1,10 @@
 """Parallel tempering: trades of states between neighbouring temperatures, or values of mu."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcgpu.engine.sampling.measuring.jackknife import Floats
 from vcgpu.kernels.random import Purpose, random_words
@@ -10,10 +12,15 @@ from vcgpu.kernels.sampler.chains import Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath
 
 
+class ExchangeState(NamedTuple):
+    tried: NDArray[np.int64]
+    accepted: NDArray[np.int64]
+    arrivals: NDArray[np.int64]
+    journey: NDArray[np.int8]
+
+
 class Exchanges:
     """Each replica has its own ladder, so the replicas stay independent."""
-
-    SAVED = ("tried", "accepted", "arrivals", "journey")
 
     def __init__(self, chains: Chains, baths: Sequence[Bath]) -> None:
         self.chains = chains
@@ -26,6 +33,16 @@ class Exchanges:
         self.journey = np.zeros((chains.rungs, chains.graphs, chains.replicas), np.int8)
         self.journey[0] = 1
         chains.set_baths(baths)
+
+    def state(self) -> ExchangeState:
+        return ExchangeState(self.tried, self.accepted, self.arrivals, self.journey)
+
+    def restore(self, state: ExchangeState) -> None:
+        # Release 0.1 had no axis for the graphs.
+        self.tried[...] = state.tried.reshape(self.tried.shape)
+        self.accepted[...] = state.accepted.reshape(self.accepted.shape)
+        self.arrivals[...] = state.arrivals.reshape(self.arrivals.shape)
+        self.journey[...] = state.journey.reshape(self.journey.shape)
 
     def step(self, visits: bool = False) -> Readings:
         """A sweep, then trades from the even or the odd rungs. Gives the readings between them."""

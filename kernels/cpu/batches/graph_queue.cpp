@@ -3,6 +3,7 @@
 #include <nanobind/stl/tuple.h>
 
 #include <chrono>
+#include <cmath>
 #include <tuple>
 
 #include "device/bindings.hpp"
@@ -40,30 +41,57 @@ u64 backtracking_words(u32 width) {
   throw nb::value_error("no kernel has that width");
 }
 
+// What a slot has spent on its present graph, from one call to the next.
+struct Stopwatch {
+  double index;
+  double seconds;
+};
+
+// A graph that has had over `seconds_each` is dropped, and counts as solved.
 template <class Step>
-void run_slots(u32 slots, double seconds, const Step& step) {
+void run_slots(const Queue& queue, u32 slots, double seconds, double seconds_each,
+               const Array<double>& stopwatches, const Step& step) {
   using Clock = std::chrono::steady_clock;
-  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
+  using Seconds = std::chrono::duration<double>;
+  const auto deadline = Clock::now() + Seconds(seconds);
   nb::gil_scoped_release released;
+  const auto charge = [&](u32 slot, Seconds spent) {
+    auto& claim = *reinterpret_cast<Claim*>(queue.workspace + slot * queue.slot_words);
+    auto& watch = reinterpret_cast<Stopwatch*>(stopwatches.data())[slot];
+    const double index = double(queue.first_index + claim.row);
+    watch = {index, watch.index == index ? watch.seconds + spent.count() : 0};
+    if (claim.step == Claim::Step::idle || watch.seconds <= seconds_each) return;
+    claim.move_on();
+    fetch_add(queue.progress + kSolved, 1);
+  };
   in_parallel(slots, [&](u32 thread, u32 threads) {
     for (u32 slot = thread; slot < slots; slot += threads) {
-      while (step(slot) && Clock::now() < deadline) {}
+      for (auto before = Clock::now(); step(slot);) {
+        const auto now = Clock::now();
+        if (std::isfinite(seconds_each)) charge(slot, now - before);
+        if (now >= deadline) break;
+        before = now;
+      }
     }
   });
 }
 
-void solve_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 seed, In64 table, u32 cuts,
+void solve_graphs(u32 width, double seconds, double seconds_each, Array<double> stopwatches,
+                  u32 model, u32 vertices, u64 seed, In64 table, u32 cuts,
                   u32 lowest, u32 most_edges, u32 pairings, u64 first_index, u32 graphs, u32 claim,
                   Out64 workspace, u64 slot_words, Out32 progress, u32 slots, u32 budget, u32 detail,
-                  Out32 cover_size, Out32 backbone_size, Out64 count, Out32 degree, Out64 without) {
+                  Out32 cover_size, Out32 backbone_size, Out64 count, Out32 degree, Out64 without,
+                  Out32 members, Out32 finished) {
   const Recipe recipe = make_recipe(model, vertices, seed, table, cuts, lowest, most_edges, pairings);
   const BatchJob job{{recipe, first_index, graphs, claim, words(workspace), slot_words, progress.data()},
-                     {Detail(detail), cover_size.data(), backbone_size.data(), words(count),
-                     degree.data(), words(without)}};
-  run_slots(slots, seconds, [&](u32 slot) { return kernels().work(width, job, slot, int(budget)); });
+                     {detail, cover_size.data(), backbone_size.data(), words(count),
+                     degree.data(), words(without), members.data(), finished.data()}};
+  run_slots(job.queue, slots, seconds, seconds_each, stopwatches,
+            [&](u32 slot) { return kernels().work(width, job, slot, int(budget)); });
 }
 
-void backtrack_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 seed, In64 table,
+void backtrack_graphs(u32 width, double seconds, double seconds_each, Array<double> stopwatches,
+                      u32 model, u32 vertices, u64 seed, In64 table,
                       u32 cuts, u32 lowest, u32 most_edges, u32 pairings, u64 first_index, u32 graphs,
                       u32 claim, Out64 workspace, u64 slot_words, Out32 progress, u32 slots,
                       u32 budget, u32 counting, u32 size_count, In32 sizes, In64 binomials,
@@ -72,7 +100,8 @@ void backtrack_graphs(u32 width, double seconds, u32 model, u32 vertices, u64 se
   const SizesJob job{{recipe, first_index, graphs, claim, words(workspace), slot_words, progress.data()},
                      counting != 0, size_count, sizes.data(), words(binomials), edges.data(),
                      optimum.data(), backbone_size.data(), words(count), words(nodes)};
-  run_slots(slots, seconds, [&](u32 slot) { return kernels().backtrack(width, job, slot, int(budget)); });
+  run_slots(job.queue, slots, seconds, seconds_each, stopwatches,
+            [&](u32 slot) { return kernels().backtrack(width, job, slot, int(budget)); });
 }
 
 }  // namespace

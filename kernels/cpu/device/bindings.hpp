@@ -51,6 +51,7 @@ void bind_covers(nb::module_&);
 void bind_elimination(nb::module_&);
 void bind_exact(nb::module_&);
 void bind_fields(nb::module_&);
+void bind_graph6(nb::module_&);
 void bind_graphs(nb::module_&);
 void bind_guided(nb::module_&);
 void bind_layout(nb::module_&);

@@ -69,7 +69,10 @@ NB_MODULE(_native, m) {
       .value("rs_fields", Purpose::rs_fields)
       .value("surveys", Purpose::surveys)
       .value("peak_fields", Purpose::peak_fields)
-      .value("cluster_fields", Purpose::cluster_fields);
+      .value("cluster_fields", Purpose::cluster_fields)
+      .value("lattice_sites", Purpose::lattice_sites)
+      .value("points", Purpose::points)
+      .value("custom_seeds", Purpose::custom_seeds);
   m.def("instruction_sets", instruction_sets);
   m.def("instruction_set", [] { return kernels().name; });
   m.def("use_instruction_set", use_instruction_set);
@@ -81,6 +84,7 @@ NB_MODULE(_native, m) {
   bind_elimination(m);
   bind_exact(m);
   bind_fields(m);
+  bind_graph6(m);
   bind_graphs(m);
   bind_layout(m);
   bind_sampler(m);

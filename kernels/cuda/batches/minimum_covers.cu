@@ -51,9 +51,11 @@ extern "C" __global__ void solve_graphs(u64* workspace, u64 slot_words, u32* pro
                                         u32* lists, u64* families, const u32* making,
                                         const u64* rows, u32 vertices, u32 graphs, u32 budget,
                                         u32 round, u32 enough_idle, u32 detail, u32* cover_size,
-                                        u32* backbone_size, u64* count, u32* degree, u64* without) {
+                                        u32* backbone_size, u64* count, u32* degree, u64* without,
+                                        u32* members, u32* finished) {
   if (thread() / Warp::kLanes >= slots || making[kSolved] < graphs) return;
-  const CoverTables out{Detail(detail), cover_size, backbone_size, count, degree, without};
+  const CoverTables out{detail, cover_size, backbone_size, count,
+                        degree, without,    members,       finished};
   work_as_warp<kWidth>({workspace, slot_words, progress, slots, lists, families},
                        {rows, vertices, graphs}, out, thread() / Warp::kLanes, budget, round,
                        enough_idle);

@@ -87,6 +87,14 @@ struct Adjacency {
     return highest<Team>(alive, rank) & 0xFFFF;
   }
 
+  // The vertex with fewest neighbours in `alive`, likewise.
+  VCGPU_INLINE int loneliest(const Set& alive) const {
+    const auto rank = [&](u32 v) VCGPU_LAMBDA {
+      return u32(Set::kCapacity - (row[v] & alive).size()) << 16 | v;
+    };
+    return highest<Team>(alive, rank) & 0xFFFF;
+  }
+
  private:
   static VCGPU_INLINE u32 word_of(u32 v) {
     return W == 1 ? 0 : v / Set::kBits;

@@ -77,6 +77,15 @@ struct Bits {
     return Bits(*this).pop();
   }
 
+  // Writes the first `words` words of 32 bits.
+  VCGPU_INLINE void store(u32* to, u32 words) const {
+    constexpr u32 kParts = kBits / 32;
+    VCGPU_UNROLL
+    for (u32 part = 0; part < kParts * W; ++part) {
+      if (part < words) to[part] = u32(word[part / kParts] >> 32 * (part % kParts));
+    }
+  }
+
  private:
   VCGPU_INLINE int pop_lowest() {
     VCGPU_EACH_WORD {

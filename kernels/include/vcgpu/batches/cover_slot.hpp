@@ -48,7 +48,7 @@ template <int W>
 VCGPU_INLINE bool work(const BatchJob& job, u32 slot_index, int budget) {
   u64* memory = job.queue.workspace + slot_index * job.queue.slot_words;
   auto& slot = *reinterpret_cast<CoverSlot<W>*>(memory);
-  u64* scratch = memory + words_of<CoverSlot<W>>(job.out.detail != Detail::size);
+  u64* scratch = memory + words_of<CoverSlot<W>>(job.out.detail & kCount);
   return serve(job.queue, slot.feed, reinterpret_cast<u32*>(scratch), WholeGraphs<W>{job, slot},
                budget);
 }

@@ -8,8 +8,15 @@ namespace vcgpu {
 enum class Model : u32 {
   edges = 0,    // draw the number of edges from the table, then that many distinct edges
   degrees = 1,  // draw each degree from the table, then a simple graph with those degrees
-  given = 2,    // the table holds the adjacency rows of each graph
+  given = 2,    // the table holds a GivenGraph for each graph, and then their edges
   cliques = 3,  // place `lowest` cliques of `pairings` vertices, and merge the edges they share
+  complements = 4,  // as `given`, with the complement of each graph
+};
+
+// Edges are counted in 32-bit words from the table's start, and each has its ends in two halves.
+// The recipe may have more vertices than the graph: the others are isolated.
+struct GivenGraph {
+  u64 first_edge, end_edge, vertices;
 };
 
 struct Recipe {
@@ -37,16 +44,22 @@ enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2, kIdle = 3, k
 
 constexpr u32 kFamilyWords = 24;  // enough for the record of family.hpp at any width
 
-enum class Detail : u32 { size = 0, count = 1, vertices = 2 };
+// Flags for what is wanted besides the size.
+enum Detail : u32 { kCount = 1, kByVertex = 2, kMembers = 4, kFinished = 8 };
+
+// The sets of vertices that kMembers gives. The last two need kCount.
+enum Members : u32 { kInOneSet = 0, kMayJoin = 1, kMayStayOut = 2, kKindsOfMembers = 3 };
 
 // Minimum covers. Counts are stored as little-endian limbs.
 struct CoverTables {
-  Detail detail;
+  u32 detail;
   u32* cover_size;
   u32* backbone_size;
   u64* count;
   u32* degree;   // of each vertex
   u64* without;  // for each vertex, the count of the covers that leave it out
+  u32* members;  // for each kind of Members, a bit for each vertex, in whole words
+  u32* finished;  // set to 1 last, for a caller that may stop early
 };
 
 struct BatchJob {

@@ -1,4 +1,4 @@
-// The minimum covers of one graph: their size, number, backbone and magnetisations.
+// The minimum covers of one graph: their size, one of them, their number, backbone and marginals.
 #pragma once
 
 #include "count_search.hpp"
@@ -22,11 +22,13 @@ template <int W, class Team = Solo>
 struct MinimumCovers {
   using Graph = Adjacency<W, Team>;
   using Set = typename Graph::Set;
-  enum class Step : u32 { size, count, vertex };
+  enum class Step : u32 { size, member, count, vertex };
 
   Step step;
   int largest;   // independent set
   Set unfrozen;  // the vertices whose own counts are still to be found
+  Set undecided;
+  Set chosen;  // the members of one largest set, as far as they are known
   SizeSearch<W, Team> sizes;
   CountSearch<W, Team> counter;
 
@@ -35,27 +37,28 @@ struct MinimumCovers {
     Team::once([&]() VCGPU_LAMBDA { step = Step::size; });
   }
 
+  VCGPU_INLINE bool seeks_a_size() const {
+    return step <= Step::member;
+  }
+
   // When a split search ends, `family.pool` is true for its last part, which then has the total.
   template <class Family>
   VCGPU_INLINE Outcome run(Graph& graph, u32 n, const CoverTables& out, u64 row, Family& family,
                            int& budget) {
     do {
-      const bool sizing = step == Step::size;
+      const bool sizing = seeks_a_size();
       if ((sizing || counter.waits_for_oracle()) && !sizes.run(graph, budget)) break;
       if (sizing) {
         if (!family.pool(sizes)) return Outcome::left_to_others;
-        Team::once([&]() VCGPU_LAMBDA {
-          largest = sizes.best();
-          out.cover_size[row] = n - largest;
-          step = Step::count;
-        });
-        if (out.detail == Detail::size) return Outcome::solved;
+        if (out.detail & kMembers && !choose_members(graph, n)) continue;
+        Team::once([&]() VCGPU_LAMBDA { store_size(n, out, row); });
+        if (!(out.detail & kCount)) return finish(out, row);
         counter.start(n, Set::below(n), largest);
       }
       if (!counter.run(graph, sizes, budget)) continue;
       if (!family.pool(counter)) return Outcome::left_to_others;
-      Team::once([&]() VCGPU_LAMBDA { store(graph, n, out, row); });
-      if (out.detail == Detail::count || !unfrozen.any()) return Outcome::solved;
+      Team::once([&]() VCGPU_LAMBDA { store_count(graph, n, out, row); });
+      if (!(out.detail & kByVertex) || !unfrozen.any()) return finish(out, row);
       const int v = unfrozen.first();
       counter.start(n, Set::below(n) - graph.row[v] - Set::only(v), largest - 1);
     } while (budget > 0);
@@ -63,7 +66,7 @@ struct MinimumCovers {
   }
 
   VCGPU_INLINE bool can_split() const {
-    return step == Step::size ? sizes.can_split() : counter.can_split();
+    return seeks_a_size() ? sizes.can_split() : counter.can_split();
   }
 
   // Hands part of the search to `other`, whose graph must be a copy of this one's.
@@ -72,23 +75,74 @@ struct MinimumCovers {
       other.step = step;
       other.largest = largest;
       other.unfrozen = unfrozen;
+      other.undecided = undecided;
+      other.chosen = chosen;
     });
     other.sizes.copy(sizes);
-    if (step == Step::size) return sizes.split(other.sizes);
+    if (seeks_a_size()) return sizes.split(other.sizes);
     other.sizes.abandon(others_graph);
     other.counter.copy(counter);
     counter.split(other.counter);
   }
 
  private:
-  VCGPU_INLINE void store(const Graph& graph, u32 n, const CoverTables& out, u64 row) {
+  // Takes the loneliest vertex whenever a largest set remains within reach. That rests on exact
+  // answers alone, so the set is the same however the searches went. False if it has asked one.
+  VCGPU_CPU_OUTLINE bool choose_members(const Graph& graph, u32 n) {
+    bool answered = step == Step::member;
+    const int size = answered ? largest : sizes.best();
+    Set rest = answered ? undecided : Set::below(n);
+    Set taken = answered ? chosen : Set{};
+    Set others{};
+    while (rest.any()) {
+      const int v = graph.loneliest(rest);
+      others = rest - graph.row[v] - Set::only(v);
+      if (!answered && (graph.row[v] & rest).size() > 1) break;
+      const bool joins = !answered || sizes.reached();
+      if (joins) taken |= Set::only(v);
+      rest = joins ? others : rest - Set::only(v);
+      answered = false;
+    }
+    Team::once([&]() VCGPU_LAMBDA {
+      step = Step::member;
+      largest = size;
+      undecided = rest;
+      chosen = taken;
+    });
+    if (!rest.any()) return true;
+    sizes.decide(others, size - taken.size() - 1);
+    return false;
+  }
+
+  static VCGPU_INLINE void store_members(const Set& set, Members kind, u32 n,
+                                         const CoverTables& out, u64 row) {
+    const u32 words = (n + 31) / 32;
+    if (out.detail & kMembers)
+      set.store(out.members + (row * kKindsOfMembers + kind) * words, words);
+  }
+
+  static VCGPU_INLINE Outcome finish(const CoverTables& out, u64 row) {
+    if (out.detail & kFinished && Team::leads()) out.finished[row] = 1;
+    return Outcome::solved;
+  }
+
+  VCGPU_INLINE void store_size(u32 n, const CoverTables& out, u64 row) {
+    if (step == Step::size) largest = sizes.best();
+    out.cover_size[row] = n - largest;
+    store_members(chosen, kInOneSet, n, out, row);
+    step = Step::count;
+  }
+
+  VCGPU_INLINE void store_count(const Graph& graph, u32 n, const CoverTables& out, u64 row) {
     const Optima<Set>& found = counter.found();
     if (step == Step::vertex) return found.ways.store(out.without, row * n + unfrozen.pop());
     unfrozen = found.may_join & found.may_stay_out;
     out.backbone_size[row] = n - unfrozen.size();
     found.ways.store(out.count, row);
+    store_members(found.may_join, kMayJoin, n, out, row);
+    store_members(found.may_stay_out, kMayStayOut, n, out, row);
     step = Step::vertex;
-    for (u32 v = 0; out.detail == Detail::vertices && v < n; ++v) {
+    for (u32 v = 0; out.detail & kByVertex && v < n; ++v) {
       out.degree[row * n + v] = graph.row[v].size();
       (found.may_join.has(v) ? found.ways : decltype(found.ways){}).store(out.without, row * n + v);
     }

@@ -8,23 +8,40 @@
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-template <int W>
-struct Feed {
+// The start of every slot.
+struct Claim {
   enum class Step : u32 { idle = 0, generate, solve };
 
   Step step;
   u32 row, end_row;  // the claimed graphs that are not yet solved
+
+  VCGPU_INLINE void move_on() {
+    ++row;
+    step = Step::idle;
+  }
+};
+
+template <int W>
+VCGPU_OUTLINE void load_given(const Recipe& recipe, u64 index, Adjacency<W>& graph) {
+  const GivenGraph given = reinterpret_cast<const GivenGraph*>(recipe.table)[index];
+  const u32* edges = reinterpret_cast<const u32*>(recipe.table);
+  graph.clear(recipe.vertices);
+  for (u64 edge = given.first_edge; edge < given.end_edge; ++edge) {
+    graph.add(edges[edge] & 0xFFFF, edges[edge] >> 16);
+  }
+  if (recipe.model == Model::complements) graph.complement(u32(given.vertices));
+}
+
+template <int W>
+struct Feed : Claim {
   Generator generator;
   Adjacency<W> graph;
 
   // True once `graph` is graph `index` of the recipe. The generator must have been started.
   VCGPU_INLINE bool make(const Recipe& recipe, u64 index, u32* scratch, int& budget) {
     const u32 n = recipe.vertices;
-    if (recipe.model == Model::given) {
-      const u64* rows = recipe.table + index * n * W;
-      for (u32 v = 0; v < n; ++v) {
-        VCGPU_EACH_WORD graph.row[v].word[i] = rows[v * W + i];
-      }
+    if (recipe.model == Model::given || recipe.model == Model::complements) {
+      load_given(recipe, index, graph);
       return true;
     }
     if (!generator.run(recipe, graph, scratch, budget)) return false;
@@ -45,7 +62,7 @@ VCGPU_INLINE u32 claim(u32* progress, u32 count, u32 graphs) {
 // The solver has start(), and run(budget), which is true once it has stored the graph's results.
 template <int W, class Solver>
 VCGPU_INLINE bool serve(const Queue& queue, Feed<W>& feed, u32* scratch, Solver solver, int budget) {
-  using Step = typename Feed<W>::Step;
+  using Step = Claim::Step;
   u32 solved = 0;
   bool busy = true;
   while (budget > 0) {
@@ -66,8 +83,8 @@ VCGPU_INLINE bool serve(const Queue& queue, Feed<W>& feed, u32* scratch, Solver 
       feed.step = Step::solve;
     }
     if (!solver.run(budget)) break;
-    ++feed.row, ++solved;
-    feed.step = Step::idle;
+    feed.move_on();
+    ++solved;
   }
   if (solved) fetch_add(queue.progress + kSolved, solved);
   return busy;

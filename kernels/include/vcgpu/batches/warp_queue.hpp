@@ -65,7 +65,7 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
       break;
     }
     Family<W> family(queue.families, slot);
-    if (slot.split && slot.search.step == MinimumCovers<W, Warp>::Step::size) {
+    if (slot.split && slot.search.seeks_a_size()) {
       family.share_best(slot.search.sizes);
     }
     const Outcome outcome =

@@ -23,6 +23,9 @@ enum class Purpose : u32 {
   cluster_fields = 14,   // item: the population
   site_wish = 15,        // item: word of replicas, and slot; step: the sweep
   site_filter = 16,      // the same
+  lattice_sites = 17,    // item: the graph's index; stream: the lattice's side
+  points = 18,           // item: the graph's index; stream: N
+  custom_seeds = 19,     // stream: N
 };
 
 }  // namespace vcgpu

@@ -1,13 +1,16 @@
-"""Sums over graphs, in integers, so that they do not depend on how a batch is cut up."""
+"""Exact sums of whole numbers over graphs, and the means and medians that they give."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.batches.sums import Summable
 
 LOG_UNIT = 2**40  # the logarithm of a count is rounded to a multiple of 1 / LOG_UNIT
 _PIECE_BITS = 17  # products of two pieces can be summed 2^29 times in 64 bits
@@ -20,15 +23,22 @@ def approximate(limbs: NDArray[np.uint64]) -> NDArray[np.float64]:
     return np.asarray(sum(limbs[..., place] * 2.0 ** (64 * place) for place in places))
 
 
+def whole_counts(limbs: NDArray[np.uint64]) -> NDArray[Any]:
+    """From a row of limbs for each. They are Python's integers if any is past 64 bits."""
+    if not limbs[:, 1:].any():
+        return np.ascontiguousarray(limbs[:, 0])
+    return np.asarray(sum(limb.astype(object) << 64 * place for place, limb in enumerate(limbs.T)))
+
+
 def in_units(values: NDArray[np.float64], unit: int = LOG_UNIT) -> NDArray[np.int64]:
     return np.rint(values * unit).astype(np.int64)
 
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(Summable):
     count: int = 0
-    total: int = 0
-    squares: int = 0
+    total: int | Fraction = 0
+    squares: int | Fraction = 0
 
     @classmethod
     def of(cls, values: NDArray[np.integer]) -> "Moments":
@@ -40,16 +50,14 @@ class Moments:
         squares = sum(int(a @ b) << s + t for s, a in pieces for t, b in pieces)
         return cls(values.size, total, squares)
 
-    def __add__(self, other: "Moments") -> "Moments":
-        return Moments(
-            self.count + other.count, self.total + other.total, self.squares + other.squares
-        )
+    def scaled(self, factor: Fraction) -> "Moments":
+        return Moments(self.count, self.total * factor, self.squares * factor**2)
 
     def mean(self, unit: int) -> Estimate:
         n = self.count
         spread = n * self.squares - self.total**2
         error = math.sqrt(spread / (n * n * (n - 1))) if n > 1 else math.nan
-        return Estimate(self.total / (n * unit), error / unit)
+        return Estimate(float(self.total / (n * unit)), error / unit)
 
     def mean_if_any(self, unit: int) -> Estimate | None:
         return self.mean(unit) if self.count else None

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from vcgpu.engine.base.drawing import GREY
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.plotting.drawing import GREY
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What all figures share."""
+"""Colours, panels, titles and legends."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.graphs.ensembles import graphs_in_words
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#777777"
@@ -26,11 +27,15 @@ def grid(parameters: Mapping[str, Any], count: int, title: str) -> tuple[Figure,
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
+def as_text(words: str) -> str:
+    """Matplotlib would take a part between two dollar signs for a formula."""
+    return words.replace("$", r"\$")
+
+
 def _titled(parameters: Mapping[str, Any], title: str, width: float, height: float) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
-    if ensemble := parameters.get("ensemble"):
-        ensemble += f" of {size}" if (size := parameters.get("clique_size")) else ""
-        title += f": {ensemble}, c = {parameters['c']:.5g} (mean degree {parameters['degree']:.5g})"
+    if family := graphs_in_words(parameters):
+        title += f": {as_text(family)}"
     figure.suptitle(title, fontsize="medium")
     return figure
 

@@ -1,0 +1,1 @@
+"""What the jobs over many graphs share: their chunks, sums, time limits and the batch kernel."""

@@ -1,0 +1,100 @@
+"""The batch kernels on graphs that they did not draw: of mixed sizes, and perhaps with loops."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base.ragged import Indices
+from vcgpu.engine.graphs.packed import BLOCK, PackedGraphs
+from vcgpu.kernels.batches import minimum_covers
+from vcgpu.kernels.batches.graph_queue import Advance, TimeLimits
+from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, MAY_JOIN, Detail, Solved
+from vcgpu.kernels.batches.programs import WIDTHS, warp_width_for
+from vcgpu.kernels.batches.recipe import Recipe, given_recipe
+from vcgpu.kernels.batches.selfcheck import solver_check
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.selection import DeviceCheck
+
+BackendFor = Callable[[DeviceCheck], Backend]  # a GPU must pass the check of each variant it runs
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedGraphs:
+    """`solved` has a row for each of the `graphs`, which are at these `places` in their set."""
+
+    places: Indices
+    graphs: PackedGraphs
+    solved: Solved
+
+    def by_vertex(self, padded: NDArray[Any]) -> NDArray[Any]:
+        """From a row for each graph to their vertices in one run."""
+        return padded[_real(self.graphs, padded.shape[1])]
+
+    def members(self, kind: int) -> NDArray[np.bool]:
+        marks = self.by_vertex(self.solved.members(kind))
+        marks[self.graphs.loops] = kind not in (IN_ONE_SET, MAY_JOIN)
+        return marks
+
+
+def _real(graphs: PackedGraphs, width: int) -> NDArray[np.bool]:
+    return np.arange(width) < graphs.sizes[:, None]
+
+
+def groups(
+    graphs: PackedGraphs, chosen: Indices, kinds: NDArray[np.integer], most: int = BLOCK
+) -> Iterator[tuple[Indices, PackedGraphs]]:
+    """The chosen graphs that are of one kind, a block at a time."""
+    for kind in np.flatnonzero(np.bincount(kinds)):
+        own = chosen[kinds == kind]
+        weights = np.cumsum(1 + graphs.sizes[own] + graphs.edge_counts[own]) // most
+        for places in np.split(own, np.flatnonzero(np.diff(weights)) + 1):
+            yield places, graphs.take(places)
+
+
+def recipe_of(graphs: PackedGraphs, complements: bool = False) -> Recipe:
+    """A vertex with a loop is cut off, and so stays uncovered: `as_given` mends that."""
+    plain = graphs.without_looped_edges()
+    return given_recipe(plain.sizes, plain.edge_starts, plain.edges, complements)
+
+
+def as_given(solved: Solved, graphs: PackedGraphs, vertices: int) -> Solved:
+    """Takes out the isolated vertices that filled each graph up to `vertices`, and covers loops."""
+    if solved.backbone_size is not None:
+        filling = (vertices - graphs.sizes).astype(np.uint32)
+        solved = replace(solved, backbone_size=solved.backbone_size - filling)
+    if not graphs.loops.size:
+        return solved
+    if solved.degree is not None and solved.without_limbs is not None:
+        rows, columns = np.nonzero(_real(graphs, vertices))
+        solved.degree[rows, columns] = graphs.degrees()
+        solved.without_limbs[rows[graphs.loops], columns[graphs.loops]] = 0
+    return replace(solved, cover_size=solved.cover_size + graphs.loop_counts.astype(np.uint32))
+
+
+def solve_given(
+    graphs: PackedGraphs,
+    chosen: Indices,
+    detail: Detail,
+    backend_for: BackendFor,
+    advance: Advance,
+    limits: TimeLimits | None = None,
+    complements: bool = False,
+) -> Iterator[SolvedGraphs]:
+    """Those of the chosen graphs that finish, in any order."""
+    widths = np.searchsorted(64 * np.array(WIDTHS), graphs.sizes[chosen])
+    for places, group in groups(graphs, chosen, widths, 4 * BLOCK):
+        if limits and limits.clock.passed():
+            return
+        recipe = recipe_of(group, complements)
+        backend = backend_for(solver_check(warp_width_for(recipe.vertices)))
+        indices = range(len(group))
+        for solved in minimum_covers.solve(recipe, indices, detail, backend, advance, limits):
+            rows = np.arange(solved.cover_size.size)
+            if solved.finished is not None and not solved.finished.all():
+                solved = solved.of_rows(rows := np.flatnonzero(solved.finished))
+            own = group.take(solved.first_index + rows)
+            found = as_given(solved, own, recipe.vertices)
+            yield SolvedGraphs(places[solved.first_index + rows], own, found)

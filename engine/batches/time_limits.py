@@ -1,0 +1,62 @@
+"""A limit for all the graphs of a job, a limit for each, and how the first is shared out."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from vcgpu.engine.base import checks, defaults
+from vcgpu.kernels.device.clock import Clock
+
+MOST_SECONDS = 1e9
+_LEAST_CHUNK_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class TimeBudget:
+    """In seconds; None is no limit. `by_default` if the user gave neither."""
+
+    all: float | None = None
+    each: float | None = None
+    by_default: bool = False
+
+    @classmethod
+    def checked(cls, time_limit: float | None, time_limit_each: float | None) -> "TimeBudget":
+        """A limit for each graph takes the place of the default for all."""
+        by_default = not defaults.given(time_limit)
+        if time_limit is not None:
+            time_limit = checks.real("time-limit", time_limit, 0, MOST_SECONDS)
+        if time_limit_each is None:
+            return cls(time_limit, None, by_default)
+        each = checks.real("time-limit-each", time_limit_each, 0, MOST_SECONDS)
+        return cls(None if by_default else time_limit, each)
+
+    def __bool__(self) -> bool:
+        return self.all is not None or self.each is not None
+
+    def for_chunk(self, share: float) -> "TimeBudget":
+        """A campaign has no common clock, so there the default limit goes to each graph."""
+        if self.all is None or self.by_default:
+            return TimeBudget(None, self.all if self.each is None else self.each)
+        return replace(self, all=max(share * self.all, min(self.all, _LEAST_CHUNK_SECONDS)))
+
+    def clock(self, spent: float) -> Clock:
+        return Clock(math.inf if self.all is None else self.all - spent)
+
+    @property
+    def for_each(self) -> float:
+        return math.inf if self.each is None else self.each
+
+    def parameters(self) -> dict[str, Any]:
+        return {"time_limit": self.all, "time_limit_each": self.each}
+
+
+def allowance(clock: Clock, waiting: int, workers: int, turn: int, all_or_nothing: bool) -> float:
+    """The seconds for the next of so many graphs. Time that one leaves goes to the others.
+
+    The first turn is short, so that no easy graph waits for a hard one. Where unfinished work is
+    worth nothing, a graph may then take more than its share: or else none might finish.
+    """
+    share = min(1.0, workers / waiting)
+    if turn == 0 and share < 1:
+        return clock.left() * share / 8
+    return clock.left() * (math.sqrt(share) if all_or_nothing else share)

@@ -1,0 +1,157 @@
+"""Takes the graphs of a batch to the kernel that suits the question, and sums what it gives."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from vcgpu.engine.base.ragged import Indices
+from vcgpu.engine.batches import status
+from vcgpu.engine.batches.given_graphs import BackendFor, as_given, groups, recipe_of, solve_given
+from vcgpu.engine.batches.time_limits import allowance
+from vcgpu.engine.exact.findings import BatchFindings
+from vcgpu.engine.exact.records import Algorithm
+from vcgpu.engine.exact.rows import RowGatherer
+from vcgpu.engine.exact.settings import BatchSettings
+from vcgpu.engine.exact.totals import CoverSums
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.supply import Drawn, GraphSupply
+from vcgpu.kernels.batches import backtracking, minimum_covers
+from vcgpu.kernels.batches.backtracking import GroundStates
+from vcgpu.kernels.batches.graph_queue import Advance, TimeLimits
+from vcgpu.kernels.batches.minimum_covers import Detail, Solved
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, warp_width_for, width_for
+from vcgpu.kernels.batches.recipe import Recipe
+from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
+from vcgpu.kernels.device.backend import Backend, cpu_backend
+from vcgpu.kernels.device.clock import Clock
+from vcgpu.kernels.device.selection import DeviceCheck
+from vcgpu.kernels.errors import InputError
+
+_TURNS = 3
+
+
+def check_for(algorithm: Algorithm, vertices: int) -> DeviceCheck:
+    if algorithm == "branch-and-bound":
+        return backtracking_check(width_for(vertices, BACKTRACKING_WIDTHS))
+    return solver_check(warp_width_for(vertices))
+
+
+class BatchSolver:
+    """For one range of graphs. Their rows are numbered from its start."""
+
+    def __init__(
+        self,
+        settings: BatchSettings,
+        backend: Backend,
+        backend_for: BackendFor,
+        advance: Advance,
+        clock: Clock,
+    ) -> None:
+        self._settings, self._advance, self._clock = settings, advance, clock
+        self._backend, self._backend_for = backend, backend_for
+        self._sums: dict[int, CoverSums] = defaultdict(CoverSums)
+        self._rows = RowGatherer(settings) if settings.rows else None
+        self._detail = Detail.SIZE if settings.size_only else Detail.COUNT
+        self._detail |= Detail.BY_VERTEX if settings.by_degree else Detail.SIZE
+
+    def of(self, supply: GraphSupply, units: range) -> BatchFindings:
+        left_out: list[status.LeftOut] = []
+        if isinstance(supply, Drawn) and supply.tree_like and supply.vertices:
+            recipe = supply.tree_like.recipe(supply.vertices, supply.seed)
+            for found in self._by_recipe(recipe, units):
+                self._add(found, supply.vertices, found.first_index - units.start)
+        else:
+            for chunk in supply.chunks(units) if isinstance(supply, Drawn) else [units]:
+                graphs = supply.graphs(chunk)
+                self._settings.check_graphs(graphs, supply.extent.vertices)
+                codes = self._of_packed(graphs, chunk.start - units.start)
+                left_out += status.left_out(graphs.names, codes)
+                if self._rows and (not isinstance(supply, Drawn) or not supply.vertices):
+                    self._rows.name(graphs.names, graphs.sizes, codes)
+        rows = self._rows.gathered(len(units)) if self._rows else None
+        return BatchFindings.of(self._sums.values(), left_out, rows)
+
+    def _add(self, found: Solved | GroundStates, vertices: int, places: int | Indices) -> None:
+        """Of graphs of one size, at these places or from that one on."""
+        if isinstance(found, GroundStates):
+            self._sums[vertices] += CoverSums.of_states(found)
+        else:
+            self._sums[vertices] += CoverSums.of_covers(found, vertices)
+        if self._rows:
+            self._rows.add(found, vertices, places)
+
+    def _by_recipe(self, recipe: Recipe, indices: range) -> Iterator[Solved | GroundStates]:
+        settings, graphs, advance = self._settings, (recipe, indices), self._advance
+        sizes, counting = settings.covered_counts(recipe.vertices), not settings.size_only
+        if settings.algorithm == "elimination":
+            from vcgpu.kernels.batches.elimination import eliminate
+
+            yield from eliminate(*graphs, sizes, counting, self._backend.threads, advance)
+        else:
+            backend = self._backend_for(check_for(settings.algorithm, recipe.vertices))
+            if sizes:
+                yield from backtracking.backtrack(*graphs, sizes, counting, backend, advance)
+            elif settings.algorithm == "branch-and-bound":
+                yield from backtracking.backtrack_to_minimum(*graphs, counting, backend, advance)
+            else:
+                yield from minimum_covers.solve(*graphs, self._detail, backend, advance)
+        if sizes:  # x_c, on the CPU because a GPU has been checked only for the other kernel
+            yield from minimum_covers.solve(
+                *graphs, Detail.SIZE, cpu_backend(self._backend.threads)
+            )
+
+    def _of_packed(self, graphs: PackedGraphs, first: int) -> np.ndarray:
+        """Gives each graph's status."""
+        fits = graphs.sizes <= self._settings.most_vertices
+        codes = np.where(fits, status.TIMED_OUT, status.TOO_LARGE).astype(np.uint8)
+        self._advance(int(np.count_nonzero(~fits)))
+        if self._settings.algorithm == "branch-and-reduce":
+            self._of_any_sizes(graphs, first, codes)
+        else:
+            self._size_by_size(graphs, first, codes)
+        return codes
+
+    def _of_any_sizes(self, graphs: PackedGraphs, first: int, codes: np.ndarray) -> None:
+        budget, limits, spent = self._settings.budget, None, 0.0
+        for turn in range(_TURNS):
+            waiting = np.flatnonzero(codes == status.TIMED_OUT)
+            if not waiting.size or (turn and spent >= budget.for_each):
+                return
+            if budget:
+                threads = waiting.size if turn == _TURNS - 1 else self._backend.threads
+                share = allowance(self._clock, waiting.size, threads, turn, all_or_nothing=True)
+                limits = TimeLimits(self._clock, min(share, budget.for_each - spent))
+                spent += limits.each
+            where = self._detail, self._backend_for, self._advance, limits
+            for found in solve_given(graphs, waiting, *where):
+                codes[found.places], sizes = status.DONE, found.graphs.sizes
+                for n in np.flatnonzero(np.bincount(sizes)).tolist():
+                    rows = np.flatnonzero(sizes == n)
+                    self._add(found.solved.of_rows(rows, n), n, first + found.places[rows])
+
+    def _size_by_size(self, graphs: PackedGraphs, first: int, codes: np.ndarray) -> None:
+        """Vertices that only fill a graph up would change its nodes, and what x means."""
+        waiting = np.flatnonzero(codes == status.TIMED_OUT)
+        for places, group in groups(graphs, waiting, graphs.sizes[waiting]):
+            try:
+                self._of_one_size(group, first + places)
+                codes[places] = status.DONE
+            except InputError:  # the elimination found one out of reach
+                for place in places.tolist():
+                    codes[place] = self._alone(graphs[place : place + 1], first + place)
+
+    def _alone(self, graph: PackedGraphs, place: int) -> int:
+        try:
+            self._of_one_size(graph, np.array([place]))
+        except InputError:
+            return status.TOO_LARGE
+        return status.DONE
+
+    def _of_one_size(self, group: PackedGraphs, places: Indices) -> None:
+        recipe = recipe_of(group)
+        for found in list(self._by_recipe(recipe, range(len(group)))):  # all or none
+            rows = slice(found.first_index, found.first_index + len(found))
+            if isinstance(found, Solved):
+                found = as_given(found, group[rows], recipe.vertices)
+            self._add(found, int(group.sizes[0]), places[rows])

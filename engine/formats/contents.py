@@ -1,0 +1,80 @@
+"""What one file holds, told by its bytes and by the user's hints."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from vcgpu.engine.formats import signatures
+from vcgpu.engine.formats.claims import Claim
+from vcgpu.engine.formats.in_memory import numpy_files, pickles
+from vcgpu.engine.formats.scanning.literals import literal_start, parse_literal
+from vcgpu.engine.formats.scanning.text import decode
+from vcgpu.engine.formats.source import File
+from vcgpu.engine.formats.standard import dimacs
+from vcgpu.engine.formats.tabular import tables
+from vcgpu.engine.formats.tabular.columns import Asked, asked_columns
+from vcgpu.kernels.errors import InputError
+
+FORMATS = (*signatures.READERS, *tables.READERS, "json")
+_SYNONYMS = {
+    **dict.fromkeys(("edgelist", "edge-list", "snap", "konect", "csv", "tsv"), "edges"),
+    **dict.fromkeys(("matrix-market", "matrixmarket"), "mtx"),
+    **{"gr": "pace", "g6": "graph6", "s6": "sparse6", "net": "pajek", "node-link": "json"},
+    **{"adjlist": "adjacency-list", "adjacency-matrix": "matrix"},
+}
+_METIS_NAME = re.compile(r"\.(?:graph|metis)(?:\.gz|\.bz2|\.xz)?$", re.I)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a file."""
+
+    format: str | None = None
+    columns: Asked | None = None
+
+    @classmethod
+    def checked(cls, format: str | None, columns: object) -> "Hints":
+        name = None if format in (None, "auto") else str(format).lower()
+        if name and (name := _SYNONYMS.get(name, name)) not in FORMATS:
+            raise InputError(f"unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
+        if columns is not None and name not in (None, "json", *tables.WITH_COLUMNS):
+            raise InputError(f"the format {name} has no columns. Leave out one of the two.")
+        return cls(name, asked_columns(columns))
+
+
+@dataclass(frozen=True)
+class Document:
+    """Python's objects, as a file stored them."""
+
+    value: Any
+    is_text: bool = False
+    notes: Sequence[str] = ()
+
+
+def contents_of(file: File, hints: Hints) -> Claim | Document:
+    """Empties the file, so that its bytes are freed once they are text."""
+    data, file.data, notes = file.data, b"", list[str]()
+    if data.startswith(numpy_files.MAGIC):
+        return Document(numpy_files.load_array(data))
+    if pickles.is_pickle(data, file.name):
+        return Document(pickles.load_pickle(data))
+    if hints.format in (None, "pace", "dimacs") and dimacs.is_binary_dimacs(data):
+        return Claim("dimacs", dimacs.read_binary_dimacs(data, notes.append), notes=notes)
+    text = decode(data, "it", notes.append)
+    del data
+    found = _of_text(text, file.name, hints)
+    return replace(found, notes=[*notes, *found.notes])
+
+
+def _of_text(text: str, name: str, hints: Hints) -> Claim | Document:
+    format, asked, notes = hints.format, hints.columns, list[str]()
+    if not format and (not text or text.isspace()):
+        raise InputError("it is empty. A graph with no vertices is written 'p td 0 0'.")
+    if (format := format or signatures.signature(text, name)) in signatures.READERS:
+        if asked:
+            raise InputError(f"it is {format}, which has no columns. Leave out that option.")
+        return Claim(format, signatures.READERS[format](text, notes.append), notes=notes)
+    if (line := literal_start(text)) is not None or format == "json":
+        return Document(parse_literal(text, line or 0), is_text=True)
+    return tables.read_table(text, format, asked, bool(_METIS_NAME.search(name)))

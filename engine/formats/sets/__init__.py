@@ -1,0 +1,1 @@
+"""The files, folders and objects that hold many graphs."""

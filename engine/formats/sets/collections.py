@@ -1,0 +1,154 @@
+"""Tells a collection of graphs from the lists and dictionaries that make up one graph."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from vcgpu.engine.formats.in_memory.objects import is_graph_object, is_node_link, is_several
+from vcgpu.engine.formats.in_memory.tensors import is_dataset
+from vcgpu.engine.formats.tabular.columns import known_ends
+from vcgpu.kernels.errors import InputError
+
+Members = Iterable[tuple[Any, Any]]  # each one's name or None, and the graph
+LOOKED_AT = 64  # items, by which a collection is judged
+_LONGEST_LABEL = 4  # coordinates
+
+
+def peeked(source: Any) -> tuple[Any, list[Any]]:
+    """The source, still whole, and its first items."""
+    if isinstance(source, Iterator):
+        head = list(itertools.islice(source, LOOKED_AT))
+        return itertools.chain(head, source), head
+    plain = isinstance(source, Iterable) and not isinstance(source, str | bytes | Mapping)
+    if plain and not is_graph_object(source) and getattr(source, "ndim", 3) == 3:
+        return source, list(itertools.islice(source, LOOKED_AT))
+    return source, []
+
+
+def members_of(source: Any, head: list[Any], expected: bool) -> Members | None:
+    """None if it is one graph. Where it could be either, a set is taken if one is `expected`."""
+    if is_dataset(source):
+        return ((None, _without_target(source[index])) for index in range(len(source)))
+    if isinstance(source, Mapping):
+        return source.items() if _has_named_graphs(source) else None
+    if head and all(map(_is_named, head)):
+        return ((name, graph) for name, graph in map(_as_named, source))
+    if any(_is_graph(_without_target(item)) for item in head) or _are_edge_lists(head, expected):
+        return ((None, _without_target(item)) for item in source)
+    return None
+
+
+def _first(items: Iterable[Any]) -> list[Any]:
+    return list(itertools.islice(items, LOOKED_AT))
+
+
+def _is_graph(item: Any) -> bool:
+    """Whether it can be neither an edge nor a vertex's neighbours."""
+    if isinstance(item, Mapping):
+        return is_node_link(item) or "edge_index" in item or _is_table_or_adjacency(item)
+    if isinstance(item, str | os.PathLike) or is_graph_object(item) or is_dataset(item):
+        return True
+    return getattr(item, "ndim", 0) >= 2
+
+
+def _is_table_or_adjacency(item: Mapping[Any, Any]) -> bool:
+    values = _first(item.values())
+    if not values or not all(map(is_several, values)):
+        return False
+    if known_ends([*map(str, _first(item))], set()):  # or else one edge between two tuples
+        return any(len(column) > _LONGEST_LABEL or hasattr(column, "dtype") for column in values)
+    return all(v in item for own in values if isinstance(own, Mapping) for v in _first(own))
+
+
+def _is_nested(item: Any) -> bool:
+    """Like a list of pairs, of rows or of records."""
+    if not is_several(item) or isinstance(item, Mapping):
+        return False
+    parts = _first(item)
+    return all(map(is_several, parts)) and len({isinstance(p, Mapping) for p in parts}) <= 1
+
+
+def _are_edge_lists(items: list[Any], expected: bool) -> bool:
+    """Two short tuples are an edge between two points of a lattice."""
+    if not all(map(_is_nested, items)) or not any(map(len, items)):
+        return False
+    return expected or not all(
+        len(item) == 2 and all(isinstance(end, tuple) or len(end) <= _LONGEST_LABEL for end in item)
+        for item in items
+    )
+
+
+def _is_named(item: Any) -> bool:
+    """As `enumerate` and `dict.items` give them."""
+    if not (isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str | int)):
+        return False
+    graph = item[1]
+    listed = isinstance(graph, list) and _is_nested(graph)
+    return listed or (_is_graph(graph) and not isinstance(graph, str))
+
+
+def _as_named(item: Any) -> tuple[Any, Any]:
+    if not (isinstance(item, tuple) and len(item) == 2):
+        raise InputError("its first items are pairs of a name and a graph, but a later one is not.")
+    return item
+
+
+def _without_target(item: Any) -> Any:
+    """The datasets of graph learning give each graph with the value that is to be predicted."""
+    if isinstance(item, tuple) and len(item) == 2 and not isinstance(item[0], str | os.PathLike):
+        target = getattr(item[1], "ndim", 2) < 2 or isinstance(item[1], int | float)
+        return item[0] if target and _is_graph(item[0]) else item
+    return item
+
+
+def _has_named_graphs(source: Mapping[Any, Any]) -> bool:
+    if is_node_link(source) or "edge_index" in source:
+        return False
+    keys, values = _first(source), _first(source.values())
+    if any(_is_graph(own) for own in values if not isinstance(own, Mapping | str)):
+        return True
+    if values and all(isinstance(own, str) for own in values):
+        return True
+    if any(isinstance(own, Mapping) for own in values):
+        graphs = [own for own in values if own]
+        return bool(graphs) and all(_is_graph(own) and _stands_alone(own) for own in graphs)
+    if not all(map(_is_nested, values)) or not any(map(len, values)):
+        return False
+    if any(isinstance(key, tuple) for key in keys) or known_ends([*map(str, keys)], set()):
+        return False  # the neighbours, or the ends, are tuples
+    if _name_one_another(source):
+        raise InputError(
+            "it could be named lists of edges, or the neighbours of one graph's vertices, each "
+            "with a weight or as coordinates. For one graph, give its edges. For a set, give a "
+            "list of the graphs."
+        )
+    return True
+
+
+def _stands_alone(item: Any) -> bool:
+    """In one graph's dictionary of dictionaries, the innermost keys are not vertices."""
+    if not isinstance(item, Mapping) or is_node_link(item) or "edge_index" in item:
+        return True
+    inner = [own for own in _first(item.values()) if isinstance(own, Mapping)]
+    return not inner or any(
+        u != v and isinstance(item[v], Mapping) and u in item[v]
+        for u in _first(item)
+        if isinstance(item[u], Mapping)
+        for v in _first(item[u])
+        if v in item
+    )
+
+
+def _name_one_another(source: Mapping[Any, Any]) -> bool:
+    """Whether each pair under a key is a neighbour that names the key back."""
+    rows = {str(key): own for key, own in source.items()}
+    pairs = [(key, [*map(str, p)]) for key in _first(rows) for p in _first(rows[key])]
+    if all(
+        len(pair) == 2 and [key, pair[1]] in ([*map(str, back)] for back in rows.get(pair[0], ()))
+        for key, pair in pairs
+    ):
+        return True
+    points = {tuple(re.findall(r"-?\w+", key)) for key in rows}
+    return all(tuple(pair) in points for _, pair in pairs)

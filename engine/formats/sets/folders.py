@@ -1,0 +1,33 @@
+"""Which files of a folder or an archive hold graphs."""
+
+import re
+from collections.abc import Collection
+
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.sets.datasets import Dataset, datasets_in
+
+# Documents, code, and the tables of answers that come with a benchmark.
+_BESIDE_GRAPHS = re.compile(
+    r"\.(?:md|rst|pdf|bib|cff|html?|png|jpe?g|svg|py|ipynb|sh|toml|ya?ml|log|sol|vc|result)$"
+    r"|(?:^|/)(?:index|manifest|metadata|labels|solutions|results|optima|\w*sums|release_v\d+)"
+    r"(?:\.[a-z]+)*$",
+    re.I,
+)
+_OWN_OUTPUT = re.compile(rb'\{"schema": \d|[^\n]*+(?<=,schema)\n|(?:c [^\n]*+\n)*+s vc \d')
+
+
+def graphs_among(files: Collection[str], warn: Warn) -> list[str | Dataset]:
+    """In the order of their names."""
+    datasets = list(datasets_in(files))
+    others = [file for file in files if not file.startswith(tuple(d.prefix for d in datasets))]
+    skipped = sorted(filter(_BESIDE_GRAPHS.search, others))
+    if skipped:
+        more = f" and {len(skipped) - 3:,} more" if len(skipped) > 3 else ""
+        warn(f"skipped {', '.join(skipped[:3])}{more}, which by name are no graphs.")
+    found: list[str | Dataset] = [*datasets, *{*others}.difference(skipped)]
+    return sorted(found, key=lambda entry: entry if isinstance(entry, str) else entry.name)
+
+
+def is_a_result(data: bytes) -> bool:
+    """One that an earlier run saved beside its graphs could pass for a table of edges."""
+    return bool(_OWN_OUTPUT.match(data, 0, 1 << 12))

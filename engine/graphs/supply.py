@@ -1,0 +1,123 @@
+"""Where a job gets its graphs: from an ensemble, or from the user. Both hand out chunks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.graphs.ensembles.ensemble import Ensemble, TreeLike
+from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
+from vcgpu.engine.graphs.packed import BLOCK, PackedGraphs
+from vcgpu.kernels.errors import InputError
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The rough size of a supply's graphs, by which memory and time are judged ahead."""
+
+    vertices: int  # of the largest
+    c: float
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """The seed's batch of an ensemble. Its unit 0 is the graph `index`."""
+
+    ensemble: Ensemble
+    vertices: int | None  # None if they may differ
+    seed: int
+    index: int = 0
+    drops_loops: bool = False  # which only a user's function can draw
+
+    def graphs(self, units: range) -> PackedGraphs:
+        indices = range(self.index + units.start, self.index + units.stop)
+        graphs = self.ensemble.draw(self.vertices, self.seed, indices)
+        return graphs.without_loops() if self.drops_loops else graphs
+
+    def chunks(self, units: range) -> Iterator[range]:
+        size = max(1, int(BLOCK / (1 + self.extent.vertices * (1 + self.extent.c))))
+        return (units[start : start + size] for start in range(0, len(units), size))
+
+    def for_units(self, units: range) -> "Drawn":
+        return self
+
+    @cached_property
+    def first_of_the_batch(self) -> PackedGraphs:
+        return self.ensemble.draw(self.vertices, self.seed, range(1))
+
+    @cached_property
+    def extent(self) -> Extent:
+        if self.vertices is not None and self.ensemble.c is not None:
+            return Extent(self.vertices, self.ensemble.c)
+        return _extent_of(self.first_of_the_batch)
+
+    @property
+    def tree_like(self) -> TreeLike | None:
+        return self.ensemble if isinstance(self.ensemble, TreeLike) else None
+
+    def parameters(self) -> dict[str, Any]:
+        return {"N": self.vertices, **self.ensemble.parameters()}
+
+    def fingerprint(self) -> dict[str, Any]:
+        """What a job's identity needs besides. A user's function is known only by what it draws."""
+        if self.ensemble.known_by_its_fields:
+            return {}
+        digest = self.first_of_the_batch.digest()
+        return {"first_graph_sha256": digest, "ignore_loops": self.drops_loops}
+
+
+@dataclass(frozen=True)
+class Given:
+    """A user's graphs. A worker gets only those of its chunk, from the unit `first` on."""
+
+    held: PackedGraphs
+    name: str | None  # of the file or folder
+    lone: bool  # given as a graph, and not as a set that has only one
+    count: int
+    vertices: int | None  # None if they differ
+    extent: Extent
+    first: int = 0
+
+    @classmethod
+    def of(cls, graphs: PackedGraphs, name: str | None = None, lone: bool = False) -> "Given":
+        extent = _extent_of(graphs)
+        same = extent.vertices if (graphs.sizes == extent.vertices).all() else None
+        return cls(graphs, name, lone, len(graphs), same, extent)
+
+    def graphs(self, units: range) -> PackedGraphs:
+        return self.held.take(range(units.start - self.first, units.stop - self.first))
+
+    def chunks(self, units: range) -> Iterator[range]:
+        return (units[block.start : block.stop] for block in self.graphs(units).blocks())
+
+    def for_units(self, units: range) -> "Given":
+        return replace(self, held=self.graphs(units), first=units.start)
+
+    def parameters(self) -> dict[str, Any]:
+        c = self.extent.c
+        return {"N": self.vertices, "graph": self.name, "ensemble": None, "c": c, "degree": 2 * c}
+
+    def fingerprint(self) -> dict[str, Any]:
+        """A file may be moved, but not changed."""
+        return {"graph": None, "graphs_sha256": self.held.digest()}
+
+
+GraphSupply = Drawn | Given
+
+
+def _extent_of(graphs: PackedGraphs) -> Extent:
+    c = len(graphs.edges) / max(1, int(graphs.vertex_starts[-1]))
+    return Extent(int(graphs.sizes.max(initial=0)), c)
+
+
+def degrees_of(graphs: PackedGraphs) -> GivenDegrees:
+    """The ensemble with the degrees of all their vertices."""
+    if not graphs.vertex_starts[-1]:
+        raise InputError("the graph has no vertices, and so no degrees. Give another.")
+    counts = np.zeros(graphs.sizes.max(), np.int64)
+    for block in graphs.blocks():
+        own = np.bincount(graphs.take(block).degrees())
+        counts[: own.size] += own
+    return GivenDegrees({int(d): int(counts[d]) for d in np.flatnonzero(counts)})

@@ -1,0 +1,72 @@
+"""A batch's result, from what its chunks found."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.base import codec, ragged
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.storage import storable_labels
+from vcgpu.engine.batches.status import LeftOut, graphs_named
+from vcgpu.engine.sampling.checking.crosscheck import Reference
+from vcgpu.engine.sampling.checking.verdicts import warn_of
+from vcgpu.engine.sampling.measuring.overlaps import Bins
+from vcgpu.engine.sampling.result import AnnealResult
+from vcgpu.engine.sampling.rows import GraphColumns
+from vcgpu.engine.sampling.settings import AnnealSettings
+from vcgpu.engine.sampling.temperatures import of_a_batch
+from vcgpu.engine.sampling.totals import SampledSums
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.errors import InputError
+
+
+@dataclass(frozen=True)
+class SampledGraphs:
+    """What a chunk stores. Only the first has what theory expects."""
+
+    totals: SampledSums
+    expected: Sequence[Reference] | None
+    left_out: tuple[LeftOut, ...] = ()
+    rows: GraphColumns | None = field(default=None, metadata=codec.NOT_IN_JSON)
+
+
+def batch_result(
+    parts: Sequence[SampledGraphs], parameters: Mapping[str, Any], backend: Backend, report: Report
+) -> AnnealResult:
+    totals, expected = sum((part.totals for part in parts), SampledSums()), parts[0].expected
+    settings = AnnealSettings.from_parameters(parameters)
+    best = totals.best
+    named = totals.best_named
+    left_out = tuple(graph for part in parts for graph in part.left_out)
+    if not best or not expected:
+        raise InputError("every graph is empty, or too large for the memory. Lower the replicas.")
+    if left_out:
+        names = graphs_named([graph.name for graph in left_out])
+        report.warn(f"The means leave out {names}: there is too little memory. Lower the replicas.")
+    if totals.empty:
+        report.warn(f"The means leave out {totals.empty:,} graphs that have no vertex.")
+    vertices = named.vertices if named else parameters["N"]
+    bins = Bins(vertices, bool(settings.mu))
+    entries = tuple(
+        of_a_batch(bath, totals.means(place), totals.graphs, expected[place], bins)
+        for place, bath in enumerate(settings.baths)
+    )
+    warn_of(entries, totals.round_trips, report)
+    cover = ragged.array_of(named.covered) if named else best.covered.astype(np.int64) + 1
+    return AnnealResult(
+        vertices=vertices,
+        edges=best.edges,
+        covered=best.covered.size,
+        temperatures=entries,
+        round_trips=totals.round_trips,
+        updates=totals.updates,
+        best_uncovered_edges=best.uncovered_edges,
+        best_cover=codec.read_only(storable_labels(cover)),
+        best_index=totals.best_index,
+        best_name=named.graph if named else None,
+        left_out=left_out,
+        rows=parts[0].rows,
+        **report.common(parameters, backend),
+    )

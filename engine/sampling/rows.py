@@ -1,0 +1,53 @@
+"""The table of a batch: a row for each graph and bath."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.sampling.result import OBSERVABLES
+from vcgpu.engine.sampling.running.group import Swept
+from vcgpu.engine.sampling.settings import AnnealSettings
+
+GraphColumns = dict[str, NDArray[Any]]
+
+
+def of_group(swept: Swept | None, indices: Sequence[int], settings: AnnealSettings) -> GraphColumns:
+    """Graphs that were not swept have NaN."""
+    baths, unknown = settings.baths, np.full(len(indices), np.nan)
+    found = swept.found if swept else [{}] * len(baths)
+
+    def column(name: str, part: str = "value") -> NDArray[Any]:
+        by_bath = [getattr(own[name], part) if name in own else unknown for own in found]
+        return np.transpose(by_bath).ravel()
+
+    rows: GraphColumns = {"index": np.repeat(np.array(indices, np.uint64), len(baths))}
+    for name in ("T", "mu") if settings.mu else ("T",):
+        rows[name] = np.tile([getattr(bath, name) for bath in baths], len(indices))
+    absent = {"x": not settings.mu, "entropy": not settings.extras.entropy}
+    for name in (name for name in OBSERVABLES if not absent.get(name)):
+        rows[name], rows[f"{name}_error"] = column(name), column(name, "error")
+    rows["autocorrelation_time"] = column("autocorrelation_time")
+    rows["equilibrated"] = column("equilibrated") > 0
+    best = [(b.edges, b.covered.size, b.uncovered_edges) for b in swept.best] if swept else None
+    of_best = np.repeat(best or np.full((len(indices), 3), np.nan), len(baths), axis=0).T
+    return rows | dict(zip(("edges", "covered", "best_uncovered_edges"), of_best, strict=True))
+
+
+def naming(graphs: PackedGraphs, swept: bool, settings: AnnealSettings) -> GraphColumns:
+    """The columns that a user's graphs have besides."""
+    columns = {
+        "name": np.array(graphs.names.tolist()),
+        "vertices": graphs.sizes,
+        "edges": graphs.edge_counts,
+        "status": np.where(swept | (graphs.sizes == 0), "done", "too_large"),
+    }
+    return {name: column.repeat(len(settings.baths)) for name, column in columns.items()}
+
+
+def joined(parts: Sequence[GraphColumns]) -> GraphColumns:
+    """In the order of the graphs, which were swept by size."""
+    order = np.argsort(np.concatenate([part["index"] for part in parts]), kind="stable")
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}

@@ -1,0 +1,98 @@
+"""The names that a run's state has in a checkpoint. They are part of the format."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from vcgpu.engine.base.checkpoint import Arrays
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.sampling.measuring.cells import FrequencyState, PowerState
+from vcgpu.engine.sampling.measuring.jackknife import Spread
+from vcgpu.engine.sampling.measuring.recorder import (
+    Findings,
+    ReadingState,
+    RecorderState,
+    of_averages,
+)
+from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState
+from vcgpu.engine.sampling.running.group import Climbed, GroupState
+from vcgpu.engine.sampling.running.schedule import ScheduleState
+from vcgpu.engine.sampling.running.tempering import ExchangeState
+from vcgpu.kernels.sampler.chains import ChainState
+
+Part = TypeVar("Part", bound=NamedTuple)
+_UPDATES = "ladder_updates"
+
+
+def to_arrays(state: GroupState) -> Arrays:
+    chains, recorders, exchanges, found = state.schedule
+    arrays = _put("{}", chains) | _put("{}", exchanges) | _put_findings("found", found)
+    for rung, own in enumerate(recorders):
+        for prefix, reading in (("", own.energy), ("uncovered_", own.uncovered)):
+            arrays |= _put(f"{prefix}powers_{{}}_{rung}", reading.powers)
+            for graph, series in enumerate(reading.series):
+                arrays |= _put(f"{prefix}{{}}_{graph * len(recorders) + rung}", series)
+        for name, part in (("overlaps", own.overlaps), ("bins", own.bins), ("visits", own.visits)):
+            arrays |= _put(f"{name}_{{}}_{rung}", part)
+    if state.climbed:
+        arrays |= _put_findings("ladder", state.climbed.integrals)
+        arrays[_UPDATES] = state.climbed.updates
+    return arrays
+
+
+def from_arrays(arrays: Arrays) -> GroupState:
+    chains, exchanges = _get(arrays, "{}", ChainState), _get(arrays, "{}", ExchangeState)
+    assert chains
+    rungs = len(exchanges.journey) if exchanges else 1
+
+    def reading(prefix: str, rung: int) -> ReadingState:
+        rows = (
+            _get(arrays, f"{prefix}{{}}_{r}", SeriesState) for r in itertools.count(rung, rungs)
+        )
+        series = [*filter(None, itertools.takewhile(bool, rows))]
+        return ReadingState(series, _get(arrays, f"{prefix}powers_{{}}_{rung}", PowerState))
+
+    recorders = [
+        RecorderState(
+            reading("", rung),
+            reading("uncovered_", rung),
+            _get(arrays, f"overlaps_{{}}_{rung}", PowerState),
+            _get(arrays, f"bins_{{}}_{rung}", FrequencyState),
+            _get(arrays, f"visits_{{}}_{rung}", FrequencyState),
+        )
+        for rung in range(rungs)
+    ]
+    found = _get_findings(arrays, "found") or _of_release_0_1(arrays, chains.spins.shape[-1])
+    integrals = _get_findings(arrays, "ladder")
+    climbed = Climbed(integrals, int(arrays[_UPDATES])) if integrals else None
+    return GroupState(ScheduleState(chains, recorders, exchanges, found), climbed)
+
+
+def _of_release_0_1(arrays: Arrays, vertices: int) -> list[Findings]:
+    """It saved the energy alone. The rest is measured from there on."""
+    rows = arrays["averages"].tolist() if "averages" in arrays else []
+    return [of_averages("energy", [Average(Estimate(*r[:2]), *r[2:])], vertices) for r in rows]
+
+
+def _put(pattern: str, part: Any) -> Arrays:
+    """Each field of a named tuple, under the pattern with the field's name in it."""
+    return {pattern.format(name): v for name, v in part._asdict().items()} if part else {}
+
+
+def _get(arrays: Arrays, pattern: str, kind: type[Part]) -> Part | None:
+    found = [arrays.get(pattern.format(name)) for name in kind._fields]
+    known = [array if array.ndim else array.item() for array in found if array is not None]
+    return kind._make(known) if len(known) == len(found) else None
+
+
+def _put_findings(prefix: str, found: Sequence[Findings]) -> Arrays:
+    named = ((i, name, spread) for i, own in enumerate(found) for name, spread in own.items())
+    return {f"{prefix} {index} {name}": spread.packed() for index, name, spread in named}
+
+
+def _get_findings(arrays: Arrays, prefix: str) -> list[Findings]:
+    found: dict[int, Findings] = {}
+    for key in (key for key in arrays if key.startswith(f"{prefix} ")):
+        _, index, name = key.split()
+        found.setdefault(int(index), {})[name] = Spread.unpacked(arrays[key])
+    return [found[index] for index in sorted(found)]

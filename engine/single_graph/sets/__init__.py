@@ -1,0 +1,1 @@
+"""`solve` and `count` on any number of graphs: engines, time and rows."""
