@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 import vcgpu
 from tests.oracles import brute_force
 from vcgpu.cli import app as commands
-from vcgpu.kernels.device import driver
 
 SMALL = "--population 8192 --sweeps 8"
 KEYS = {
@@ -26,14 +25,6 @@ KEYS = {
     "exact-batch --by-degree --samples 100": "by_degree",
     "core --N 1000 --c 2": "core± core_analytic",
 }
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("vcgpu.cli.jax_setup.set_up_jax", lambda: None)
-    monkeypatch.setattr(driver, "probe", lambda: driver.Driver(problem="no GPU is visible"))
-    return lambda line, *more: CliRunner().invoke(commands.app, [*line.split(), *more])
 
 
 def strict_json(text):

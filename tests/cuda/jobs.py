@@ -14,6 +14,7 @@ from vcgpu.kernels.batches.programs import (
     backtracking_program,
     covers_program,
 )
+from vcgpu.kernels.batches.recipe import given_recipe
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
@@ -51,6 +52,16 @@ def by_vertex(backend, n):
     recipe = Gnm(min(1, 64 / n)).recipe(n, 1)  # each vertex takes a search of its own
     chunks = minimum_covers.solve(recipe, range(3), Detail.COUNT | Detail.BY_VERTEX, backend)
     return _arrays(chunks, "degree", "without_limbs")
+
+
+def of_given_graphs(backend, most, seed=0, c=2.5, complements=False):
+    """Everything that the kernel can say of a few graphs, of sizes up to `most`."""
+    sizes = np.array([most, 1, *np.random.default_rng(seed).integers(2, most + 1, 3)])
+    edges = [Gnm(min(c, (n - 1) / 2)).graph(n, seed, 0).edges for n in sizes.tolist()]
+    starts = np.cumsum([0, *map(len, edges)])
+    recipe = given_recipe(sizes, starts, np.concatenate(edges), complements)
+    chunks = minimum_covers.solve(recipe, range(5), Detail.COUNT | Detail.MEMBERS, backend)
+    return _arrays(chunks, "cover_size", "count_limbs", "member_bits")
 
 
 def backtracked(backend, n, c, graphs=131):

@@ -3,7 +3,7 @@
 import sys
 
 from tests.cuda.double import SANITIZERS, CupyDouble
-from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
+from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, of_given_graphs, sampled, solved
 from vcgpu.kernels.device.gpu import Gpu
 from vcgpu.kernels.sampler.replica_words import READINGS
 
@@ -15,7 +15,10 @@ NARROW = [
     (40, 4.0, "regular"),
 ]
 JOBS = {
-    "narrow": lambda backend: [solved(backend, n, 13, c, kind) for n, c, kind in NARROW],
+    "narrow": lambda backend: [
+        *(solved(backend, n, 13, c, kind) for n, c, kind in NARROW),
+        *(of_given_graphs(backend, n, complements=n < 64) for n in (33, 64)),
+    ],
     "wide": lambda backend: [solved(backend, 512, 2, c) for c in (0.0, 0.7, 255.5)],
     "backtracking": lambda backend: [
         *(backtracked(backend, n, c, 3) for n, c in ((64, 0.0), (64, 0.3), (16, 7.5))),

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.cuda.double import KERNEL, CupyDouble
-from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, sampled, solved
+from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, of_given_graphs, sampled, solved
 from tests.marks import exhaustive
 from vcgpu import BackendError
 from vcgpu.kernels.batches import graph_queue, thread_workers, warp_worker
@@ -40,6 +40,8 @@ def test_every_width_equals_the_cpu(install_double, width):
     job = {"n": 32 * width - width % 2, "graphs": 7, "c": 0.6 + 1 / width}
     assert solved(gpus(), **job) == solved(CPU, **job)
     assert by_vertex(gpus(), job["n"]) == by_vertex(CPU, job["n"])
+    own = {"most": job["n"], "c": job["c"]}
+    assert of_given_graphs(gpus(), **own) == of_given_graphs(CPU, **own)
 
 
 @pytest.mark.parametrize("width", BACKTRACKING_WIDTHS)

@@ -4,6 +4,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from numbers import Integral
 from typing import Any
 
 from vcgpu.engine.formats.in_memory.objects import is_graph_object, is_node_link, is_several
@@ -14,6 +15,9 @@ from vcgpu.kernels.errors import InputError
 Members = Iterable[tuple[Any, Any]]  # each one's name or None, and the graph
 LOOKED_AT = 64  # items, by which a collection is judged
 _LONGEST_LABEL = 4  # coordinates
+_MOST_ON_A_LATTICE = 8  # neighbours
+_GRAPH_STEM = re.compile(r"(?:g|.*graph|instance|net|network|mol|molecule|sample)[ _.]?\d*", re.I)
+_VERTEX_STEM = re.compile(r"|node|vertex|site|point|end", re.I)
 
 
 def peeked(source: Any) -> tuple[Any, list[Any]]:
@@ -32,7 +36,7 @@ def members_of(source: Any, head: list[Any], expected: bool) -> Members | None:
     if is_dataset(source):
         return ((None, _without_target(source[index])) for index in range(len(source)))
     if isinstance(source, Mapping):
-        return source.items() if _has_named_graphs(source) else None
+        return source.items() if _has_named_graphs(source, expected) else None
     if head and all(map(_is_named, head)):
         return ((name, graph) for name, graph in map(_as_named, source))
     if any(_is_graph(_without_target(item)) for item in head) or _are_edge_lists(head, expected):
@@ -103,7 +107,7 @@ def _without_target(item: Any) -> Any:
     return item
 
 
-def _has_named_graphs(source: Mapping[Any, Any]) -> bool:
+def _has_named_graphs(source: Mapping[Any, Any], expected: bool) -> bool:
     if is_node_link(source) or "edge_index" in source:
         return False
     keys, values = _first(source), _first(source.values())
@@ -116,15 +120,43 @@ def _has_named_graphs(source: Mapping[Any, Any]) -> bool:
         return bool(graphs) and all(_is_graph(own) and _stands_alone(own) for own in graphs)
     if not all(map(_is_nested, values)) or not any(map(len, values)):
         return False
-    if any(isinstance(key, tuple) for key in keys) or known_ends([*map(str, keys)], set()):
-        return False  # the neighbours, or the ends, are tuples
+    if any(isinstance(key, tuple) for key in keys):
+        return expected or not _are_neighbouring_tuples(source)
+    if len(keys) == 2 and len(values[0]) == len(values[1]) and known_ends([*map(str, keys)], set()):
+        return expected or not _are_columns_of_tuples(keys)
     if _name_one_another(source):
-        raise InputError(
-            "it could be named lists of edges, or the neighbours of one graph's vertices, each "
-            "with a weight or as coordinates. For one graph, give its edges. For a set, give a "
-            "list of the graphs."
-        )
+        raise _ambiguous("the neighbours of one graph's vertices, with weights or as coordinates")
     return True
+
+
+def _ambiguous(other: str) -> InputError:
+    return InputError(
+        f"it could be named lists of edges, or {other}. For one graph, give its edges. For a set, "
+        "give a list of the graphs."
+    )
+
+
+def _are_neighbouring_tuples(source: Mapping[Any, Any]) -> bool:
+    """A set may be keyed by tuples too, as by (N, seed). Its edges are then hardly ever keys."""
+    lists = [_first(own) for own in _first(source.values())]
+    items = [tuple(item) for own in lists for item in own]
+    if not all(len(item) == 2 and all(isinstance(end, Integral) for end in item) for item in items):
+        return True
+    keys = sum(item in source for item in items)
+    if 2 * keys > len(items) or max(map(len, lists)) <= _MOST_ON_A_LATTICE:
+        return True
+    raise _ambiguous("the neighbours of one graph's vertices, as coordinates")
+
+
+def _are_columns_of_tuples(keys: list[Any]) -> bool:
+    """Of two keys that could name the ends of edges, as node1 and node2 do."""
+    first, second = (str(key)[:-1] for key in keys)
+    stem = first.rstrip(" _.") if first == second else ""
+    if _GRAPH_STEM.fullmatch(stem):
+        return False
+    if _VERTEX_STEM.fullmatch(stem):
+        return True
+    raise _ambiguous("two columns that hold the ends of one graph's edges, as coordinates")
 
 
 def _stands_alone(item: Any) -> bool:
