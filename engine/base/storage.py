@@ -49,7 +49,8 @@ def write_npz(stream: BinaryIO, document: Mapping[str, Any], arrays: Mapping[str
         zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         tempfile.SpooledTemporaryFile(1 << 24) as text,
     ):
-        text.writelines(piece.encode() for piece in json_pieces(document))
+        for piece in json_pieces(document):  # `writelines` would spill to the disk only at its end
+            text.write(piece.encode())
         size = text.tell()
         kind, shape = (f"|S{size}", ()) if size < 2**31 else ("|u1", (size,))  # NumPy's limit
         text.seek(0)
@@ -59,8 +60,9 @@ def write_npz(stream: BinaryIO, document: Mapping[str, Any], arrays: Mapping[str
             shutil.copyfileobj(text, member)
         for name, array in {"schema": SCHEMA, **arrays}.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                plain = _without_objects(array() if callable(array) else array)
-                npy.write_array(member, plain, allow_pickle=False)
+                own = array() if callable(array) else array
+                npy.write_array(member, _without_objects(own), allow_pickle=False)
+                del own
 
 
 @long_integers()

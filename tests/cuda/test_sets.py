@@ -26,7 +26,7 @@ SET = [*mixed(40, 0, 20), nx.Graph([(0, 0), (0, 1), (1, 2)]), nx.gnm_random_grap
         ("solve", {"graph": SET[:-1], "complement": True}),
         ("count", {"graph": SET, "marginals": True}),
         ("exact_batch", {"graph": SET, "by_degree": True}),
-        ("exact_batch", {"graph": SET[:40], "x": 0.5, "method": "branch-and-bound"}),
+        ("exact_batch", {"graph": mixed(30), "x": 0.5, "method": "branch-and-bound"}),
         ("exact_batch", {"ensemble": King(6), "samples": 50}),
         ("anneal", {"graph": mixed(9, 4, 7), "mu": 1, "sweeps": 10}),
     ],

@@ -27,7 +27,7 @@ from vcgpu.kernels.device.threads import in_threads
 _ALWAYS_EASY = 64  # vertices
 _FIRST_TRY_SECONDS = 0.003  # about what the other engine spends before it begins to search
 _RACERS, _WORTH_A_RACE = 3, 12
-_PATIENCE = 8  # with a kernel that won, in the times of the slowest racer
+_PATIENCE = 8  # with the kernel on one graph, in the other engine's mean times
 _SLOWDOWN = 10  # of a graph on a GPU, in graphs on a core
 _LEAST_SECONDS = 0.01
 _RETRY_GROWTH = 1.5  # a graph is tried again only with so much more time
@@ -43,6 +43,7 @@ class Dispatch:
         self._where, self._report = where, replace(report, listener=None)
         self.backend = where.cpu()
         self._spent, self._allowed = np.zeros((2, len(answers.graphs)))
+        self._kernel_allowed = 0.0
 
     def lone(self) -> None:
         """One graph gets an attempt however little time is left."""
@@ -104,33 +105,52 @@ class Dispatch:
         self._spent[places] += seconds
 
     def _race(self) -> None:
-        """Neither engine is always the quicker on harder graphs, so a few are run on both."""
+        """Neither engine is always the quicker on harder graphs, so both are timed on some."""
         fitting = self._fitting()
         if fitting.size < _WORTH_A_RACE or self._clock.passed():
             return
-        by_size = fitting[np.argsort(self._answers.graphs.sizes[fitting], kind="stable")]
-        racers = by_size[(2 * np.arange(_RACERS) + 1) * fitting.size // (2 * _RACERS)]
-        share = allowance(self._clock, fitting.size, self.backend.threads, 1, False)
-        times, wins = [], 0
-        for place in racers.tolist():
-            times.append(self._attempt(place, min(share, self._each / 4), 1, 0))
-            before, self._answers.codes[place] = self._answers.codes[place], status.TIMED_OUT
-            self._kernel(np.array([place]), times[-1])
-            if self._answers.codes[place] == status.DONE:
-                wins += 1
-            else:
-                self._answers.codes[place] = before
-        if 2 * wins > _RACERS:
-            seconds = min(_PATIENCE * max(times), share, self._each / 2)
+        racers = _shuffled(fitting)[:_RACERS]
+        seconds = min(2 * self._half_share(), self._each / 4)
+        took = sum(self._attempt(place, seconds, 1, 0) for place in racers.tolist())
+        pace = took / max(0.5, self._finished(racers))
 
-            def solve(backend: Backend, advance: Advance) -> None:
-                self.backend = backend
-                self._kernel(self._fitting(), seconds, advance)
+        def solve(backend: Backend, advance: Advance) -> None:
+            self.backend = backend
+            if backend.device_ids or self._kernel_is_quicker(pace, advance):
+                self._kernel_on_the_rest(pace, advance)
 
-            where = replace(self._where, backend="cuda") if self.backend.device_ids else self._where
-            check = solver_check(warp_width_for(int(self._answers.graphs.sizes[by_size[-1]])))
-            graphs = max(1, self._fitting().size)
-            solved_where_quickest(solve, graphs, 0, _SLOWDOWN, where, check, self._report)
+        where = replace(self._where, backend="cuda") if self.backend.device_ids else self._where
+        check = solver_check(warp_width_for(int(self._answers.graphs.sizes[fitting].max())))
+        solved_where_quickest(solve, fitting.size, 0, _SLOWDOWN, where, check, self._report)
+
+    def _kernel_is_quicker(self, pace: float, advance: Advance) -> bool:
+        """Runs growing waves, for as long as a finished graph costs a thread under `pace`."""
+        left, threads, most = _shuffled(self._fitting()), self.backend.threads, self._half_share()
+        size, patience, spent, finished = 2 * threads, 1, 0.0, 0
+        while left.size and spent <= pace * finished and not self._clock.passed():
+            wave, left, started = left[:size], left[size:], time.perf_counter()
+            self._kernel(np.sort(wave), min(most, patience * pace), advance)
+            spent += (time.perf_counter() - started) * min(threads, wave.size)
+            finished += self._finished(wave)
+            size, patience = 2 * size, min(2 * patience, _PATIENCE)
+        self._kernel_allowed = min(most, patience * pace / 2)
+        return spent <= pace * finished
+
+    def _kernel_on_the_rest(self, pace: float, advance: Advance) -> None:
+        """The fewer graphs are left, the larger is the share of each."""
+        while (seconds := min(self._half_share(), _PATIENCE * pace)) > (
+            _RETRY_GROWTH * self._kernel_allowed
+        ):
+            self._kernel(self._fitting(), seconds, advance)
+            self._kernel_allowed = seconds
+
+    def _half_share(self) -> float:
+        """Of a graph that waits. The rest is kept for the other engine."""
+        waiting = max(1, self._answers.waiting().size)
+        return min(allowance(self._clock, waiting, self.backend.threads, 1, False), self._each) / 2
+
+    def _finished(self, places: Indices) -> int:
+        return int(np.count_nonzero(self._answers.codes[places] == status.DONE))
 
     def _turn(self, turn: int) -> bool:
         """Small graphs go first. Says whether any was attempted."""
@@ -169,3 +189,8 @@ class Dispatch:
         self._spent[place] += took
         self._allowed[place] = seconds
         return took
+
+
+def _shuffled(places: Indices) -> Indices:
+    """Sets often go from easy to hard, and a trial must be typical."""
+    return np.random.default_rng(0).permutation(places)
