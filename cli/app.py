@@ -43,6 +43,7 @@ for _command in (
 
 
 def main() -> None:
+    gc.disable()  # until a command has its imports, which make many objects and no garbage
     try:
         app()
     finally:

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import inspect
 import io
 import os
@@ -61,6 +62,7 @@ def command(
         def execute(*, json: bool, quiet: bool, **values: Any) -> None:
             _set_up_process()
             with _exit_codes():
+                _load(call.__name__)
                 _refuse_overlap(values.values())
                 paths = ((output, values[output.name]) for output in outputs)
                 writes = [(output, output.checked(p)) for output, p in paths if p]
@@ -112,6 +114,14 @@ def _set_up_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without the sign ± costs no result
+
+
+def _load(function: str) -> None:
+    """Imports it, and starts the garbage collector if `main` has stopped that."""
+    getattr(vcgpu, function)
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def _refuse_overlap(values: Iterable[object]) -> None:

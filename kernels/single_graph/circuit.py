@@ -23,11 +23,14 @@ class Circuit:
     def first_set(self) -> list[int]:
         """One of its sets."""
         members, waiting = [], self.roots.tolist()
+        vertex, branches = self.vertex.data, self.branches.data  # quicker to index than arrays
+        start, children = self.start.data, self.children.data
         while waiting:
             node = waiting.pop()
-            branch = 2 * node + int(self.branches[node] >> 1)
-            members += [int(self.vertex[node])] * (branch & 1)
-            waiting += self.children[self.start[branch] : self.start[branch + 1]].tolist()
+            branch = 2 * node + (branches[node] >> 1)
+            if branch & 1:
+                members.append(vertex[node])
+            waiting += children[start[branch] : start[branch + 1]]
         return members
 
 
