@@ -129,18 +129,23 @@ def anneal(seed: int, **options: Any) -> Trial:
 
 
 @functools.cache
-def _over_all_graphs() -> dict[str, Any]:
-    every = itertools.combinations(itertools.combinations(range(6), 2), 6)
-    found = [_enumerated(vcgpu.Graph.from_edges(6, edges), 0.5, None) for edges in every]
-    means = {name: np.mean([own[name] for own in found], axis=0) for name in found[0]}
-    weights = [own["susceptibility"] ** 2 for own in found]
+def _over_all_graphs(*sizes: tuple[int, int]) -> dict[str, Any]:
+    """Each G(n, m) of these has the same weight."""
+    found, shares = [], []
+    for n, m in sizes:
+        every = list(itertools.combinations(itertools.combinations(range(n), 2), m))
+        found += [_enumerated(vcgpu.Graph.from_edges(n, edges), 0.5, None) for edges in every]
+        shares += [1 / len(every)] * len(every)
+    names = [name for name in found[0] if len(sizes) == 1 or name in _SAMPLED]
+    means = {name: np.average([own[name] for own in found], 0, shares) for name in names}
+    weights = np.multiply(shares, [own["susceptibility"] ** 2 for own in found])
     return means | {"binder": np.average([own["binder"] for own in found], weights=weights)}
 
 
 def anneal_batch(seed: int) -> Trial:
     options = {"samples": 32, "sweeps": 400, "check": False, "seed": seed} | ONE_CORE
     yield from _sampled(
-        vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures[0], _over_all_graphs()
+        vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures[0], _over_all_graphs((6, 6))
     )
 
 
@@ -161,6 +166,28 @@ def exact_batch(seed: int) -> Trial:
     truths = oracles.means_over_all_graphs(6, 6)
     for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
         yield name, getattr(result, name), truth
+
+
+_SIZES = (4, 3), (6, 6)  # vertices and edges
+
+
+def _of_either_size(rng: np.random.Generator) -> Any:
+    n, m = _SIZES[rng.integers(2)]
+    pairs = list(itertools.combinations(range(n), 2))
+    return vcgpu.Graph.from_edges(n, rng.choice(pairs, m, replace=False))
+
+
+def exact_mixed_sizes(seed: int, samples: int) -> Trial:
+    result = vcgpu.exact_batch(ensemble=_of_either_size, samples=samples, seed=seed, **ONE_CORE)
+    truths = np.mean([oracles.means_over_all_graphs(*size) for size in _SIZES], axis=0)
+    for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
+        yield name, getattr(result, name), truth
+
+
+def anneal_mixed_sizes(seed: int, replicas: int) -> Trial:
+    options = {"samples": 32, "sweeps": 400, "replicas": replicas, "seed": seed} | ONE_CORE
+    row = vcgpu.anneal(ensemble=_of_either_size, x=0.5, T=0.5, **options).temperatures[0]
+    yield from _sampled(row, _over_all_graphs(*_SIZES))
 
 
 def _case(function: Callable[..., Trial], **options: Any) -> Callable[[int], Trial]:
@@ -194,7 +221,11 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "anneal, N = 14, the gas": (3, _case(anneal, sweeps=2000, mu=(1, 2))),
     "anneal, G(6, 6), 32 graphs": (3, anneal_batch),
     "anneal, 64 perfect matchings": (2, alike_graphs),
+    "anneal, 32 graphs of mixed sizes": (3, _case(anneal_mixed_sizes, replicas=64)),
+    "anneal, 32 graphs of mixed sizes, 2 replicas": (3, _case(anneal_mixed_sizes, replicas=2)),
     "exact-batch, G(6, 6), 1000 graphs": (10, exact_batch),
+    "exact-batch, 300 graphs of mixed sizes": (5, _case(exact_mixed_sizes, samples=300)),
+    "exact-batch, 30 graphs of mixed sizes": (10, _case(exact_mixed_sizes, samples=30)),
 }
 
 

@@ -94,7 +94,8 @@ def test_any_graphs_come_back_from_each_layout(tmp_path, saved, graphs):
     assert contents(saved(graph_lines(graphs))) == truth(graphs)
     assert contents(saved(sparse6(graphs))) == truth(graphs)
     assert contents(as_folder(ogb_files(graphs), tmp_path / "ogb")) == truth(graphs)
-    assert contents(as_folder(tu_files(graphs), tmp_path / "tu")) == truth(union(graphs, 1)[0])
+    if edges:
+        assert contents(as_folder(tu_files(graphs), tmp_path / "tu")) == truth(union(graphs, 1)[0])
 
 
 @given(st.lists(networks(), max_size=6), st.data())
@@ -249,6 +250,7 @@ def test_paths_keep_their_order(tmp_path, monkeypatch):
         (tu_files(THREE) | {"DS/DS_A.txt": "1, 5\n"}, "from 1 to 5 joins two different graphs"),
         (tu_files(THREE) | {"DS/DS_A.txt": "1, 14\n"}, "ends outside"),
         (tu_files(THREE) | {"DS/DS_A.txt": "1, 2\n3\n"}, r"DS_A\.txt, line 2"),
+        (tu_files(THREE) | {"DS/DS_A.txt": ""}, r"DS_A\.txt is empty"),
         ({"DS_graph_indicator.txt": "1\n"}, r"DS_A\.txt is missing"),
         (ogb_files(THREE) | {"raw/num-edge-list.csv.gz": "3\n5\n4\n"}, "add up to 12"),
         (ogb_files(THREE) | {"raw/num-node-list.csv.gz": "4\n4\n4\n"}, "graph 1 has 4 vertices"),

@@ -29,6 +29,8 @@ class Dataset:
     def read(self, text_of: Callable[[str], str]) -> Claim:
         notes, widths = list[str](), (2, 1, 1)
         pairs, *rest = map(_numbers, self.parts, map(text_of, self.parts), widths)
+        if self.format == "tu" and not pairs.size:  # nothing else says how many there should be
+            raise InputError(f"{self.parts[0]} is empty, so the edges are lost. Fetch it again.")
         if self.format == "tu":
             graphs = grouping.by_vertex(rest[0][:, 0], pairs, 1, notes.append)
         else:
