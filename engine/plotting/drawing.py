@@ -36,7 +36,7 @@ def _titled(parameters: Mapping[str, Any], title: str, width: float, height: flo
     figure = Figure(figsize=(width, height), layout="constrained")
     if family := graphs_in_words(parameters):
         title += f": {as_text(family)}"
-    figure.suptitle(title, fontsize="medium")
+    figure.suptitle(title, fontsize="medium", wrap=True)
     return figure
 
 
