@@ -3,18 +3,14 @@
 import os
 from pathlib import Path
 
+from vcgpu.kernels.device.cache import cache_root, is_writable
+
 
 def set_up_jax() -> None:
     """Call before JAX is imported. The user's own settings win."""
-    try:
-        root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        cache = root / "vcgpu" / f"jax-{_processor()}"
-        cache.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return
-    if os.access(cache, os.W_OK):
+    if is_writable(cache := cache_root() / f"jax-{_processor()}"):
         os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache))
-        os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
+        os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
 
 
 def _processor() -> str:

@@ -133,8 +133,7 @@ def phase_diagram(
     if ladder and not plane:
         raise InputError("T is for the (x, T) plane of one ensemble. Give a single c or degree.")
     settings = PopulationSettings.checked(population, 32, seed)
-    where, size = Placement.checked(backend, threads), 8 * len(ensembles) + 60 * plane
-    plan = settings.plan(where, report, densest.degrees, solutions=size)
+    plan = settings.plan(Placement.checked(backend, threads), report, densest.degrees)
     parameters = {
         "c": [one.c for one in ensembles],
         "family": densest.kind,

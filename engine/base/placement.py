@@ -1,12 +1,11 @@
 """Where the user wants a job to run."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Warn
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import DeviceCheck, Workload, check_request, choose_backend
+from vcgpu.kernels.device.devices import Devices, check_request
 
 MOST_THREADS = 1024
 
@@ -24,11 +23,6 @@ class Placement:
     def cpu(self) -> Backend:
         return cpu_backend(self.threads)
 
-    def choose(self, check: DeviceCheck, work: Workload, warn: Warn) -> Backend:
-        return choose_backend(self.backend, self.threads, check, work, warn)
-
-    def keeping(self, backend: Backend, warn: Warn) -> Callable[[DeviceCheck], Backend]:
-        """For a job that has chosen its backend, and meets more variants of a kernel as it goes."""
-        if backend.name == "cpu":
-            return lambda check: backend
-        return lambda check: self.choose(check, Workload(1e9, 1, 0, processors_for_a_core=0), warn)
+    def devices(self, warn: Warn) -> Devices:
+        """For one job."""
+        return Devices(self.backend, self.cpu().threads, warn)

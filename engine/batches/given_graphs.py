@@ -1,6 +1,6 @@
 """The batch kernels on graphs that they did not draw: of mixed sizes, and perhaps with loops."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,15 +10,13 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.ragged import Indices
 from vcgpu.engine.graphs.packed import BLOCK, PackedGraphs
 from vcgpu.kernels.batches import minimum_covers
-from vcgpu.kernels.batches.graph_queue import Advance, TimeLimits
 from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, MAY_JOIN, Detail, Solved
 from vcgpu.kernels.batches.programs import WIDTHS, warp_width_for
 from vcgpu.kernels.batches.recipe import Recipe, given_recipe
 from vcgpu.kernels.batches.selfcheck import solver_check
-from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.device.selection import DeviceCheck
-
-BackendFor = Callable[[DeviceCheck], Backend]  # a GPU must pass the check of each variant it runs
+from vcgpu.kernels.batches.worker import Advance, TimeLimits
+from vcgpu.kernels.device.backend import CPU
+from vcgpu.kernels.device.devices import Devices
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +76,7 @@ def solve_given(
     graphs: PackedGraphs,
     chosen: Indices,
     detail: Detail,
-    backend_for: BackendFor,
+    devices: Devices,
     advance: Advance,
     limits: TimeLimits | None = None,
     complements: bool = False,
@@ -89,12 +87,18 @@ def solve_given(
         if limits and limits.clock.passed():
             return
         recipe = recipe_of(group, complements)
-        backend = backend_for(solver_check(warp_width_for(recipe.vertices)))
+        checked = devices.checked_by(solver_check(warp_width_for(recipe.vertices)))
+        finished, tried_on_cpu = np.zeros((2, len(group)), bool)
         indices = range(len(group))
-        for solved in minimum_covers.solve(recipe, indices, detail, backend, advance, limits):
-            rows = np.arange(solved.cover_size.size)
-            if solved.finished is not None and not solved.finished.all():
-                solved = solved.of_rows(rows := np.flatnonzero(solved.finished))
-            own = group.take(solved.first_index + rows)
-            found = as_given(solved, own, recipe.vertices)
-            yield SolvedGraphs(places[solved.first_index + rows], own, found)
+        for solved in minimum_covers.solve(recipe, indices, detail, checked, advance, limits):
+            rows = solved.first_index + np.arange(len(solved))
+            tried_on_cpu[rows] |= solved.device is CPU
+            if solved.finished is not None:
+                new = np.flatnonzero(solved.finished.astype(bool) & ~finished[rows])
+                solved, rows = solved.of_rows(new), rows[new]
+                devices.credit(solved.device, rows.size)
+            finished[rows], own = True, group.take(rows)
+            yield SolvedGraphs(places[rows], own, as_given(solved, own, recipe.vertices))
+        if devices.request == "auto" and (dropped := places[~(finished | tried_on_cpu)]).size:
+            again = detail, devices.only_cpu(), lambda graphs: None, limits, complements
+            yield from solve_given(graphs, dropped, *again)  # a slow GPU must not cost a result

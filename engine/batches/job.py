@@ -14,7 +14,7 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
 from vcgpu.engine.base.version import __version__
 from vcgpu.engine.graphs.supply import GraphSupply
-from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.backend import Backend, combined
 
 Findings = TypeVar("Findings")
 
@@ -80,5 +80,6 @@ class GraphsJob(Job[Outcome], Generic[Outcome, Findings]):
     def merged(cls, chunks: Sequence[Chunk], units: int) -> Result:
         last, parts = chunks[-1], [codec.decode(cls.findings, chunk.findings) for chunk in chunks]
         report = Report(warnings=sorted({w for c in chunks for w in c.warnings}), logged=False)
-        result = cls.result(parts, cls._with_units(last.parameters, units), last.backend, report)
+        backend = combined((chunk.backend, chunk.stop - chunk.first) for chunk in chunks)
+        result = cls.result(parts, cls._with_units(last.parameters, units), backend, report)
         return replace(result, seconds=sum(c.seconds for c in chunks), version=last.version)

@@ -82,7 +82,7 @@ class TransitionsJob(Job[TransitionsResult]):
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> TransitionsResult:
         degrees = self.ensemble.degrees
-        plan = self.settings.plan(where, report, degrees, solutions=15)
+        plan = self.settings.plan(where, report, degrees)
         found = find_transitions(plan, rs_solver(plan.silent(), degrees), degrees, self.T)
         return TransitionsResult(
             x_dynamic=found.x_dynamic,

@@ -40,15 +40,18 @@ def _plugin_errors() -> Iterator[list[object]]:
         logger.removeFilter(keep)
 
 
-def check_device(index: int) -> str:
-    """Gives the device's name. Sums are ordered differently there, so only rounding may differ."""
-    gpu = Backend("cuda", 1, (), (index,))
+def open_device(index: int) -> str:
+    """Gives the device's name."""
     try:
         with _plugin_errors() as logged:
-            name = str(runtime.devices(gpu)[0].device_kind)
+            return str(runtime.devices(Backend("cuda", 1, (), (index,)))[0].device_kind)
     except (RuntimeError, IndexError, AssertionError) as error:
         reason = " ".join(str(logged[0] if logged else error).split())
         raise ImportError(f"JAX has no working CUDA plugin ({reason})") from error
-    if not np.allclose(_statistics(gpu), _statistics(cpu_backend(1)), rtol=1e-9, atol=1e-12):
+
+
+def verify_device(index: int) -> None:
+    """Sums are ordered differently there, so only rounding may differ."""
+    on_gpu, on_cpu = _statistics(Backend("cuda", 1, (), (index,))), _statistics(cpu_backend(1))
+    if not np.allclose(on_gpu, on_cpu, rtol=1e-9, atol=1e-12):
         raise BackendError("the self-check failed: JAX's averages differ from the CPU's")
-    return name

@@ -1,20 +1,24 @@
 """What is asked of population dynamics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.cavity.population import timings
 from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.kernels.device.selection import Workload
+from vcgpu.kernels.device import driver
+from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.program import digest_of
 from vcgpu.kernels.errors import InputError
 
 LEAST_POPULATION, MOST_POPULATION = 1024, 1 << 28
 MOST_SWEEPS = 10**7
 MOST_DEGREE, MOST_EXCESS_DEGREE = 10_000, 1000
-_COMPILING_SECONDS = 20.0  # allowed for XLA to compile a few programs for a GPU
+CPU_WAS_FASTER = "the CPU has been faster than the GPU at this size; see `vcgpu doctor --benchmark`"
 
 
 @dataclass(frozen=True)
@@ -35,17 +39,16 @@ class PopulationSettings:
         needed = POPULATIONS * (48 * self.population + 256 * (self.sweeps or 0))
         checks.memory(needed, "Lower --population or --sweeps.")
 
-    def plan(
-        self, where: Placement, report: Report, degrees: Degrees, solutions: float = 1
-    ) -> Plan:
-        """`solutions` is the size of the job, in RS points."""
+    def _backend(self, where: Placement, report: Report) -> Backend:
+        """A GPU rounds differently, so a run cannot move as the other methods do."""
+        cpu, devices = where.cpu(), where.devices(report.warn).checked_by(JAX_CHECK)
+        if where.backend == "auto" and timings.cpu_is_faster(self.population, cpu):
+            return replace(cpu, reason=CPU_WAS_FASTER if driver.probe().devices else None)
+        return devices.backend_of(devices.ready(wait=True))
+
+    def plan(self, where: Placement, report: Report, degrees: Degrees) -> Plan:
         self.check_memory()
-        updates = POPULATIONS * self.population * (200 + (self.sweeps or 64)) * solutions
-        share = 0.1 if is_uniform(degrees) else 1  # only the clusters need a population
-        seconds = share * updates * (1e-8 + 5e-10 * degrees.mean)
-        backend = where.choose(
-            check_jax, Workload(seconds, POPULATIONS, _COMPILING_SECONDS), report.warn
-        )
+        backend = self._backend(where, report)
         plan = Plan(self.population, self.sweeps, self.seed, backend, report)
         if not is_uniform(degrees) and (enough := plan.large_enough(degrees)) is not plan:
             report.warn(
@@ -72,7 +75,22 @@ def check_edges(degrees: Degrees, what: str) -> None:
         )
 
 
-def check_jax(index: int) -> str:
-    from vcgpu.engine.cavity.selfcheck import check_device
+class _JaxCheck:
+    """It imports JAX only when there is a GPU to check."""
 
-    return check_device(index)
+    @property
+    def identity(self) -> str:
+        return f"JAX {digest_of(Path(__file__).parent)}"
+
+    def open(self, index: int) -> str:
+        from vcgpu.engine.cavity.selfcheck import open_device
+
+        return open_device(index)
+
+    def verify(self, index: int) -> None:
+        from vcgpu.engine.cavity.selfcheck import verify_device
+
+        verify_device(index)
+
+
+JAX_CHECK = _JaxCheck()

@@ -9,7 +9,7 @@ from functools import partial
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
-from vcgpu.engine.cavity.settings import check_jax
+from vcgpu.engine.cavity.settings import JAX_CHECK
 from vcgpu.engine.doctor.result import Timing
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
@@ -18,7 +18,7 @@ from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.programs import warp_width_for
 from vcgpu.kernels.batches.selfcheck import solver_check
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import DeviceCheck
+from vcgpu.kernels.device.warm_up import DeviceCheck
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
@@ -49,7 +49,7 @@ def trials(shrink: int = 1) -> list[Trial]:
         batch(30, 2, True, 16_384),
         batch(100, 4, False, 64),
         Trial(*chains, partial(_sampling, n)),
-        Trial("popdyn", f"{members:,} members", "updates", check_jax, partial(_iterating, members)),
+        Trial("popdyn", f"{members:,} members", "updates", JAX_CHECK, partial(_iterating, members)),
     ]
 
 
@@ -85,7 +85,7 @@ def _iterating(members: int, backend: Backend) -> Iterator[Work]:
     solver.move_to(Point(T=0.5, mu=2.0))
 
     def work(rounds: int) -> int:
-        solver.populations.run(4 * rounds)
+        solver.populations.run(4 * rounds)  # which also stores its pace, for "auto"
         return 4 * rounds * solver.populations.size * POPULATIONS
 
     yield work

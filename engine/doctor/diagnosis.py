@@ -7,7 +7,7 @@ import numpy as np
 
 from vcgpu.engine.base.codec import FrozenDict
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity.settings import check_jax
+from vcgpu.engine.cavity.settings import JAX_CHECK
 from vcgpu.engine.doctor.benchmark import TRIALS, timings
 from vcgpu.engine.doctor.result import BackendStatus, DoctorResult, SelfCheck
 from vcgpu.kernels.batches.minimum_covers import Detail, given_graphs, solve
@@ -15,8 +15,8 @@ from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import driver
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selection import DeviceCheck, try_device
 from vcgpu.kernels.device.selfcheck import SEED
+from vcgpu.kernels.device.warm_up import DeviceCheck, try_device
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
@@ -27,7 +27,7 @@ _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "
 _GPU_CHECKS: dict[str, list[DeviceCheck]] = {
     "exact-batch": [*map(solver_check, WARP_WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
     "anneal": [sampler_check(planes, gas) for gas in (False, True) for planes in PLANES],
-    "popdyn": [check_jax],
+    "popdyn": [JAX_CHECK],
 }
 
 
@@ -44,7 +44,7 @@ def diagnose(benchmark: bool, report: Report) -> DoctorResult:
     for index in range(found.devices):
         for command, variants in wanted.items():
             for check in variants:
-                if (trial := try_device(check, index)).problem:
+                if (trial := try_device(check, index, afresh=True)).problem:
                     break
                 names[index] = trial.name
             checks.append(SelfCheck(f"GPU {index}", command, not trial.problem, trial.problem))

@@ -9,17 +9,12 @@ from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches.job import GraphsJob
-from vcgpu.engine.batches.trial import solved_where_quickest
 from vcgpu.engine.exact.averages import batch_result
 from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import BatchSettings
-from vcgpu.engine.exact.solving import BatchSolver, check_for
-from vcgpu.kernels.batches.graph_queue import Advance
+from vcgpu.engine.exact.solving import BatchSolver
 from vcgpu.kernels.device.backend import Backend
-
-# In graphs on a core. Warps share a hard graph, but branch and bound leaves it to one slow thread.
-_SLOWDOWN = {"branch-and-reduce": 10, "branch-and-bound": 1000}
 
 
 @dataclass(frozen=True)
@@ -62,24 +57,12 @@ class BatchJob(GraphsJob[ExactBatchResult, BatchFindings]):
     def measure(
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> tuple[BatchFindings, Backend]:
-        settings = self.settings
-        algorithm, clock = settings.algorithm, settings.budget.clock(report.seconds)
-
-        def solve(backend: Backend, advance: Advance) -> BatchFindings:
-            backend_for = where.keeping(backend, report.warn)
-            return BatchSolver(settings, backend, backend_for, advance, clock).of(
-                self.supply, units
-            )
-
-        if algorithm == "elimination":
-            if where.backend == "cuda":
-                report.warn("Elimination runs on the CPU. --method branch-and-bound can use a GPU.")
-            reason = None if where.backend == "cpu" else "elimination has no GPU kernel"
-            cpu = replace(where.cpu(), reason=reason)
-            return solve(cpu, report.stage("graphs", len(units))), cpu
-        check = check_for(algorithm, min(self.supply.extent.vertices, settings.most_vertices))
-        later, slowdown = self.units - units.stop, _SLOWDOWN[algorithm]
-        return solved_where_quickest(solve, len(units), later, slowdown, where, check, report)
+        settings, devices = self.settings, where.devices(report.warn)
+        if settings.algorithm == "elimination" and where.backend == "cuda":
+            report.warn("Elimination runs on the CPU. --method branch-and-bound can use a GPU.")
+        advance, clock = report.stage("graphs", len(units)), settings.budget.clock(report.seconds)
+        found = BatchSolver(settings, devices, advance, clock).of(self.supply, units)
+        return found, devices.used()
 
     @classmethod
     def result(

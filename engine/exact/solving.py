@@ -7,7 +7,7 @@ import numpy as np
 
 from vcgpu.engine.base.ragged import Indices
 from vcgpu.engine.batches import status
-from vcgpu.engine.batches.given_graphs import BackendFor, as_given, groups, recipe_of, solve_given
+from vcgpu.engine.batches.given_graphs import as_given, groups, recipe_of, solve_given
 from vcgpu.engine.batches.time_limits import allowance
 from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.records import Algorithm
@@ -18,20 +18,20 @@ from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.supply import Drawn, GraphSupply
 from vcgpu.kernels.batches import backtracking, minimum_covers
 from vcgpu.kernels.batches.backtracking import GroundStates
-from vcgpu.kernels.batches.graph_queue import Advance, TimeLimits
 from vcgpu.kernels.batches.minimum_covers import Detail, Solved
 from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, warp_width_for, width_for
 from vcgpu.kernels.batches.recipe import Recipe
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
-from vcgpu.kernels.device.backend import Backend, cpu_backend
+from vcgpu.kernels.batches.worker import Advance, TimeLimits
 from vcgpu.kernels.device.clock import Clock
-from vcgpu.kernels.device.selection import DeviceCheck
+from vcgpu.kernels.device.devices import Devices
+from vcgpu.kernels.device.warm_up import DeviceCheck
 from vcgpu.kernels.errors import InputError
 
 _TURNS = 3
 
 
-def check_for(algorithm: Algorithm, vertices: int) -> DeviceCheck:
+def _check_for(algorithm: Algorithm, vertices: int) -> DeviceCheck:
     if algorithm == "branch-and-bound":
         return backtracking_check(width_for(vertices, BACKTRACKING_WIDTHS))
     return solver_check(warp_width_for(vertices))
@@ -41,15 +41,10 @@ class BatchSolver:
     """For one range of graphs. Their rows are numbered from its start."""
 
     def __init__(
-        self,
-        settings: BatchSettings,
-        backend: Backend,
-        backend_for: BackendFor,
-        advance: Advance,
-        clock: Clock,
+        self, settings: BatchSettings, devices: Devices, advance: Advance, clock: Clock
     ) -> None:
-        self._settings, self._advance, self._clock = settings, advance, clock
-        self._backend, self._backend_for = backend, backend_for
+        self._settings, self._devices = settings, devices
+        self._advance, self._clock = advance, clock
         self._sums: dict[int, CoverSums] = defaultdict(CoverSums)
         self._rows = RowGatherer(settings) if settings.rows else None
         self._detail = Detail.SIZE if settings.size_only else Detail.COUNT
@@ -87,19 +82,17 @@ class BatchSolver:
         if settings.algorithm == "elimination":
             from vcgpu.kernels.batches.elimination import eliminate
 
-            yield from eliminate(*graphs, sizes, counting, self._backend.threads, advance)
+            yield from eliminate(*graphs, sizes, counting, self._devices.threads, advance)
         else:
-            backend = self._backend_for(check_for(settings.algorithm, recipe.vertices))
+            devices = self._devices.checked_by(_check_for(settings.algorithm, recipe.vertices))
             if sizes:
-                yield from backtracking.backtrack(*graphs, sizes, counting, backend, advance)
+                yield from backtracking.backtrack(*graphs, sizes, counting, devices, advance)
             elif settings.algorithm == "branch-and-bound":
-                yield from backtracking.backtrack_to_minimum(*graphs, counting, backend, advance)
+                yield from backtracking.backtrack_to_minimum(*graphs, counting, devices, advance)
             else:
-                yield from minimum_covers.solve(*graphs, self._detail, backend, advance)
+                yield from minimum_covers.solve(*graphs, self._detail, devices, advance)
         if sizes:  # x_c, on the CPU because a GPU has been checked only for the other kernel
-            yield from minimum_covers.solve(
-                *graphs, Detail.SIZE, cpu_backend(self._backend.threads)
-            )
+            yield from minimum_covers.solve(*graphs, Detail.SIZE, self._devices.cpu())
 
     def _of_packed(self, graphs: PackedGraphs, first: int) -> np.ndarray:
         """Gives each graph's status."""
@@ -119,11 +112,11 @@ class BatchSolver:
             if not waiting.size or (turn and spent >= budget.for_each):
                 return
             if budget:
-                threads = waiting.size if turn == _TURNS - 1 else self._backend.threads
+                threads = waiting.size if turn == _TURNS - 1 else self._devices.threads
                 share = allowance(self._clock, waiting.size, threads, turn, all_or_nothing=True)
                 limits = TimeLimits(self._clock, min(share, budget.for_each - spent))
                 spent += limits.each
-            where = self._detail, self._backend_for, self._advance, limits
+            where = self._detail, self._devices, self._advance, limits
             for found in solve_given(graphs, waiting, *where):
                 codes[found.places], sizes = status.DONE, found.graphs.sizes
                 for n in np.flatnonzero(np.bincount(sizes)).tolist():

@@ -19,7 +19,7 @@ from vcgpu.engine.sampling.rows import GraphColumns
 from vcgpu.engine.sampling.running import saving
 from vcgpu.engine.sampling.running.group import GroupState, Sweeper, Swept
 from vcgpu.engine.sampling.totals import NamedState, SampledSums
-from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_WORDS
@@ -73,7 +73,7 @@ class Batch:
         self._named = not (isinstance(supply, Drawn) and supply.ensemble.known_by_its_fields)
         self._stop = None if supply.vertices else units.stop
 
-    def sweep(self, backend: Backend, report: Report, checkpoint: Checkpoint | None) -> None:
+    def sweep(self, devices: Devices, report: Report, checkpoint: Checkpoint | None) -> None:
         saved = checkpoint.load() if checkpoint else None
         group = self._resume(BatchState.from_arrays(saved)) if saved else self._units[:0]
         state, sweeps = saving.from_arrays(saved) if saved else None, self._sweeper.sweeps
@@ -86,27 +86,27 @@ class Batch:
                 checkpoint.offer(lambda: saving.to_arrays(now()) | self._state(group).to_arrays())
 
         first_group = group
-        for group, units, graphs in self._groups(first_group, backend):
+        for group, units, graphs in self._groups(first_group, devices):
             sweeper, swept = replace(self._sweeper, vertices=int(graphs.sizes[0])), None
             if graphs.loops.size:
                 name = graphs.names[graphs.loop_counts.argmax()]
                 raise InputError(f"graph {name} has a loop. --ignore-loops drops loops.")
             if sweeper.vertices and not _too_large(sweeper):
-                swept = sweeper.sweep([given.graph for given in graphs], backend, watch, state)
+                swept = sweeper.sweep([given.graph for given in graphs], devices, watch, state)
             else:
                 advance(len(group) * sweeps)
             self._add(swept, units, graphs)
             state = None
 
     def _groups(
-        self, begun: range, backend: Backend
+        self, begun: range, devices: Devices
     ) -> Iterator[tuple[range, Indices, PackedGraphs]]:
         """Graphs of one size, after their places in the order of sweeping and their units."""
         at, supply = begun.start, self._supply
 
         def size(vertices: int) -> int:
             resumed = begun and at == begun.start
-            return len(begun) if resumed else self._group_size(vertices, backend)
+            return len(begun) if resumed else self._group_size(vertices, devices)
 
         while supply.vertices and at < self._units.stop:
             group = range(at, at := min(at + size(supply.vertices), self._units.stop))
@@ -122,12 +122,12 @@ class Batch:
                 own = own[graphs.sizes[own] == n]
                 yield range(at, at := at + own.size), window.start + own, graphs.take(own)
 
-    def _group_size(self, vertices: int, backend: Backend) -> int:
+    def _group_size(self, vertices: int, devices: Devices) -> int:
         s = self._sweeper.settings
         each = replace(self._sweeper, vertices=vertices).bytes_for_a_graph
         size = _GPU_BYTES // each
-        if not backend.device_ids:
-            busy = -(-_WORDS_FOR_A_THREAD * backend.threads // s.words)
+        if not devices.ready():
+            busy = -(-_WORDS_FOR_A_THREAD * devices.threads // s.words)
             room = _TEMPERING_BYTES if s.tempering else _CPU_BYTES
             size = min(size, max(busy, room // each) // busy * busy)
         return max(1, min(int(size), MOST_WORDS // s.words))

@@ -29,10 +29,10 @@ from vcgpu.engine.sampling.running.group import GroupState, Sweeper
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_one_graph
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.programs import planes_for
 from vcgpu.kernels.sampler.selfcheck import sampler_check
-from vcgpu.kernels.sampler.workload import sampling_workload
 
 
 @dataclass(frozen=True)
@@ -116,11 +116,9 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             remedy = "Use fewer samples, or write .json, which has no row for each graph."
             checks.memory(500 * self.units * len(s.baths), remedy)
 
-    def _backend(self, where: Placement, report: Report, graphs: int, degree: int) -> Backend:
-        s, n = self.settings, self.supply.extent.vertices
-        size = n, round(self.supply.extent.c * n), s.replicas, s.rungs, self._sweeper.sweeps
-        check = sampler_check(planes_for(degree), gas=s.mu is not None)
-        return where.choose(check, sampling_workload(*size, graphs), report.warn)
+    def _devices(self, where: Placement, report: Report, degree: int) -> Devices:
+        check = sampler_check(planes_for(degree), gas=self.settings.mu is not None)
+        return where.devices(report.warn).checked_by(check)
 
     def _check(self, where: Placement, report: Report) -> CavityCheck | None:
         if not self.theory or not self.supply.vertices:
@@ -150,13 +148,13 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
     def measure(
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> tuple[SampledGraphs, Backend]:
-        backend = self._backend(where, report, len(units), self.most_degree)
+        devices = self._devices(where, report, self.most_degree)
         batch, check = Batch(self.supply, self._sweeper, units), self._check(where, report)
-        batch.sweep(backend, report, checkpoint)
+        batch.sweep(devices, report, checkpoint)
         expected = None
         if units.start == 0:
             expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
-        return SampledGraphs(batch.totals, expected, batch.left_out, batch.rows()), backend
+        return SampledGraphs(batch.totals, expected, batch.left_out, batch.rows()), devices.used()
 
     @classmethod
     def result(
@@ -178,7 +176,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
         graph, saved = given.graph, checkpoint.load() if checkpoint else None
         sweeper = Sweeper(s, graph.vertices, 2 * supply.extent.c, self.seed)
         state = saving.from_arrays(saved) if saved else None
-        backend = self._backend(where, report, 1, int(graph.degrees.max()))
+        devices = self._devices(where, report, int(graph.degrees.max()))
         advance = report.stage(
             "sweeps", sweeper.sweeps - (sweeper.sweeps_in(state) if state else 0)
         )
@@ -188,7 +186,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             if checkpoint:
                 checkpoint.offer(lambda: saving.to_arrays(now()))
 
-        swept = sweeper.sweep([graph], backend, watch, state)
+        swept = sweeper.sweep([graph], devices, watch, state)
         expected = [Reference()] * len(s.baths)
         if check := self._check(where, report):
             expected = check.of_graph(graph, supply if isinstance(supply, Drawn) else None)
@@ -210,5 +208,5 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             best_uncovered_edges=best.uncovered_edges,
             best_cover=labels(best.covered),
             labels=labels(np.arange(graph.vertices)) if s.extras.marginals else None,
-            **report.common(self.parameters, backend),
+            **report.common(self.parameters, devices.used()),
         )

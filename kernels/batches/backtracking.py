@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output, Worker
+from vcgpu.kernels.batches import running
 from vcgpu.kernels.batches.minimum_covers import Solved
 from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, backtracking_program, width_for
 from vcgpu.kernels.batches.recipe import Recipe
 from vcgpu.kernels.batches.thread_workers import CpuWorker, GpuThreadWorker, with_largest_chunk
+from vcgpu.kernels.batches.worker import Advance, Kernel, Output, Worker
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.gpu import Gpu
 
 MOST_VERTICES = 64 * BACKTRACKING_WIDTHS[-1]
@@ -42,7 +43,7 @@ def backtrack(
     indices: range,
     sizes: Sequence[int],
     counting: bool,
-    backend: Backend,
+    where: Backend | Devices,
     advance: Advance = lambda graphs: None,
 ) -> Iterator[GroundStates]:
     width, columns = width_for(recipe.vertices, BACKTRACKING_WIDTHS), len(sizes)
@@ -63,14 +64,14 @@ def backtrack(
         return with_largest_chunk(make, kernel, graphs, gpu)
 
     on_cpu = partial(CpuWorker, recipe, kernel)
-    for first_index, arrays in graph_queue.run(on_cpu, on_gpu, indices, backend, advance):
+    for _, (first_index, arrays) in running.run(on_cpu, on_gpu, indices, where, advance):
         yield GroundStates(first_index, *arrays)
 
 
 def backtrack_to_minimum(
-    recipe: Recipe, indices: range, counting: bool, backend: Backend, advance: Advance
+    recipe: Recipe, indices: range, counting: bool, where: Backend | Devices, advance: Advance
 ) -> Iterator[Solved]:
-    for found in backtrack(recipe, indices, [MINIMUM_COVER], counting, backend, advance):
+    for found in backtrack(recipe, indices, [MINIMUM_COVER], counting, where, advance):
         backbone = None if found.backbone_size is None else found.backbone_size[:, 0]
         limbs = None if found.count_limbs is None else found.count_limbs[:, 0]
         solved = Solved(found.first_index, found.optimum[:, 0], backbone, limbs)

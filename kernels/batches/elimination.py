@@ -7,10 +7,10 @@ import numpy as np
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.backtracking import GroundStates
-from vcgpu.kernels.batches.graph_queue import SLICE_SECONDS, Advance
 from vcgpu.kernels.batches.programs import width_for
 from vcgpu.kernels.batches.recipe import UNREALISABLE, Recipe, plain
 from vcgpu.kernels.batches.thread_workers import CPU_CHUNK
+from vcgpu.kernels.batches.worker import SLICE_SECONDS, Advance
 from vcgpu.kernels.device.threads import StopFlag, in_threads
 from vcgpu.kernels.errors import InputError
 

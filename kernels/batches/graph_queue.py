@@ -1,175 +1,154 @@
-"""Runs a kernel over a range of graphs, in chunks and in short slices, on the CPU or on GPUs."""
+"""Which device solves which graphs. Every device gives the same bits, so the first to end wins.
+
+A device that finds the queue empty takes the end of another's chunk. If all graphs are begun, it
+solves some of them again. So no device ever waits for one that is slow or stuck.
+"""
 
 import math
-from abc import ABC, abstractmethod
-from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import threading
+import time
+from collections import defaultdict, deque
+from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import DTypeLike
+from vcgpu.kernels.batches.worker import Chunk, Tally
+from vcgpu.kernels.device.backend import CPU, Device
 
-from vcgpu.kernels.batches.recipe import UNREALISABLE
-from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.device.clock import Clock
-from vcgpu.kernels.device.gpu import Gpu, release
-from vcgpu.kernels.device.memory import Memory
-from vcgpu.kernels.errors import InputError
-
-SLICE_SECONDS = 0.1  # between chances for Ctrl-C, and far below a display watchdog's 2 s
-Advance = Callable[[int], None]
-Chunk = tuple[int, list[Any]]  # the first graph's index, and each output or None
+_MOST_UNREAD = 4  # chunks, past which the GPUs wait for the host
+_FAIR_TRIAL = 100  # for a GPU, in a core's times for a graph: it begins thousands, and ends none
+LEAST_TRIAL_SECONDS = 1.0
 
 
-@dataclass(frozen=True)
-class TimeLimits:
-    """A CPU thread times each graph. A GPU works on thousands at once, so it drops those that it
-    holds when none has ended for `each` seconds.
-    """
+@dataclass
+class _Pace:
+    graphs: int = 0
+    seconds: float = 0.0
 
-    clock: Clock  # for all the graphs
-    each: float = math.inf
-
-
-class Tally(NamedTuple):
-    """As Progress in jobs.hpp."""
-
-    claimed: int = 0
-    solved: int = 0
-    unrealisable: int = 0
-    idle: int = 0
-    donors: int = 0
+    def rate(self, silent_seconds: float = 0.0) -> float:
+        return (self.graphs + 1) / (self.seconds + silent_seconds + 1e-9)
 
 
-@dataclass(frozen=True, eq=False)
-class Output:
-    """An array with this shape for each graph. One that is not wanted is never written."""
-
-    dtype: DTypeLike
-    shape: tuple[int, ...] = ()
-    wanted: bool = True
-    cleared: bool = False  # before each chunk
-
-
-@dataclass(frozen=True, eq=False)
-class Kernel:
-    """`inputs` and `outputs` are its last arguments."""
-
-    name: str
-    width: int
-    slot_words: int
-    inputs: tuple[Any, ...]
-    outputs: tuple[Output, ...]
+@dataclass
+class _Holding:
+    graphs: range
+    is_repeat: bool
+    tally: Tally = field(default_factory=Tally)
+    reported: float = field(default_factory=lambda: time.perf_counter())
 
     @property
-    def rows_for_a_graph(self) -> int:
-        return max(math.prod(output.shape[:1]) for output in self.outputs if output.wanted)
+    def not_begun(self) -> range:
+        return self.graphs[self.tally.claimed :]
 
 
-class Worker(ABC):
-    """Holds `slots` searches in a workspace, and solves up to `chunk` graphs at a time in them."""
+class GraphQueue:
+    """With `overlaps`, finished chunks are passed on whole, even where another came first."""
 
-    def __init__(self, kernel: Kernel, memory: Memory, slots: int, chunk: int) -> None:
-        self.kernel, self.memory, self.slots, self.chunk = kernel, memory, slots, chunk
-        self.first_index = self.graphs = 0
-        self.slot_words = padded(kernel.slot_words)
-        self.workspace = memory.zeros(slots * self.slot_words, np.uint64)
-        self.inputs = [memory.upload(a) if a.ndim else a for a in kernel.inputs]
-        self.outputs = [
-            memory.zeros((chunk if output.wanted else 1, *output.shape), output.dtype)
-            for output in kernel.outputs
-        ]
-
-    @abstractmethod
-    def launch(self) -> None: ...
-
-    def begin(self, first_index: int, graphs: int) -> None:
-        self.first_index, self.graphs, self.tally = first_index, graphs, Tally()
-        self.progress = self.memory.zeros(len(self.tally), np.uint32)
-        for output, array in zip(self.kernel.outputs, self.outputs, strict=True):
-            if output.wanted and output.cleared:
-                self.memory.clear(array)
-
-    def wait(self) -> int:
-        """Waits for the launch, and returns how many graphs it finished."""
-        before, self.tally = self.tally, Tally(*self.memory.download(self.progress).tolist())
-        if self.tally.unrealisable:
-            raise InputError(UNREALISABLE)
-        return self.tally.solved - before.solved
+    def __init__(self, indices: range, overlaps: bool = False) -> None:
+        self._total, self._overlaps, self.closed = len(indices), overlaps, False
+        self._unfinished = [indices] if indices else []  # in order
+        self._waiting = deque(self._unfinished)
+        self._held: dict[Device, _Holding] = {}
+        self._paces: dict[Device, _Pace] = defaultdict(_Pace)
+        self._unread: list[tuple[Device, Chunk]] = []
+        self._changed = threading.Condition()
 
     @property
-    def done(self) -> bool:
-        return self.tally.solved == self.graphs
+    def is_done(self) -> bool:
+        return not self._unfinished
 
-    def stalled(self, seconds: float) -> bool:
-        """Whether its graphs have had that long, and only the caller can drop them."""
-        return False
+    def _unfinished_of(self, graphs: range) -> list[range]:
+        both = (
+            range(max(r.start, graphs.start), min(r.stop, graphs.stop)) for r in self._unfinished
+        )
+        return [part for part in both if part]
 
-    def abandon(self) -> range:
-        """Cuts the chunk down to the graphs that were begun, and gives the others."""
-        self.memory.clear(self.workspace)
-        whole = range(self.first_index, self.first_index + self.graphs)
-        self.graphs = min(self.graphs, self.tally.claimed)
-        return whole[self.graphs :]
+    def take(self, device: Device, least: int, most: int) -> range:
+        """At most so many graphs. It takes `least` to keep the device busy."""
+        with self._changed:
+            if self.closed or self.is_done:
+                return range(0)
+            fresh = self._take_waiting(most) or self._take_from_another(device, least, most)
+            self._held[device] = _Holding(fresh or self._unfinished[-1][-most:], not fresh)
+            return self._held[device].graphs
 
-    def collect(self) -> Chunk:
-        graphs, self.graphs = self.graphs, 0
-        outputs = zip(self.kernel.outputs, self.outputs, strict=True)
-        arrays = [self.memory.download(a[:graphs]) if own.wanted else None for own, a in outputs]
-        return self.first_index, arrays
+    def _take_waiting(self, most: int) -> range | None:
+        while self._waiting:
+            if parts := self._unfinished_of(self._waiting.popleft()):
+                self._waiting.extendleft(reversed([parts[0][most:], *parts[1:]]))
+                return parts[0][:most]
+        return None
 
+    def _take_from_another(self, device: Device, least: int, most: int) -> range | None:
+        """So much that both should end together."""
+        if not self._held:
+            return None
+        other, held = max(self._held.items(), key=lambda item: len(item[1].not_begun))
+        share, own = 0.5, self._paces[device]
+        if own.seconds:
+            others = self._paces[other].rate(time.perf_counter() - held.reported)
+            share = own.rate() / (own.rate() + others)
+        count = min(len(held.not_begun), most, max(least, math.ceil(share * len(held.not_begun))))
+        kept = len(held.graphs) - count
+        held.graphs, taken = held.graphs[:kept], held.graphs[kept:]
+        return taken
 
-def padded(words: int) -> int:
-    """Whole cache lines, and one to spare, so that no two slots share one."""
-    return (words + 15) // 8 * 8
+    def report(self, device: Device, tally: Tally, chunk: int, seconds: float | None) -> int:
+        """After a launch on a chunk of that size. Gives how many of its graphs are still wanted."""
+        with self._changed:
+            held, pace = self._held[device], self._paces[device]
+            if seconds is not None:
+                pace.graphs += tally.solved - held.tally.solved
+                pace.seconds += seconds
+            start, size = held.graphs.start, max(len(held.graphs), min(chunk, tally.claimed))
+            wanted = self._unfinished_of(range(start, start + size))
+            held.graphs = range(start, wanted[-1].stop if wanted else start)
+            held.tally, held.reported = tally, time.perf_counter()
+            return len(held.graphs)
 
+    def finish(self, device: Device, graphs: range, chunk: Chunk) -> None:
+        with self._changed:
+            for part in [graphs] if self._overlaps else self._unfinished_of(graphs):
+                rows = slice(part.start - graphs.start, part.stop - graphs.start)
+                arrays = [None if array is None else array[rows] for array in chunk[1]]
+                self._unread.append((device, (part.start, arrays)))
+            before = (range(r.start, min(r.stop, graphs.start)) for r in self._unfinished)
+            after = (range(max(r.start, graphs.stop), r.stop) for r in self._unfinished)
+            self._unfinished = [part for part in (*before, *after) if part]
+            self.give_back(device)
 
-def run(
-    on_cpu: Callable[[int, int], Worker],
-    on_gpu: Callable[[int, Gpu], Worker],
-    indices: range,
-    backend: Backend,
-    advance: Advance,
-    limits: TimeLimits | None = None,
-) -> Iterator[Chunk]:
-    """Yields the chunks as they finish, which with several GPUs is not in order.
+    def give_back(self, device: Device) -> None:
+        """Whatever it holds and has not finished."""
+        with self._changed:
+            if held := self._held.pop(device, None):
+                self._waiting.extend([] if held.is_repeat else self._unfinished_of(held.graphs))
+            self._changed.notify_all()
 
-    A worker is made from its share of the graphs, and the threads or its GPU.
-    """
-    gpus = [Gpu(index) for index in backend.device_ids]
-    workers: list[Worker] = []
-    try:
-        workers += [on_gpu(-(-len(indices) // len(gpus)), gpu) for gpu in gpus]
-        if not gpus:
-            workers.append(on_cpu(len(indices), backend.threads))
-        yield from _drive(workers, indices, advance, limits)
-    finally:
-        workers.clear()
-        release(gpus)
+    def read(self) -> list[tuple[Device, Chunk]]:
+        with self._changed:
+            unread, self._unread = self._unread, []
+            self._changed.notify_all()
+            return unread
 
+    def solved(self) -> int:
+        with self._changed:
+            under_way = sum(held.tally.solved for held in self._held.values() if not held.is_repeat)
+            return min(self._total, self._total - sum(map(len, self._unfinished)) + under_way)
 
-def _drive(
-    workers: list[Worker], indices: range, advance: Advance, limits: TimeLimits | None
-) -> Iterator[Chunk]:
-    finished, waiting = list[Chunk](), deque([indices] if indices else [])
-    while True:
-        for worker in workers:
-            if not worker.graphs and waiting:
-                indices = waiting.popleft()
-                worker.begin(indices.start, min(worker.chunk, len(indices)))
-                waiting.extendleft(filter(None, [indices[worker.graphs :]]))
-        busy = [worker for worker in workers if worker.graphs]
-        for worker in busy:
-            worker.launch()
-        yield from finished  # so the host's sums run while the devices work
-        if not busy:
-            return
-        for worker in busy:
-            advance(worker.wait())
-        if limits and limits.clock.passed():
-            yield from (worker.collect() for worker in busy)
-            return
-        stalled = [w for w in busy if limits and not w.done and w.stalled(limits.each)]
-        waiting.extend(filter(None, [worker.abandon() for worker in stalled]))
-        finished = [worker.collect() for worker in busy if worker.done or worker in stalled]
+    def is_outrun(self, gpu: int, threads: int) -> bool:
+        """Whether it does less than the one core that waiting for it may cost."""
+        with self._changed:
+            own, core = self._paces[gpu], self._paces[CPU].rate() / threads
+            tried = own.seconds > max(LEAST_TRIAL_SECONDS, _FAIR_TRIAL / core)
+            return tried and self._paces[CPU].seconds > 0 and own.rate() < core
+
+    def wait_for_news(self, seconds: float) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._unread, seconds)
+
+    def wait_for_room(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self.closed or len(self._unread) < _MOST_UNREAD)
+
+    def close(self) -> None:
+        with self._changed:
+            self.closed = True
+            self._changed.notify_all()

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Advance, Kernel, Output, TimeLimits, Worker
+from vcgpu.kernels.batches import running
 from vcgpu.kernels.batches.programs import WIDTHS, warp_width_for, width_for
 from vcgpu.kernels.batches.recipe import Recipe, given_recipe
 from vcgpu.kernels.batches.thread_workers import CpuWorker, with_largest_chunk
 from vcgpu.kernels.batches.warp_worker import WarpWorker
-from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.batches.worker import Advance, Kernel, Output, TimeLimits, Worker
+from vcgpu.kernels.device.backend import CPU, Backend, Device
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.gpu import Gpu
 
 MOST_VERTICES = 64 * WIDTHS[-1]
@@ -48,6 +49,7 @@ class Solved:
     member_bits: NDArray[np.uint32] | None = None
     finished: NDArray[np.uint32] | None = None  # under a time limit; the other rows mean nothing
     nodes: NDArray[np.uint64] | None = None
+    device: Device = CPU
 
     def __len__(self) -> int:
         return self.cover_size.size
@@ -78,11 +80,11 @@ def solve(
     recipe: Recipe,
     indices: range,
     detail: Detail,
-    backend: Backend,
+    where: Backend | Devices,
     advance: Advance = lambda graphs: None,
     limits: TimeLimits | None = None,
 ) -> Iterator[Solved]:
-    """Under `limits`, the graphs that were never begun may be in no chunk."""
+    """Under `limits`, a graph may be in no chunk, or in several."""
     n, width = recipe.vertices, width_for(recipe.vertices)
     *thread_words, limbs = _native.slot_shape(width)
     detail |= Detail.FINISHED if limits else Detail.SIZE
@@ -105,5 +107,5 @@ def solve(
         return with_largest_chunk(make, kernel, graphs, gpu)
 
     on_cpu = partial(CpuWorker, recipe, kernel, limits=limits)
-    for first_index, arrays in graph_queue.run(on_cpu, on_gpu, indices, backend, advance, limits):
-        yield Solved(first_index, *arrays)
+    for device, (first, arrays) in running.run(on_cpu, on_gpu, indices, where, advance, limits):
+        yield replace(Solved(first, *arrays), device=device)

@@ -60,8 +60,8 @@ def _backtracking_outputs(backend: Backend, width: int) -> Outputs:
 
 
 def solver_check(warp_width: int) -> KernelCheck:
-    return KernelCheck(_solver_outputs, warp_width)
+    return KernelCheck("covers", _solver_outputs, warp_width)
 
 
 def backtracking_check(width: int) -> KernelCheck:
-    return KernelCheck(_backtracking_outputs, width)
+    return KernelCheck("backtracking", _backtracking_outputs, width)

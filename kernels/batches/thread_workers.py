@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.batches import graph_queue
-from vcgpu.kernels.batches.graph_queue import Kernel, TimeLimits, Worker, padded
+from vcgpu.kernels.batches import worker
 from vcgpu.kernels.batches.recipe import Recipe, plain
+from vcgpu.kernels.batches.worker import Kernel, TimeLimits, Worker, padded
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.gpu import Gpu, OutOfDeviceMemory
 from vcgpu.kernels.device.memory import HostMemory, Memory
@@ -63,7 +63,7 @@ class CpuWorker(_ThreadWorker):
         self._stopwatches = np.full((self.slots, 2), -1.0)  # as Stopwatch in graph_queue.cpp
 
     def launch(self) -> None:
-        seconds = min(graph_queue.SLICE_SECONDS, self._limits.clock.left())
+        seconds = min(self.slice_seconds, self._limits.clock.left())
         timing = seconds, self._limits.each, self._stopwatches
         arguments = plain(self._arguments(self._nodes))
         getattr(_native, self.kernel.name)(self.kernel.width, *timing, *arguments)
@@ -85,7 +85,7 @@ class Budget:
 
     def adapt(self, full_device: bool) -> None:
         """Call after a launch that spent its budget."""
-        slices = (time.perf_counter() - self._launched) / max(graph_queue.SLICE_SECONDS, 1e-9)
+        slices = (time.perf_counter() - self._launched) / max(worker.SLICE_SECONDS, 1e-9)
         factor = 4 if slices < 1 / 8 else 2 if slices < 1 / 2 else 1 if slices < 2 else 1 / 2
         self._nodes = max(1, min(int(self._nodes * factor), 1 << 24))
         if full_device:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.batches.graph_queue import Kernel, Output, Tally, Worker
 from vcgpu.kernels.batches.programs import covers_program
 from vcgpu.kernels.batches.recipe import Recipe
 from vcgpu.kernels.batches.thread_workers import Budget, GpuThreadWorker, slots_that_fit
+from vcgpu.kernels.batches.worker import Kernel, Output, Tally, Worker
 from vcgpu.kernels.device.gpu import WARP, Gpu
 
 FIRST_BUDGET = 512  # search nodes for a warp in a launch
@@ -68,10 +68,15 @@ class WarpWorker(Worker):
             self._budget.adapt(full_device=True)
         return finished
 
+    def shorten(self, graphs: int) -> None:
+        if self._maker.done:  # the kernel only counts the graphs that are made
+            super().shorten(graphs)
+
     def stalled(self, seconds: float) -> bool:
         waited = time.perf_counter() - (self._last_end or math.inf)
         return self.tally.claimed > 0 and waited > seconds
 
     def abandon(self) -> range:
         self._gpu.clear(self._families)
+        self._maker.abandon()
         return super().abandon()

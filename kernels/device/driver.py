@@ -7,17 +7,16 @@ from dataclasses import dataclass
 
 _NO_DEVICE = 100  # CUDA_ERROR_NO_DEVICE
 _STUB_LIBRARY = 34  # CUDA_ERROR_STUB_LIBRARY: a toolkit's placeholder, on a machine with no driver
-_PROCESSORS, _MAJOR, _MINOR = 16, 75, 76  # of CUdevice_attribute
+_MAJOR, _MINOR = 75, 76  # of CUdevice_attribute
 _LEAST_FOR_CUDA_13 = (7, 5)  # its compiler rejects older cards, such as the P100 and the V100
-_CUDA_13_PACKAGES = ("cupy-cuda13x", "jax-cuda13-plugin", "jax-cuda13-pjrt")
 
 
 @dataclass(frozen=True)
 class Card:
-    """The defaults, for a driver that does not say, are those of a small recent one."""
+    """A driver that does not say is taken to have a recent one."""
 
     capability: tuple[int, int] = _LEAST_FOR_CUDA_13
-    processors: int = 40
+    uuid: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,11 +35,17 @@ class Driver:
 
     @property
     def install_command(self) -> str:
-        extra = "cuda12" if any(map(self.needs_cuda_12, range(self.devices or 1))) else "cuda13"
-        install = f'pip install ".[{extra}]"'
-        if extra == "cuda12" and (unfit := _installed(_CUDA_13_PACKAGES)):
-            return f"pip uninstall {' '.join(unfit)} && {install}"  # the two would share files
-        return install
+        old = any(map(self.needs_cuda_12, range(self.devices or 1)))
+        wanted, other = (12, 13) if old else (13, 12)
+        install = f'pip install ".[cuda{wanted}]"'
+        if not (unfit := _installed(_packages(other))):
+            return install
+        # The two would share files. So those of the right one go too, and come back whole.
+        return f"pip uninstall {' '.join(unfit + _installed(_packages(wanted)))} && {install}"
+
+
+def _packages(major: int) -> list[str]:
+    return [f"cupy-cuda{major}x", f"jax-cuda{major}-plugin", f"jax-cuda{major}-pjrt"]
 
 
 def _installed(packages: Sequence[str]) -> list[str]:
@@ -68,12 +73,11 @@ def probe() -> Driver:
 
 
 def _card(library: ctypes.CDLL, index: int) -> Card:
-    device, values = (
-        ctypes.c_int(),
-        {name: ctypes.c_int() for name in (_MAJOR, _MINOR, _PROCESSORS)},
-    )
+    device, values = ctypes.c_int(), {name: ctypes.c_int() for name in (_MAJOR, _MINOR)}
     if not hasattr(library, "cuDeviceGet") or library.cuDeviceGet(ctypes.byref(device), index):
         return Card()
     if any(library.cuDeviceGetAttribute(ctypes.byref(v), n, device) for n, v in values.items()):
         return Card()
-    return Card((values[_MAJOR].value, values[_MINOR].value), values[_PROCESSORS].value)
+    uuid = ctypes.create_string_buffer(16)
+    known = hasattr(library, "cuDeviceGetUuid") and not library.cuDeviceGetUuid(uuid, device)
+    return Card((values[_MAJOR].value, values[_MINOR].value), uuid.raw.hex() if known else None)

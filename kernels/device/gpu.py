@@ -2,12 +2,17 @@
 
 import contextlib
 import functools
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from vcgpu.kernels.device.cache import is_writable
 from vcgpu.kernels.device.program import Program
 from vcgpu.kernels.errors import BackendError
 
@@ -21,17 +26,33 @@ class OutOfDeviceMemory(BackendError):
 
 @functools.cache
 def _kernel(cupy: Any, program: Program, name: str) -> Any:
-    # A RawKernel loads itself on whichever device is current when it is called.
-    return cupy.RawModule(code=program.source, options=program.options).get_function(name)
+    def compiled() -> Any:
+        # A RawKernel loads itself on whichever device is current when it is called.
+        return cupy.RawModule(code=program.source, options=program.options).get_function(name)
+
+    try:
+        return compiled()
+    except OSError:  # CuPy's cache is full, or cannot be read
+        os.environ["CUPY_CACHE_IN_MEMORY"] = "1"
+        return compiled()
+
+
+def _import_cupy() -> Any:
+    """CuPy keeps the compiled kernels on disk, and will not load if it cannot make that folder."""
+    if "cupy" not in sys.modules and find_spec("cupy"):
+        folder = os.environ.get("CUPY_CACHE_DIR", "~/.cupy/kernel_cache")
+        if not is_writable(Path(os.path.expanduser(folder))):  # noqa: PTH111 (there may be no home)
+            os.environ |= {"CUPY_CACHE_IN_MEMORY": "1", "CUPY_CACHE_DIR": os.sep}
+    import cupy
+
+    return cupy
 
 
 class Gpu:
     def __init__(self, index: int) -> None:
-        import cupy
-
-        self._cupy, self.index = cupy, index
+        self._cupy, self.index = _import_cupy(), index
         with self._current():
-            properties = cupy.cuda.runtime.getDeviceProperties(index)
+            properties = self._cupy.cuda.runtime.getDeviceProperties(index)
         self.name: str = properties["name"].decode()
         self.processors: int = properties["multiProcessorCount"]
 

@@ -12,10 +12,10 @@ def _folder(name: str) -> Path:
 
 
 @functools.cache
-def _header_hash() -> str:
-    """CuPy's cache key leaves out included files, so their contents go into the options."""
-    headers = sorted(_folder("include").rglob("*.hpp"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in headers)).hexdigest()[:16]
+def digest_of(folder: Path) -> str:
+    """Of all the source in it."""
+    paths = sorted(path for path in folder.rglob("*") if path.suffix in (".hpp", ".cu", ".py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -29,5 +29,6 @@ class Program:
 
     @property
     def options(self) -> tuple[str, ...]:
-        defines = (*self.defines, f"VCGPU_HEADERS={_header_hash()}")
+        # CuPy's cache key leaves out included files, so their contents go into the options.
+        defines = (*self.defines, f"VCGPU_HEADERS={digest_of(_folder('include'))}")
         return "-std=c++17", f"-I{_folder('include')}", *(f"-D{define}" for define in defines)

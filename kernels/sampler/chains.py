@@ -1,5 +1,6 @@
 """Independent Markov chains on some graphs of one size, on any backend."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
-from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.backend import CPU, Backend, Device
 from vcgpu.kernels.device.gpu import Gpu, release
 from vcgpu.kernels.device.threads import StopFlag, in_order
 from vcgpu.kernels.sampler.gpu_words import on_gpu
@@ -96,14 +97,8 @@ class Chains:
         words = -(-replicas // WORD)
         self._in_use = np.minimum(WORD, replicas - WORD * np.arange(words))
         streams = np.add.outer(np.arange(rungs) * (MOST_REPLICAS // WORD), np.arange(words))
-        self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
-        self._parts = np.array_split(np.arange(words), len(self._gpus) or 1)
-        shares = [streams[:, part].ravel().astype(np.uint32) for part in self._parts]
-        on_cpu = LoneChain if replicas * rungs == 1 and LoneChain.suits(self.layouts) else CpuWords
-        self._held: list[ReplicaWords] = [
-            on_gpu(self.layouts, share, seed, gpu)
-            for share, gpu in zip(shares, self._gpus, strict=False)
-        ] or [on_cpu(self.layouts, shares[0], seed, backend.threads)]
+        self._streams = streams
+        self._place(backend)
 
         # The gas starts sparse, where its first sweep takes every replica another way.
         sparse = [round(vertices**2 / (2 * vertices + 2 * len(edges))) for edges in graphs]
@@ -112,6 +107,29 @@ class Chains:
         spins, best = np.zeros((2, len(self.layouts[0]), self.rows, words, vertices), np.uint32)
         np.concatenate([starts[count] for count in counts], out=spins[0])
         self._load(spins, best, np.full((*spins.shape[:-1], WORD), _NO_RECORD, np.uint32))
+
+    def _place(self, backend: Backend) -> None:
+        layouts, words = self.layouts, self._in_use.size
+        self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
+        self._parts = np.array_split(np.arange(words), len(self._gpus) or 1)
+        shares = [self._streams[:, part].ravel().astype(np.uint32) for part in self._parts]
+        lone = self.replicas * self.rungs == 1 and LoneChain.suits(layouts)
+        self._held: list[ReplicaWords] = [
+            on_gpu(layouts, share, self.seed, gpu)
+            for share, gpu in zip(shares, self._gpus, strict=False)
+        ] or [(LoneChain if lone else CpuWords)(layouts, shares[0], self.seed, backend.threads)]
+
+    def twin(self, backend: Backend) -> "Chains":
+        """On the same graphs. It needs a state and baths."""
+        twin = copy.copy(self)
+        twin._place(backend)
+        return twin
+
+    def work_in(self, sweeps: int) -> dict[Device, int]:
+        """Each device's part of so many sweeps."""
+        devices: list[Device] = [*(gpu.index for gpu in self._gpus)] or [CPU]
+        each = sweeps * self.vertices * self.rows
+        return {device: each * part.size for device, part in zip(devices, self._parts, strict=True)}
 
     def _start(self, uncovered: int, streams: NDArray[np.integer], threads: int) -> Words:
         spins = np.zeros((*streams.shape, self.vertices), np.uint32)

@@ -38,4 +38,4 @@ _OF_GAS, _OF_SWAPS = functools.partial(_outputs, True), functools.partial(_outpu
 
 
 def sampler_check(planes: int, gas: bool = False) -> KernelCheck:
-    return KernelCheck(_OF_GAS if gas else _OF_SWAPS, planes)
+    return KernelCheck("gas" if gas else "swaps", _OF_GAS if gas else _OF_SWAPS, planes)

@@ -4,7 +4,8 @@ import sys
 import pytest
 
 from tests.cuda.double import CupyDouble
-from vcgpu.kernels.device import driver, selection
+from tests.cuda.jobs import wait_for_gpus
+from vcgpu.kernels.device import driver, warm_up
 
 
 @pytest.fixture(scope="session")
@@ -16,15 +17,23 @@ def build_folder(tmp_path_factory):
 
 
 @pytest.fixture
-def install_double(monkeypatch, build_folder):
+def install_double(monkeypatch, build_folder, tmp_path):
     """Puts a double in CuPy's place, and makes the driver report that many devices."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
     def install(devices=1, **settings):
         double = CupyDouble(build_folder, **settings)
         monkeypatch.setitem(sys.modules, "cupy", double)
         monkeypatch.setattr(driver, "probe", lambda: driver.Driver(devices, 13000))
-        selection.forget_trials()
+        warm_up.forget_trials()
         return double
 
     yield install
-    selection.forget_trials()
+    wait_for_gpus()
+
+
+@pytest.fixture(autouse=True)
+def no_gpu_is_known():
+    warm_up.forget_trials()
+    yield
+    warm_up.forget_trials()

@@ -9,6 +9,7 @@ import hashlib
 import os
 import re
 import subprocess
+import threading
 import weakref
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,6 +21,7 @@ KERNEL = re.compile(
 )
 _TYPES = {"u32": np.dtype(np.uint32), "u64": np.dtype(np.uint64)}
 _PRELUDE = Path(__file__).with_name("host_launch.hpp")
+_ONE_AT_A_TIME = threading.Lock()  # a built kernel keeps its block in static variables
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 
 
@@ -78,8 +80,9 @@ class CupyDouble:
         self.folder, self.memory, self.flags = Path(folder), memory, flags
         self.reported_free = None  # to promise more than there is, as a busy device does
         self.edit_source = lambda source: source
-        self.rng, self.current, self.used = np.random.default_rng(shuffle), None, {}
-        self.launches, self.downloads, self.replays, self.captured = [], 0, 0, None
+        self.before_launch = lambda device: None  # to be slow, or to fail
+        self.rng, self._thread, self.used = np.random.default_rng(shuffle), threading.local(), {}
+        self.launches, self.downloads, self.replays = [], 0, 0
         self.taken = set()  # devices that another process holds in exclusive mode
         properties = {"name": b"Test double", "multiProcessorCount": 1}
         self.cuda = SimpleNamespace(
@@ -94,10 +97,22 @@ class CupyDouble:
             ),
         )
 
+    @property
+    def current(self):
+        return getattr(self._thread, "current", None)
+
+    @property
+    def captured(self):
+        return getattr(self._thread, "captured", None)
+
+    @captured.setter
+    def captured(self, nodes):
+        self._thread.captured = nodes
+
     def _use(self, index):
         if index in self.taken:
             raise CUDARuntimeError("cudaErrorDevicesUnavailable: busy or unavailable")
-        self.current = index
+        self._thread.current = index
 
     def _free(self):
         return self.memory - self.used.get(self.current, 0)
@@ -141,7 +156,7 @@ class CupyDouble:
         command += ["-Dalways_inline="]  # it would take minutes under the sanitizers
         target = self.folder / f"{hashlib.sha256(repr((source, command)).encode()).hexdigest()}.so"
         if not target.exists():  # other test processes share the folder
-            partial = target.with_suffix(f".{os.getpid()}")
+            partial = target.with_suffix(f".{os.getpid()}-{threading.get_ident()}")
             subprocess.run(
                 [*command, "-xc++", "-", "-o", partial],
                 input=source.encode(),
@@ -172,10 +187,15 @@ class _Kernel:
         def run():
             if device != self.cupy.current or any(array() is None for array in arrays):
                 raise CUDARuntimeError(f"{self.name} is replayed without its arrays")
+            self.cupy.before_launch(device)
             self.cupy.launches.append((self.name, device))
             pointers = np.array([value.ctypes.data for value in values], np.uintp)
             seed = int(self.cupy.rng.integers(1, 2**31))
-            if not self.entry(ctypes.c_void_p(pointers.ctypes.data), blocks, rows, threads, seed):
+            with _ONE_AT_A_TIME:
+                ended = self.entry(
+                    ctypes.c_void_p(pointers.ctypes.data), blocks, rows, threads, seed
+                )
+            if not ended:
                 raise CUDARuntimeError(f"threads of {self.name} wait for ever at a barrier")
 
         if self.cupy.captured is None:

@@ -16,6 +16,7 @@ from vcgpu.kernels.batches.programs import (
 )
 from vcgpu.kernels.batches.recipe import given_recipe
 from vcgpu.kernels.device.backend import Backend, cpu_backend
+from vcgpu.kernels.device.gpu_threads import thread_of
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES, sampler_program
@@ -30,6 +31,11 @@ PROGRAMS = [
 
 def gpus(count=1):
     return Backend("cuda", 1, ("test",) * count, tuple(range(count)))
+
+
+def wait_for_gpus():
+    for index in (None, 0, 1, 2):
+        thread_of(index).submit(int).result(timeout=300)
 
 
 def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):

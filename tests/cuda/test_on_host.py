@@ -16,7 +16,7 @@ from tests.cuda.double import KERNEL, CupyDouble
 from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, of_given_graphs, sampled, solved
 from tests.marks import exhaustive
 from vcgpu import BackendError
-from vcgpu.kernels.batches import graph_queue, thread_workers, warp_worker
+from vcgpu.kernels.batches import thread_workers, warp_worker, worker
 from vcgpu.kernels.batches.programs import (
     BACKTRACKING_WIDTHS,
     WARP_WIDTHS,
@@ -66,10 +66,10 @@ def test_batches_that_do_not_divide_the_block(install_double, graphs, kind, c, c
 
 def test_a_search_spans_many_launches(install_double, monkeypatch):
     double = install_double()
-    for worker in (thread_workers, warp_worker):
-        monkeypatch.setattr(worker, "FIRST_BUDGET", 1)
+    for module in (thread_workers, warp_worker):
+        monkeypatch.setattr(module, "FIRST_BUDGET", 1)
     monkeypatch.setattr(warp_worker, "ROUND", 1)
-    monkeypatch.setattr(graph_queue, "SLICE_SECONDS", 0.0)  # so that no budget grows
+    monkeypatch.setattr(worker, "SLICE_SECONDS", 0.0)  # so that no budget grows
     assert solved(gpus(), 70, 3, c=3.0) == solved(CPU, 70, 3, c=3.0)
     assert len(double.launches) > 50
 
@@ -103,7 +103,8 @@ def test_searches_may_be_split_at_any_node(build_folder, n, c, graphs, counting,
 )
 def test_a_self_check_runs_every_kernel_of_its_program(install_double, check, program, variant):
     double = install_double()
-    assert check(variant)(0) == "Test double"
+    assert check(variant).open(0) == "Test double"
+    check(variant).verify(0)
     kernels = {name for name, _ in KERNEL.findall(program(variant).source)}
     unused = {"swap_free"} if program is GAS_PROGRAM else set()
     assert {name for name, _ in double.launches} == kernels - unused

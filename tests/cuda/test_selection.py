@@ -2,97 +2,82 @@
 
 import logging
 import sys
-import time
 
 import jax
 import pytest
 
 import vcgpu
-from tests.cuda.jobs import PROGRAMS
+from tests.cuda.jobs import PROGRAMS, gpus
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.batches import trial
 from vcgpu.engine.cavity import selfcheck
-from vcgpu.engine.cavity.population import runtime
+from vcgpu.engine.cavity.population import runtime, timings
+from vcgpu.engine.cavity.population.timings import _stored as timings_stored
+from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.doctor import benchmark, diagnosis
-from vcgpu.kernels.batches import thread_workers
-from vcgpu.kernels.device import driver, selection
-from vcgpu.kernels.sampler.workload import sampling_workload
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.device import cache, devices, driver, warm_up
+from vcgpu.kernels.device.backend import cpu_backend
 
 pytestmark = pytest.mark.cuda_offline
 ANNEAL = {"N": 200, "T": (1, 0.8), "sweeps": 40, "tempering": True, "check": False}
+POPDYN = {"population": 1024, "sweeps": 100}
 
 
 def miscount(source):
     return source.replace("{Model(model), vertices, seed,", "{Model(model), vertices, seed + 1,")
 
 
-def results(result):
-    return result.to_dict()["results"]
-
-
 @pytest.fixture
-def gpu_always_wins(monkeypatch):
-    monkeypatch.setattr(selection, "against_gpu", lambda work, threads, check: None)
-    monkeypatch.setattr(trial, "_MOST_DONE", 1.0)
-    monkeypatch.setattr(thread_workers, "CPU_CHUNK", 32)  # so that a small batch is looked at
+def no_hurry(monkeypatch):
+    """A job waits for the warm-up, as if it were a long one."""
+    monkeypatch.setattr(devices, "warmed_up", lambda check, wait: warm_up.warmed_up(check, True))
 
 
-def test_auto_takes_a_working_gpu_and_names_it(install_double, gpu_always_wins):
-    install_double(devices=2)
-    for command, options in (vcgpu.exact_batch, {"samples": 100}), (vcgpu.anneal, ANNEAL):
-        on_gpu, on_cpu = command(**options), command(**options, backend="cpu")
-        assert (on_gpu.backend.name, on_gpu.backend.devices) == ("cuda", ("Test double",) * 2)
-        assert "long and wide enough" in on_gpu.to_dict()["backend"]["reason"]
-        assert (on_cpu.backend.name, on_cpu.backend.reason) == ("cpu", None)
-        assert results(on_gpu) == results(on_cpu)
-
-
-def test_auto_leaves_short_jobs_on_the_cpu_without_waking_the_driver(monkeypatch):
+def test_a_short_job_does_not_wake_the_driver(monkeypatch):
     monkeypatch.setattr(driver, "probe", lambda: pytest.fail("the driver was asked"))
+    monkeypatch.setattr(warm_up, "GRACE_SECONDS", 600)
+    for result in vcgpu.exact_batch(N=30, samples=10_000), vcgpu.anneal(**ANNEAL):
+        assert (result.backend.name, result.backend.reason) == ("cpu", None)
+    assert warm_up._probe.cache_info().currsize == 0
+
+
+def test_a_machine_without_a_gpu_gives_no_reason(monkeypatch, no_hurry):
+    monkeypatch.setattr(driver, "probe", lambda: driver.Driver(problem="no driver"))
     for result in (
-        vcgpu.exact_batch(N=30, samples=10_000),
+        vcgpu.exact_batch(samples=100),
+        vcgpu.exact_batch(samples=100, x=0.4),
         vcgpu.anneal(**ANNEAL),
-        vcgpu.popdyn(1.0, population=1024, sweeps=2),
+        vcgpu.count([[(0, 1), (1, 2), (2, 3)]] * 2),
+        vcgpu.popdyn(1.0, **POPDYN),
     ):
-        assert (result.backend.name, result.backend.reason) == ("cpu", selection.TOO_SHORT)
+        backend = result.to_dict()["backend"]
+        assert (backend["reason"], backend["shares"]) == (None, {"cpu": 1.0})
 
 
-@pytest.mark.parametrize(
-    ("vertices", "replicas", "sweeps", "threads", "reason"),
-    [
-        (1000, 64, 10**7, 1, selection.TOO_NARROW),
-        (100_000, 64, 64, 1, selection.TOO_SHORT),
-        (100_000, 64, 10**5, 2, None),
-        (1000, 8192, 10**5, 2, None),
-        (10**6, 8192, 10**5, 128, selection.TOO_NARROW),
-    ],
-)
-def test_the_sampler_goes_by_length_and_width(
-    monkeypatch, vertices, replicas, sweeps, threads, reason
-):
-    a100 = driver.Driver(1, 13000, cards=(driver.Card((8, 0), 108),))
-    monkeypatch.setattr(driver, "probe", lambda: a100)
-    work = sampling_workload(vertices, 2 * vertices, replicas, 1, sweeps)
-    assert selection.against_gpu(work, threads, str) == reason
-
-
-def test_a_long_batch_moves_to_the_gpu_after_its_first_slice(install_double):
+def test_popdyn_takes_the_gpu_until_the_cpu_has_proved_faster(install_double, monkeypatch):
     install_double()
-    backends = []
+    monkeypatch.setattr(runtime, "devices", lambda backend: jax.devices("cpu"))
+    cpu, gpu = cpu_backend(), gpus()
 
-    def solve(backend, advance):
-        backends.append(backend.name)
-        time.sleep(0.01)
-        advance(1)
-        return "solved"
+    def chosen(population=1024):
+        settings = PopulationSettings(population, 2, 0)
+        return settings.plan(Placement(), Report(), Degrees.poisson(2)).backend
 
-    def chosen(graphs, later):
-        where = Placement("auto", 1)
-        return trial.solved_where_quickest(solve, graphs, later, 10, where, str, Report())[1].name
-
-    assert [chosen(2, 0), chosen(10**6, 0), chosen(2, 10**6)] == ["cpu", "cuda", "cuda"]
-    assert backends == ["cpu", "cpu", "cuda", "cpu", "cuda"]
+    assert vcgpu.popdyn(1.0, **POPDYN).backend.shares == {"cuda:0": 1.0}
+    vcgpu.popdyn(1.0, **POPDYN, backend="cpu")
+    timed = timings_stored(1024)
+    assert timed
+    assert all(len(own) == 2 for own in timed.values())
+    for seconds, name in (2.0, "cpu"), (0.5, "cuda"), (2.0, "cpu"):
+        for equation in timed:
+            timings.record(1024, equation, cpu, 1.0)
+            timings.record(1024, equation, gpu, seconds)
+        assert (chosen().name, chosen(4096).name) == (name, "cuda")
+    assert "has been faster" in chosen().reason
+    for path in cache.cache_root().glob("popdyn/*"):
+        path.write_text('{"schema": 1, "value": {"a": ["damaged"]}}')
+    assert chosen().name == "cuda"
 
 
 def test_a_taken_gpu_is_left_out_with_a_warning(install_double):
@@ -117,6 +102,21 @@ def test_the_install_command_suits_the_driver_and_every_card(version, capabiliti
     assert found.install_command.endswith(f'pip install ".[{extra}]"')
 
 
+@pytest.mark.parametrize(
+    ("version", "installed", "removed"),
+    [
+        (13000, ["cupy-cuda12x"], "cupy-cuda12x"),
+        (12040, ["cupy-cuda13x", "jax-cuda13-plugin"], "cupy-cuda13x jax-cuda13-plugin"),
+        (13000, ["cupy-cuda13x", "cupy-cuda12x"], "cupy-cuda12x cupy-cuda13x"),
+        (13000, ["cupy-cuda13x"], None),
+    ],
+)
+def test_the_remedy_never_leaves_two_cupys(monkeypatch, version, installed, removed):
+    monkeypatch.setattr(driver, "_installed", lambda names: [n for n in names if n in installed])
+    first = driver.Driver(1, version).install_command.split(" && ")[0]
+    assert first == (f"pip uninstall {removed}" if removed else 'pip install ".[cuda13]"')
+
+
 def test_a_compiler_that_rejects_an_old_card_gets_the_remedy(install_double, monkeypatch):
     def reject(source):
         raise Exception("nvrtc: error: invalid value for --gpu-architecture (-arch)")
@@ -136,7 +136,7 @@ def test_jaxs_own_reason_is_shown(monkeypatch):
 
     monkeypatch.setattr(runtime, "devices", devices)
     with pytest.raises(ImportError, match="Unable to load cuSPARSE"):
-        selfcheck.check_device(0)
+        selfcheck.open_device(0)
 
 
 def test_the_benchmark_sets_the_gpu_beside_the_cpu(install_double, monkeypatch):
@@ -145,6 +145,7 @@ def test_the_benchmark_sets_the_gpu_beside_the_cpu(install_double, monkeypatch):
     monkeypatch.setattr(benchmark, "TRIALS", benchmark.trials(shrink=256))
     monkeypatch.setattr(benchmark, "LEAST_SECONDS", 0.0)
     timings = vcgpu.doctor(benchmark=True).benchmark
+    assert [len(own) for own in timings_stored(256).values()] == [2]
     assert {timing.command for timing in timings} == {"exact-batch", "anneal", "popdyn"}
     assert all(t.ratio == pytest.approx(t.gpu_rate / t.cpu_rate) and t.ratio > 0 for t in timings)
 
@@ -157,7 +158,7 @@ def test_without_a_gpu_the_benchmark_gives_no_ratio(monkeypatch):
     assert timing.gpu_rate is timing.ratio is None
 
 
-def test_a_wrong_gpu_is_refused(install_double, gpu_always_wins):
+def test_a_wrong_gpu_is_refused(install_double, no_hurry):
     install_double().edit_source = miscount
     result = vcgpu.exact_batch(samples=100)
     assert result.backend.name == "cpu"
@@ -166,7 +167,7 @@ def test_a_wrong_gpu_is_refused(install_double, gpu_always_wins):
         vcgpu.exact_batch(samples=100, backend="cuda")
 
 
-def test_missing_packages_name_the_install_command(install_double, monkeypatch, gpu_always_wins):
+def test_missing_packages_name_the_install_command(install_double, monkeypatch, no_hurry):
     install_double()
     monkeypatch.setitem(sys.modules, "cupy", None)
     monkeypatch.setattr(driver, "probe", lambda: driver.Driver(1, 12040))
@@ -180,7 +181,7 @@ def test_missing_packages_name_the_install_command(install_double, monkeypatch, 
 
 
 @pytest.mark.parametrize("broken", [False, True])
-def test_only_a_broken_driver_is_worth_a_warning(monkeypatch, broken, gpu_always_wins):
+def test_only_a_broken_driver_is_worth_a_warning(monkeypatch, broken, no_hurry):
     monkeypatch.setattr(driver, "probe", lambda: driver.Driver(problem="no luck", broken=broken))
     assert len(vcgpu.exact_batch(samples=100).warnings) == broken
     with pytest.raises(vcgpu.BackendError, match="no luck"):
@@ -207,4 +208,4 @@ def test_the_jax_self_check_rejects_a_wrong_device(monkeypatch):
         selfcheck, "_statistics", lambda b: statistics(b) + 1e-6 * (b.name == "cuda")
     )
     with pytest.raises(vcgpu.BackendError, match="self-check failed"):
-        selfcheck.check_device(0)
+        selfcheck.verify_device(0)

@@ -1,5 +1,6 @@
 """Drives independent populations. Threads share them out, and their spread is the error bar."""
 
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -10,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.cavity.findings import Floats
-from vcgpu.engine.cavity.population import runtime
+from vcgpu.engine.cavity.population import runtime, timings
 from vcgpu.engine.cavity.population.draws import RandomStream, Strata, blocks_for, spread_offsets
 from vcgpu.engine.cavity.population.packed import Packed
-from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.population.sweep import Draws, Parameters, Rule, State, Statistics
 from vcgpu.engine.cavity.population.windows import HEAD, Windows
 from vcgpu.engine.graphs.degrees import Degrees
@@ -23,6 +24,7 @@ from vcgpu.kernels.random import Purpose
 _SITE_ITEMS, _EDGE_ITEMS, _START_ITEMS, _DICE_ITEMS = (part << 60 for part in (1, 2, 3, 4))
 _UPDATES_PER_CALL = 1 << 22  # a call cannot be interrupted
 _MOST_SWEEPS_PER_CALL = 32
+_TIMED_CALLS = 2, 6  # after so many, the pace is stored
 _KEPT_SITES = 1 << 17  # of each population, for histograms
 
 
@@ -67,6 +69,7 @@ class Populations(Generic[Parameters, Statistics]):
         fitting = 64 * _UPDATES_PER_CALL // (self.size * self._blocks**2)  # high degrees cost more
         self._per_call = min(_MOST_SWEEPS_PER_CALL, max(1, fitting))
         self._advance: Callable[[int], None] = lambda sweeps: None
+        self._paces: dict[Rule[Parameters, Statistics], list[float]] = {}
 
         devices = runtime.devices(plan.backend)
         together = plan.backend.name == "cuda"
@@ -134,8 +137,19 @@ class Populations(Generic[Parameters, Statistics]):
         )
         with ThreadPoolExecutor(workers) as pool:  # on Ctrl-C, map cancels the calls not yet begun
             for done in range(0, sweeps, self._per_call):
-                parts.append(self._run_all(pool, min(self._per_call, sweeps - done)))
+                started, now = time.perf_counter(), min(self._per_call, sweeps - done)
+                parts.append(self._run_all(pool, now))
+                self._note_pace((time.perf_counter() - started) / now)
         return Sweeps(*_joined(parts, axis=1).named())
+
+    def _note_pace(self, seconds: float) -> None:
+        """The first call of a rule may compile it, so the quickest of the first few counts."""
+        if len(paces := self._paces.setdefault(self.rule, [])) < _TIMED_CALLS[-1]:
+            paces.append(seconds)
+            if len(paces) in _TIMED_CALLS and self.plan.populations == POPULATIONS:
+                update = getattr(self.rule.update, "func", self.rule.update).__qualname__
+                equation = f"{update} {len(self.rule.combine)} {self.degrees.mean:.1g}"
+                timings.record(self.plan.population, equation, self.plan.backend, min(paces))
 
     def _run_all(self, pool: ThreadPoolExecutor, sweeps: int) -> Packed[Any]:
         try:

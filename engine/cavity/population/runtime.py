@@ -1,12 +1,12 @@
 """JAX's devices, and the compiled programs. The importing program's JAX settings are left alone."""
 
 import functools
+import importlib
 import os
 import threading
 from typing import Any
 
 import jax
-from jaxlib import xla_client
 
 from vcgpu.engine.cavity.population.sweep import Draws, Rule, State, advance
 from vcgpu.kernels.device.backend import Backend
@@ -28,8 +28,10 @@ _compiling = threading.Lock()
 @functools.cache
 def _cpu() -> Any:
     """A client of our own. Asking JAX for its CPU would open every GPU too, or fail on one."""
-    client: Any = xla_client.make_cpu_client()
-    return client.devices()[0]
+    try:
+        return importlib.import_module("jaxlib.xla_client").make_cpu_client().devices()[0]
+    except (ImportError, AttributeError, TypeError):  # it is not a public part of jaxlib
+        return jax.devices("cpu")[0]
 
 
 def devices(backend: Backend) -> list[Any]:

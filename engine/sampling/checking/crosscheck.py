@@ -131,14 +131,14 @@ class CavityCheck:
         if not solved:
             return found
         x = None if self._covered is None else self._covered / n
-        where = replace(self.where, backend="auto") if self.where.backend == "cuda" else self.where
+        where = replace(self.where, backend="cpu")  # too small to repay compiling for a GPU
         try:
             check_degrees(degrees)
             size: tuple[int, int | None] = _MEMBERS, None
             if degrees.branching > _DENSE:
                 size = Plan.least_population(degrees, _DENSE_MEMBERS), _DENSE_SWEEPS
             settings = PopulationSettings(*size, self.seed)
-            plan = settings.plan(where, self.report, degrees, len(baths)).silent()
+            plan = settings.plan(where, self.report, degrees).silent()
             solver = rs_solver(plan, degrees)
             advance = self.report.stage("population dynamics", len(baths))
             for index, bath in enumerate(baths):

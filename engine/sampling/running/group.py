@@ -1,6 +1,5 @@
 """Sweeps a group of graphs together: through the entropy's ladder if asked, then the baths."""
 
-import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,8 +13,8 @@ from vcgpu.engine.sampling.measuring.entropy import Ladder
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watcher, most_bins
 from vcgpu.engine.sampling.settings import AnnealSettings
-from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.sampler.chains import Chains
+from vcgpu.kernels.device.devices import Devices
+from vcgpu.kernels.sampler.moving_chains import chains_on
 from vcgpu.kernels.sampler.replica_words import WORD
 
 _LADDER_SEED = 0x9E37_79B9_7F4A_7C15  # so that the ladder's noise is independent of the rest
@@ -95,7 +94,7 @@ class Sweeper:
     def sweep(
         self,
         graphs: Sequence[Graph],
-        backend: Backend,
+        devices: Devices,
         watch: Callable[[int, Callable[[], GroupState]], None],
         state: GroupState | None,
     ) -> Swept:
@@ -106,10 +105,10 @@ class Sweeper:
             watch(sweeps, lambda: GroupState(now(), climbed))
 
         if ladder and not climbed:
-            climbed, saved = self._climb(ladder, edges, backend, watch_schedule, saved), None
+            climbed, saved = self._climb(ladder, edges, devices, watch_schedule, saved), None
         covered = s.covered(self.vertices)
-        chains = Chains(self.vertices, edges, covered, s.replicas, self.seed, backend, s.rungs)
-        with contextlib.closing(chains):
+        shape = self.vertices, edges, covered, s.replicas
+        with chains_on(devices, *shape, self.seed, s.rungs) as chains:
             schedule = Schedule(chains, s.baths, s.sweeps, s.extras.marginals)
             if saved:
                 schedule.restore(saved)
@@ -126,12 +125,11 @@ class Sweeper:
         return Swept(found, best, updates, round_trips)
 
     def _climb(
-        self, ladder: Ladder, edges: Sequence[NDArray[np.uint32]], backend: Backend,
+        self, ladder: Ladder, edges: Sequence[NDArray[np.uint32]], devices: Devices,
         watch: Watcher, state: ScheduleState | None,
     ) -> Climbed:  # fmt: skip
         replicas, seed = max(self.settings.replicas, WORD), self.seed ^ _LADDER_SEED
-        chains = Chains(self.vertices, edges, ladder.covered, replicas, seed, backend)
-        with contextlib.closing(chains):
+        with chains_on(devices, self.vertices, edges, ladder.covered, replicas, seed) as chains:
             schedule = Schedule(chains, ladder.rungs, self._ladder_sweeps)
             if state:
                 schedule.restore(state)

@@ -59,8 +59,11 @@ class Schedule:
             cuts = visits.cells.cuts.tolist() if visits else [self.sweeps]
             sweeps = range(done, min(done + count, *(cut for cut in cuts if cut > done)))
             self._sweep(sweeps, done >= cuts[0])
-            if len(sweeps) == count and time.perf_counter() - started < _SLICE_SECONDS:
+            slices = (time.perf_counter() - started) / _SLICE_SECONDS
+            if len(sweeps) == count and slices < 1:
                 count = min(2 * count, longest)
+            elif slices > 8:  # the chains have moved to a slower device
+                count = max(min(count, SWEEPS_PER_LOOK), int(count / slices))
             watch(len(sweeps), self.state)
         for rung, rates in (self.exchanges.rates() if self.exchanges else {}).items():
             self.found[rung]["swap_rate"] = Spread.plain(rates)

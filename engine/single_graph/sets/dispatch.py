@@ -3,24 +3,22 @@
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.ragged import Indices
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import solve_given
 from vcgpu.engine.batches.time_limits import MOST_SECONDS, allowance
-from vcgpu.engine.batches.trial import solved_where_quickest
 from vcgpu.engine.single_graph.sets.answers import Answers
-from vcgpu.kernels.batches.graph_queue import Advance, TimeLimits
 from vcgpu.kernels.batches.minimum_covers import MOST_VERTICES
 from vcgpu.kernels.batches.programs import warp_width_for
 from vcgpu.kernels.batches.selfcheck import solver_check
-from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.batches.worker import TimeLimits
+from vcgpu.kernels.device.backend import CPU, Backend
 from vcgpu.kernels.device.clock import Clock
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.device.threads import in_threads
 
@@ -28,7 +26,6 @@ _ALWAYS_EASY = 64  # vertices
 _FIRST_TRY_SECONDS = 0.003  # about what the other engine spends before it begins to search
 _RACERS, _WORTH_A_RACE = 3, 12
 _PATIENCE = 8  # with the kernel on one graph, in the other engine's mean times
-_SLOWDOWN = 10  # of a graph on a GPU, in graphs on a core
 _LEAST_SECONDS = 0.01
 _RETRY_GROWTH = 1.5  # a graph is tried again only with so much more time
 
@@ -37,20 +34,19 @@ class Dispatch:
     """`each` is the time limit for a graph, and `clock` that for all."""
 
     def __init__(
-        self, answers: Answers, clock: Clock, each: float, where: Placement, report: Report
+        self, answers: Answers, clock: Clock, each: float, devices: Devices, report: Report
     ) -> None:
         self._answers, self._clock, self._each = answers, clock, min(each, MOST_SECONDS)
-        self._where, self._report = where, replace(report, listener=None)
-        self.backend = where.cpu()
+        self._devices, self._report = devices, report
         self._spent, self._allowed = np.zeros((2, len(answers.graphs)))
         self._kernel_allowed = 0.0
 
     def lone(self) -> None:
         """One graph gets an attempt however little time is left."""
-        if self._where.backend == "cuda":
+        if self._devices.request == "cuda":
             self._by_kernel(first_try=min(self._each, self._clock.left()) / 2)
         if self._answers.waiting().size:
-            self._attempt(0, self._each - self._spent[0], self.backend.threads, 0)
+            self._attempt(0, self._each - self._spent[0], self._devices.threads, 0)
 
     def many(self) -> None:
         self._by_kernel(_FIRST_TRY_SECONDS)
@@ -61,6 +57,11 @@ class Dispatch:
         turn = 0
         while self._turn(turn) or turn == 0:
             turn += 1
+
+    def used(self) -> Backend:
+        """Graphs that no kernel finished count as the CPU's."""
+        self._devices.credit(CPU, len(self._answers.graphs) - self._devices.ledger.work.total())
+        return self._devices.used()
 
     def _fitting(self) -> Indices:
         waiting = self._answers.waiting()
@@ -73,32 +74,31 @@ class Dispatch:
             self._no_kernel()
             return
 
-        def solve(backend: Backend, advance: Advance) -> None:
-            self.backend, left = backend, self._fitting()
-            easy = sizes[left] <= _ALWAYS_EASY
-            self._kernel(left[easy], math.inf, advance)
-            self._kernel(left[~easy], first_try, advance)
-
-        check = solver_check(warp_width_for(int(sizes[fitting].max())))
-        choice = _SLOWDOWN, self._where, check, self._report
-        self.backend = solved_where_quickest(solve, fitting.size, 0, *choice)[1]
+        easy = sizes[fitting] <= _ALWAYS_EASY
+        self._kernel(fitting[easy], math.inf)
+        self._kernel(fitting[~easy], first_try)
 
     def _no_kernel(self) -> None:
-        if self._where.backend == "cuda":
+        if self._devices.request == "cuda":
             self._report.warn(
                 f"This ran on the CPU. The GPU takes graphs of up to {MOST_VERTICES} vertices, "
                 "and neither --polynomial, --covers nor --samples."
             )
 
-    def _kernel(self, places: Indices, seconds: float, advance: Advance = lambda _: None) -> None:
+    def _kernel(self, places: Indices, seconds: float) -> None:
         answers, detail = self._answers, self._answers.detail
         if not places.size or detail is None:
             return
         seconds = min(seconds, self._each - self._spent[places].max())
-        where = self._where.keeping(self.backend, self._report.warn)
         limits = TimeLimits(self._clock, seconds)
         for found in solve_given(
-            answers.graphs, places, detail, where, advance, limits, answers.complement
+            answers.graphs,
+            places,
+            detail,
+            self._devices,
+            lambda _: None,
+            limits,
+            answers.complement,
         ):
             answers.take(found)
             answers.codes[found.places] = status.DONE
@@ -113,48 +113,46 @@ class Dispatch:
         seconds = min(2 * self._half_share(), self._each / 4)
         took = sum(self._attempt(place, seconds, 1, 0) for place in racers.tolist())
         pace = took / max(0.5, self._finished(racers))
+        if self._has_a_gpu(fitting) or self._kernel_is_quicker(pace):
+            self._kernel_on_the_rest(pace)
 
-        def solve(backend: Backend, advance: Advance) -> None:
-            self.backend = backend
-            if backend.device_ids or self._kernel_is_quicker(pace, advance):
-                self._kernel_on_the_rest(pace, advance)
+    def _has_a_gpu(self, places: Indices) -> bool:
+        """Small waves would not fill one."""
+        largest = int(self._answers.graphs.sizes[places].max())
+        return bool(self._devices.checked_by(solver_check(warp_width_for(largest))).ready())
 
-        where = replace(self._where, backend="cuda") if self.backend.device_ids else self._where
-        check = solver_check(warp_width_for(int(self._answers.graphs.sizes[fitting].max())))
-        solved_where_quickest(solve, fitting.size, 0, _SLOWDOWN, where, check, self._report)
-
-    def _kernel_is_quicker(self, pace: float, advance: Advance) -> bool:
+    def _kernel_is_quicker(self, pace: float) -> bool:
         """Runs growing waves, for as long as a finished graph costs a thread under `pace`."""
-        left, threads, most = _shuffled(self._fitting()), self.backend.threads, self._half_share()
+        left, threads, most = _shuffled(self._fitting()), self._devices.threads, self._half_share()
         size, patience, spent, finished = 2 * threads, 1, 0.0, 0
         while left.size and spent <= pace * finished and not self._clock.passed():
             wave, left, started = left[:size], left[size:], time.perf_counter()
-            self._kernel(np.sort(wave), min(most, patience * pace), advance)
+            self._kernel(np.sort(wave), min(most, patience * pace))
             spent += (time.perf_counter() - started) * min(threads, wave.size)
             finished += self._finished(wave)
             size, patience = 2 * size, min(2 * patience, _PATIENCE)
         self._kernel_allowed = min(most, patience * pace / 2)
         return spent <= pace * finished
 
-    def _kernel_on_the_rest(self, pace: float, advance: Advance) -> None:
+    def _kernel_on_the_rest(self, pace: float) -> None:
         """The fewer graphs are left, the larger is the share of each."""
         while (seconds := min(self._half_share(), _PATIENCE * pace)) > (
             _RETRY_GROWTH * self._kernel_allowed
         ):
-            self._kernel(self._fitting(), seconds, advance)
+            self._kernel(self._fitting(), seconds)
             self._kernel_allowed = seconds
 
     def _half_share(self) -> float:
         """Of a graph that waits. The rest is kept for the other engine."""
         waiting = max(1, self._answers.waiting().size)
-        return min(allowance(self._clock, waiting, self.backend.threads, 1, False), self._each) / 2
+        return min(allowance(self._clock, waiting, self._devices.threads, 1, False), self._each) / 2
 
     def _finished(self, places: Indices) -> int:
         return int(np.count_nonzero(self._answers.codes[places] == status.DONE))
 
     def _turn(self, turn: int) -> bool:
         """Small graphs go first. Says whether any was attempted."""
-        answers, threads, waiting = self._answers, self.backend.threads, self._answers.waiting()
+        answers, threads, waiting = self._answers, self._devices.threads, self._answers.waiting()
         if not waiting.size or self._clock.passed():
             return False
         needs = answers.bytes_at_most(waiting)

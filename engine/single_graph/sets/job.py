@@ -95,7 +95,9 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         if self.drops_loops(self.parameters):
             graphs = graphs.without_loops()
         answers = self.answers(graphs, units.start)
-        dispatch = Dispatch(answers, clock, self.budget.for_each, where, report)
+        dispatch = Dispatch(
+            answers, clock, self.budget.for_each, where.devices(report.warn), report
+        )
 
         def show_graphs() -> None:
             if report.listener:
@@ -113,7 +115,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         columns = answers.columns()
         shared = {"name": graphs.names, "status": status.as_words(answers.codes)}
         columns |= {name: Column(values) for name, values in shared.items()}
-        return AnsweredGraphs(columns, loops, interrupted), dispatch.backend
+        return AnsweredGraphs(columns, loops, interrupted), dispatch.used()
 
     @classmethod
     def result(

@@ -1,0 +1,221 @@
+"""Under "auto", whatever a GPU does, the job ends with the CPU's bits."""
+
+import itertools
+import subprocess
+import sys
+import threading
+import time
+
+import networkx as nx
+import pytest
+
+import vcgpu
+from tests.cuda.double import CUDARuntimeError
+from tests.cuda.jobs import wait_for_gpus
+from vcgpu.kernels.batches import graph_queue, thread_workers
+from vcgpu.kernels.batches.warp_worker import WarpWorker
+from vcgpu.kernels.device import devices, warm_up
+from vcgpu.kernels.sampler import moving_chains
+from vcgpu.kernels.sampler.replica_words import CpuWords
+
+pytestmark = pytest.mark.cuda_offline
+CHAINS = {"N": 40, "sweeps": 150, "check": False}
+JOBS = {
+    "batch": (vcgpu.exact_batch, {"N": 20, "c": 2, "samples": 600}),
+    "backtracking": (
+        vcgpu.exact_batch,
+        {"N": 16, "samples": 300, "x": 0.4, "method": "branch-and-bound"},
+    ),
+    "set": (vcgpu.count, {"graph": [nx.gnm_random_graph(20, 40, i) for i in range(500)]}),
+    "cooling": (vcgpu.anneal, {"T": (1, 0.7, 0.5), "marginals": True, **CHAINS}),
+    "tempering": (vcgpu.anneal, {"mu": (1, 1.5), "tempering": True, "samples": 2, **CHAINS}),
+}
+
+
+@pytest.fixture
+def slow_cpu(monkeypatch):
+    """So slow that the double is a fast GPU, and that a small job takes many slices."""
+    launch, sweep = thread_workers.CpuWorker.launch, CpuWords.sweep
+
+    def slow_launch(worker):
+        worker.slice_seconds, worker._nodes = 0.0, 64
+        time.sleep(0.01)
+        launch(worker)
+
+    def slow_sweep(words, first, count, visits=None):
+        time.sleep(0.005 * count)
+        return sweep(words, first, count, visits)
+
+    def slow_down():
+        monkeypatch.setattr(thread_workers.CpuWorker, "launch", slow_launch)
+        monkeypatch.setattr(CpuWords, "sweep", slow_sweep)
+
+    return slow_down
+
+
+@pytest.fixture(params=JOBS)
+def job(request, install_double, slow_cpu, monkeypatch):
+    """Runs it beside warm GPUs that `spoil` has changed, and compares it with the CPU alone."""
+    function, options = JOBS[request.param]
+    expected = function(**options, backend="cpu").to_dict()["results"]
+    monkeypatch.setattr(moving_chains, "LEAST_PATIENCE_SECONDS", 600)  # for a busy test machine
+
+    def run(spoil=lambda double: None, gpus=1, backend="auto"):
+        double = install_double(gpus)
+
+        def spoilt_once_warm(check, wait):
+            found = warm_up.warmed_up(check, True)
+            if next(calls) == 0:
+                spoil(double)
+                slow_cpu()
+            return found
+
+        calls = itertools.count()
+        monkeypatch.setattr(devices, "warmed_up", spoilt_once_warm)
+        result = function(**options, backend=backend, threads=2)
+        assert result.to_dict()["results"] == expected
+        assert sum(result.backend.shares.values()) == pytest.approx(1)
+        return result
+
+    run.is_sampler = function is vcgpu.anneal
+    return run
+
+
+def gpu_warnings(result):
+    return [warning for warning in result.warnings if "GPU" in warning]
+
+
+def test_a_fast_gpu_does_most_of_the_work(job, tmp_path):
+    result = job()
+    assert (result.backend.name, result.backend.reason, gpu_warnings(result)) == ("cuda", None, [])
+    assert result.backend.shares["cuda:0"] > 0.5
+    result.save(tmp_path / "result.json")
+    assert vcgpu.load(tmp_path / "result.json").backend.shares == result.backend.shares
+
+
+def test_two_gpus_both_work(job):
+    busy = set()
+    assert job(lambda double: setattr(double, "before_launch", busy.add), gpus=2).backend.device_ids
+    wait_for_gpus()
+    assert busy == {0, 1}
+
+
+def after(launches, misfortune, device=0):
+    def spoil(double):
+        count = itertools.count()
+        double.before_launch = lambda own: (
+            own == device and next(count) >= launches and misfortune()
+        )
+
+    return spoil
+
+
+def die():
+    raise CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_a_gpu_that_dies(job, late):
+    result = job(after(late * (6 if job.is_sampler else 1), die))
+    (warning,) = gpu_warnings(result)
+    assert "took over from GPU 0" in warning
+    assert "launch failure" in warning
+    assert result.backend.shares["cpu"] > 0
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_a_gpu_that_hangs(job, late, monkeypatch):
+    monkeypatch.setattr(moving_chains, "LEAST_PATIENCE_SECONDS", 0.2)
+    freed = threading.Event()
+    try:
+        result = job(after(late * (6 if job.is_sampler else 1), freed.wait))
+    finally:
+        freed.set()
+    assert result.backend.shares["cpu"] > 0
+    assert gpu_warnings(result) == []
+
+
+def test_a_gpu_without_memory(job):
+    result = job(lambda double: setattr(double, "memory", 300))
+    assert (result.backend.name, result.backend.reason) == ("cpu", devices.BROKEN)
+    assert "out of memory" in gpu_warnings(result)[0]
+
+
+@pytest.mark.parametrize("job", ["cooling", "tempering"], indirect=True)
+def test_chains_stay_with_a_faster_cpu(job):
+    result = job(after(0, lambda: time.sleep(0.04)))
+    assert (result.backend.shares, result.backend.reason) == ({"cpu": 1.0}, devices.OUTRUN)
+
+
+@pytest.mark.parametrize("job", ["cooling", "tempering"], indirect=True)
+@pytest.mark.parametrize("unsaved_seconds", [0.0, 600.0])
+def test_the_cpu_replays_what_a_dead_gpu_had_not_handed_back(job, monkeypatch, unsaved_seconds):
+    monkeypatch.setattr(moving_chains, "_MOST_UNSAVED_SECONDS", unsaved_seconds)
+    monkeypatch.setattr(moving_chains, "_RISK", 1e6)
+    launches = []
+    job(lambda double: setattr(double, "before_launch", launches.append))
+    result = job(after(len(launches) - 3, die))
+    assert gpu_warnings(result)
+    assert result.backend.shares["cuda:0"] > 0.1
+
+
+@pytest.mark.parametrize("job", ["batch"], indirect=True)
+@pytest.mark.parametrize("dead", [0, 1])
+def test_under_cuda_the_other_gpu_takes_over(job, dead):
+    result = job(after(1, die, dead), gpus=2, backend="cuda")
+    assert result.backend.shares == {f"cuda:{1 - dead}": 1.0}
+
+
+@pytest.mark.parametrize("job", ["batch"], indirect=True)
+def test_a_gpu_that_is_slower_than_a_core_is_let_go(job, monkeypatch):
+    monkeypatch.setattr(graph_queue, "LEAST_TRIAL_SECONDS", 0.0)
+    monkeypatch.setattr(graph_queue, "_FAIR_TRIAL", 0)
+
+    def get_nowhere(double):
+        monkeypatch.setattr(WarpWorker, "launch", lambda worker: time.sleep(0.05))
+
+    assert job(get_nowhere).backend.reason == devices.OUTRUN
+
+
+def test_what_a_gpu_drops_for_time_is_tried_on_the_cpu(install_double, slow_cpu, monkeypatch):
+    install_double()
+    options = {"graph": [nx.gnm_random_graph(30, 70, i) for i in range(300)], "rows": True}
+    expected = vcgpu.exact_batch(**options, backend="cuda")
+    monkeypatch.setattr(warm_up, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(thread_workers.Budget, "spend", lambda budget: 2)
+    monkeypatch.setattr(thread_workers.Budget, "adapt", lambda budget, full_device: None)
+    monkeypatch.setattr(WarpWorker, "stalled", lambda worker, seconds: worker.tally.claimed > 0)
+    monkeypatch.setattr("vcgpu.engine.exact.solving._TURNS", 1)
+    slow_cpu()
+    result = vcgpu.exact_batch(**options, time_limit_each=100)
+    assert result.to_dict()["results"] == expected.to_dict()["results"]
+
+
+def test_a_late_gpu_is_not_waited_for_and_helps_the_next_chunks(
+    install_double, slow_cpu, monkeypatch, tmp_path
+):
+    compiled = threading.Event()
+    install_double().edit_source = lambda source: compiled.wait() and source
+    monkeypatch.setattr(warm_up, "GRACE_SECONDS", 0)
+    slow_cpu()
+    try:
+        backend = vcgpu.exact_batch(20, 2, samples=100).backend
+        assert (backend.shares, backend.reason) == ({"cpu": 1.0}, devices.NOT_READY)
+    finally:
+        compiled.set()
+    wait_for_gpus()
+    config = tmp_path / "job.toml"
+    config.write_text('command = "exact-batch"\nparameters = {N = 20, c = 2, samples = 2000}')
+    done = vcgpu.run(config, tmp_path / "out", chunk_seconds=0.3)
+    assert done.chunks_run > 1
+    assert done.points[0].backend.shares["cuda:0"] > 0.3
+    assert done.points[0].x_c == vcgpu.exact_batch(20, 2, samples=2000, backend="cpu").x_c
+
+
+def test_python_exits_with_its_status_while_a_gpu_is_busy():
+    code = (
+        "import sys, time; from vcgpu.kernels.device.gpu_threads import thread_of\n"
+        "thread_of(0).submit(lambda: time.sleep(600)); print('done', end=''); sys.exit(3)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=120)
+    assert (done.returncode, done.stdout) == (3, b"done")
