@@ -173,6 +173,7 @@ def test_a_gpu_that_is_slower_than_a_core_is_let_go(job, monkeypatch):
 
     def get_nowhere(double):
         monkeypatch.setattr(WarpWorker, "launch", lambda worker: time.sleep(0.05))
+        monkeypatch.setattr(WarpWorker, "wait", lambda worker: 0)
 
     assert job(get_nowhere).backend.reason == devices.OUTRUN
 

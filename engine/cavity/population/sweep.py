@@ -7,7 +7,7 @@ smaller than its number of blocks.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import jax
@@ -28,6 +28,7 @@ Channels = tuple[Array, ...]
 Carried = TypeVar("Carried")
 Parameters = TypeVar("Parameters")
 Statistics = TypeVar("Statistics")
+_MOST_UNROLLED = 4  # more would take long to compile
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -166,7 +167,10 @@ def _sweeps(
 
     def observation(index: Array, carried: tuple[State, Observed]) -> tuple[State, Observed]:
         state, (table, _) = carried
-        state, growth = _repeat(steps, lambda k, s: step(index * steps + k, *s), (state, no_growth))
+        # On a GPU, even the counting of a loop takes a launch for each turn.
+        state, growth = _repeat(
+            steps, lambda k, s: step(index * steps + k, *s), (state, no_growth), draws.on_gpu
+        )
         parameters, (row, sites) = each(_look, index, state, draws, growth)
         table = replace(row, values=_put(table.values, row.values[..., None, :], index, -2))
         return State(state.members, parameters), Observed(table, sites)
@@ -184,8 +188,13 @@ def _sweeps(
 
 
 def _repeat(
-    times: Array | int, body: Callable[[Array, Carried], Carried], start: Carried
+    times: Array | int,
+    body: Callable[[Array, Carried], Carried],
+    start: Carried,
+    unrolled: bool = False,
 ) -> Carried:
+    if unrolled and isinstance(times, int) and times <= _MOST_UNROLLED:
+        return reduce(lambda so_far, turn: body(jnp.int32(turn), so_far), range(times), start)
     return lax.fori_loop(jnp.int32(0), jnp.int32(times), body, start)
 
 
