@@ -15,6 +15,7 @@ from vcgpu.kernels.device.gpu import WARP, Gpu
 
 FIRST_BUDGET = 512  # search nodes for a warp in a launch
 ROUND = 16  # nodes between a warp's looks at the idle list
+SHORT_ROUND = 4  # while slots are idle, since they get work only between launches
 IDLE_SHARE = 4  # a launch ends once one slot in this many is idle
 _WARPS_ON_A_PROCESSOR = 16
 
@@ -29,8 +30,7 @@ class WarpWorker(Worker):
         chunk = min(chunk, slots_that_fit(gpu, 4 * math.prod(rows)))
         making = Kernel("make_graphs", kernel.width, feed_words, (), (Output(np.uint64, rows),))
         self._maker = GpuThreadWorker(recipe, making, self._program, chunk, gpu)
-        # More slots than graphs, so that even one hard graph can fill the device.
-        slots = min(_WARPS_ON_A_PROCESSOR * gpu.processors, 256 * chunk)
+        slots = _WARPS_ON_A_PROCESSOR * gpu.processors  # even one hard graph can fill the device
         super().__init__(kernel, gpu, min(slots, slots_that_fit(gpu, kernel.slot_words)), chunk)
         self._lists = gpu.zeros(self.slots, np.uint32)
         self._families = gpu.zeros((self.slots, family_words), np.uint64)
@@ -49,7 +49,9 @@ class WarpWorker(Worker):
             counts = np.uint32(tally.donors), np.uint32(tally.idle)
             self._launch("share_searches", min(tally.donors, tally.idle), *counts)
         self._gpu.clear(self.progress[Tally._fields.index("idle") :])
-        numbers = self._vertices, self.graphs, self._budget.spend(), ROUND, self._enough_idle
+        starved = tally.idle >= self._enough_idle or self.graphs <= self.slots - self._enough_idle
+        nodes = self._budget.spend(), min(ROUND, SHORT_ROUND) if starved else ROUND
+        numbers = self._vertices, self.graphs, *nodes, self._enough_idle
         arguments = maker.progress, *maker.outputs, *map(np.uint32, numbers)
         self._launch(self.kernel.name, self.slots, *arguments, *self.inputs, *self.outputs)
 

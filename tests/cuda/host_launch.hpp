@@ -53,6 +53,10 @@ T atomicExch(T* target, T value) {
   return std::exchange(*target, value);
 }
 template <class T>
+T atomicCAS(T* target, T expected, T value) {
+  return atomicExch(target, *target == expected ? value : *target);
+}
+template <class T>
 T atomicAdd(T* target, T value) {
   return atomicExch(target, T(*target + value));
 }

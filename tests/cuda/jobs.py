@@ -6,7 +6,7 @@ import numpy as np
 
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
-from vcgpu.kernels.batches import backtracking, minimum_covers
+from vcgpu.kernels.batches import backtracking, minimum_covers, thread_workers
 from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.programs import (
     BACKTRACKING_WIDTHS,
@@ -22,6 +22,7 @@ from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES, sampler_program
 
 CPU = cpu_backend(2)
+spend_as_usual = thread_workers.Budget.spend
 PROGRAMS = [
     *map(covers_program, WARP_WIDTHS),
     *map(backtracking_program, BACKTRACKING_WIDTHS),
@@ -36,6 +37,16 @@ def gpus(count=1):
 def wait_for_gpus():
     for index in (None, 0, 1, 2):
         thread_of(index).submit(int).result(timeout=300)
+
+
+def short_launches(nodes):
+    """For `Budget.spend`. The double runs one warp after another, so only this makes them share."""
+
+    def spend(budget):
+        spend_as_usual(budget)
+        return nodes
+
+    return spend
 
 
 def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):

@@ -13,7 +13,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.cuda.double import KERNEL, CupyDouble
-from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, of_given_graphs, sampled, solved
+from tests.cuda.jobs import (
+    CPU,
+    backtracked,
+    by_vertex,
+    gpus,
+    of_given_graphs,
+    sampled,
+    short_launches,
+    solved,
+)
 from tests.marks import exhaustive
 from vcgpu import BackendError
 from vcgpu.kernels.batches import thread_workers, warp_worker, worker
@@ -88,7 +97,21 @@ def test_searches_may_be_split_at_any_node(build_folder, n, c, graphs, counting,
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, "cupy", CupyDouble(build_folder, shuffle=shuffle))
         patch.setattr(warp_worker, "ROUND", nodes)
+        patch.setattr(thread_workers.Budget, "spend", short_launches(nodes))
         assert solved(gpus(), **job) == solved(CPU, **job)
+
+
+@pytest.mark.parametrize("vertices", [90, 91, 92])
+def test_warps_share_one_hard_count(install_double, monkeypatch, vertices):
+    def launches(warps):
+        double, job = install_double(), {"n": vertices, "graphs": 1, "c": 4.0}
+        monkeypatch.setattr(warp_worker, "_WARPS_ON_A_PROCESSOR", warps)
+        assert solved(gpus(), **job) == solved(CPU, **job)
+        return sum(name == "solve_graphs" for name, _ in double.launches)
+
+    monkeypatch.setattr(thread_workers.Budget, "spend", short_launches(2))
+    monkeypatch.setattr(warp_worker, "ROUND", 2)
+    assert launches(16) < launches(1) / 2
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import vcgpu
 from tests.cuda.double import CupyDouble
-from tests.cuda.jobs import CPU, gpus, of_given_graphs
+from tests.cuda.jobs import CPU, gpus, of_given_graphs, short_launches
 from tests.sets.samples import hard, mixed
 from vcgpu.engine.single_graph.sets import dispatch
 from vcgpu.ensembles import King
-from vcgpu.kernels.batches import warp_worker
+from vcgpu.kernels.batches import thread_workers, warp_worker
 
 pytestmark = pytest.mark.cuda_offline
 SET = [*mixed(40, 0, 20), nx.Graph([(0, 0), (0, 1), (1, 2)]), nx.gnm_random_graph(70, 90, 0)]
@@ -45,6 +45,7 @@ def test_the_cover_does_not_depend_on_how_its_search_is_split(build_folder, most
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, "cupy", CupyDouble(build_folder, shuffle=seed))
         patch.setattr(warp_worker, "ROUND", nodes)
+        patch.setattr(thread_workers.Budget, "spend", short_launches(nodes))
         assert of_given_graphs(gpus(), most, seed) == of_given_graphs(CPU, most, seed)
 
 

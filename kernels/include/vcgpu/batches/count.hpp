@@ -22,6 +22,14 @@ struct Wide {
     VCGPU_UNROLL for (int i = 0; i < kLimbs; ++i) array[index * kLimbs + i] = limb[i];
   }
 
+  VCGPU_INLINE bool is_zero() const {
+    u64 bits = 0;
+    VCGPU_UNROLL for (int i = 0; i < kLimbs; ++i) {
+      bits |= limb[i];
+    }
+    return bits == 0;
+  }
+
   VCGPU_INLINE Wide operator+(const Wide& other) const {
     Wide sum;
     u64 carry = 0;

@@ -1,8 +1,11 @@
 // Counts the largest independent sets, and finds the vertices on which they differ.
 //
 // Once its trees are folded, a graph is split into components, or branched on. A SizeSearch is
-// asked first whether a branch holds an optimum, so no other branch is ever entered. Like that
-// search, this one can stop and go on later.
+// asked first whether a branch holds an optimum. Like that search, this one can stop and go on
+// later.
+//
+// Only a copy that is split off enters a branch unasked, since the questions would otherwise form
+// one long chain that no warp can help with. A branch without an optimum then counts zero.
 #pragma once
 
 #include "size_search.hpp"
@@ -71,18 +74,21 @@ class CountSearch {
       if (fork < depth_) copy.trees_.unfold_to(stack_[fork + 1].folds, dropped);
       for (int depth = 0; depth <= fork; ++depth)
         copy.stack_[depth].branch_sum = {};
-      copy.stack_[fork].step = Step::joined;
+      copy.stack_[fork].step = Step::guess_out;
       copy.depth_ = fork;
       stack_[fork].last_branch = true;
     });
   }
 
  private:
+  static constexpr bool kIsSplit = Team::kLanes > 1;
+
   // The steps from ask_part on wait for the oracle's answer.
   enum class Step : u16 {
     open,
     second_part,
     joined,
+    guess_out,
     close_sum,
     close_product,
     ask_part,
@@ -186,6 +192,8 @@ class CountSearch {
     Optima<Set> found = frame.found;
     if (frame.step == Step::close_sum) found.ways *= frame.branch_sum;
     trees_.unfold_to(frame.folds, found);
+    const bool falls_short = !frame.rest.alive.any() && frame.rest.size > 0;
+    if (kIsSplit && (falls_short || found.ways.is_zero())) found = {};
     if (depth_ == 0) {
       frame.found = found;
       return;

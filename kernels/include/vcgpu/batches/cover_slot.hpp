@@ -18,8 +18,10 @@ template <int W>
 struct WarpSlot {
   u32 busy;
   u32 row;
-  u32 family;  // the slot that took the graph from the queue
-  u32 split;   // whether other slots have parts of the present search
+  u32 count_family;  // the slot that took the graph from the queue
+  u32 count_is_split;
+  u32 size_family;  // a record that was free when the present size search was split
+  u32 size_is_split;
   Adjacency<W, Warp> graph;
   MinimumCovers<W, Warp> search;
 };

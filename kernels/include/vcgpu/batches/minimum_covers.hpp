@@ -47,9 +47,11 @@ struct MinimumCovers {
                            int& budget) {
     do {
       const bool sizing = seeks_a_size();
-      if ((sizing || counter.waits_for_oracle()) && !sizes.run(graph, budget)) break;
-      if (sizing) {
+      if (sizing || counter.waits_for_oracle()) {
+        if (!sizes.run(graph, budget)) break;
         if (!family.pool(sizes)) return Outcome::left_to_others;
+      }
+      if (sizing) {
         if (out.detail & kMembers && !choose_members(graph, n)) continue;
         Team::once([&]() VCGPU_LAMBDA { store_size(n, out, row); });
         if (!(out.detail & kCount)) return finish(out, row);
@@ -65,12 +67,15 @@ struct MinimumCovers {
     return Outcome::paused;
   }
 
-  VCGPU_INLINE bool can_split() const {
-    return seeks_a_size() ? sizes.can_split() : counter.can_split();
+  VCGPU_INLINE bool can_split_count() const {
+    return !seeks_a_size() && counter.can_split();
+  }
+  VCGPU_INLINE bool can_split_sizes() const {
+    return (seeks_a_size() || counter.waits_for_oracle()) && sizes.can_split();
   }
 
-  // Hands part of the search to `other`, whose graph must be a copy of this one's.
-  VCGPU_INLINE void split(MinimumCovers& other, Graph& others_graph) {
+  // Hands part of the count, or else of the size search, to `other`. Its graph must be a copy.
+  VCGPU_INLINE void split(bool of_count, MinimumCovers& other, Graph& others_graph) {
     Team::once([&]() VCGPU_LAMBDA {
       other.step = step;
       other.largest = largest;
@@ -79,9 +84,9 @@ struct MinimumCovers {
       other.chosen = chosen;
     });
     other.sizes.copy(sizes);
-    if (seeks_a_size()) return sizes.split(other.sizes);
+    if (!seeks_a_size()) other.counter.copy(counter);
+    if (!of_count) return sizes.split(other.sizes);
     other.sizes.abandon(others_graph);
-    other.counter.copy(counter);
     counter.split(other.counter);
   }
 

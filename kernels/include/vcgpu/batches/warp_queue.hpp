@@ -42,13 +42,19 @@ VCGPU_INLINE bool take_graph(const WarpQueue& queue, const StoredGraphs& stored,
   Warp::once([&] {
     slot.busy = true;
     slot.row = row;
-    slot.family = index;
+    slot.count_family = index;
   });
   for (u32 v = Warp::lane(); v < stored.vertices; v += Warp::kLanes) {
     VCGPU_EACH_WORD slot.graph.row[v].word[i] = rows[v * kStride + i];
   }
   slot.search.start(stored.vertices);
   return true;
+}
+
+// Not while others hold the same count, and wait with it for one size search.
+template <int W>
+VCGPU_INLINE bool can_split_count(const WarpSlot<W>& slot) {
+  return !slot.size_is_split && slot.search.can_split_count();
 }
 
 // Works for about `budget` search nodes, or until `enough_idle` slots wait for work. It looks at
@@ -65,9 +71,7 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
       break;
     }
     Family<W> family(queue.families, slot);
-    if (slot.split && slot.search.seeks_a_size()) {
-      family.share_best(slot.search.sizes);
-    }
+    if (slot.size_is_split) family.share_best(slot.search.sizes);
     const Outcome outcome =
         slot.search.run(slot.graph, stored.vertices, out, slot.row, family, left);
     if (outcome != Outcome::paused) {
@@ -82,7 +86,7 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
   }
   if (!Warp::leads()) return;
   if (solved) fetch_add(queue.progress + kSolved, solved);
-  if (slot.busy && slot.search.can_split()) {
+  if (slot.busy && (can_split_count(slot) || slot.search.can_split_sizes())) {
     queue.lists[queue.slots - 1 - fetch_add(queue.progress + kDonors, 1)] = index;
   }
 }
@@ -90,18 +94,28 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
 // Deals the first `idle` slots of the list out among the donors.
 template <int W>
 VCGPU_INLINE void share(const WarpQueue& queue, u32 donor, u32 donors, u32 idle) {
-  WarpSlot<W>& slot = queue.slot<W>(queue.lists[queue.slots - 1 - donor]);
-  for (u32 place = donor; place < idle && slot.search.can_split(); place += donors) {
+  const u32 index = queue.lists[queue.slots - 1 - donor];
+  WarpSlot<W>& slot = queue.slot<W>(index);
+  Family<W> family(queue.families, slot);
+  for (u32 place = donor; place < idle; place += donors) {
+    const bool of_count = can_split_count(slot);
+    if (!of_count && !slot.search.can_split_sizes()) break;
+    if (of_count) {
+      family.add_count_part();
+    } else {
+      family.add_size_part(index, queue.slots);
+    }
     WarpSlot<W>& other = queue.slot<W>(queue.lists[place]);
-    Family<W>(queue.families, slot).add_part();
     Warp::once([&] {
       other.busy = true;
-      other.split = true;
       other.row = slot.row;
-      other.family = slot.family;
+      other.count_family = slot.count_family;
+      other.count_is_split = slot.count_is_split;
+      other.size_family = slot.size_family;
+      other.size_is_split = slot.size_is_split;
     });
     Warp::copy(&other.graph, &slot.graph, 1);
-    slot.search.split(other.search, other.graph);
+    slot.search.split(of_count, other.search, other.graph);
   }
 }
 
