@@ -101,7 +101,7 @@ def test_searches_may_be_split_at_any_node(build_folder, n, c, graphs, counting,
         assert solved(gpus(), **job) == solved(CPU, **job)
 
 
-@pytest.mark.parametrize("vertices", [90, 91, 92])
+@pytest.mark.parametrize("vertices", [120, 121, 122])
 def test_warps_share_one_hard_count(install_double, monkeypatch, vertices):
     def launches(warps):
         double, job = install_double(), {"n": vertices, "graphs": 1, "c": 4.0}
