@@ -94,9 +94,16 @@ def test_a_fast_gpu_does_most_of_the_work(job, tmp_path):
 
 
 def test_two_gpus_both_work(job):
-    busy = set()
-    assert job(lambda double: setattr(double, "before_launch", busy.add), gpus=2).backend.device_ids
-    wait_for_gpus()
+    busy, both = set(), threading.Event()
+
+    def meet(device):
+        """Or one could end a small batch alone. The sampler has one thread for both."""
+        busy.add(device)
+        if len(busy) == 2:
+            both.set()
+        assert job.is_sampler or both.wait(60)
+
+    assert job(lambda double: setattr(double, "before_launch", meet), gpus=2).backend.device_ids
     assert busy == {0, 1}
 
 
