@@ -1,11 +1,14 @@
 """A measured number with its standard error."""
 
+import functools
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+_MANY_DEGREES_OF_FREEDOM = 15
 
 
 @dataclass(frozen=True)
@@ -31,19 +34,30 @@ UNKNOWN = Estimate(math.nan, math.nan)  # fills the two cells of a missing estim
 def mean_of(samples: ArrayLike) -> Estimate:
     """The mean of independent samples."""
     values = np.asarray(samples, float)
-    spread = values.std(ddof=1) if values.size > 1 else math.nan
-    return Estimate(float(values.mean()), float(spread / math.sqrt(values.size)))
+    mean = values.sum() / values.size
+    variance = np.square(values - mean).sum() / (values.size - 1) if values.size > 1 else math.nan
+    return Estimate(float(mean), math.sqrt(variance) / math.sqrt(values.size))
 
 
 def differs_from_zero(samples: ArrayLike, floor: float = 0.0, chance: float = 1e-3) -> bool:
     """Student's test: would independent samples of mean zero do this less often than `chance`?"""
     mean, freedom = mean_of(samples), np.size(samples) - 1
-    excess = abs(mean.value) - floor
-    # Two bounds on the quantile settle most cases, and importing SciPy is a tenth of a short run.
-    if not excess > NormalDist().inv_cdf(1 - chance / 2) * mean.error:
-        return False
-    if excess > math.sqrt(freedom * (chance ** (-2 / freedom) - 1)) * mean.error:
-        return True
-    from scipy.special import stdtrit
+    return bool(abs(mean.value) - floor > student_quantile(freedom, chance) * mean.error)
 
-    return bool(excess > stdtrit(freedom, 1 - chance / 2) * mean.error)
+
+@functools.cache
+def student_quantile(freedom: int, chance: float) -> float:
+    """What |t| exceeds with that chance."""
+    if freedom < _MANY_DEGREES_OF_FREEDOM:
+        from scipy.special import stdtrit
+
+        return float(stdtrit(freedom, 1 - chance / 2))
+    # Fisher's series is good to five digits here, and importing SciPy is a tenth of a short run.
+    z = NormalDist().inv_cdf(1 - chance / 2)
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    )
+    return z + sum(term / freedom**power for power, term in enumerate(terms, 1))

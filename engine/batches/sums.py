@@ -16,6 +16,8 @@ class Summable:
 
 
 def _add(a: Any, b: Any) -> Any:
+    if type(a) is type(b) is int:  # nearly all are
+        return a + b
     if a is None or b is None:
         return a if b is None else b
     if isinstance(a, tuple):

@@ -1,5 +1,6 @@
 """What the sampler sums over graphs."""
 
+import itertools
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +9,12 @@ import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.batches.sums import Summable
-from vcgpu.engine.sampling.measuring.jackknife import Spread, variance_from
+from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, variance_from
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.running.group import Best, Swept
 
 _UNIT = 2.0**96
+_DIGIT_BITS = 47  # a group has fewer than 2^16 graphs
 # Of the graphs that have a value: 1, the value, its square, its error squared, that variance by
 # the cells, and each cell's deviation.
 Sums = tuple[int, ...]
@@ -74,15 +76,26 @@ def by_bin(found: Findings) -> Iterable[tuple[str, Spread]]:
 
 
 def _sums(found: Findings, histograms: bool) -> dict[str, Sums]:
-    sums = {}
+    terms = {}
     for name, s in by_bin(found):
-        if name.startswith(BIN) and not histograms:
-            continue
-        noise = s.error**2, variance_from(s.deviations)
-        terms = np.vstack([np.ones_like(s.value), s.value, s.value**2, *noise, s.deviations.T])
-        terms = np.nan_to_num(terms[:, np.isfinite(s.value)]) * _UNIT
-        sums[name] = tuple(sum(map(int, row)) for row in terms.tolist())
-    return sums
+        if histograms or not name.startswith(BIN):
+            noise = s.error**2, variance_from(s.deviations)
+            own = np.vstack([np.ones_like(s.value), s.value, s.value**2, *noise, s.deviations.T])
+            terms[name] = np.where(np.isfinite(s.value), own, 0)
+    sums = iter(_exact_sums(np.nan_to_num(np.vstack(list(terms.values()))) * _UNIT))
+    return {name: tuple(itertools.islice(sums, len(own))) for name, own in terms.items()}
+
+
+def _exact_sums(terms: Floats) -> list[int]:
+    """Of each row's whole parts. They are cut into digits whose sums fit an int64."""
+    total, shift, rest = np.zeros(len(terms), object), 0, np.trunc(terms)
+    while rest.any():
+        higher = np.trunc(rest / 2.0**_DIGIT_BITS)
+        digits = (rest - higher * 2.0**_DIGIT_BITS).astype(np.int64).sum(axis=1)
+        used = np.flatnonzero(digits)
+        total[used] += digits[used].astype(object) << shift
+        shift, rest = shift + _DIGIT_BITS, higher
+    return list(total)
 
 
 def _mean(sums: Sequence[int], graphs: int) -> Estimate:

@@ -6,17 +6,19 @@ from scipy import signal, stats
 
 from vcgpu.engine.sampling.measuring.time_series import TimeSeries
 
+LEVEL = 100
+
 
 def ar1(rng, sweeps, replicas, rho):
-    """Of mean 0 and variance 100, with the autocorrelation time (1 + rho) / (1 - rho) / 2."""
+    """Of mean LEVEL and variance 100, with the autocorrelation time (1 + rho) / (1 - rho) / 2."""
     noise = rng.normal(0, 10 * np.sqrt(1 - rho**2), (sweeps, replicas))
     noise[0] /= np.sqrt(1 - rho**2)
-    return signal.lfilter([1], [1, -rho], noise, axis=0)
+    return LEVEL + signal.lfilter([1], [1, -rho], noise, axis=0)
 
 
 def average(values, most_bins=4096):
     trace = TimeSeries(*values.shape, most_bins)
-    trace.add(values)
+    trace.add(np.round(values).astype(np.uint32))
     return trace.average()
 
 
@@ -26,7 +28,7 @@ def average(values, most_bins=4096):
 def test_errors_and_times_on_ar1_data(sweeps, replicas, bins):
     rng = np.random.default_rng(0)
     runs = [average(ar1(rng, sweeps, replicas, 0.8), bins) for _ in range(400)]
-    scores = np.abs([run.mean.value / run.mean.error for run in runs])
+    scores = np.abs([(run.mean.value - LEVEL) / run.mean.error for run in runs])
     low, high = stats.binom.interval(1 - 1e-4, 400, 0.95)
     assert low <= np.sum(scores < 2) <= high
     assert np.sum(scores * np.sqrt(2) < 2) < low  # errors from half the true time

@@ -15,7 +15,7 @@ def find_transitions(
     unstable = unstable_fraction(quiet, solver, degrees, T, target)
     advance(1)
     found = Transitions(T, unstable, unstable, unstable, "continuous" if unstable else None)
-    if unstable and may_cluster(degrees, solver.messages()):
+    if unstable and may_cluster(degrees, float(solver.messages().factors.mean())):
         from vcgpu.engine.cavity.one_rsb.clusters import Clusters
         from vcgpu.engine.cavity.one_rsb.glass_branch import GlassBranch
 

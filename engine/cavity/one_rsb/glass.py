@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
-from vcgpu.engine.cavity.findings import MELTED, Messages, RsSolution
+from vcgpu.engine.cavity.findings import MELTED, RsSolution
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Phase
+from vcgpu.engine.cavity.rs.density_evolution import GridSolution
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
 from vcgpu.engine.graphs.degrees import Degrees
 
@@ -30,6 +31,7 @@ MEANINGS: dict[Phase | None, str] = {
 RS_PHASES = "liquid", "clustered"
 TARGET = 6e-5  # for the statistical error of a transition's x
 _MOST_SWEEPS = 512
+_PLAINLY_STABLE = 0.95
 _BIAS = 2.0  # of the complexity, times the members. benchmarks/error_bars.py measures it
 
 
@@ -56,22 +58,28 @@ def least_pressure(degrees: Degrees) -> float:
     return max(2.5, math.log1p(excess.mean) if excess.is_regular else 0)
 
 
-def may_cluster(degrees: Degrees, rs: Messages) -> bool:
+def may_cluster(degrees: Degrees, mean_factor: float) -> bool:
     """The pressure is the mean number of neighbours that keep a vertex covered, by their strength.
 
     Clusters that a stable RS solution hides need several: more than 3 at every dynamic point that
     has been measured. Well below that, their equations are not worth compiling.
     """
-    return degrees.excess().mean * float(1 - rs.factors.mean()) >= least_pressure(degrees)
+    return degrees.excess().mean * (1 - mean_factor) >= least_pressure(degrees)
+
+
+def plainly_liquid(degrees: Degrees, rs: GridSolution) -> bool:
+    """Otherwise it takes populations to tell the phase."""
+    calm = rs.growth < _PLAINLY_STABLE and not may_cluster(degrees, rs.mean_factor)
+    return calm and rs.averages["entropy"].value > 0
 
 
 def diagnose(plan: Plan, degrees: Degrees, rs: RsSolution) -> Diagnosis:
     if not is_stable(rs.growth):
         return Diagnosis("unstable")
-    found = Diagnosis("liquid")
-    if degrees.clique_size > 2 and may_cluster(degrees, rs.messages):
+    found, crowded = Diagnosis("liquid"), may_cluster(degrees, float(rs.messages.factors.mean()))
+    if crowded and degrees.clique_size > 2:
         found = Diagnosis(None)
-    elif may_cluster(degrees, rs.messages):
+    elif crowded:
         from vcgpu.engine.cavity.one_rsb.clusters import Clusters
 
         clusters = Clusters(replace(plan, population=plan.population // 4), degrees, rs.messages)

@@ -1,4 +1,4 @@
-"""What theory expects: BP on the same graph, and population dynamics for the ensemble."""
+"""What theory expects: BP on the same graph, and the cavity equations for the ensemble."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,25 +9,20 @@ import numpy as np
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity.one_rsb.glass import RS_PHASES, diagnose
+from vcgpu.engine.cavity.one_rsb.glass import RS_PHASES
 from vcgpu.engine.cavity.point import Point
-from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation, Bethe
-from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
-from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.supply import Drawn
+from vcgpu.engine.sampling.checking.ensemble_values import EnsembleValues
 from vcgpu.engine.sampling.records import Verdict
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.odds import Bath
 
 _SIGMAS = 4.0
-_MEMBERS = 16_384
-_DENSE = 16  # a mean excess degree. Past it a member costs more, and averages over more
-_DENSE_MEMBERS, _DENSE_SWEEPS = 1024, 32
 _SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
 _SPREAD_TOLERANCE = 3e-5  # of BP on the small graphs, far below their spread
 
@@ -131,20 +126,11 @@ class CavityCheck:
         if not solved:
             return found
         x = None if self._covered is None else self._covered / n
-        where = replace(self.where, backend="cpu")  # too small to repay compiling for a GPU
         try:
-            check_degrees(degrees)
-            size: tuple[int, int | None] = _MEMBERS, None
-            if degrees.branching > _DENSE:
-                size = Plan.least_population(degrees, _DENSE_MEMBERS), _DENSE_SWEEPS
-            settings = PopulationSettings(*size, self.seed)
-            plan = settings.plan(where, self.report, degrees).silent()
-            solver = rs_solver(plan, degrees)
+            values = EnsembleValues(degrees, self.seed, self.where, self.report)
             advance = self.report.stage("population dynamics", len(baths))
             for index, bath in enumerate(baths):
-                solution = solver.solve(Point(bath.T, x, bath.mu))
-                cavity = solution.averages if solution.converged else {}
-                phase = diagnose(plan, degrees, solution).phase
+                cavity, phase = values.at(Point(bath.T, x, bath.mu))
                 found[index] = replace(found[index], cavity=cavity, phase=phase)
                 advance(1)
         except InputError as error:

@@ -70,7 +70,8 @@ class PowerSums:
                 square = distance * distance
                 for total, terms in zip(sums[3:], (square * distance, square**2), strict=True):
                     terms[0] += total
-                    total[:] = terms.cumsum(axis=0)[-1]
+                    # NumPy adds rows in their order, but a single column in pairs.
+                    total[:] = terms.sum(axis=0) if total.size > 1 else terms.cumsum()[-1]
 
     @property
     def used(self) -> NDArray[np.bool_]:

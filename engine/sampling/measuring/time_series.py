@@ -1,8 +1,9 @@
 """A reading of many chains in one bath, and what it says of the mean and its error."""
 
+import functools
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,7 @@ class Average:
 
 
 class SeriesState(NamedTuple):
-    sums: Floats
+    sums: NDArray[Any]
     position: int
     origin: float
     squares: float
@@ -38,7 +39,8 @@ class TimeSeries:
 
     def __init__(self, sweeps: int, replicas: int, most_bins: int = 4096) -> None:
         self.width = -(-sweeps // most_bins)
-        self.sums = np.zeros((sweeps // self.width, replicas))
+        kind = np.uint32 if self.width == 1 else float  # as small as holds them
+        self.sums: NDArray[Any] = np.zeros((sweeps // self.width, replicas), kind)
         self._first_measured = len(self.sums) // 2
         self.position = -(sweeps % self.width)  # sweeps that fill no bin go first, and are dropped
         self.origin = math.nan
@@ -56,79 +58,96 @@ class TimeSeries:
         width = -(-sweeps // most_bins)
         return range(sweeps % width + sweeps // width // 2 * width, sweeps)
 
-    def add(self, values: NDArray[np.generic]) -> None:
+    def add(self, values: NDArray[np.uint32]) -> None:
         """The next sweeps, with shape (sweeps, replicas)."""
-        kept, first = values[max(0, -self.position) :].astype(float), max(0, self.position)
+        kept, first = values[max(0, -self.position) :], max(0, self.position)
         self.position += len(values)
         if self.width == 1:
             self.sums[first : self.position] = kept
         elif len(kept):
             bins = (first + np.arange(len(kept))) // self.width
             starts = np.flatnonzero(np.diff(bins, prepend=-1))
-            self.sums[bins[starts]] += np.add.reduceat(kept, starts)
+            self.sums[bins[starts]] += np.add.reduceat(kept, starts, dtype=float)
         if (measured := kept[max(0, self._first_measured * self.width - first) :]).size:
             if math.isnan(self.origin):  # near the mean, so that sums of integer squares stay exact
                 self.origin = float(measured[0, 0])
             # Added sweep by sweep, so that rounding does not depend on the slices.
-            measured -= self.origin
-            by_sweep = np.einsum("sr,sr->s", measured, measured)
-            self.squares = float(np.append(self.squares, by_sweep).cumsum()[-1])
+            distance = np.subtract(measured, self.origin, dtype=float)
+            by_sweep = np.einsum("sr,sr->s", distance, distance)
+            by_sweep[0] += self.squares
+            self.squares = float(by_sweep.cumsum()[-1])
 
     def average(self) -> Average:
-        bins = self.sums / self.width
-        measured, before = bins[self._first_measured :], bins[: self._first_measured]
-        before = before[len(before) // 2 :]
-        mean, sweeps = float(measured.mean()), len(measured) * self.width
-        replicas = measured.shape[1]
-        samples = sweeps * replicas
-        variance = self.squares / samples - (mean - self.origin) ** 2
+        first, bins = self._first_measured, len(self.sums)
+        sums = np.asarray(self.sums[first // 2 :], float)
+        measured, replicas = sums[first - first // 2 :], sums.shape[1]
+        sweeps, samples = len(measured) * self.width, measured.size * self.width
         if len(measured) < 4:
-            return Average(mean_of(measured.mean(axis=0)), math.nan, math.nan, False)
+            return Average(mean_of(measured.sum(axis=0) / sweeps), math.nan, math.nan, False)
+        marks = _stretches(len(sums), bins - first)
+        lengths = marks.sum(axis=1, keepdims=True)
+        by_stretch = marks @ sums / (lengths * self.width)  # the sums are integers, so exact
+        before, whole, early, late, start, end = by_stretch
+        mean = float(whole.mean())
         if self.squares == 0:
             # A single stuck chain looks the same, unless it sits at the lowest energy there is.
-            calm = (mean == 0 or replicas >= _ENOUGH_REPLICAS) and bool((before == mean).all())
+            calm = (mean == 0 or replicas >= _ENOUGH_REPLICAS) and bool(np.ptp(sums) == 0)
             return Average(Estimate(mean, 1 / samples), math.nan, 0.0, calm)
 
-        per_bin = long_run_variance(measured)
-        time = self.width * per_bin / (2 * variance)
-        half = len(measured) // 2
-        pairs = (before, measured), (measured[:half], measured[half:])
+        per_bin = long_run_variance(measured, mean * self.width) / self.width**2
+        variance = self.squares / samples - (mean - self.origin) ** 2
+        time, changes = self.width * per_bin / (2 * variance), (before - whole, early - late)
         if replicas >= _ENOUGH_REPLICAS:
-            error = mean_of(measured.mean(axis=0)).error
-            changes = (a.mean(axis=0) - b.mean(axis=0) for a, b in pairs)
+            error = mean_of(whole).error
             drifts = any(differs_from_zero(change, chance=_FALSE_ALARM) for change in changes)
-            drifts = drifts or _remembers(measured)
+            drifts = drifts or _remembers(start, end)
         else:
             error = math.sqrt(per_bin / measured.size)
-            drifts = any(
-                abs(a.mean() - b.mean()) > 3.6 * math.sqrt(per_bin * (1 / a.size + 1 / b.size))
-                for a, b in pairs
-            )
+            noise = per_bin / replicas * (1 / lengths[:4].reshape(2, 2)).sum(axis=1)
+            drifts = bool(np.any(np.abs(np.mean(changes, axis=1)) > 3.6 * np.sqrt(noise)))
         # With few chains, a time is itself known only from a longer run.
         needed = LEAST_TIMES * time * max(1, 5 / replicas)
         estimate = Estimate(mean, max(error, 1 / samples))
-        drift = float(before.mean()) - mean
-        return Average(estimate, time, drift, sweeps >= needed and not drifts)
+        return Average(estimate, time, float(before.mean()) - mean, sweeps >= needed and not drifts)
 
 
-def _remembers(series: Floats) -> bool:
+@functools.lru_cache(4)
+def _stretches(bins: int, measured: int) -> Floats:
+    """Marks the bins before the measured ones, those, their halves, and their outer thirds."""
+    at, half, third = np.arange(measured - bins, measured), measured // 2, measured // 3
+    ends = (-bins, 0), (0, bins), (0, half), (half, bins), (0, third), (measured - third, bins)
+    return np.array([(low <= at) & (at < high) for low, high in ends], float)
+
+
+def _remembers(start: Floats, end: Floats) -> bool:
     """Whether the chains that were high at the start are still high at the end."""
-    third = len(series) // 3
-    first, last = (part.mean(axis=0) - part.mean() for part in (series[:third], series[-third:]))
+    first, last = start - start.mean(), end - end.mean()
     scale = math.sqrt((first @ first) * (last @ last) / first.size)
     return bool(first @ last > 3.3 * scale)  # a correlation that chance gives once in 2000
 
 
-def long_run_variance(series: Floats) -> float:
+def long_run_variance(series: Floats, mean: float) -> float:
     """n times the variance of the mean of n steps, by Geyer's initial monotone sequence.
 
     The columns are independent chains. All are measured from their common mean, so that chains
     which are stuck at different levels show up as a correlation that never decays.
     """
     steps = len(series)
-    spectrum = np.fft.rfft(series - series.mean(), 2 * steps, axis=0)
-    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
-    covariance = np.fft.irfft(power)[:steps] / (steps - np.arange(steps))
-    pairs = covariance[: steps // 2 * 2].reshape(-1, 2).sum(axis=1)
+    quick = 64 * math.ceil(1.25 * steps / 64) - steps  # as a rule the sequence ends early
+    for lags in (quick, steps):
+        covariance = _autocovariance(series, mean, lags)
+        pairs = covariance[: len(covariance) // 2 * 2].reshape(-1, 2).sum(axis=1)
+        if pairs.min() <= 0:
+            break
     kept = np.maximum(np.minimum.accumulate(pairs), 0)
     return float(max(2 * kept.sum() - covariance[0], covariance[0] / 4))
+
+
+def _autocovariance(series: Floats, mean: float, lags: int) -> Floats:
+    steps, chains = series.shape
+    padded = np.zeros((chains, steps + lags))  # NumPy's own padding is twice as slow
+    np.subtract(series.T, mean, out=padded[:, :steps])
+    parts = np.fft.rfft(padded).view(float)
+    power = np.einsum("cf,cf->f", parts, parts).reshape(-1, 2).sum(axis=1) / chains
+    known = min(lags, steps)
+    return np.fft.irfft(power)[:known] / (steps - np.arange(known))

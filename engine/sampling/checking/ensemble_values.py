@@ -1,0 +1,55 @@
+"""What the cavity method gives for the ensemble, by the quickest way that can tell the phase."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.placement import Placement
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.cavity.findings import RsSolver
+from vcgpu.engine.cavity.one_rsb.glass import diagnose, plainly_liquid
+from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.records import Phase
+from vcgpu.engine.cavity.rs.density_evolution import DensityEvolution
+from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees
+from vcgpu.engine.cavity.solvers import is_uniform, rs_solver
+from vcgpu.engine.graphs.degrees import Degrees
+
+_MEMBERS = 16_384
+_DENSE = 16  # a mean excess degree. Past it a member costs more, and averages over more
+_DENSE_MEMBERS, _DENSE_SWEEPS = 1024, 32
+
+
+@dataclass
+class EnsembleValues:
+    degrees: Degrees
+    seed: int
+    where: Placement
+    report: Report
+
+    def __post_init__(self) -> None:
+        check_degrees(self.degrees)
+        self._grid = None if is_uniform(self.degrees) else DensityEvolution(self.degrees)
+
+    @cached_property
+    def _plan(self) -> Plan:
+        size: tuple[int, int | None] = _MEMBERS, None
+        if self.degrees.branching > _DENSE:
+            size = Plan.least_population(self.degrees, _DENSE_MEMBERS), _DENSE_SWEEPS
+        where = replace(self.where, backend="cpu")  # too small to repay compiling for a GPU
+        return PopulationSettings(*size, self.seed).plan(where, self.report, self.degrees).silent()
+
+    @cached_property
+    def _solver(self) -> RsSolver:
+        return rs_solver(self._plan, self.degrees)
+
+    def at(self, point: Point) -> tuple[Mapping[str, Estimate], Phase | None]:
+        """There are no values if the equations did not converge."""
+        quick = self._grid.solve(point) if self._grid else None
+        if quick and plainly_liquid(self.degrees, quick):
+            return quick.averages, "liquid"
+        solution = self._solver.solve(point)
+        phase = diagnose(self._plan, self.degrees, solution).phase
+        return solution.averages if solution.converged else {}, phase
