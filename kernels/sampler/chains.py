@@ -37,6 +37,11 @@ class ChainState(NamedTuple):
     lowest: Words
     sweeps_done: int
 
+    def of_rows(self, rows: slice) -> "ChainState":
+        """A copy."""
+        spins, best, lowest = (array[:, rows].copy() for array in self[:3])
+        return ChainState(spins, best, lowest, self.sweeps_done)
+
 
 class Readings(NamedTuple):
     """What some sweeps ended in. Every fourth sweep ends in a look."""
@@ -52,6 +57,20 @@ class Readings(NamedTuple):
         visits = None if self.visits is None else self.visits[rows]
         return Readings(
             self.energy[:, rows], uncovered, self.looks, self.differences[:, rows], visits
+        )
+
+    def side_by_side(self, other: "Readings") -> "Readings":
+        """With the rows of the other, from the same sweeps."""
+
+        def beside(own: Words | None, more: Words | None, axis: int) -> Words | None:
+            return None if own is None or more is None else np.concatenate([own, more], axis)
+
+        return Readings(
+            np.hstack([self.energy, other.energy]),
+            beside(self.uncovered, other.uncovered, 1),
+            self.looks,
+            np.hstack([self.differences, other.differences]),
+            beside(self.visits, other.visits, 0),
         )
 
     @classmethod
@@ -119,9 +138,11 @@ class Chains:
             for share, gpu in zip(shares, self._gpus, strict=False)
         ] or [(LoneChain if lone else CpuWords)(layouts, shares[0], self.seed, backend.threads)]
 
-    def twin(self, backend: Backend) -> "Chains":
-        """On the same graphs. It needs a state and baths."""
+    def twin(self, backend: Backend, graphs: slice = slice(None)) -> "Chains":
+        """On the same graphs, or some of them. It needs a state and baths."""
         twin = copy.copy(self)
+        twin.layouts = self.layouts[graphs]
+        twin.graphs, twin.rows = len(twin.layouts), len(twin.layouts) * self.rungs
         twin._place(backend)
         return twin
 

@@ -11,8 +11,10 @@ from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.sampler.chains import Chains, ChainState
 from vcgpu.kernels.sampler.gpu_words import SWEEPS_IN_A_REPLAY
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.split_chains import SplitChains
 
 TRIAL_SECONDS = 0.02  # of the CPU's work
+_SLOWEST = 4  # times the CPU's time
 
 
 class TimedTwin(NamedTuple):
@@ -22,9 +24,25 @@ class TimedTwin(NamedTuple):
 
 
 def time_twin(
-    home: Chains, gpus: Backend, state: ChainState, baths: Sequence[Bath], cpu_pace: float
-) -> TimedTwin:
-    twin, sweeps = home.twin(gpus), max(SWEEPS_IN_A_REPLAY, math.ceil(TRIAL_SECONDS / cpu_pace))
+    home: Chains, gpus: Backend, cpu: Backend, state: ChainState, baths: Sequence[Bath],
+    cpu_pace: float,
+) -> TimedTwin:  # fmt: skip
+    """Of many graphs, the CPU keeps as many as it can sweep while the GPUs sweep the others."""
+    sweeps = max(SWEEPS_IN_A_REPLAY, math.ceil(TRIAL_SECONDS / cpu_pace))
+    whole = _timed(home.twin(gpus), state, baths, sweeps)
+    kept = int(home.graphs * whole.pace / (whole.pace + cpu_pace))
+    if kept * home.rungs * state.spins.shape[2] < cpu.threads or whole.pace > _SLOWEST * cpu_pace:
+        return whole  # threads without a word of their own would idle, or the GPUs add too little
+    whole.chains.close()
+    moved = home.graphs - kept
+    # Timed again, since a GPU may need as long for fewer graphs.
+    own_state = state.of_rows(slice(moved * home.rungs))
+    part = _timed(home.twin(gpus, slice(moved)), own_state, baths, sweeps)
+    split = SplitChains(part.chains, home.twin(cpu, slice(moved, None)))
+    return TimedTwin(split, max(part.pace, cpu_pace * kept / home.graphs), whole.transfer_seconds)
+
+
+def _timed(twin: Chains, state: ChainState, baths: Sequence[Bath], sweeps: int) -> TimedTwin:
     no_trades = np.zeros((twin.rows, twin.replicas), bool)
 
     def sweep() -> None:

@@ -1,4 +1,4 @@
-"""Chains that start on the CPU, and move to the GPUs if those prove faster."""
+"""Chains that start on the CPU, and move to the GPUs, or to both, if that proves faster."""
 
 import contextlib
 import time
@@ -52,10 +52,9 @@ class MovingChains(Chains):
         if self._trial is None and not self._away:
             gpus = self._devices.idle()
             if {*gpus} - {*self._tried} and self._cpu_sweeps and self._cpu_seconds > TRIAL_SECONDS:
-                *arrays, done = self._home.state()
-                spins, best, lowest = map(np.copy, arrays)
-                start = self._devices.backend_of(gpus), ChainState(spins, best, lowest, done)
-                call = partial(time_twin, self._home, *start, self._baths, self._cpu_pace)
+                places = self._devices.backend_of(gpus), self._devices.cpu()
+                start = self._home.state().of_rows(slice(None)), self._baths, self._cpu_pace
+                call = partial(time_twin, self._home, *places, *start)
                 self._tried, self._trial = gpus, thread_of(gpus[0]).submit(call)
         elif self._trial and self._trial.done():
             trial, self._trial = self._trial, None
@@ -103,7 +102,9 @@ class MovingChains(Chains):
         """Brings the CPU's state up to date."""
         if self._away and self._unsaved:
             with contextlib.suppress(_GaveUp):
-                self._home.restore(self._ask(Chains.state, 2 * self._away.transfer_seconds))
+                self._home.restore(
+                    self._ask(lambda chains: chains.state(), 2 * self._away.transfer_seconds)
+                )
                 self._home.set_baths(self._baths)
                 self._unsaved.clear()
         self._saved_at = time.perf_counter()

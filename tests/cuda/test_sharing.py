@@ -15,8 +15,10 @@ from tests.cuda.jobs import wait_for_gpus
 from vcgpu.kernels.batches import graph_queue, thread_workers
 from vcgpu.kernels.batches.warp_worker import WarpWorker
 from vcgpu.kernels.device import devices, warm_up
-from vcgpu.kernels.sampler import moving_chains
+from vcgpu.kernels.sampler import gpu_trial, moving_chains
+from vcgpu.kernels.sampler.moving_chains import MovingChains
 from vcgpu.kernels.sampler.replica_words import CpuWords
+from vcgpu.kernels.sampler.split_chains import SplitChains
 
 pytestmark = pytest.mark.cuda_offline
 CHAINS = {"N": 40, "sweeps": 150, "check": False}
@@ -164,6 +166,34 @@ def test_the_cpu_replays_what_a_dead_gpu_had_not_handed_back(job, monkeypatch, u
     result = job(after(len(launches) - 3, die))
     assert gpu_warnings(result)
     assert result.backend.shares["cuda:0"] > 0.1
+
+
+@pytest.mark.parametrize("options", [{"T": (1, 0.5)}, {"mu": (1, 1.5), "tempering": True}])
+@pytest.mark.parametrize("dies", [False, True])
+def test_the_cpu_and_a_gpu_sweep_different_graphs_at_once(
+    install_double, slow_cpu, monkeypatch, options, dies
+):
+    options = CHAINS | options | {"samples": 6, "threads": 2}
+    expected = vcgpu.anneal(**options, backend="cpu").to_dict()["results"]
+    double, parts = install_double(), []
+    timed, sweep = gpu_trial._timed, SplitChains.sweep
+
+    def watched(chains, *arguments):
+        parts.append((chains._first.graphs, chains._rest.graphs))
+        if dies and len(parts) == 2:
+            double.before_launch = lambda device: die()
+        return sweep(chains, *arguments)
+
+    monkeypatch.setattr(devices, "warmed_up", lambda check, wait: warm_up.warmed_up(check, True))
+    monkeypatch.setattr(moving_chains, "LEAST_PATIENCE_SECONDS", 600)
+    monkeypatch.setattr(MovingChains, "_cpu_pace", 0.01)
+    monkeypatch.setattr(gpu_trial, "_timed", lambda *given: timed(*given)._replace(pace=0.006))
+    monkeypatch.setattr(SplitChains, "sweep", watched)
+    slow_cpu()
+    result = vcgpu.anneal(**options)
+    assert result.to_dict()["results"] == expected
+    assert set(parts) == {(4, 2)}
+    assert bool(gpu_warnings(result)) == dies
 
 
 @pytest.mark.parametrize("job", ["batch"], indirect=True)

@@ -34,6 +34,8 @@ def _mean_power(shares: Sequence[Any], base: Any) -> Any:
 
 def message(others: Odds, b: Any) -> Any:
     """The factor by which the clique multiplies the odds of its remaining vertex."""
+    if len(others) == 1:  # an edge, in half the operations
+        return (1 + b * others[0]) / (1 + others[0])
     return _mean_power(occupation(others, b)[0], b)
 
 
