@@ -20,8 +20,8 @@ def _solver_outputs(backend: Backend, warp_width: int) -> Outputs:
     for recipe in recipes:
         yield from _solved("", recipe, range(2**32 - 20, 2**32 + 21), Detail.COUNT, backend)
     yield from _solved("", recipes[0], range(3), Detail.COUNT | Detail.BY_VERTEX, backend)
-    shared = Detail.COUNT | Detail.MEMBERS
-    yield from _solved(" of shared searches", _hard_graphs(n), range(2), shared, backend)
+    shared, hard = Detail.COUNT | Detail.MEMBERS, range(2 if warp_width > 1 else 24)
+    yield from _solved(" of shared searches", _hard_graphs(n, hard), hard, shared, backend)
 
 
 def _solved(of: str, recipe: Recipe, indices: range, detail: Detail, backend: Backend) -> Outputs:
@@ -37,14 +37,14 @@ def _solved(of: str, recipe: Recipe, indices: range, detail: Detail, backend: Ba
         yield from ((name + of, array) for name, array in found.items() if array is not None)
 
 
-def _hard_graphs(n: int) -> Recipe:
+def _hard_graphs(n: int, indices: range) -> Recipe:
     """Warps share their searches. The vertices are spread over all words of a set."""
     core = min(n, 48)
     regular = Recipe(
         Model.DEGREES, core - core % 2, SEED, lowest=8, most_edges=4 * core, pairings=1
     )
     spread = np.linspace(0, n - 1, core).astype(np.uint32)
-    return minimum_covers.given_graphs(n, [spread[generate_edges(regular, i)] for i in range(2)])
+    return minimum_covers.given_graphs(n, [spread[generate_edges(regular, i)] for i in indices])
 
 
 def _backtracking_outputs(backend: Backend, width: int) -> Outputs:

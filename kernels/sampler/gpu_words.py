@@ -112,11 +112,16 @@ class GridWords(GpuWords):
             layouts = [graph[here] for graph in self.graphs]
             common = self.packed[here], *self.placing, self.spins[here], self._clock
             chain = *common, self.streams, u64(self.seed)
-            for colour, threads in enumerate(self._class_threads(layouts)):
-                self._launch("update_class", threads, *chain, u32(colour))
-            for turn in range(0, max(x.free_swaps for x in layouts), _FREE_SWAPS_PER_LAUNCH):
-                end = turn + _FREE_SWAPS_PER_LAUNCH
-                self._launch("swap_free", 1, *chain, u32(turn), u32(end), block=1)
+            classes = self._class_threads(layouts)
+            large = max(
+                (colour + 1 for colour, size in enumerate(classes) if size > WARP), default=0
+            )
+            for colour in range(large):
+                self._launch("update_class", classes[colour], *chain, u32(colour))
+            turns = max(large < len(classes), *(layout.free_swaps for layout in layouts))
+            for turn in range(0, turns, _FREE_SWAPS_PER_LAUNCH):
+                rest = len(classes) if turn else large, turn, turn + _FREE_SWAPS_PER_LAUNCH
+                self._launch("update_rest", WARP, *chain, *map(u32, rest), block=WARP)
             items = max(self.vertices, *(layout.tails.size for layout in layouts))
             most = BLOCK * _MEASURING_BLOCKS * self.gpu.processors
             threads = min(items // _EDGES_PER_THREAD + 1, most)

@@ -16,11 +16,12 @@ from vcgpu.kernels.sampler.programs import PLANES
 
 def _outputs(gas: bool, backend: Backend, planes: int) -> Outputs:
     for n in (601, SMALL_GRAPH + 1):  # swept by blocks, and by the whole device
-        recipe = Recipe(Model.EDGES, n - 1, SEED, lowest=2 * n, most_edges=2 * n)
+        recipe = Recipe(Model.EDGES, n - 41, SEED, lowest=2 * n, most_edges=2 * n)
         spokes = np.array(
             [(v, n - 1) for v in range(40 if planes == PLANES[0] else 300)], np.uint32
         )
-        graphs = [np.vstack([generate_edges(recipe, 0), spokes]), generate_edges(recipe, 1)]
+        clique = np.transpose(np.triu_indices(40, 1)).astype(np.uint32) + n - 40  # small classes
+        graphs = [np.vstack([generate_edges(recipe, i), e]) for i, e in enumerate((spokes, clique))]
         chains = Chains(n, graphs, None if gas else n // 2, 40, SEED, backend, rungs=2)
         with contextlib.closing(chains):
             chains.set_baths([Bath(1.0, 3.5), Bath(0.3, 2.0)])

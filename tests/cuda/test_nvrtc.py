@@ -19,7 +19,7 @@ BUDGETS = {
     "batches/backtracking.cu": (224, 1024),
     "sampler/sweeps.cu": (96, 64),
 }
-OWN_REGISTERS = {"sweep_in_block": 80, "swap_free": 128}
+OWN_REGISTERS = {"sweep_in_block": 80, "update_rest": 128}
 MAY_SPILL = {"sweep_in_block"}  # into its stack, whose budget bounds them
 # These may take all the registers that there are.
 WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTHS if w > 8)}

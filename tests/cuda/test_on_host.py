@@ -7,11 +7,13 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import vcgpu
 from tests.cuda.double import KERNEL, CupyDouble
 from tests.cuda.jobs import (
     CPU,
@@ -129,8 +131,7 @@ def test_a_self_check_runs_every_kernel_of_its_program(install_double, check, pr
     assert check(variant).open(0) == "Test double"
     check(variant).verify(0)
     kernels = {name for name, _ in KERNEL.findall(program(variant).source)}
-    unused = {"swap_free"} if program is GAS_PROGRAM else set()
-    assert {name for name, _ in double.launches} == kernels - unused
+    assert {name for name, _ in double.launches} == kernels
 
 
 def test_a_batch_is_spread_over_all_devices(install_double, monkeypatch):
@@ -286,3 +287,20 @@ def test_asan_catches_a_planted_overrun(build_folder):
     done = _under_sanitizers(build_folder, "overrun")
     assert done.returncode != 0
     assert "heap-buffer-overflow" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("n", "c"), [(1, 0), (2, 0.5), (9, 1), (30, 2), (32, 0.5), (32, 4), (32, 14)]
+)
+def test_small_graphs_are_counted_by_halves_as_the_search_counts_them(install_double, n, c):
+    install_double()
+    assert solved(gpus(), n, 60, c) == solved(CPU, n, 60, c)
+
+
+def test_halves_hand_over_when_their_lists_are_full(install_double):
+    """Each half of a matching's cover has 256 subsets."""
+    install_double()
+    matching, triangles = [(v, v + 16) for v in range(16)], nx.caveman_graph(10, 3)
+    graphs = [nx.Graph(matching), triangles, nx.empty_graph(32), nx.complete_graph(32)]
+    result = vcgpu.exact_batch(graph=graphs, rows=True, backend="cuda")
+    assert result.rows.count.tolist() == [2**16, 3**10, 1, 32]

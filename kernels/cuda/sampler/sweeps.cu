@@ -115,16 +115,21 @@ extern "C" __global__ void update_class(const u32* layouts, u64 spacing, u32 per
   update_share<VCGPU_PLANES, kGas>(graph.view(), word, now.sweep, colour, share_of_grid());
 }
 
-// Launched with one thread a word. The gas has no need of it.
-extern "C" __global__ void swap_free(const u32* layouts, u64 spacing, u32 per_graph, u32* spins,
-                                     u64* clock, const u32* streams, u64 seed, u32 first_turn,
-                                     u32 end_turn) {
+// One warp for a word sweeps the classes from `colour` on, which are too small for a launch each,
+// and then makes some of the free swaps.
+extern "C" __global__ void update_rest(const u32* layouts, u64 spacing, u32 per_graph, u32* spins,
+                                       u64* clock, const u32* streams, u64 seed, u32 colour,
+                                       u32 first_turn, u32 end_turn) {
+  const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
+  const Clock now = time_on(clock);
+  const Word word = word_of(of_word(spins, graph.vertices), now.odds, streams, per_graph, seed);
+  for (; 2 * colour < graph.side_count; ++colour) {
+    update_share<VCGPU_PLANES, kGas>(graph.view(), word, now.sweep, colour, share_of_grid());
+    __syncthreads();
+  }
   if constexpr (!kGas) {
-    const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
-    const Clock& now = time_on(clock);
-    const Word word = word_of(of_word(spins, graph.vertices), now.odds, streams, per_graph, seed);
     const u32 end = smaller(end_turn, graph.free_swaps);
-    swap_in_turn<VCGPU_PLANES>(graph, word, now.sweep, first_turn, end);
+    if (threadIdx.x == 0) swap_in_turn<VCGPU_PLANES>(graph, word, now.sweep, first_turn, end);
   }
 }
 

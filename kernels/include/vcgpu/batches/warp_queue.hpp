@@ -6,9 +6,12 @@
 #pragma once
 
 #include "family.hpp"
+#include "halves.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
+
+constexpr u32 kWarpsInABlock = 4;  // as BLOCK in gpu.py
 
 struct WarpQueue {
   u64* workspace;  // all zero before the first call
@@ -51,6 +54,20 @@ VCGPU_INLINE bool take_graph(const WarpQueue& queue, const StoredGraphs& stored,
   return true;
 }
 
+// Members and marginals are left to the search, and so is a size alone, which it finds sooner.
+template <int W>
+VCGPU_INLINE bool counted_by_halves(const WarpSlot<W>& slot, u32 vertices, const CoverTables& out,
+                                    int& budget) {
+  if constexpr (W == 1) {
+    __shared__ Halves::Subset lists[kWarpsInABlock][Halves::kRoom];
+    if ((out.detail & ~kFinished) != kCount) return false;
+    Warp::sync();
+    Halves halves(slot.graph, vertices, lists[threadIdx.x / Warp::kLanes]);
+    return halves.count(out, slot.row, budget);
+  }
+  return false;
+}
+
 // Not while others hold the same count, and wait with it for one size search.
 template <int W>
 VCGPU_INLINE bool can_split_count(const WarpSlot<W>& slot) {
@@ -66,21 +83,24 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
   WarpSlot<W>& slot = queue.slot<W>(index);
   u32 solved = 0;
   for (int left = round;;) {
-    if (!slot.busy && !take_graph<W>(queue, stored, index)) {
+    const bool fresh = !slot.busy;
+    if (fresh && !take_graph<W>(queue, stored, index)) {
       if (Warp::leads()) queue.lists[fetch_add(queue.progress + kIdle, 1)] = index;
       break;
     }
     Family<W> family(queue.families, slot);
     if (slot.size_is_split) family.share_best(slot.search.sizes);
+    const bool halved = fresh && counted_by_halves(slot, stored.vertices, out, left);
     const Outcome outcome =
-        slot.search.run(slot.graph, stored.vertices, out, slot.row, family, left);
+        halved ? Outcome::solved
+               : slot.search.run(slot.graph, stored.vertices, out, slot.row, family, left);
     if (outcome != Outcome::paused) {
       solved += outcome == Outcome::solved;
       Warp::once([&] { slot.busy = false; });
-      continue;
+      if (!halved || left > 0) continue;
     }
+    budget -= round - (halved ? left : 0);
     left = round;
-    budget -= round;
     const u32 idle = Warp::ask([&] { return fetch_add(queue.progress + kIdle, 0); });
     if (budget <= 0 || idle >= enough_idle) break;
   }

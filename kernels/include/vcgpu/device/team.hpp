@@ -91,15 +91,19 @@ struct Warp {
     }
     return word;
   }
+  template <class Combine>
+  static VCGPU_INLINE u32 combined(u32 value, const Combine& combine) {
+    VCGPU_UNROLL
+    for (int distance = kLanes / 2; distance > 0; distance /= 2) {
+      value = combine(value, __shfl_xor_sync(kAll, value, distance));
+    }
+    return value;
+  }
   static VCGPU_INLINE u32 largest(u32 value) {
 #if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 800
     return __reduce_max_sync(kAll, value);
 #else
-    VCGPU_UNROLL
-    for (int distance = kLanes / 2; distance > 0; distance /= 2) {
-      value = larger(value, __shfl_xor_sync(kAll, value, distance));
-    }
-    return value;
+    return combined(value, [](u32 a, u32 b) VCGPU_LAMBDA { return larger(a, b); });
 #endif
   }
 #endif

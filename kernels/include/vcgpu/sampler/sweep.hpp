@@ -22,7 +22,7 @@ VCGPU_INLINE void swap_in_class(const Layout& layout, const Word& word, u64 swee
                                 const Run& second, u32 n, Sums&& ledger = {}) {
   using Ops = LaneOps<Lanes>;
   const Lanes a = Ops::load(word.spins + first.slot(), n), b = Ops::load(word.spins + second.slot(), n);
-  if (!Ops::any(a ^ b)) return;
+  if (!kOnDevice && !Ops::any(a ^ b)) return;  // a GPU thread would wait for both loads here
   const Dice<Lanes> dice{make_key(word.seed, Purpose::class_swap, word.stream),
                          Ops::indices() + first.slot(), sweep};
   const Lanes swapped = accepted<Lanes, MostPlanes>(layout, word, first, second, n, a, a ^ b, dice, ledger);
