@@ -129,7 +129,7 @@ def anneal(seed: int, **options: Any) -> Trial:
 
 
 @functools.cache
-def _over_all_graphs(*sizes: tuple[int, int]) -> dict[str, Any]:
+def over_all_graphs(*sizes: tuple[int, int]) -> dict[str, Any]:
     """Each G(n, m) of these has the same weight."""
     found, shares = [], []
     for n, m in sizes:
@@ -145,7 +145,7 @@ def _over_all_graphs(*sizes: tuple[int, int]) -> dict[str, Any]:
 def anneal_batch(seed: int) -> Trial:
     options = {"samples": 32, "sweeps": 400, "check": False, "seed": seed} | ONE_CORE
     yield from _sampled(
-        vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures[0], _over_all_graphs((6, 6))
+        vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures[0], over_all_graphs((6, 6))
     )
 
 
@@ -163,7 +163,7 @@ def _matching() -> Any:
 
 def exact_batch(seed: int) -> Trial:
     result = vcgpu.exact_batch(6, 1.0, samples=1000, seed=seed, **ONE_CORE)
-    truths = oracles.means_over_all_graphs(6, 6)
+    truths = oracles.meansover_all_graphs(6, 6)
     for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
         yield name, getattr(result, name), truth
 
@@ -179,7 +179,7 @@ def _of_either_size(rng: np.random.Generator) -> Any:
 
 def exact_mixed_sizes(seed: int, samples: int) -> Trial:
     result = vcgpu.exact_batch(ensemble=_of_either_size, samples=samples, seed=seed, **ONE_CORE)
-    truths = np.mean([oracles.means_over_all_graphs(*size) for size in _SIZES], axis=0)
+    truths = np.mean([oracles.meansover_all_graphs(*size) for size in _SIZES], axis=0)
     for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
         yield name, getattr(result, name), truth
 
@@ -187,7 +187,7 @@ def exact_mixed_sizes(seed: int, samples: int) -> Trial:
 def anneal_mixed_sizes(seed: int, replicas: int) -> Trial:
     options = {"samples": 32, "sweeps": 400, "replicas": replicas, "seed": seed} | ONE_CORE
     row = vcgpu.anneal(ensemble=_of_either_size, x=0.5, T=0.5, **options).temperatures[0]
-    yield from _sampled(row, _over_all_graphs(*_SIZES))
+    yield from _sampled(row, over_all_graphs(*_SIZES))
 
 
 def _case(function: Callable[..., Trial], **options: Any) -> Callable[[int], Trial]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 _MANY_DEGREES_OF_FREEDOM = 15
 
@@ -37,6 +37,14 @@ def mean_of(samples: ArrayLike) -> Estimate:
     mean = values.sum() / values.size
     variance = np.square(values - mean).sum() / (values.size - 1) if values.size > 1 else math.nan
     return Estimate(float(mean), math.sqrt(variance) / math.sqrt(values.size))
+
+
+def error_of_few(events: ArrayLike) -> NDArray[np.float64]:
+    """The least error of a count of rare events. It matters below 16, where it passes the root.
+
+    Two such errors reach about the upper end of the score interval: 4 from none, and 6 from one.
+    """
+    return 2 + np.sqrt(np.maximum(events, 0)) / 2
 
 
 def differs_from_zero(samples: ArrayLike, floor: float = 0.0, chance: float = 1e-3) -> bool:

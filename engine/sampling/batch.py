@@ -123,14 +123,14 @@ class Batch:
                 yield range(at, at := at + own.size), window.start + own, graphs.take(own)
 
     def _group_size(self, vertices: int, devices: Devices) -> int:
-        s = self._sweeper.settings
-        each = replace(self._sweeper, vertices=vertices).bytes_for_a_graph
+        sweeper = replace(self._sweeper, vertices=vertices)
+        s, each = sweeper.settings, sweeper.bytes_for_a_graph
         size = _GPU_BYTES // each
         if not devices.ready():
-            busy = -(-_WORDS_FOR_A_THREAD * devices.threads // s.words)
+            busy = -(-_WORDS_FOR_A_THREAD * devices.threads // sweeper.words)
             room = _TEMPERING_BYTES if s.tempering else _CPU_BYTES
             size = min(size, max(busy, room // each) // busy * busy)
-        return max(1, min(int(size), MOST_WORDS // s.words))
+        return max(1, min(int(size), MOST_WORDS // sweeper.words))
 
     def _add(self, swept: Swept | None, units: Indices, graphs: PackedGraphs) -> None:
         first = self._supply.index if isinstance(self._supply, Drawn) else 0

@@ -9,6 +9,7 @@ from vcgpu.engine.cavity.records import BinnedDensity, Phase
 Verdict = Literal[
     "agrees",
     "within allowance",
+    "inconclusive",
     "disagrees",
     "not equilibrated",
     "clustered",
@@ -45,7 +46,11 @@ class Temperature:
     binder: Estimate | None = None
     overlap_histogram: BinnedDensity | None = None
     overlap_equilibrated: bool | None = None
+    marginals_equilibrated: bool | None = None
+    memory: float | None = None  # the share of its state that a chain kept while it was measured
+    rare_events: int | None = None  # where the errors rest on only so many
     entropy: Estimate | None = None
+    entropy_equilibrated: bool | None = None
     entropy_bethe: float | None = None
     entropy_cavity: Estimate | None = None
     mu: float | None = None

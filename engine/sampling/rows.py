@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.sampling.measuring.events import FEW_EVENTS
 from vcgpu.engine.sampling.result import OBSERVABLES
 from vcgpu.engine.sampling.running.group import Swept
 from vcgpu.engine.sampling.settings import AnnealSettings
@@ -30,7 +31,7 @@ def of_group(swept: Swept | None, indices: Sequence[int], settings: AnnealSettin
     for name in (name for name in OBSERVABLES if not absent.get(name)):
         rows[name], rows[f"{name}_error"] = column(name), column(name, "error")
     rows["autocorrelation_time"] = column("autocorrelation_time")
-    rows["equilibrated"] = column("equilibrated") > 0
+    rows["equilibrated"] = (column("equilibrated") > 0) & ~(column("events") < FEW_EVENTS)
     best = [(b.edges, b.covered.size, b.uncovered_edges) for b in swept.best] if swept else None
     of_best = np.repeat(best or np.full((len(indices), 3), np.nan), len(baths), axis=0).T
     return rows | dict(zip(("edges", "covered", "best_uncovered_edges"), of_best, strict=True))

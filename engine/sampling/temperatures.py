@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import BinnedDensity
 from vcgpu.engine.sampling.checking.crosscheck import Reference, judged_quantity
+from vcgpu.engine.sampling.measuring.events import FEW_EVENTS
 from vcgpu.engine.sampling.measuring.overlaps import BINDER_PARTS, Bins, binder_of_means
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.records import Temperature
@@ -18,13 +20,35 @@ _FALSE_ALARM = 0.01  # a generous bound on how often a settled graph fails the t
 _DRIFT_ERRORS = 6.0  # a drift has the noise of a quarter of the run, which is 1.7 errors
 
 
+class _Tests(NamedTuple):
+    """A test that an older release did not store is None."""
+
+    calm: bool
+    mixed: bool | None
+    ladder: bool | None
+    rare_events: int | None
+
+    @classmethod
+    def of(cls, means: Means, graphs: int) -> "_Tests":
+        def passed(name: str) -> bool | None:
+            if name not in means:
+                return None
+            failed, usual = graphs * (1 - means[name].value), graphs * _FALSE_ALARM
+            return failed < min(graphs / 2, usual + 3 * math.sqrt(usual) + 1) + 1e-6
+
+        events = graphs * _value(means, "events")
+        rare = int(events + 1e-6) if events < FEW_EVENTS else None
+        calm = bool(passed("equilibrated"))
+        return cls(calm, passed("mixed"), passed("ladder_equilibrated"), rare)
+
+
 def of_one_graph(bath: Bath, found: Findings, expected: Reference, bins: Bins) -> Temperature:
     means = {
         name: Estimate(float(spread.value[0]), float(spread.error[0]))
         for name, spread in by_bin(found)
         if math.isfinite(spread.value[0])
     }
-    row = _entry(bath, means, expected, bins, bool(means["equilibrated"].value))
+    row = _entry(bath, means, expected, bins, _Tests.of(means, 1))
     if marginals := found.get("covered_probability"):
         return replace(
             row,
@@ -32,19 +56,19 @@ def of_one_graph(bath: Bath, found: Findings, expected: Reference, bins: Bins) -
             covered_probability_error=tuple(marginals.error[0].tolist()),
             covered_probability_bethe=expected.bethe and tuple(expected.bethe.covered.tolist()),
         )
-    return row
+    return replace(row, marginals_equilibrated=None)
 
 
 def of_a_batch(
     bath: Bath, means: Means, graphs: int, expected: Reference, bins: Bins
 ) -> Temperature:
     """The mean over many graphs can show a drift that is hidden in the noise of each."""
-    unsettled, usual = graphs * (1 - means["equilibrated"].value), graphs * _FALSE_ALARM
-    drift, error = _value(means, "drift"), means[judged_quantity(bath)].error
-    calm = unsettled < min(graphs / 2, usual + 3 * math.sqrt(usual) + 1) + 1e-6
-    calm = calm and not abs(drift) > _DRIFT_ERRORS * error
+    tests, drift = _Tests.of(means, graphs), _value(means, "drift")
+    if abs(drift) > _DRIFT_ERRORS * means[judged_quantity(bath)].error:
+        tests = tests._replace(calm=False)
     binder = binder_of_means(*map(means.__getitem__, BINDER_PARTS)) if "both" in means else None
-    return replace(_entry(bath, means, expected, bins, calm), graph_spread=None, binder=binder)
+    row = _entry(bath, means, expected, bins, tests)
+    return replace(row, graph_spread=None, binder=binder, marginals_equilibrated=None)
 
 
 def entropy_lags(means: Means) -> bool:
@@ -56,12 +80,17 @@ def _value(means: Means, name: str) -> float:
     return means[name].value if name in means else math.nan
 
 
-def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, calm: bool) -> Temperature:
+def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Tests) -> Temperature:
     name, bethe, cavity = judged_quantity(bath), expected.bethe, expected.cavity
     found, gas = means[name], bath.mu is not None
-    verdict = expected.verdict(name, found, _value(means, "drift"), calm)
+    verdict = expected.verdict(name, found, _value(means, "drift"), tests.calm)
+    settled = tests.calm and verdict not in ("not equilibrated", "clustered")
+    if settled and tests.rare_events is not None and verdict != "unchecked":
+        verdict = "rs does not apply" if expected.rs_holds is False else "not equilibrated"
+    entropy = _entropy(means) if "entropy" in means else None
     miss = found.value - getattr(bethe, name) if bethe else None
-    equilibrated = calm and verdict not in ("not equilibrated", "clustered")
+    equilibrated = settled and tests.rare_events is None
+    mixed = equilibrated and tests.mixed is not False and _overlap_rests(means)
     return Temperature(
         T=bath.T,
         energy=means["energy"],
@@ -82,8 +111,12 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, calm: bool
         susceptibility=means.get("susceptibility"),
         binder=means.get("binder"),
         overlap_histogram=_histogram(means, bins),
-        overlap_equilibrated=equilibrated and _overlap_rests(means) if "overlap" in means else None,
-        entropy=_entropy(means) if "entropy" in means else None,
+        overlap_equilibrated=mixed if "overlap" in means else None,
+        marginals_equilibrated=mixed,
+        memory=means["memory"].value if "memory" in means else None,
+        rare_events=tests.rare_events if settled else None,
+        entropy=entropy,
+        entropy_equilibrated=entropy and settled and entropy.value > -1e-12 and tests.ladder,
         entropy_bethe=bethe.entropy if bethe and "entropy" in means else None,
         entropy_cavity=cavity.get("entropy") if "entropy" in means else None,
         mu=bath.mu,

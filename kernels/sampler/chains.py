@@ -59,6 +59,17 @@ class Readings(NamedTuple):
             self.energy[:, rows], uncovered, self.looks, self.differences[:, rows], visits
         )
 
+    def of_lanes(self, lanes: range) -> "Readings":
+        """They begin at a whole word."""
+        start, stop, group = lanes.start, lanes.stop, REPLICAS_IN_A_GROUP
+        return Readings(
+            self.energy[..., start:stop],
+            None if self.uncovered is None else self.uncovered[..., start:stop],
+            self.looks,
+            self.differences[..., start // 2 : stop // 2],
+            None if self.visits is None else self.visits[:, start // group : -(-stop // group)],
+        )
+
     def side_by_side(self, other: "Readings") -> "Readings":
         """With the rows of the other, from the same sweeps."""
 
@@ -97,6 +108,9 @@ class Chains:
     gas. Arrays that go in and out have a row for each graph and rung, in that order. A graph's
     chains are the same in any company. Each device holds some words of replicas on all rows, so
     that tempering never moves a state between devices.
+
+    `witnesses` is a word of further chains, which may overlap the replicas. Readings have them
+    too, but they set no record and count as no update.
     """
 
     def __init__(
@@ -108,13 +122,21 @@ class Chains:
         seed: int,
         backend: Backend,
         rungs: int = 1,
+        witnesses: range = range(0),
     ) -> None:
         self.vertices, self.replicas, self.rungs, self.seed = vertices, replicas, rungs, seed
         self.graphs, self.rows, self.gas = len(graphs), len(graphs) * rungs, covered is None
         self.sweeps_done = 0
+        edges = np.array([len(own) for own in graphs])
+        self.energy_can_vary = edges > 0  # by graph
+        if covered is not None:
+            incomplete = 2 * edges < vertices * (vertices - 1)
+            self.energy_can_vary &= incomplete & (0 < covered < vertices - 1)
         self.layouts = build_layouts(vertices, graphs, self.gas, seed, backend.threads)
-        words = -(-replicas // WORD)
+        self.witnesses, self.lanes = witnesses, max(replicas, witnesses.stop)
+        words = -(-self.lanes // WORD)
         self._in_use = np.minimum(WORD, replicas - WORD * np.arange(words))
+        self._in_use[witnesses.start // WORD : witnesses.stop // WORD] = WORD
         streams = np.add.outer(np.arange(rungs) * (MOST_REPLICAS // WORD), np.arange(words))
         self._streams = streams
         self._place(backend)
@@ -132,7 +154,7 @@ class Chains:
         self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
         self._parts = np.array_split(np.arange(words), len(self._gpus) or 1)
         shares = [self._streams[:, part].ravel().astype(np.uint32) for part in self._parts]
-        lone = self.replicas * self.rungs == 1 and LoneChain.suits(layouts)
+        lone = self.lanes * self.rungs == 1 and LoneChain.suits(layouts)
         self._held: list[ReplicaWords] = [
             on_gpu(layouts, share, self.seed, gpu)
             for share, gpu in zip(shares, self._gpus, strict=False)
@@ -207,10 +229,10 @@ class Chains:
         found = self._joined([held.sweep(self.sweeps_done, count, own) for held, own in devices])
         self.sweeps_done += count
         return Readings(
-            _flat(found[..., :WORD], self.replicas),
-            _flat(found[..., WORD : 2 * WORD], self.replicas) if self.gas else None,
+            _flat(found[..., :WORD], self.lanes),
+            _flat(found[..., WORD : 2 * WORD], self.lanes) if self.gas else None,
             looks,
-            _flat(found[looks.start :: looks.step, ..., 2 * WORD :], self.replicas // 2),
+            _flat(found[looks.start :: looks.step, ..., 2 * WORD :], self.lanes // 2),
             self._by_vertex(self._joined(seen, axis=-3), -1) if visited else None,
         )
 
@@ -225,7 +247,7 @@ class Chains:
     def trade(self, with_next_rung: NDArray[np.bool_]) -> None:
         """Trades the marked states, (rows, replicas), with the next rung's. None may be in two."""
         marks = np.zeros((self.rows, self._in_use.size * WORD), bool)
-        marks[:, : self.replicas] = with_next_rung
+        marks[:, : with_next_rung.shape[1]] = with_next_rung
         masks = np.packbits(marks, axis=1, bitorder="little").view("<u4")
         for held, part in zip(self._held, self._parts, strict=True):
             held.trade(self._here, masks[:, part].ravel(), part.size)
@@ -243,6 +265,11 @@ class Chains:
         replica = np.arange(self.replicas, dtype=np.uint32)
         words = self._by_vertex(spins, self._here)[:, replica // WORD]
         return words >> (replica % WORD)[:, None] & 1 == 0
+
+    def word_of_states(self, word: int) -> Words:
+        """(rows, vertices): bit r is set where lane r of that word leaves the vertex uncovered."""
+        spins = self._joined([held.spins[self._here] for held in self._held])
+        return self._by_vertex(spins[:, word], self._here)[:, 0]
 
     def best(self) -> list[tuple[int, Words]]:
         """For each graph, the least `score` of census.hpp, and the vertices that state covers."""

@@ -158,6 +158,10 @@ class MovingChains(Chains):
         self._save()
         return self._home.covered()
 
+    def word_of_states(self, word: int) -> Words:
+        self._save()
+        return self._home.word_of_states(word)
+
     def best(self) -> list[tuple[int, Words]]:
         self._save()
         return self._home.best()
@@ -189,10 +193,11 @@ def chains_on(
     replicas: int,
     seed: int,
     rungs: int = 1,
+    witnesses: range = range(0),
 ) -> Iterator[Chains]:
     gpus = devices.ready()  # under "auto", this starts their warm-up
     backend = devices.cpu() if devices.uses_cpu else devices.backend_of(gpus)
-    fixed = Chains(vertices, graphs, covered, replicas, seed, backend, rungs)
+    fixed = Chains(vertices, graphs, covered, replicas, seed, backend, rungs, witnesses)
     chains = MovingChains(fixed, devices) if devices.request == "auto" else fixed
     with contextlib.closing(chains):
         yield chains

@@ -4,12 +4,18 @@ A cell is a group of chains. With few chains it is one chain in one block of tim
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, shares
+from vcgpu.engine.sampling.measuring.jackknife import (
+    Floats,
+    Spread,
+    shares,
+    with_room_for_the_unseen,
+)
 
 LEAST_CELLS, MOST_GROUPS = 16, 32
 
@@ -107,4 +113,8 @@ class Frequencies:
     def shares(self, things: slice = slice(None)) -> Spread:
         used = self.totals[:, 0] > 0
         counts = np.moveaxis(self.counts[..., things], (0, 3), (2, 1))
-        return shares(self.cells.joined(counts, used), self.cells.joined(self.totals, used))
+        found = shares(self.cells.joined(counts, used), self.cells.joined(self.totals, used))
+        if 1 < self.cells.chains < LEAST_CELLS:  # blocks of time may not be independent
+            by_chain = shares(counts.sum(axis=-2), self.totals.sum(axis=0))
+            found = replace(found, error=np.maximum(found.error, by_chain.error))
+        return with_room_for_the_unseen(found, self.cells.chains, self.totals.sum())

@@ -67,6 +67,7 @@ class Ladder:
         values = np.array([first, *(s.value * by for s, by in zip(slopes, stretch, strict=True))])
         deviations = np.array([slope.deviations for slope in slopes])
         drifts = np.nan_to_num([own["drift"].value for own in found])
+        calm = np.logical_and.accumulate([own["equilibrated"].value > 0 for own in found])
         integrals = []
         for place in map(self._place, self.baths):
             weights, coarse = _weights(self._places, place), _weights(self._places[::2], place)
@@ -76,6 +77,7 @@ class Ladder:
             # Half the rungs would give sixteen times the error, once the spacing is fine enough.
             quadrature = (_summed(weights, values) - _summed(coarse, values[::2])) / 4
             checks = {"quadrature": quadrature, "entropy_drift": _summed(measured, drifts)}
+            checks["ladder_equilibrated"] = calm[min(np.searchsorted(t, place), t.size - 1)]
             integrals.append({"ln_z": integral} | {k: Spread.plain(v) for k, v in checks.items()})
         return integrals
 

@@ -1,10 +1,12 @@
 """Values with their errors for several graphs at once, from independent cells of a run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from vcgpu.engine.base.estimate import error_of_few
 
 Floats = NDArray[np.float64]
 
@@ -71,3 +73,16 @@ def shares(counts: Floats, totals: Floats) -> Spread:
     """How often each thing was seen. `counts` is (graphs, things, cells), out of `totals`."""
     value = counts.sum(axis=-1) / totals.sum()
     return Spread.of(value, (counts - value[..., None] * totals) / totals.sum(), 1 / totals.sum())
+
+
+def with_room_for_the_unseen(seen: Spread, least_samples: int, most_samples: float) -> Spread:
+    """Widens the errors of shares near 0 or 1, as for rare events among independent samples.
+
+    How many those are shows in the errors of all the shares together.
+    """
+    p, noise = seen.value, np.square(seen.error).sum(axis=-1, keepdims=True)
+    samples = np.clip(
+        (p * (1 - p)).sum(axis=-1, keepdims=True) / noise, least_samples, most_samples
+    )
+    least = error_of_few(np.minimum(p, 1 - p) * samples) / (samples + 4)
+    return replace(seen, error=np.fmax(seen.error, least))

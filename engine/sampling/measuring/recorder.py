@@ -16,12 +16,12 @@ from vcgpu.engine.sampling.measuring.cells import (
 )
 from vcgpu.engine.sampling.measuring.jackknife import Spread, jackknife
 from vcgpu.engine.sampling.measuring.overlaps import Bins, Overlaps, variance
-from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState, TimeSeries
+from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState, Standard, TimeSeries
 from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath
 
 # By the names of the fields of `Temperature`, and for each vertex. The others serve the verdict
-# and the errors: three drifts, "quadrature" and the BINDER_PARTS.
+# and the errors: three drifts, "quadrature", the BINDER_PARTS, and the tests of bath_record.py.
 Findings = dict[str, Spread]
 
 
@@ -43,10 +43,10 @@ class RecorderState(NamedTuple):
 class ReadingRecorder:
     """One reading of every replica."""
 
-    def __init__(self, chains: Chains, sweeps: int, most_bins: int) -> None:
-        self.traces = [TimeSeries(sweeps, chains.replicas, most_bins) for _ in range(chains.graphs)]
-        cells = Cells(chains.replicas, TimeSeries.measured_of(sweeps, most_bins))
-        self.powers = PowerSums(chains.graphs, cells, 2)
+    def __init__(self, graphs: int, replicas: int, sweeps: int, most_bins: int) -> None:
+        self.traces = [TimeSeries(sweeps, replicas, most_bins) for _ in range(graphs)]
+        cells = Cells(replicas, TimeSeries.measured_of(sweeps, most_bins))
+        self.powers = PowerSums(graphs, cells, 2)
 
     def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
         for graph, trace in enumerate(self.traces):
@@ -62,8 +62,8 @@ class ReadingRecorder:
         if state.powers:
             self.powers.restore(state.powers)
 
-    def findings(self, name: str, vertices: int) -> Findings:
-        found = of_averages(name, [trace.average() for trace in self.traces], vertices)
+    def findings(self, name: str, vertices: int, standard: Standard) -> Findings:
+        found = of_averages(name, [trace.average(standard) for trace in self.traces], vertices)
         if self.powers.used.any():
             deviations = jackknife(lambda m: m[0], self.powers.by_cell(), 0).deviations
             found[name] = replace(found[name], deviations=deviations / vertices)
@@ -77,26 +77,32 @@ def of_averages(name: str, averages: Sequence[Average], vertices: int) -> Findin
         "autocorrelation_time": Spread.plain([a.autocorrelation_time for a in averages]),
         "drift": Spread.plain([a.drift / vertices for a in averages]),
         "equilibrated": Spread.plain([a.equilibrated for a in averages]),
+        f"{name}_events": Spread.plain([a.events for a in averages]),
     }
 
 
 class Recorder:
+    """Of some lanes of the chains."""
+
     def __init__(
-        self, chains: Chains, bath: Bath, sweeps: int, most_bins: int, marginals: bool
+        self, chains: Chains, lanes: range, bath: Bath, sweeps: int, most_bins: int, marginals: bool
     ) -> None:
+        self.lanes, replicas = lanes, len(lanes)
+        shape = chains.graphs, replicas, sweeps, most_bins
         self.bath, self.vertices, self.graphs = bath, chains.vertices, chains.graphs
-        self.energy = ReadingRecorder(chains, sweeps, most_bins) if bath.T else None
-        self.uncovered = ReadingRecorder(chains, sweeps, most_bins) if chains.gas else None
+        self.energy = ReadingRecorder(*shape) if bath.T else None
+        self.uncovered = ReadingRecorder(*shape) if chains.gas else None
         measured = TimeSeries.measured_of(sweeps, most_bins)
-        pairs, bins = chains.replicas // 2, Bins(chains.vertices, chains.gas)
+        pairs, bins = replicas // 2, Bins(chains.vertices, chains.gas)
         self.overlaps = Overlaps(chains.graphs, pairs, measured, bins) if pairs else None
-        starts = np.arange(0, chains.replicas, REPLICAS_IN_A_GROUP)
-        self._group_sizes = np.diff(starts, append=chains.replicas)
+        starts = np.arange(0, replicas, REPLICAS_IN_A_GROUP)
+        self._group_sizes = np.diff(starts, append=replicas)
         cells = Cells(starts.size, measured)
         self.visits = Frequencies(chains.graphs, cells, chains.vertices) if marginals else None
 
     def add(self, sweeps: range, found: Readings) -> None:
         """With visits, the sweeps must lie within one of their blocks."""
+        found = found.of_lanes(self.lanes)
         looks = sweeps[found.looks.start :: found.looks.step]
         if self.energy:
             self.energy.add(sweeps, found.energy)
@@ -107,24 +113,24 @@ class Recorder:
         if self.visits and found.visits is not None:
             cells = self.visits.cells
             ((block, _),) = cells.by_block(looks)
-            counts = found.visits[:, : cells.chains]
+            counts = found.visits
             if cells.groups < cells.chains:
                 counts = np.add.reduceat(counts, cells.group_starts, axis=1, dtype=float)
             self.visits.add(block, counts, cells.grouped(self._group_sizes) * len(looks))
 
-    def findings(self) -> Findings:
+    def findings(self, standard: Standard) -> Findings:
         """The autocorrelation time and the drift are the energy's, or in the gas those of x."""
         n, T = self.vertices, self.bath.T
         found = {"energy": Spread.plain(np.zeros(self.graphs))}
         if self.energy:
-            found = self.energy.findings("energy", n)
+            found = self.energy.findings("energy", n, standard)
             if self.energy.powers.used.any():
                 sums = self.energy.powers.by_cell()
                 spread = jackknife(variance, sums, 1 / sums[0, 0].sum())
                 found["specific_heat"] = spread.scaled(1 / (n * T**2))
         if self.uncovered:
             settled = found["equilibrated"].value if self.energy else 1
-            found |= self.uncovered.findings("x", n)
+            found |= self.uncovered.findings("x", n, standard)
             found["x"], found["drift"] = found["x"].scaled(-1, 1), found["drift"].scaled(-1)
             found["equilibrated"] = Spread.plain(settled * found["equilibrated"].value)
         if self.visits and self.visits.totals.any():

@@ -3,17 +3,27 @@
 import functools
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
+from vcgpu.engine.sampling.measuring.events import excursions
 
 Floats = NDArray[np.float64]
-LEAST_TIMES = 20  # autocorrelation times in the measured half, and so in the burn-in too
 _ENOUGH_REPLICAS = 16  # for their spread alone to give the error
-_FALSE_ALARM = 1e-3
+
+
+@dataclass(frozen=True)
+class Standard:
+    """What chains must meet."""
+
+    least_times: float = 20  # autocorrelation times in the measured half, and so in the burn-in
+    false_alarm: float = 1e-3  # of each test
+    settled_early: bool = True  # already in the second half of the burn-in
+    replicas: int | None = None  # that give the value, if these chains are their witnesses
 
 
 @dataclass(frozen=True)
@@ -22,6 +32,7 @@ class Average:
     autocorrelation_time: float  # in sweeps: 1/2 + the sum of the autocorrelations
     drift: float  # how far the quarter before the measurement lies above it
     equilibrated: bool
+    events: float = math.nan
 
 
 class SeriesState(NamedTuple):
@@ -77,7 +88,7 @@ class TimeSeries:
             by_sweep[0] += self.squares
             self.squares = float(by_sweep.cumsum()[-1])
 
-    def average(self) -> Average:
+    def average(self, standard: Standard) -> Average:
         first, bins = self._first_measured, len(self.sums)
         sums = np.asarray(self.sums[first // 2 :], float)
         measured, replicas = sums[first - first // 2 :], sums.shape[1]
@@ -92,23 +103,25 @@ class TimeSeries:
         if self.squares == 0:
             # A single stuck chain looks the same, unless it sits at the lowest energy there is.
             calm = (mean == 0 or replicas >= _ENOUGH_REPLICAS) and bool(np.ptp(sums) == 0)
-            return Average(Estimate(mean, 1 / samples), math.nan, 0.0, calm)
+            return Average(Estimate(mean, 1 / samples), math.nan, 0.0, calm, 0)
 
         per_bin = long_run_variance(measured, mean * self.width) / self.width**2
         variance = self.squares / samples - (mean - self.origin) ** 2
         time, changes = self.width * per_bin / (2 * variance), (before - whole, early - late)
         if replicas >= _ENOUGH_REPLICAS:
             error = mean_of(whole).error
-            drifts = any(differs_from_zero(change, chance=_FALSE_ALARM) for change in changes)
-            drifts = drifts or _remembers(start, end)
+            tested = changes if standard.settled_early else changes[1:]
+            drifts = any(differs_from_zero(own, chance=standard.false_alarm) for own in tested)
+            drifts = drifts or _remembers(start, end, standard.false_alarm / 2)
         else:
             error = math.sqrt(per_bin / measured.size)
             noise = per_bin / replicas * (1 / lengths[:4].reshape(2, 2)).sum(axis=1)
             drifts = bool(np.any(np.abs(np.mean(changes, axis=1)) > 3.6 * np.sqrt(noise)))
         # With few chains, a time is itself known only from a longer run.
-        needed = LEAST_TIMES * time * max(1, 5 / replicas)
+        needed = standard.least_times * time * max(1, 5 / (standard.replicas or replicas))
         estimate = Estimate(mean, max(error, 1 / samples))
-        return Average(estimate, time, float(before.mean()) - mean, sweeps >= needed and not drifts)
+        calm = sweeps >= needed and not drifts
+        return Average(estimate, time, float(before.mean()) - mean, calm, excursions(measured))
 
 
 @functools.lru_cache(4)
@@ -119,11 +132,11 @@ def _stretches(bins: int, measured: int) -> Floats:
     return np.array([(low <= at) & (at < high) for low, high in ends], float)
 
 
-def _remembers(start: Floats, end: Floats) -> bool:
+def _remembers(start: Floats, end: Floats, chance: float) -> bool:
     """Whether the chains that were high at the start are still high at the end."""
     first, last = start - start.mean(), end - end.mean()
     scale = math.sqrt((first @ first) * (last @ last) / first.size)
-    return bool(first @ last > 3.3 * scale)  # a correlation that chance gives once in 2000
+    return bool(first @ last > NormalDist().inv_cdf(1 - chance) * scale)
 
 
 def long_run_variance(series: Floats, mean: float) -> float:

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.sampling.measuring.bath_record import witnesses_for
 from vcgpu.engine.sampling.measuring.entropy import Ladder
 from vcgpu.engine.sampling.measuring.recorder import Findings
+from vcgpu.engine.sampling.measuring.time_series import Standard
 from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watcher, most_bins
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.device.devices import Devices
@@ -18,6 +20,8 @@ from vcgpu.kernels.sampler.moving_chains import chains_on
 from vcgpu.kernels.sampler.replica_words import WORD
 
 _LADDER_SEED = 0x9E37_79B9_7F4A_7C15  # so that the ladder's noise is independent of the rest
+# A rung has a quarter of the sweeps, and there are some dozens of them to raise a false alarm.
+_OF_A_RUNG = Standard(least_times=5, false_alarm=1e-4, settled_early=False)
 
 
 @dataclass(frozen=True)
@@ -78,12 +82,25 @@ class Sweeper:
         return s.sweeps * len(s.baths) // s.rungs + more
 
     @property
+    def _witnesses(self) -> range:
+        s = self.settings
+        updates = self.vertices * s.sweeps * len(s.baths)
+        return witnesses_for(s.replicas, updates, s.mu is not None, s.extras.marginals)
+
+    @property
+    def words(self) -> int:
+        """Of a graph."""
+        return max(self.settings.words, self._witnesses.stop // WORD * self.settings.rungs)
+
+    @property
     def bytes_for_a_graph(self) -> float:
         s = self.settings
         bins = min(s.sweeps, most_bins(s.replicas, s.rungs)) * (2 if s.mu else 1)
         histograms = 4096 * math.sqrt(self.vertices) * s.rungs + 20_000 * len(s.baths)
-        states = self.vertices * (80 + 48 * s.words + 40 * self.mean_degree) + 48_000 * s.words
-        return states + 8 * bins * s.replicas * s.rungs + histograms
+        states = (
+            self.vertices * (80 + 48 * self.words + 40 * self.mean_degree) + 48_000 * self.words
+        )
+        return states + 8 * bins * (s.replicas + len(self._witnesses)) * s.rungs + histograms
 
     def sweeps_in(self, state: GroupState) -> int:
         """Those that a graph has behind it."""
@@ -108,8 +125,10 @@ class Sweeper:
             climbed, saved = self._climb(ladder, edges, devices, watch_schedule, saved), None
         covered = s.covered(self.vertices)
         shape = self.vertices, edges, covered, s.replicas
-        with chains_on(devices, *shape, self.seed, s.rungs) as chains:
-            schedule = Schedule(chains, s.baths, s.sweeps, s.extras.marginals)
+        # An older release saved no witnesses.
+        witnesses = self._witnesses if not saved or saved.witnessed else range(0)
+        with chains_on(devices, *shape, self.seed, s.rungs, witnesses) as chains:
+            schedule = Schedule(chains, s.baths, s.sweeps, Standard(), s.extras.marginals)
             if saved:
                 schedule.restore(saved)
             found = schedule.run(watch_schedule)
@@ -130,7 +149,7 @@ class Sweeper:
     ) -> Climbed:  # fmt: skip
         replicas, seed = max(self.settings.replicas, WORD), self.seed ^ _LADDER_SEED
         with chains_on(devices, self.vertices, edges, ladder.covered, replicas, seed) as chains:
-            schedule = Schedule(chains, ladder.rungs, self._ladder_sweeps)
+            schedule = Schedule(chains, ladder.rungs, self._ladder_sweeps, _OF_A_RUNG)
             if state:
                 schedule.restore(state)
             found = schedule.run(watch)

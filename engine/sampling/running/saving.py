@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from vcgpu.engine.base.checkpoint import Arrays
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.sampling.measuring.bath_record import BathState
 from vcgpu.engine.sampling.measuring.cells import FrequencyState, PowerState
 from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.recorder import (
@@ -21,51 +22,68 @@ from vcgpu.engine.sampling.running.tempering import ExchangeState
 from vcgpu.kernels.sampler.chains import ChainState
 
 Part = TypeVar("Part", bound=NamedTuple)
-_UPDATES = "ladder_updates"
+_UPDATES, _WITNESSES = "ladder_updates", "witnesses_"
 
 
 def to_arrays(state: GroupState) -> Arrays:
-    chains, recorders, exchanges, found = state.schedule
+    chains, records, exchanges, found, witnessed = state.schedule
     arrays = _put("{}", chains) | _put("{}", exchanges) | _put_findings("found", found)
-    for rung, own in enumerate(recorders):
-        for prefix, reading in (("", own.energy), ("uncovered_", own.uncovered)):
-            arrays |= _put(f"{prefix}powers_{{}}_{rung}", reading.powers)
-            for graph, series in enumerate(reading.series):
-                arrays |= _put(f"{prefix}{{}}_{graph * len(recorders) + rung}", series)
-        for name, part in (("overlaps", own.overlaps), ("bins", own.bins), ("visits", own.visits)):
-            arrays |= _put(f"{name}_{{}}_{rung}", part)
+    for rung, own in enumerate(records):
+        arrays |= _put_recorder("", own.replicas, rung, len(records))
+        if own.witnesses:
+            arrays |= _put_recorder(_WITNESSES, own.witnesses, rung, len(records))
+        if own.start is not None:
+            arrays[f"start_{rung}"] = own.start
     if state.climbed:
         arrays |= _put_findings("ladder", state.climbed.integrals)
         arrays[_UPDATES] = state.climbed.updates
+    return arrays | {"witnessed": witnessed}
+
+
+def _put_recorder(whose: str, own: RecorderState, rung: int, rungs: int) -> Arrays:
+    arrays: Arrays = {}
+    for prefix, reading in ((whose, own.energy), (f"{whose}uncovered_", own.uncovered)):
+        arrays |= _put(f"{prefix}powers_{{}}_{rung}", reading.powers)
+        for graph, series in enumerate(reading.series):
+            arrays |= _put(f"{prefix}{{}}_{graph * rungs + rung}", series)
+    for name, part in (("overlaps", own.overlaps), ("bins", own.bins), ("visits", own.visits)):
+        arrays |= _put(f"{whose}{name}_{{}}_{rung}", part)
     return arrays
 
 
 def from_arrays(arrays: Arrays) -> GroupState:
     chains, exchanges = _get(arrays, "{}", ChainState), _get(arrays, "{}", ExchangeState)
     assert chains
-    rungs = len(exchanges.journey) if exchanges else 1
-
-    def reading(prefix: str, rung: int) -> ReadingState:
-        rows = (
-            _get(arrays, f"{prefix}{{}}_{r}", SeriesState) for r in itertools.count(rung, rungs)
-        )
-        series = [*filter(None, itertools.takewhile(bool, rows))]
-        return ReadingState(series, _get(arrays, f"{prefix}powers_{{}}_{rung}", PowerState))
-
-    recorders = [
-        RecorderState(
-            reading("", rung),
-            reading("uncovered_", rung),
-            _get(arrays, f"overlaps_{{}}_{rung}", PowerState),
-            _get(arrays, f"bins_{{}}_{rung}", FrequencyState),
-            _get(arrays, f"visits_{{}}_{rung}", FrequencyState),
+    rungs, witnessed = len(exchanges.journey) if exchanges else 1, bool(arrays.get("witnessed"))
+    records = [
+        BathState(
+            _get_recorder(arrays, "", rung, rungs),
+            _get_recorder(arrays, _WITNESSES, rung, rungs) if witnessed else None,
+            arrays.get(f"start_{rung}"),
         )
         for rung in range(rungs)
     ]
     found = _get_findings(arrays, "found") or _of_release_0_1(arrays, chains.spins.shape[-1])
     integrals = _get_findings(arrays, "ladder")
     climbed = Climbed(integrals, int(arrays[_UPDATES])) if integrals else None
-    return GroupState(ScheduleState(chains, recorders, exchanges, found), climbed)
+    return GroupState(ScheduleState(chains, records, exchanges, found, witnessed), climbed)
+
+
+def _get_recorder(arrays: Arrays, whose: str, rung: int, rungs: int) -> RecorderState:
+    def reading(prefix: str) -> ReadingState:
+        rows = (
+            _get(arrays, f"{prefix}{{}}_{r}", SeriesState) for r in itertools.count(rung, rungs)
+        )
+        series = [*filter(None, itertools.takewhile(bool, rows))]
+        return ReadingState(series, _get(arrays, f"{prefix}powers_{{}}_{rung}", PowerState))
+
+    return RecorderState(
+        reading(whose),
+        reading(f"{whose}uncovered_"),
+        _get(arrays, f"{whose}overlaps_{{}}_{rung}", PowerState),
+        _get(arrays, f"{whose}bins_{{}}_{rung}", FrequencyState),
+        _get(arrays, f"{whose}visits_{{}}_{rung}", FrequencyState),
+    )
 
 
 def _of_release_0_1(arrays: Arrays, vertices: int) -> list[Findings]:

@@ -4,10 +4,13 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from vcgpu.engine.sampling.measuring.bath_record import BathRecord, BathState
 from vcgpu.engine.sampling.measuring.jackknife import Spread
-from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
+from vcgpu.engine.sampling.measuring.recorder import Findings
+from vcgpu.engine.sampling.measuring.time_series import Standard
 from vcgpu.engine.sampling.running.tempering import Exchanges, ExchangeState
 from vcgpu.kernels.sampler.chains import Chains, ChainState, Readings
+from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.replica_words import SWEEPS_PER_LOOK, WORD
 
@@ -18,9 +21,10 @@ _SLICE_VALUES = 1 << 20  # readings of one kind in a slice
 
 class ScheduleState(NamedTuple):
     chains: ChainState
-    recorders: Sequence[RecorderState]  # by rung
+    records: Sequence[BathState]  # by rung
     exchanges: ExchangeState | None
     found: Sequence[Findings]  # in the baths that are behind it
+    witnessed: bool
 
 
 # Gets the sweeps of a slice, and what gives the state after it.
@@ -35,8 +39,10 @@ class Schedule:
     """Chains with a rung for each bath are tempered, and chains with one are cooled."""
 
     def __init__(
-        self, chains: Chains, baths: Sequence[Bath], sweeps: int, marginals: bool = False
-    ) -> None:
+        self, chains: Chains, baths: Sequence[Bath], sweeps: int, standard: Standard,
+        marginals: bool = False,
+    ) -> None:  # fmt: skip
+        self.standard = standard
         self.chains, self.baths, self.sweeps, self.marginals = chains, baths, sweeps, marginals
         self.exchanges = Exchanges(chains, baths) if chains.rungs > 1 else None
         self.found: list[Findings] = []
@@ -45,20 +51,19 @@ class Schedule:
     def _start_baths(self) -> None:
         chains, bins = self.chains, most_bins(self.chains.replicas, self.chains.rungs)
         baths = self.baths[len(self.found) :][: chains.rungs]
-        self._recorders = []  # the last ones go first, which halves the peak of memory
-        self._recorders = [Recorder(chains, b, self.sweeps, bins, self.marginals) for b in baths]
+        self._records = []  # the last ones go first, which halves the peak of memory
+        self._records = [BathRecord(chains, b, self.sweeps, bins, self.marginals) for b in baths]
         if baths:
             chains.set_baths(baths)
 
     def run(self, watch: Watcher) -> list[Findings]:
         chains, count = self.chains, 1
-        longest = max(SWEEPS_PER_LOOK, _SLICE_VALUES // (chains.rows * max(chains.replicas, WORD)))
-        while self._recorders:
+        longest = max(SWEEPS_PER_LOOK, _SLICE_VALUES // (chains.rows * max(chains.lanes, WORD)))
+        while self._records:
             started, done = time.perf_counter(), chains.sweeps_done % self.sweeps
-            visits = self._recorders[0].visits
-            cuts = visits.cells.cuts.tolist() if visits else [self.sweeps]
+            cuts = self._records[0].cuts
             sweeps = range(done, min(done + count, *(cut for cut in cuts if cut > done)))
-            self._sweep(sweeps, done >= cuts[0])
+            self._sweep(sweeps, self.marginals and done >= cuts[0])
             slices = (time.perf_counter() - started) / _SLICE_SECONDS
             if len(sweeps) == count and slices < 1:
                 count = min(2 * count, longest)
@@ -74,22 +79,36 @@ class Schedule:
             found = Readings.joined(self.exchanges.step(visits) for _ in sweeps)
         else:
             found = self.chains.sweep(len(sweeps), visits)
-        for rung, recorder in enumerate(self._recorders):
-            recorder.add(sweeps, found.of_rows(slice(rung, None, self.chains.rungs)))
+        for rung, record in enumerate(self._records):
+            record.add(sweeps, found.of_rows(slice(rung, None, self.chains.rungs)))
+        if sweeps.stop == self._records[0].measured.start:
+            for record, states in zip(self._records, self._states(), strict=True):
+                record.start = states
         if sweeps.stop == self.sweeps:
-            self.found += [recorder.findings() for recorder in self._recorders]
+            ends = zip(self._records, self._states(), strict=True)
+            self.found += [record.findings(self.standard, states) for record, states in ends]
             self._start_baths()
 
+    def _states(self) -> Sequence[Words | None]:
+        """By rung, of a full word of chains if there is one."""
+        chains = self.chains
+        if chains.lanes < WORD:
+            return [None] * chains.rungs
+        states = chains.word_of_states(chains.witnesses.start // WORD)
+        return [states[rung :: chains.rungs] for rung in range(chains.rungs)]
+
     def state(self) -> ScheduleState:
-        recorders = [recorder.state() for recorder in self._recorders]
+        records = [record.state() for record in self._records]
         exchanges = self.exchanges.state() if self.exchanges else None
-        return ScheduleState(self.chains.state(), recorders, exchanges, self.found)
+        return ScheduleState(
+            self.chains.state(), records, exchanges, self.found, bool(self.chains.witnesses)
+        )
 
     def restore(self, state: ScheduleState) -> None:
         self.chains.restore(state.chains)
         self.found = list(state.found)
         self._start_baths()
-        for recorder, saved in zip(self._recorders, state.recorders, strict=False):
-            recorder.restore(saved)
+        for record, saved in zip(self._records, state.records, strict=False):
+            record.restore(saved)
         if self.exchanges and state.exchanges:
             self.exchanges.restore(state.exchanges)

@@ -11,6 +11,8 @@ from vcgpu.kernels.random import Purpose, random_words
 from vcgpu.kernels.sampler.chains import Chains, Readings
 from vcgpu.kernels.sampler.odds import Bath
 
+_OF_WITNESSES = 1  # a stream of dice, so that the replicas keep theirs
+
 
 class ExchangeState(NamedTuple):
     tried: NDArray[np.int64]
@@ -57,10 +59,16 @@ class Exchanges:
         words = random_words(
             chains.seed, Purpose.tempering, chains.sweeps_done, 1, dice[0] * dice[2]
         )
-        accepted = np.log((words.reshape(dice) + 0.5) / 2.0**32) < gain
+        words = words.reshape(dice)
+        if more := chains.lanes - chains.replicas:
+            key = chains.seed, Purpose.tempering, chains.sweeps_done
+            theirs = random_words(*key, 1, dice[0] * more, _OF_WITNESSES).reshape(dice[0], 1, more)
+            words = np.concatenate([words, theirs], axis=2)
+        accepted = np.log((words + 0.5) / 2.0**32) < gain
         marks = np.zeros(reading.shape, bool)
         marks[hot] = accepted
         chains.trade(marks.swapaxes(0, 1).reshape(chains.rows, -1))
+        accepted = accepted[..., : chains.replicas]
         self.tried[hot] += chains.replicas
         self.accepted[hot] += accepted.sum(axis=2)
 

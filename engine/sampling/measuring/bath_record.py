@@ -1,0 +1,154 @@
+"""What some graphs' replicas measure in one bath, and how far it can be trusted.
+
+A few replicas can agree by chance, all stuck in one state. A word has room for 32 chains at nearly
+the same cost, so a run with fewer fills it with witnesses. The values are those of the replicas
+alone. The tests are made on the witnesses, and their spread bounds the errors from below.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vcgpu.engine.sampling.measuring import events
+from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread
+from vcgpu.engine.sampling.measuring.memory import remembered
+from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
+from vcgpu.engine.sampling.measuring.time_series import Standard, TimeSeries
+from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
+from vcgpu.kernels.sampler.layouts import Words
+from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.replica_words import WORD
+
+_MOST_WITNESSED_LONE_UPDATES = 2 * 10**7  # past it they would slow a lone chain noticeably
+_FROZEN, _SLOW = 0.15, 0.03  # shares of the state that are remembered
+_LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS = 2.5, 40  # independent ones
+_THERMAL = "energy", "x", "specific_heat"
+_OF_OVERLAPS = "overlap", "susceptibility", "binder"
+
+
+def witnesses_for(replicas: int, updates: int, gas: bool, marginals: bool) -> range:
+    """Their lanes. `updates` is that of one chain."""
+    if replicas >= WORD or (
+        replicas == 1 and updates > _MOST_WITNESSED_LONE_UPDATES and not marginals
+    ):
+        return range(0)
+    # A lone chain of the gas rolls other dice, and visits are counted by groups of lanes.
+    apart = (gas and replicas == 1) or (marginals and replicas % REPLICAS_IN_A_GROUP)
+    return range(WORD, 2 * WORD) if apart else range(WORD)
+
+
+class BathState(NamedTuple):
+    """None is what there is none of, or what an older release did not save."""
+
+    replicas: RecorderState
+    witnesses: RecorderState | None
+    start: Words | None  # a word of states where the measurement began
+
+
+class BathRecord:
+    def __init__(
+        self, chains: Chains, bath: Bath, sweeps: int, most_bins: int, marginals: bool
+    ) -> None:
+        self._chains, self._bath = chains, bath
+        run = bath, sweeps, most_bins, marginals
+        self.replicas = Recorder(chains, range(chains.replicas), *run)
+        self._witnesses = Recorder(chains, chains.witnesses, *run) if chains.witnesses else None
+        self.measured = TimeSeries.measured_of(sweeps, most_bins)
+        self.start: Words | None = None
+
+    @property
+    def _recorders(self) -> list[Recorder]:
+        return [self.replicas, *filter(None, [self._witnesses])]
+
+    @property
+    def cuts(self) -> list[int]:
+        """The sweeps at which a slice must end."""
+        blocks = (own.visits.cells.cuts.tolist() for own in self._recorders if own.visits)
+        return sorted({self.measured.start, self.measured.stop}.union(*blocks))
+
+    def add(self, sweeps: range, found: Readings) -> None:
+        for recorder in self._recorders:
+            recorder.add(sweeps, found)
+
+    def findings(self, standard: Standard, end: Words | None) -> Findings:
+        """`end` is the same word as `start`, after the last sweep."""
+        found = tested = self.replicas.findings(standard)
+        replicas, lanes = self._chains.replicas, len(self._recorders[-1].lanes)
+        if self._witnesses:
+            tested = self._witnesses.findings(replace(standard, replicas=replicas))
+            found = _bounded_by(tested, found, replicas)
+        memory = np.zeros(self._chains.graphs)
+        if self.start is not None and end is not None:
+            memory = remembered(self.start, end, standard.false_alarm / 2)
+        calm = (tested["equilibrated"].value > 0) & (memory < _FROZEN)
+        mixed = (memory < _SLOW) & self._overlaps_suffice(tested, lanes)
+        if "covered_probability" in found and not mixed.all():
+            found["covered_probability"] = _as_if_frozen(found, tested, replicas)
+        tests = {
+            "equilibrated": calm,
+            "mixed": mixed,
+            "memory": memory,
+            "events": self._events(tested, found, replicas / lanes),
+        }
+        measured = {name: own for name, own in found.items() if not name.endswith("_events")}
+        return measured | {name: Spread.plain(values) for name, values in tests.items()}
+
+    def _overlaps_suffice(self, tested: Findings, lanes: int) -> Floats | bool:
+        """The pairs' means scatter less than single overlaps do, by the root of their number."""
+        if "overlap" not in tested or lanes < WORD:
+            return True
+        single = tested["susceptibility"].value / self._chains.vertices
+        of_a_pair = tested["overlap"].error ** 2 * (lanes // 2)
+        pairs = self._chains.replicas // 2 or lanes // 2
+        needed = max(_LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS / pairs)
+        outlier = np.any([events.one_cell_dominates(tested[n].deviations) for n in _OF_OVERLAPS], 0)
+        return (single == 0) | ((single >= needed * of_a_pair) & ~outlier)
+
+    def _events(self, tested: Findings, found: Findings, share: float) -> Floats:
+        """Of the reading that has the fewest. It is NaN where none can be expected."""
+        chains, bath, fewest = self._chains, self._bath, np.full(self._chains.graphs, np.nan)
+        samples = len(self.measured) * chains.lanes
+        for name, field in (("energy", bath.T and 1 / bath.T), ("x", abs(bath.mu or 0))):
+            if f"{name}_events" not in found:
+                continue
+            count = np.fmin(found[f"{name}_events"].value, _scaled(tested[f"{name}_events"], share))
+            unmoved = ~chains.energy_can_vary & (name == "energy")
+            unmoved |= events.is_out_of_reach(field, chains.vertices, samples)
+            fewest = np.fmin(fewest, np.where(unmoved & (count == 0), np.nan, count))
+        for name in (name for name in _THERMAL if name in tested):
+            outlier = events.one_cell_dominates(tested[name].deviations)
+            fewest = np.where(outlier, np.fmin(fewest, 1), fewest)
+        return fewest
+
+    def state(self) -> BathState:
+        witnesses = self._witnesses.state() if self._witnesses else None
+        return BathState(self.replicas.state(), witnesses, self.start)
+
+    def restore(self, state: BathState) -> None:
+        self.replicas.restore(state.replicas)
+        if self._witnesses and state.witnesses:
+            self._witnesses.restore(state.witnesses)
+        self.start = state.start
+
+
+def _scaled(count: Spread, share: float) -> Floats:
+    return np.where(count.value < events.MANY_EVENTS, share * count.value, count.value)
+
+
+def _bounded_by(witnessed: Findings, found: Findings, replicas: int) -> Findings:
+    """No error is less than what the witnesses' spread implies for so many replicas."""
+    bounded = dict(found)
+    for name in {*_THERMAL, *_OF_OVERLAPS, "covered_probability"} & found.keys() & witnessed.keys():
+        chains = replicas // 2 * 2 if name in _OF_OVERLAPS else replicas
+        implied = witnessed[name].error * math.sqrt(WORD / chains)
+        bounded[name] = replace(found[name], error=np.fmax(found[name].error, implied))
+    return bounded
+
+
+def _as_if_frozen(found: Findings, tested: Findings, replicas: int) -> Spread:
+    """At worst each replica is one draw of a vertex. That holds however they are stuck."""
+    own, lanes = found["covered_probability"], max(replicas, WORD)
+    p = (lanes * tested["covered_probability"].value + 2) / (lanes + 4)
+    return replace(own, error=np.maximum(own.error, np.sqrt(p * (1 - p) / replicas)))

@@ -1,0 +1,25 @@
+"""Whether each chain has forgotten the state in which its measurement began.
+
+A chain that has forgotten it is as far from that state as from the other chains' old states.
+"""
+
+import numpy as np
+
+from vcgpu.engine.base.estimate import student_quantile
+from vcgpu.engine.sampling.measuring.jackknife import Floats
+from vcgpu.kernels.sampler.layouts import Words
+from vcgpu.kernels.sampler.replica_words import WORD
+
+
+def remembered(before: Words, after: Words, chance: float) -> Floats:
+    """By graph: 0 if a word of chains has forgotten, up to 1 if it is frozen.
+
+    The states are (graphs, vertices). What noise would give with that `chance` counts as 0.
+    """
+    turned = (before << turn | before >> WORD - turn for turn in range(1, WORD))
+    own, *others = (np.bitwise_count(old ^ after).sum(axis=1) for old in (before, *turned))
+    usual, noise = np.mean(others, axis=0), np.std(others, axis=0, ddof=1)
+    # The distances are whole numbers, so a small one may look free of noise.
+    noise = np.maximum(noise, np.sqrt(usual) / 2 + 1)
+    beyond_doubt = usual - own > student_quantile(WORD - 2, 2 * chance) * noise
+    return np.where(beyond_doubt, 1 - own / np.maximum(usual, 1), 0)
