@@ -65,8 +65,20 @@ def _transitions(result: "vcgpu.TransitionsResult") -> Lines:
 
 
 def _phase_diagram(result: "vcgpu.PhaseDiagramResult") -> Lines:
-    rows = [(f"{p.c:g}", f"{2 * p.c:g}", p.x, p.T or "none found") for p in result.line]
-    lines = table(("c", "mean degree", "x", "RS unstable below T"), *rows)
+    rows = [
+        (
+            *(f"{p.c:g}", f"{2 * p.c:g}", p.x),
+            p.T or (f"{p.glass}, at a first-order transition" if p.glass else "none found"),
+            p.T_negative_entropy,
+        )
+        for p in result.line
+    ]
+    lines = table(("c", "mean degree", "x", "RS unstable below T", "RS entropy < 0 below T"), *rows)
+    if not result.x_c and any(p.glass for p in result.line):
+        lines += [
+            "A first-order transition leads to a glass that no small perturbation shows.",
+            "For its lines, run phase-diagram on that one ensemble.",
+        ]
     if result.onset:
         exact = "e/2" if result.parameters.get("clique_size") in (None, 2) else "the closed form"
         lines.append(

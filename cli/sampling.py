@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,13 +13,27 @@ from vcgpu.cli.command import OUT, PLOT, Output, command
 from vcgpu.cli.layout import Lines, table
 from vcgpu.engine.base.defaults import DefaultInt
 
+if TYPE_CHECKING:
+    from vcgpu.engine.sampling.records import Temperature
+
 BEST = Output("best", "Save the best state seen to this file.", lambda r, path: r.save_best(path))
 _ONE = DefaultInt(1)
 _COMPARED = "agrees", "within allowance"
+_FLAGS = {
+    "entropy": "entropy_equilibrated",
+    **dict.fromkeys(("energy", "specific_heat"), "equilibrated"),
+    **dict.fromkeys(("overlap", "susceptibility", "binder"), "overlap_equilibrated"),
+}
 
 
 def _rounded(value: float | None, form: str) -> str | None:
     return None if value is None or math.isnan(value) else format(value, form)
+
+
+def _marked(row: "Temperature", name: str) -> "vcgpu.Estimate | str | None":
+    found: vcgpu.Estimate | None = getattr(row, name)
+    flag = _FLAGS.get(name)
+    return f"{found} ?" if found and flag and getattr(row, flag) is False else found
 
 
 def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
@@ -39,7 +53,7 @@ def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
                 t.verdict if result.parameters["check"] else None,
             )
         )
-        second.append((where, *(getattr(t, name) for name in names)))
+        second.append((where, *(_marked(t, name) for name in names)))
     titles = (
         n.replace("entropy_cavity", "ensemble")
         .replace("entropy_bethe", "BP, this graph")
@@ -48,6 +62,8 @@ def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
         for n in names
     )
     more = table((bath, *titles), *second)[1:] if any(any(row[1:]) for row in second) else []
+    if any(str(cell).endswith("?") and "± ?" not in str(cell) for row in second for cell in row):
+        more.append("A value with ? comes from chains that had not equilibrated.")
     return table((*heading, *checks), *first) + more
 
 
@@ -59,11 +75,10 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
         swept = samples - len(result.left_out)
         lines.append(f"These are means over {swept:,} graphs, with errors from their spread.")
     if t := next((t for t in rows if t.verdict.endswith(_COMPARED)), None):
-        size = f"(2 + c) / N = {t.allowance:.2g}"
-        lines.append(f"Verdicts allow 4 standard errors, and {size} for the finite size.")
+        lines.append("Verdicts allow 4 standard errors, and a term in 1 / N for the finite size.")
         if t.allowance and (error := getattr(t, judged).error) > 0:
-            errors = t.allowance / error
-            lines.append(f"At {bath} = {getattr(t, bath):g} that allowance is {errors:.1f} errors.")
+            size = f"{t.allowance:.2g}, or {t.allowance / error:.1f} errors"
+            lines.append(f"At {bath} = {getattr(t, bath):g} that allowance is {size}.")
     if spreads := [t.graph_spread for t in rows if t.graph_spread]:
         lines.append(f"Graphs of this size scatter about the ensemble by up to {max(spreads):.1g}.")
     if result.round_trips is not None:

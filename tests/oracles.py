@@ -163,3 +163,12 @@ def observables(n, states, temperature):
     second, fourth = (law @ (q - law @ q) ** power for power in (2, 4))
     found |= {"overlap": law @ q, "susceptibility": n * second, "law": (q, law)}
     return found | {"binder": (3 - fourth / second**2) / 2, "entropy": stats.entropy(p) / n}
+
+
+def is_error_of_mean(error, values, step):
+    """The standard error, which is wider only for a few values or for ones that hardly vary."""
+    n, spread = len(values), np.var(values) * len(values) / step**2
+    usual = np.std(values, ddof=1) / n**0.5
+    if n > 12 and spread > 8:
+        return abs(error - usual) < 1e-8
+    return usual - 1e-8 < error <= max(5 * usual, 3 * step / n) and error > 0

@@ -40,11 +40,27 @@ def mean_of(samples: ArrayLike) -> Estimate:
 
 
 def error_of_few(events: ArrayLike) -> NDArray[np.float64]:
-    """The least error of a count of rare events. It matters below 16, where it passes the root.
+    """The least error of a count of rare events. It matters up to 7, where it meets the root.
 
     Two such errors reach about the upper end of the score interval: 4 from none, and 6 from one.
     """
-    return 2 + np.sqrt(np.maximum(events, 0)) / 2
+    return 2 + np.sqrt(np.maximum(events, 0)) / 4
+
+
+def widening(samples: int, coverage: float = 0.93) -> float:
+    """What an error from so few samples needs, by Student's law, for two to hold that often."""
+    return max(1.0, student_quantile(samples - 1, 1 - coverage) / 2)
+
+
+def error_of_mean(spread: float, samples: int, step: float) -> float:
+    """`spread` is the sum of the squared distances from the mean, and values differ by steps.
+
+    A sample that hardly varied says little about how rare the other values are.
+    """
+    if samples < 2:
+        return math.nan
+    usual = math.sqrt(spread / (samples * (samples - 1))) * widening(samples)
+    return max(usual, step * float(error_of_few(spread / step**2)) / (samples + 4))
 
 
 def differs_from_zero(samples: ArrayLike, floor: float = 0.0, chance: float = 1e-3) -> bool:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.estimate import Estimate, error_of_mean
 from vcgpu.engine.batches.sums import Summable
 
 LOG_UNIT = 2**40  # the logarithm of a count is rounded to a multiple of 1 / LOG_UNIT
+LOG_STEP = math.log(2) * LOG_UNIT
 _PIECE_BITS = 17  # products of two pieces can be summed 2^29 times in 64 bits
 _KEPT_BITS = 10
 
@@ -53,14 +54,14 @@ class Moments(Summable):
     def scaled(self, factor: Fraction) -> "Moments":
         return Moments(self.count, self.total * factor, self.squares * factor**2)
 
-    def mean(self, unit: int) -> Estimate:
+    def mean(self, unit: int, step: float = 1) -> Estimate:
+        """`step` is the least by which two values can differ, or a typical such amount."""
         n = self.count
-        spread = n * self.squares - self.total**2
-        error = math.sqrt(spread / (n * n * (n - 1))) if n > 1 else math.nan
-        return Estimate(float(self.total / (n * unit)), error / unit)
+        spread = float(n * self.squares - self.total**2) / n
+        return Estimate(float(self.total / (n * unit)), error_of_mean(spread, n, step) / unit)
 
-    def mean_if_any(self, unit: int) -> Estimate | None:
-        return self.mean(unit) if self.count else None
+    def mean_if_any(self, unit: int, step: float = 1) -> Estimate | None:
+        return self.mean(unit, step) if self.count else None
 
 
 @dataclass(frozen=True)

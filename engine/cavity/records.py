@@ -42,11 +42,17 @@ class ComplexityPoint:
 
 @dataclass(frozen=True)
 class Instability:
-    """`T` is None where RS is stable down to the lowest temperature that is tried."""
+    """`T` is None where RS is stable to small perturbations at every temperature that is tried.
+
+    It can still fail at a first-order transition. `glass` is then the phase at low T, and the RS
+    entropy is negative below `T_negative_entropy`, so the glass begins above that.
+    """
 
     c: float
     x: float
     T: Estimate | None
+    glass: Phase | None = None
+    T_negative_entropy: Estimate | None = None
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,11 @@ class PhaseDiagramResult(Result):
 
     def _summary(self) -> list[dict[str, Any]]:
         shared = super()._summary()[0]
-        rows = [shared | scalar_cells(vars(p) | {"T": p.T or UNKNOWN}) for p in self.line]
+        points = (
+            vars(p) | {"T": p.T or UNKNOWN, "T_negative_entropy": p.T_negative_entropy or UNKNOWN}
+            for p in self.line
+        )
+        rows = [shared | scalar_cells(point) for point in points]
         return [rows[0] | _transition_cells(vars(row), "T_plane") for row in self.plane] or rows
 
     def _figure(self) -> Drawing:

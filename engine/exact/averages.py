@@ -1,14 +1,13 @@
 """A batch's result, from its totals."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from vcgpu.engine.base.estimate import UNKNOWN, Estimate
+from vcgpu.engine.base.estimate import UNKNOWN, Estimate, error_of_mean
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.batches.moments import LOG_UNIT, Moments
+from vcgpu.engine.batches.moments import LOG_STEP, LOG_UNIT, Moments
 from vcgpu.engine.batches.status import graphs_named
 from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.records import AtDegree, AtSize
@@ -19,6 +18,7 @@ from vcgpu.engine.graphs.ensembles import tree_like_from
 from vcgpu.engine.theory import threshold
 from vcgpu.kernels.device.backend import Backend
 
+_BACKBONE_STEP = 2  # a vertex is freed only together with a neighbour
 _AT_ONE_X = ("backbone", "entropy", "p_cover", "energy", "uncovered_fraction", "median_nodes")
 
 
@@ -44,14 +44,15 @@ def batch_result(
     places: Iterable[tuple[float, int | None]] = ((X / n, X) for X in settings.covered_counts(n))
     if found.smaller_totals:
         places = ((x, None) for x in settings.fractions)
-    by_x = tuple(_at_size(*at, sums, n) for at, sums in zip(places, totals.by_size, strict=False))
+    sized, edges = zip(places, totals.by_size, strict=False), n * (parameters.get("c") or 1)
+    by_x = tuple(_at_size(*at, sums, n, edges) for at, sums in sized)
     seen = enumerate(zip(plain.by_degree, totals.by_degree, strict=True))
     ensemble = tree_like_from(parameters)
     x_c, backbone = threshold.closed_forms(ensemble) if ensemble else (None, None)
     result = ExactBatchResult(
         x_c=cover.mean_if_any(n) or UNKNOWN,
-        backbone=totals.backbone.mean_if_any(n),
-        entropy=totals.log_count.mean_if_any(n * LOG_UNIT),
+        backbone=totals.backbone.mean_if_any(n, _BACKBONE_STEP),
+        entropy=totals.log_count.mean_if_any(n * LOG_UNIT, LOG_STEP),
         median_nodes=totals.nodes.median(),
         x_c_analytic=x_c,
         backbone_analytic=None if by_x else backbone,
@@ -84,7 +85,7 @@ def _warn_of_left_out(found: BatchFindings, settings: BatchSettings, report: Rep
         report.warn(f"The means leave out {empty:,} graphs that have no vertex.")
 
 
-def _at_size(x: float, covered: int | None, totals: SizeTotals, n: int) -> AtSize:
+def _at_size(x: float, covered: int | None, totals: SizeTotals, n: int, edges: float) -> AtSize:
     coverable, uncoverable = totals.coverable, totals.uncoverable
     both, successes = coverable + uncoverable, coverable.uncovered_edges.count
     return AtSize(
@@ -92,12 +93,12 @@ def _at_size(x: float, covered: int | None, totals: SizeTotals, n: int) -> AtSiz
         covered=covered,
         p_cover=Moments(both.uncovered_edges.count, successes, successes).mean(1),
         energy=both.uncovered_edges.mean(n),
-        uncovered_fraction=both.uncovered_share.mean(SHARE_UNIT),
-        backbone=both.backbone.mean_if_any(n),
-        backbone_coverable=coverable.backbone.mean_if_any(n),
-        backbone_uncoverable=uncoverable.backbone.mean_if_any(n),
-        entropy=both.log_count.mean_if_any(n * LOG_UNIT),
-        cover_entropy=coverable.log_count.mean_if_any(n * LOG_UNIT),
+        uncovered_fraction=both.uncovered_share.mean(SHARE_UNIT, SHARE_UNIT / max(1, edges)),
+        backbone=both.backbone.mean_if_any(n, _BACKBONE_STEP),
+        backbone_coverable=coverable.backbone.mean_if_any(n, _BACKBONE_STEP),
+        backbone_uncoverable=uncoverable.backbone.mean_if_any(n, _BACKBONE_STEP),
+        entropy=both.log_count.mean_if_any(n * LOG_UNIT, LOG_STEP),
+        cover_entropy=coverable.log_count.mean_if_any(n * LOG_UNIT, LOG_STEP),
         median_nodes=both.nodes.median(),
         median_nodes_coverable=coverable.nodes.median(),
         median_nodes_uncoverable=uncoverable.nodes.median(),
@@ -127,5 +128,5 @@ def _magnetisation(totals: DegreeTotals) -> Estimate:
     ratio = Fraction(bare.total, vertices.total)
     twice_cross = totals.bare_share_and_vertices.squares - bare.squares - vertices.squares
     residual = bare.squares - ratio * twice_cross + ratio**2 * vertices.squares
-    error = math.sqrt(residual * graphs / (graphs - 1)) if graphs > 1 else math.nan
+    error = graphs * error_of_mean(float(residual), graphs, SHARE_UNIT / 2)
     return Estimate(float(1 - 2 * ratio / SHARE_UNIT), 2 * error / vertices.total / SHARE_UNIT)

@@ -45,6 +45,9 @@ def batch_result(
     if left_out:
         names = graphs_named([graph.name for graph in left_out])
         report.warn(f"The means leave out {names}: there is too little memory. Lower the replicas.")
+    if totals.graphs < 30:
+        remedy = " Raise --samples." if not parameters["graph"] else ""
+        report.warn(f"Error bars from fewer than 30 graphs are rough.{remedy}")
     if totals.empty:
         report.warn(f"The means leave out {totals.empty:,} graphs that have no vertex.")
     vertices = named.vertices if named else parameters["N"]

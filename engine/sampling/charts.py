@@ -88,6 +88,8 @@ def _sampled(
     axes: Axes, rows: BathEntries, name: str, values: Sequence[Estimate | None], **style: Any
 ) -> None:
     bath, flag = _bath_of(rows), "overlap_equilibrated" if name in _OF_OVERLAPS else "equilibrated"
+    if name == "entropy" and rows[0].entropy_equilibrated is not None:
+        flag = "entropy_equilibrated"
     doubtful = {"color": "black"} | style | {"fmt": "x", "label": None}
     if not all(getattr(row, flag) for row in rows):
         axes.plot([], [], "kx", label="not equilibrated")
@@ -132,7 +134,8 @@ def _distribution(axes: Axes, row: Temperature, colour: Any, label: str) -> None
 
 def _marginals(axes: Axes, row: Temperature) -> None:
     found = np.array(row.covered_probability)
-    axes.set_title(_named(row), fontsize="medium")
+    doubt = ", not equilibrated" if row.marginals_equilibrated is False else ""
+    axes.set_title(_named(row) + doubt, fontsize="medium")
     if row.covered_probability_bethe is None:
         axes.hist(found, np.linspace(0, 1, 51).tolist(), color=BLUE)
         axes.set(xlabel="probability of being covered", ylabel="vertices")

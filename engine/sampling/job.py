@@ -190,7 +190,8 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
         expected = [Reference()] * len(s.baths)
         if check := self._check(where, report):
             expected = check.of_graph(graph, supply if isinstance(supply, Drawn) else None)
-        entries = zip(s.baths, swept.found, expected, strict=True)
+        found = sweeper.with_traps_flagged(graph, swept, where.cpu())
+        entries = zip(s.baths, found, expected, strict=True)
         bins, (best,) = Bins(graph.vertices, bool(s.mu)), swept.best
         rows = tuple(of_one_graph(*entry, bins) for entry in entries)
         warn_of(rows, swept.round_trips, report)

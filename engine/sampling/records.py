@@ -37,6 +37,7 @@ class Temperature:
     phase: Phase | None = None  # of the ensemble
     errors_from_bethe: float | None = None
     allowance: float | None = None  # for the finite size, which the verdict grants on top
+    N_for_a_verdict: int | None = None  # where it is inconclusive
     verdict: Verdict
     swap_rate: float | None  # with the next temperature, under tempering
     specific_heat: Estimate | None = None

@@ -19,7 +19,7 @@ OBSERVABLES = "x", "energy", "entropy", "specific_heat", "overlap", "susceptibil
 _BY_VERTEX = "covered_probability", "covered_probability_error", "covered_probability_bethe"
 _OF_THE_GAS, _OF_THE_ENTROPY = (
     ("mu", "x", "x_bethe", "x_cavity"),
-    ("entropy", "entropy_bethe", "entropy_cavity"),
+    ("entropy", "entropy_equilibrated", "entropy_bethe", "entropy_cavity"),
 )
 
 

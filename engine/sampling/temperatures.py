@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import BinnedDensity
-from vcgpu.engine.sampling.checking.crosscheck import Reference, judged_quantity
+from vcgpu.engine.sampling.checking.crosscheck import SHARP, Reference, judged_quantity
 from vcgpu.engine.sampling.measuring.events import FEW_EVENTS
 from vcgpu.engine.sampling.measuring.overlaps import BINDER_PARTS, Bins, binder_of_means
 from vcgpu.engine.sampling.measuring.recorder import Findings
@@ -91,6 +91,7 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
     miss = found.value - getattr(bethe, name) if bethe else None
     equilibrated = settled and tests.rare_events is None
     mixed = equilibrated and tests.mixed is not False and _overlap_rests(means)
+    needed = bins.vertices * expected.vagueness(name, found) / SHARP
     return Temperature(
         T=bath.T,
         energy=means["energy"],
@@ -102,7 +103,8 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
         rs_holds=expected.rs_holds,
         phase=expected.phase,
         errors_from_bethe=miss / found.error if miss is not None and found.error > 0 else None,
-        allowance=expected.allowance or None,
+        allowance=expected.allowance_for(name, found) or None,
+        N_for_a_verdict=_rounded_up(needed) if verdict == "inconclusive" else None,
         verdict=verdict,
         swap_rate=means["swap_rate"].value if "swap_rate" in means else None,
         specific_heat=means.get("specific_heat"),
@@ -114,9 +116,11 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
         overlap_equilibrated=mixed if "overlap" in means else None,
         marginals_equilibrated=mixed,
         memory=means["memory"].value if "memory" in means else None,
-        rare_events=tests.rare_events if settled else None,
+        rare_events=tests.rare_events,
         entropy=entropy,
-        entropy_equilibrated=entropy and settled and entropy.value > -1e-12 and tests.ladder,
+        entropy_equilibrated=(settled and entropy.value > -1e-12 and tests.ladder)
+        if entropy
+        else None,
         entropy_bethe=bethe.entropy if bethe and "entropy" in means else None,
         entropy_cavity=cavity.get("entropy") if "entropy" in means else None,
         mu=bath.mu,
@@ -124,6 +128,12 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
         x_bethe=bethe.x if bethe and gas else None,
         x_cavity=cavity.get("x") if gas else None,
     )
+
+
+def _rounded_up(number: float) -> int:
+    """To two digits."""
+    unit: int = 10 ** max(0, math.floor(math.log10(number)) - 1)
+    return math.ceil(number / unit) * unit
 
 
 def _overlap_rests(means: Means) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vcgpu.engine.base import ragged
-from vcgpu.engine.base.estimate import Estimate, mean_of
+from vcgpu.engine.base.estimate import Estimate, error_of_mean
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Drawing, Result
 from vcgpu.engine.graphs.core_limit import core_limit
@@ -14,6 +14,7 @@ from vcgpu.kernels import _native
 from vcgpu.kernels.device.backend import cpu_backend
 
 MOST_SAMPLES = 10**7
+_SMALLEST_CORE = 3  # a triangle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,4 +42,6 @@ def measure_core(drawn: Drawn, samples: int, report: Report) -> CoreResult:
     parameters = drawn.parameters() | {"samples": samples, "seed": drawn.seed}
     limit = core_limit(drawn.tree_like.degrees).fraction if drawn.tree_like else None
     common = report.common(parameters, cpu_backend(1))
-    return CoreResult(core=mean_of(np.concatenate(shares)), core_analytic=limit, **common)
+    every, step = np.concatenate(shares), _SMALLEST_CORE / max(1, drawn.extent.vertices)
+    error = error_of_mean(every.size * float(every.var()), every.size, step)
+    return CoreResult(core=Estimate(float(every.mean()), error), core_analytic=limit, **common)

@@ -52,9 +52,9 @@ class MovingChains(Chains):
         if self._trial is None and not self._away:
             gpus = self._devices.idle()
             if {*gpus} - {*self._tried} and self._cpu_sweeps and self._cpu_seconds > TRIAL_SECONDS:
-                places = self._devices.backend_of(gpus), self._devices.cpu()
+                there, here = self._devices.backend_of(gpus), self._devices.cpu()
                 start = self._home.state().of_rows(slice(None)), self._baths, self._cpu_pace
-                call = partial(time_twin, self._home, *places, *start)
+                call = partial(time_twin, self._home, there, here, *start)
                 self._tried, self._trial = gpus, thread_of(gpus[0]).submit(call)
         elif self._trial and self._trial.done():
             trial, self._trial = self._trial, None

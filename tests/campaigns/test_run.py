@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import vcgpu
+from tests.release.comparing import as_lists, assert_no_bolder
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.sealed import read_sealed, write_sealed
 
@@ -193,5 +194,5 @@ def test_a_checkpoint_of_format_1_goes_on(tmp_path, damaged):
     result = vcgpu.run(FORMAT_1 / "anneal.toml", tmp_path)
     assert len(result.warnings) == damaged
     assert not list(tmp_path.glob("chunks/*.npz"))
-    expected = pd.read_csv(FORMAT_1 / "anneal" / "results.csv")
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "results.csv")[expected.columns], expected)
+    folders = tmp_path, FORMAT_1 / "anneal"
+    assert_no_bolder(*(as_lists(pd.read_csv(own / "results.csv")) for own in folders))

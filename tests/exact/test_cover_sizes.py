@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vcgpu
-from tests.oracles import agrees, as_edges, ground_states, minimum_covers
+from tests.oracles import agrees, as_edges, ground_states, is_error_of_mean, minimum_covers
 from vcgpu.engine.batches.moments import Moments, NodeCounts
 
 SMALL = {"N": 10, "c": 1.2, "samples": 60, "ensemble": "gnp"}
@@ -17,11 +17,11 @@ def graphs():
     return [vcgpu.generate(10, 1.2, ensemble="gnp", index=i).graph for i in range(60)]
 
 
-def is_mean(estimate, values):
+def is_mean(estimate, values, step=0.2):
     if len(values) < 2:
         return (estimate is None) == (len(values) == 0)
-    expected = np.mean(values), np.std(values, ddof=1) / len(values) ** 0.5
-    return (estimate.value, estimate.error) == pytest.approx(expected, abs=1e-8)
+    exact = estimate.value == pytest.approx(np.mean(values), abs=1e-8)
+    return exact and is_error_of_mean(estimate.error, values, step)
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound"])
@@ -35,7 +35,7 @@ def test_every_mean_is_that_of_brute_force(method):
     assert (rows.index[12], rows.covered[12]) == (1, 1)
     for point, (least, count, backbone) in zip(result.by_x, truth.transpose(1, 2, 0), strict=True):
         cov = least == 0
-        assert is_mean(point.p_cover, cov)
+        assert is_mean(point.p_cover, cov, 1)
         assert is_mean(point.energy, least / 10)
         assert is_mean(point.uncovered_fraction, least / truth[:, 0, 0])
         assert is_mean(point.backbone, backbone / 10)

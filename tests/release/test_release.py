@@ -13,6 +13,7 @@ import pytest
 import vcgpu
 from tests.release import calls, calls_0_2, surface
 from tests.release.calls import GRAPHS
+from tests.release.comparing import as_lists, assert_holds, assert_no_bolder
 
 FIRST, SECOND = (Path(__file__).with_name(name) for name in ("stored", "stored_0_2"))
 SEEDED, OTHERS = calls.SEEDED | calls_0_2.SEEDED, calls.OTHERS | calls_0_2.OTHERS
@@ -41,22 +42,6 @@ def with_inputs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in calls_0_2.INPUTS.items():
         Path(name).write_text(text)
-
-
-def assert_holds(found, released, rel=0.0, path=""):
-    """`found` has all of `released`, and may have more keys."""
-    if isinstance(released, dict):
-        for key, value in released.items():
-            assert key in found, f"{path}/{key}"
-            assert_holds(found[key], value, rel, f"{path}/{key}")
-    elif isinstance(released, list):
-        assert len(found) == len(released), path
-        for pair in zip(found, released, strict=True):
-            assert_holds(*pair, rel, path)
-    elif isinstance(released, float):
-        assert found == pytest.approx(released, rel=rel, abs=rel * 1e-6), path
-    else:
-        assert found == released, path
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -108,9 +93,9 @@ def test_a_call_gives_what_it_gave(name, with_inputs):
     with np.load("now.npz") as now, np.load(stored(f"{name}.npz")) as then:
         assert set(then) <= set(now)
         if name in SEEDED:  # the last digits of a logarithm or a Fourier transform may differ
-            assert_holds(found["results"], released["results"], 1e-9)
-            for column in set(then) - {"json"}:
-                assert then[column].dtype.kind == "f" or np.array_equal(now[column], then[column])
+            assert_no_bolder(found["results"], released["results"])
+            columns = {column: then[column] for column in set(then) - {"json"}}
+            assert_no_bolder(as_lists(now), as_lists(columns))
 
 
 @pytest.mark.parametrize("name", [*SEEDED, *OTHERS, "reproduce"])
@@ -134,7 +119,7 @@ def test_a_stored_campaign_opens_whole_and_goes_on(name, with_inputs):
     max(folder.glob("chunks/*.json")).unlink()
     assert vcgpu.run(f"{name}.toml", folder).chunks_run == 1
     for path in ("loaded.csv", folder / "results.csv"):
-        pd.testing.assert_frame_equal(pd.read_csv(path)[expected.columns], expected)
+        assert_no_bolder(as_lists(pd.read_csv(path)), as_lists(expected))
 
 
 @pytest.mark.parametrize("name", calls_0_2.RESUMED)
@@ -149,7 +134,7 @@ def test_a_stored_checkpoint_goes_on(name, when, tmp_path):
     saved = shutil.copy(SECOND / f"checkpoint-{name}-{when}.npz", tmp_path)
     left, found = sweeps_and_result(checkpoint=saved)
     assert left < sweeps_and_result()[0]
-    assert_holds(found, document(f"anneal-{name}")["results"], 1e-9)
+    assert_no_bolder(found, document(f"anneal-{name}")["results"])
 
 
 def test_every_released_kind_of_result_is_stored():
@@ -161,3 +146,10 @@ def test_every_released_kind_of_result_is_stored():
 def test_the_comparison_sees_a_change(found):
     with pytest.raises(AssertionError):
         assert_holds(found, {"a": [1.0, 2]}, 1e-9)
+
+
+@pytest.mark.parametrize("change", [{"value": 1.1}, {"error": 0.05}, {"equilibrated": True}])
+def test_the_comparison_sees_a_bolder_claim(change):
+    released = {"value": 1.0, "error": 0.1, "equilibrated": False}
+    with pytest.raises(AssertionError):
+        assert_no_bolder([released | change], [released])

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vcgpu
-from tests.oracles import as_edges, ground_states, hard_core, observables
+from tests.oracles import as_edges, ground_states, hard_core, is_error_of_mean, observables
 from tests.sets.samples import covers_of, hard, mixed, networks
 from vcgpu import InputError
 from vcgpu.engine.api import sampling
@@ -45,9 +45,9 @@ def test_exact_batch_gives_what_it_gives_for_the_same_graphs_generated(options):
     assert np.array_equal(own.rows.cover_size, drawn.rows.cover_size)
 
 
-def assert_mean(estimate, values):
+def assert_mean(estimate, values, step=1):
     assert estimate.value == pytest.approx(np.mean(values), abs=1e-9)
-    assert estimate.error == pytest.approx(np.std(values, ddof=1) / len(values) ** 0.5, abs=1e-9)
+    assert is_error_of_mean(estimate.error, values, step)
 
 
 @given(st.lists(networks(least=1), min_size=2, max_size=8))

@@ -8,8 +8,10 @@ import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.cavity.findings import Floats, RsSolver
-from vcgpu.engine.cavity.point import MOST_MU
+from vcgpu.engine.cavity.one_rsb.glass import diagnose
+from vcgpu.engine.cavity.point import MOST_MU, Point
 from vcgpu.engine.cavity.population.plan import Plan
+from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.solvers import rs_threshold
 from vcgpu.engine.cavity.stability import is_stable
 from vcgpu.engine.graphs.degrees import Degrees
@@ -18,6 +20,8 @@ from vcgpu.kernels.errors import InputError
 
 LOWEST_T = 0.04  # below it, x at the threshold no longer determines mu
 _FIRST_BETA = 4.0
+_COLD = 0.06
+_LEAST_FIRST_ORDER_BRANCHING = 4  # regular graphs need 15
 _REFINEMENTS = 4
 _MOST_ROUNDS = 20
 _FROZEN_MU = 80.0  # at T = 0, x has reached the threshold by then
@@ -40,6 +44,26 @@ def unstable_temperature(solver: RsSolver, x: float) -> Estimate | None:
     except InputError:  # a multiplier out of reach, on the way down in T
         return None
     return Estimate(1 / beta.value, beta.error / beta.value**2) if beta else None
+
+
+def hidden_glass(
+    plan: Plan, solver: RsSolver, degrees: Degrees, x: float
+) -> tuple[Phase | None, Estimate | None]:
+    """Where no instability shows: the glassy phase at low T, and the T of zero RS entropy."""
+    if degrees.branching <= _LEAST_FIRST_ORDER_BRANCHING:
+        return None, None
+
+    def rising(beta: float) -> Estimate:
+        entropy = solver.solve(Point(1 / beta, x)).averages["entropy"]
+        return Estimate(1 - entropy.value, entropy.error)
+
+    try:
+        if beta := _crossing(rising, start=1.0, factor=1.6, most=1 / _COLD):
+            return "condensed", Estimate(1 / beta.value, beta.error / beta.value**2)
+        phase = diagnose(plan, degrees, solver.solve(Point(_COLD, x))).phase
+    except InputError:
+        return None, None
+    return None if phase == "liquid" else phase, None
 
 
 def poisson_onset(plan: Plan, clique_size: int) -> Estimate:

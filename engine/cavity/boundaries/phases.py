@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.cavity.boundaries.instability import poisson_onset, unstable_temperature
+from vcgpu.engine.cavity.boundaries.instability import (
+    hidden_glass,
+    poisson_onset,
+    unstable_temperature,
+)
 from vcgpu.engine.cavity.boundaries.transitions import find_transitions
 from vcgpu.engine.cavity.findings import RsSolver
 from vcgpu.engine.cavity.point import LEAST_X
@@ -37,7 +41,11 @@ def phase_diagram(
     for ensemble in ensembles:
         covered = max(rs_threshold(ensemble.degrees), LEAST_X) if x is None else x
         solver = rs_solver(plan.silent(), ensemble.degrees)
-        line.append(Instability(ensemble.c, covered, unstable_temperature(solver, covered)))
+        T = unstable_temperature(solver, covered)
+        glass = (
+            (None, None) if T else hidden_glass(plan.silent(), solver, ensemble.degrees, covered)
+        )
+        line.append(Instability(ensemble.c, covered, T, *glass))
         advance(1)
     size = ensemble.degrees.clique_size
     onset = poisson_onset(plan.silent(), size) if ensemble.poisson else None

@@ -42,9 +42,14 @@ def line(
     cs, temperatures = [c for c, _ in unstable], [T.value for _, T in unstable]
     if unstable:
         points(axes, cs, [T for _, T in unstable], label="instability", zorder=4)
-    if stable := [p.c for p in found if not p.T]:
+    if stable := [p.c for p in found if not p.T and not p.glass]:
         look: dict[str, Any] = {"color": BLUE, "fillstyle": "none", "clip_on": False}
         axes.plot(stable, np.zeros(len(stable)), "o", label="no instability found", **look)
+    if hidden := [p for p in found if p.glass]:
+        tops = [p.T_negative_entropy.value if p.T_negative_entropy else 0 for p in hidden]
+        label = "first-order glass, to at least here"
+        axes.plot([p.c for p in hidden], tops, "^", color=ORANGE, clip_on=False, label=label)
+        axes.vlines([p.c for p in hidden], 0, tops, color=ORANGE, alpha=0.3, linewidth=6)
     if x is None and onset:
         label = f"onset {onset}"
         axes.plot(onset.value, 0, "D", color=ORANGE, clip_on=False, zorder=5, label=label)
@@ -60,7 +65,7 @@ def line(
             c, T = _curve(cs, temperatures)
         axes.plot(c, T, color=BLUE, linewidth=1.3)
         axes.fill_between(c, T, color=BLUE, alpha=0.15, linewidth=0, label="RS unstable")
-    top = 1.3 * max(temperatures, default=0.5)
+    top = 1.3 * (max([*temperatures, *(tops if hidden else ())], default=0) or 0.5)
     axes.set(xlabel="edges for each vertex, $c$", ylabel="temperature $T$", ylim=(0, top))
     axes.set_xlim(left=0)
     legend(axes)

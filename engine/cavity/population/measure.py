@@ -42,10 +42,12 @@ def measure(
     derive: Callable[[Sweeps[Statistics]], Series],
     targets: Mapping[str, float],
     sweeps: int = 64,
+    bias_factor: float = 1,
 ) -> Measured:
     """Measures for the plan's sweeps, or else for `sweeps`, doubled until the targets are met.
 
     Only the quantities that have a target, which may be infinite, are tested for drift.
+    `bias_factor` is for equations that a finite population biases more than usual.
     """
     plan = populations.plan
     sweeps = plan.sweeps or sweeps
@@ -75,7 +77,9 @@ def measure(
         )
     elif missed and not plan.sweeps:
         plan.report.warn(f"The error of {', '.join(missed)} is above the default. Raise --sweeps.")
-    systematic = {name: _systematic(name, v, populations) for name, v in series.items()}
+    systematic = {
+        name: _systematic(name, v, populations, bias_factor) for name, v in series.items()
+    }
     return Measured(means, systematic, steady)
 
 
@@ -114,7 +118,9 @@ def with_bias(found: Estimate, name: str, populations: Populations[Any, Any]) ->
     )
 
 
-def _systematic(name: str, values: Floats, populations: Populations[Any, Any]) -> float:
+def _systematic(
+    name: str, values: Floats, populations: Populations[Any, Any], factor: float
+) -> float:
     members = populations.size
     if np.ptp(values) == 0:  # it was given, or it vanishes
         return 0.0
@@ -123,7 +129,7 @@ def _systematic(name: str, values: Floats, populations: Populations[Any, Any]) -
     bias = min(_bias(name, populations), 3 * float(values.std()) / math.sqrt(members))
     # Degrees that are too rare to have been drawn leave no trace in the spread.
     rare = name in ("x_c", "backbone", "entropy")
-    return math.hypot(drift, bias, rare / (members * values.size))
+    return math.hypot(drift, factor * bias, rare / (members * values.size))
 
 
 def cost(degrees: Degrees) -> int:

@@ -111,8 +111,8 @@ class _Evolution:
         if x is not None:
             sites = grid.weights(_generating(self.degrees, spectrum))
             p = _uncovered(self._fields)
-            shift = np.clip((1 - x - sites @ p) / max(sites @ (p - p * p), 1e-12), -1, 1)
-            self.mu += float(shift)
+            shift = (1 - x - float(sites @ p)) / max(float(sites @ (p - p * p)), 1e-12)
+            self.mu += min(1.0, max(-1.0, shift))
         fresh = self._sent(grid.weights(_generating(self.excess, spectrum)))
         fresh[_BELOW_ZERO] += 1 - fresh.sum()  # from the sums past the grid
         change = fresh - self.messages

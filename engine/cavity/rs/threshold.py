@@ -95,7 +95,9 @@ def solve_threshold(plan: Plan, degrees: Degrees) -> Threshold:
         rule, start, unit = _clique_fields(degrees.clique_size), _start_cliques, _BLOCKED
     populations = Populations(plan, degrees, Purpose.threshold_fields, rule, start, 0)
     targets = {"x_c": 1e-4, "backbone": 3e-4}
-    found = measure(populations, "threshold equation", derive, targets, 64 // cost(degrees))
+    # A clique's vertices come from one block, so each pair of them adds to the bias.
+    sweeps, pairs = 64 // cost(degrees), math.comb(degrees.clique_size, 2)
+    found = measure(populations, "threshold equation", derive, targets, sweeps, pairs)
     k = np.concatenate([sites for sites, _ in populations.sites], axis=1) // unit
     shares = np.array([np.bincount(row, minlength=k.max() + 1) for row in k]) / k.shape[1]
     fields = tuple(FieldWeight(n, mean_of(s)) for n, s in enumerate(shares.T) if s.any())

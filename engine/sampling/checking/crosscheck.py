@@ -23,6 +23,7 @@ from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.odds import Bath
 
 _SIGMAS = 4.0
+_TOO_VAGUE, SHARP = 0.2, 0.05  # allowances, as shares of the quantity
 _SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
 _SPREAD_TOLERANCE = 3e-5  # of BP on the small graphs, far below their spread
 
@@ -42,15 +43,27 @@ class Reference:
     def rs_holds(self) -> bool | None:
         return None if self.phase is None else self.phase in RS_PHASES
 
+    def allowance_for(self, name: str, found: Estimate) -> float:
+        """In the gas, it is a share of the density of uncovered vertices."""
+        return self.allowance * (1 - found.value if name == "x" else 1)
+
+    def vagueness(self, name: str, found: Estimate) -> float:
+        """The allowance as a share of the quantity, which for x is its distance from an end."""
+        size = min(found.value, 1 - found.value) if name == "x" else found.value
+        if name == "energy":  # a small graph may have none at all
+            size = max(size, self.cavity["energy"].value if "energy" in self.cavity else 0)
+        return self.allowance_for(name, found) / max(size, found.error, 1e-300)
+
     def verdict(self, name: str, value: Estimate, drift: float, equilibrated: bool) -> Verdict:
         """On the energy or on x."""
         if self.rs_holds is False:
             return "rs does not apply"
         found = self._comparison(name, value, abs(drift)) if equilibrated else "not equilibrated"
-        return "clustered" if self.phase == "clustered" and found != "agrees" else found
+        stuck = self.phase == "clustered" and found not in ("agrees", "inconclusive")
+        return "clustered" if stuck else found
 
     def _comparison(self, name: str, found: Estimate, drift: float) -> Verdict:
-        misses = []
+        misses, allowance = [], self.allowance_for(name, found)
         if self.bethe is not None:
             misses.append(abs(found.value - getattr(self.bethe, name)) - _SIGMAS * found.error)
         if (cavity := self.cavity.get(name)) and self.graph_spread is not None:
@@ -58,10 +71,22 @@ class Reference:
             misses.append(abs(found.value - cavity.value) - _SIGMAS * error)
         if not misses:
             return "unchecked"
-        if max(misses) <= self.allowance:
-            return "agrees" if self.random or max(misses) <= 0 else "within allowance"
+        if max(misses) <= 0:
+            return "agrees"
+        if self.vagueness(name, found) > _TOO_VAGUE and (self.random or max(misses) <= allowance):
+            return "inconclusive"
+        if max(misses) <= allowance:
+            return "agrees" if self.random else "within allowance"
         # A miss that is within reach of what the chain was still drifting proves nothing.
-        return "disagrees" if max(misses) > self.allowance + 2 * drift else "not equilibrated"
+        return "disagrees" if max(misses) > allowance + 2 * drift else "not equilibrated"
+
+
+def _finite_size_term(c: float, x: float | None) -> float:
+    """Above N times the miss of both theories, as measured from c = 0.25 to 50.
+
+    Where few vertices are uncovered, the energy is small, and so is its miss.
+    """
+    return 2 + c if x is None else min(2 + c, c * (1 - x) * (2 + 10 * (2 + c) * (1 - x)))
 
 
 def judged_quantity(bath: Bath) -> str:
@@ -122,10 +147,10 @@ class CavityCheck:
 
     def _of_ensemble(self, solved: bool) -> list[Reference]:
         n, degrees, baths = self.vertices, self.ensemble.degrees, self.settings.baths
-        found = [Reference(allowance=(2 + self.ensemble.c) / n)] * len(baths)
+        x = None if self._covered is None else self._covered / n
+        found = [Reference(allowance=_finite_size_term(self.ensemble.c, x) / n)] * len(baths)
         if not solved:
             return found
-        x = None if self._covered is None else self._covered / n
         try:
             values = EnsembleValues(degrees, self.seed, self.where, self.report)
             advance = self.report.stage("population dynamics", len(baths))

@@ -15,20 +15,47 @@ def warn_of(rows: Sequence[Temperature], round_trips: int | None, report: Report
             report.warn(f"At {bath} = {listed} {message}")
 
     glassy = [row for row in rows if row.phase not in (None, "liquid")]
+    unsettled = [row for row in rows if not row.equilibrated]
+    remedy = f"Raise --sweeps{'' if tempered else ', or try --tempering'}."
     at(
-        (row for row in glassy if not row.equilibrated),
+        (row for row in unsettled if row in glassy),
         f"the chains had not equilibrated, so {value} may be off by more than its error. The "
         "ensemble is a glass there, and on a large graph no run is long enough.",
     )
     at(
-        (row for row in rows if not row.equilibrated and row not in glassy),
-        f"the chains had not equilibrated, so {value} may be off by more than its error. "
-        f"Raise --sweeps{'' if tempered else ', or try --tempering'}.",
+        (row for row in unsettled if row not in glassy),
+        f"the chains had not equilibrated, so {value} may be off by more than its error. {remedy}",
+    )
+    for row in (row for row in rows if row.rare_events is not None):
+        count = {0: "no event", 1: "only 1 event"}.get(row.rare_events or 0)
+        at(
+            [row],
+            f"the errors rest on {count or f'only {row.rare_events} events'}, since the chains "
+            f"hardly ever left their usual level of {value}. Values may be off by many errors. "
+            "Raise --sweeps or --replicas.",
+        )
+    slow = [row for row in rows if row.equilibrated]
+    at(
+        (row for row in slow if row.overlap_equilibrated is False),
+        "the overlap was still drifting, or the chains stayed too long in the same states. So it, "
+        f"P(q) and their moments may be off by more than their errors. {remedy}",
     )
     at(
-        (row for row in rows if row.equilibrated and row.overlap_equilibrated is False),
-        "the overlap was still drifting, so it and P(q) may be off by more than their errors.",
+        (row for row in slow if row.marginals_equilibrated is False),
+        f"the chains stayed too long in the same states for the marginals to be trusted. {remedy}",
     )
+    at(
+        (row for row in rows if row.entropy_equilibrated is False),
+        "the entropy is not to be trusted: it is negative, or chains on the way there had not "
+        "equilibrated. Raise --sweeps. The entropy's own chains are never tempered.",
+    )
+    if vague := [row for row in rows if row.verdict == "inconclusive"]:
+        at(
+            vague,
+            f"the check is inconclusive: {value} misses the theory by more than four errors, but "
+            "so small a graph may do that. It would take N = "
+            f"{max(row.N_for_a_verdict or 0 for row in vague):,} to tell.",
+        )
     at(
         (row for row in rows if row.rs_holds is False),
         "replica symmetry is broken, so the comparison with RS theory no longer applies.",

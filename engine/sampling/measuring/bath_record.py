@@ -10,10 +10,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcgpu.engine.sampling.measuring import events
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread
-from vcgpu.engine.sampling.measuring.memory import remembered
+from vcgpu.engine.sampling.measuring.memory import FROZEN, SLOW, remembered
 from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
 from vcgpu.engine.sampling.measuring.time_series import Standard, TimeSeries
 from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
@@ -22,8 +23,8 @@ from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.replica_words import WORD
 
 _MOST_WITNESSED_LONE_UPDATES = 2 * 10**7  # past it they would slow a lone chain noticeably
-_FROZEN, _SLOW = 0.15, 0.03  # shares of the state that are remembered
 _LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS = 2.5, 40  # independent ones
+_ERRORS_FROM_WITNESSES = 5
 _THERMAL = "energy", "x", "specific_heat"
 _OF_OVERLAPS = "overlap", "susceptibility", "binder"
 
@@ -82,29 +83,38 @@ class BathRecord:
         memory = np.zeros(self._chains.graphs)
         if self.start is not None and end is not None:
             memory = remembered(self.start, end, standard.false_alarm / 2)
-        calm = (tested["equilibrated"].value > 0) & (memory < _FROZEN)
-        mixed = (memory < _SLOW) & self._overlaps_suffice(tested, lanes)
+        calm = (tested["equilibrated"].value > 0) & (memory < FROZEN)
+        for name in {"energy", "x"} & tested.keys():  # a replica may be stuck where no witness is
+            apart = np.abs(found[name].value - tested[name].value)
+            calm &= ~(apart > _ERRORS_FROM_WITNESSES * found[name].error)
+        mixed, slowest = memory < SLOW, tested["autocorrelation_time"].value
+        if "overlap" in tested and lanes >= WORD:
+            overlap_time = self._overlap_time(tested, lanes // 2)
+            mixed &= self._overlaps_suffice(tested, overlap_time)
+            slowest = np.fmax(slowest, overlap_time)
         if "covered_probability" in found and not mixed.all():
             found["covered_probability"] = _as_if_frozen(found, tested, replicas)
         tests = {
             "equilibrated": calm,
             "mixed": mixed,
             "memory": memory,
+            "slowest_time": slowest,
             "events": self._events(tested, found, replicas / lanes),
         }
         measured = {name: own for name, own in found.items() if not name.endswith("_events")}
         return measured | {name: Spread.plain(values) for name, values in tests.items()}
 
-    def _overlaps_suffice(self, tested: Findings, lanes: int) -> Floats | bool:
-        """The pairs' means scatter less than single overlaps do, by the root of their number."""
-        if "overlap" not in tested or lanes < WORD:
-            return True
+    def _overlap_time(self, tested: Findings, pairs: int) -> Floats:
+        """In sweeps, from how much less the pairs' means scatter than single overlaps do."""
         single = tested["susceptibility"].value / self._chains.vertices
-        of_a_pair = tested["overlap"].error ** 2 * (lanes // 2)
-        pairs = self._chains.replicas // 2 or lanes // 2
-        needed = max(_LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS / pairs)
-        outlier = np.any([events.one_cell_dominates(tested[n].deviations) for n in _OF_OVERLAPS], 0)
-        return (single == 0) | ((single >= needed * of_a_pair) & ~outlier)
+        of_a_mean = tested["overlap"].error ** 2 * pairs
+        return len(self.measured) / 2 * of_a_mean / np.where(single > 0, single, np.inf)
+
+    def _overlaps_suffice(self, tested: Findings, time: Floats) -> NDArray[np.bool_]:
+        pairs = self._chains.replicas // 2 or WORD // 2
+        needed = 2 * time * max(_LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS / pairs)
+        outliers = [events.one_cell_dominates(tested[name].deviations) for name in _OF_OVERLAPS]
+        return (len(self.measured) >= needed) & ~np.any(outliers, axis=0)
 
     def _events(self, tested: Findings, found: Findings, share: float) -> Floats:
         """Of the reading that has the fewest. It is NaN where none can be expected."""

@@ -77,7 +77,7 @@ class Ladder:
             # Half the rungs would give sixteen times the error, once the spacing is fine enough.
             quadrature = (_summed(weights, values) - _summed(coarse, values[::2])) / 4
             checks = {"quadrature": quadrature, "entropy_drift": _summed(measured, drifts)}
-            checks["ladder_equilibrated"] = calm[min(np.searchsorted(t, place), t.size - 1)]
+            checks["ladder_equilibrated"] = calm[min(int(np.searchsorted(t, place)), t.size - 1)]
             integrals.append({"ln_z": integral} | {k: Spread.plain(v) for k, v in checks.items()})
         return integrals
 

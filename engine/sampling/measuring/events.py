@@ -8,13 +8,17 @@ from numpy.typing import NDArray
 from vcgpu.engine.sampling.measuring.jackknife import Floats
 
 FEW_EVENTS, MANY_EVENTS = 30, 1000
+_LEVEL_SAMPLES = 256
 _OUTLYING = 6.5  # deviations of the other cells
 
 
 def excursions(series: Floats) -> float:
     """How often the chains, in columns, left a level at which they nearly always sit."""
-    level = np.sort(series[-1])[series.shape[1] // 2]
-    if np.count_nonzero(series[-1] == level) < series.shape[1] / 2:
+    some = np.sort(
+        series[:: max(1, min(len(series) // 8, series.size // _LEVEL_SAMPLES))], axis=None
+    )
+    level = some[some.size // 2]
+    if np.count_nonzero(some == level) < some.size / 2:
         return MANY_EVENTS
     away = series != level
     starts = np.count_nonzero(away[0]) + np.count_nonzero(away[1:] > away[:-1])

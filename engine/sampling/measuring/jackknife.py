@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vcgpu.engine.base.estimate import error_of_few
+from vcgpu.engine.base.estimate import error_of_few, widening
 
 Floats = NDArray[np.float64]
+_COVERAGE_OF_SHARES = 0.955  # there are many, and so some lie far out in the tail
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,8 @@ def jackknife(statistic: Callable[[Floats], Floats], sums: Floats, least_error: 
 def shares(counts: Floats, totals: Floats) -> Spread:
     """How often each thing was seen. `counts` is (graphs, things, cells), out of `totals`."""
     value = counts.sum(axis=-1) / totals.sum()
-    return Spread.of(value, (counts - value[..., None] * totals) / totals.sum(), 1 / totals.sum())
+    found = Spread.of(value, (counts - value[..., None] * totals) / totals.sum(), 1 / totals.sum())
+    return replace(found, error=found.error * widening(max(2, totals.size), _COVERAGE_OF_SHARES))
 
 
 def with_room_for_the_unseen(seen: Spread, least_samples: int, most_samples: float) -> Spread:
@@ -80,9 +82,12 @@ def with_room_for_the_unseen(seen: Spread, least_samples: int, most_samples: flo
 
     How many those are shows in the errors of all the shares together.
     """
-    p, noise = seen.value, np.square(seen.error).sum(axis=-1, keepdims=True)
-    samples = np.clip(
-        (p * (1 - p)).sum(axis=-1, keepdims=True) / noise, least_samples, most_samples
+    p = seen.value
+    # In order, and without the unseen, so that a graph's sums do not depend on its company.
+    single, noise = (
+        own.cumsum(axis=-1)[..., -1:] for own in (p * (1 - p), seen.error**2 * (p > 0))
     )
+    samples = np.clip(single / np.maximum(noise, 1e-300), least_samples, most_samples)
     least = error_of_few(np.minimum(p, 1 - p) * samples) / (samples + 4)
-    return replace(seen, error=np.fmax(seen.error, least))
+    if_independent = np.sqrt(p * (1 - p) / most_samples)
+    return replace(seen, error=np.fmax(seen.error, np.maximum(least, if_independent)))

@@ -10,6 +10,8 @@ from vcgpu.engine.sampling.measuring.jackknife import Floats
 from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.replica_words import WORD
 
+FROZEN, SLOW = 0.15, 0.03  # shares that are remembered: too much for any value, and for overlaps
+
 
 def remembered(before: Words, after: Words, chance: float) -> Floats:
     """By graph: 0 if a word of chains has forgotten, up to 1 if it is frozen.

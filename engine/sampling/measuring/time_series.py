@@ -26,6 +26,9 @@ class Standard:
     replicas: int | None = None  # that give the value, if these chains are their witnesses
 
 
+USUAL = Standard()
+
+
 @dataclass(frozen=True)
 class Average:
     mean: Estimate
@@ -88,7 +91,7 @@ class TimeSeries:
             by_sweep[0] += self.squares
             self.squares = float(by_sweep.cumsum()[-1])
 
-    def average(self, standard: Standard) -> Average:
+    def average(self, standard: Standard = USUAL) -> Average:
         first, bins = self._first_measured, len(self.sums)
         sums = np.asarray(self.sums[first // 2 :], float)
         measured, replicas = sums[first - first // 2 :], sums.shape[1]

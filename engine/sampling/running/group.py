@@ -12,9 +12,11 @@ from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.measuring.bath_record import witnesses_for
 from vcgpu.engine.sampling.measuring.entropy import Ladder
 from vcgpu.engine.sampling.measuring.recorder import Findings
-from vcgpu.engine.sampling.measuring.time_series import Standard
+from vcgpu.engine.sampling.measuring.time_series import USUAL, Standard
+from vcgpu.engine.sampling.running import quench
 from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watcher, most_bins
 from vcgpu.engine.sampling.settings import AnnealSettings
+from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.sampler.moving_chains import chains_on
 from vcgpu.kernels.sampler.replica_words import WORD
@@ -128,7 +130,7 @@ class Sweeper:
         # An older release saved no witnesses.
         witnesses = self._witnesses if not saved or saved.witnessed else range(0)
         with chains_on(devices, *shape, self.seed, s.rungs, witnesses) as chains:
-            schedule = Schedule(chains, s.baths, s.sweeps, Standard(), s.extras.marginals)
+            schedule = Schedule(chains, s.baths, s.sweeps, USUAL, s.extras.marginals)
             if saved:
                 schedule.restore(saved)
             found = schedule.run(watch_schedule)
@@ -142,6 +144,17 @@ class Sweeper:
         updates = chains.updates + (climbed.updates if climbed else 0)
         round_trips = schedule.exchanges.round_trips if schedule.exchanges else None
         return Swept(found, best, updates, round_trips)
+
+    def with_traps_flagged(self, graph: Graph, swept: Swept, cpu: Backend) -> list[Findings]:
+        """Of one graph. Tempering needs no such test, since its hot chains keep falling in."""
+        s, found = self.settings, list(swept.found)
+        if s.tempering or graph.vertices > quench.MOST_VERTICES:
+            return found
+        for place, (bath, own) in enumerate(zip(s.baths, found, strict=True)):
+            if "slowest_time" in own and own["equilibrated"].value[0]:
+                run = s.covered(graph.vertices), bath, own, self.seed, cpu
+                found[place] = own | quench.flags_after_a_quench(graph, *run)
+        return found
 
     def _climb(
         self, ladder: Ladder, edges: Sequence[NDArray[np.uint32]], devices: Devices,
