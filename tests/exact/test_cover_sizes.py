@@ -80,7 +80,10 @@ def test_by_degree_against_brute_force():
         assert point.magnetisation.value == pytest.approx(m[here].mean())
         others = [np.delete(m, g, 0)[np.delete(here, g, 0)].mean() for g in range(60)]
         jackknife = np.std(others) * 59**0.5
-        assert point.magnetisation.error == pytest.approx(jackknife, rel=0.1, abs=1e-9)
+        if point.degree:
+            assert point.magnetisation.error == pytest.approx(jackknife, rel=0.1)
+        else:  # it never varies
+            assert 0 < point.magnetisation.error < 2 / point.vertices
 
 
 @pytest.mark.parametrize(

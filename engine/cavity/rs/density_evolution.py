@@ -53,7 +53,7 @@ class _Grid:
         below, rest = np.divmod(places / self.spacing, 1)
         shares = _LAGRANGE @ np.vander(rest, _STENCIL.size, increasing=True).T * weights
         points = below.astype(np.intp) + _STENCIL[:, None] + _BELOW_ZERO
-        return np.bincount(points.ravel(), shares.ravel(), self.sums.size)
+        return np.asarray(np.bincount(points.ravel(), shares.ravel(), self.sums.size), float)
 
     def spectrum(self, weights: Floats) -> Spectrum:
         padded = np.zeros(self._period)

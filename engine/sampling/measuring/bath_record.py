@@ -25,6 +25,7 @@ from vcgpu.kernels.sampler.replica_words import WORD
 _MOST_WITNESSED_LONE_UPDATES = 2 * 10**7  # past it they would slow a lone chain noticeably
 _LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS = 2.5, 40  # independent ones
 _ERRORS_FROM_WITNESSES = 5
+_MOST_FROZEN_DRAWS = 16
 _THERMAL = "energy", "x", "specific_heat"
 _OF_OVERLAPS = "overlap", "susceptibility", "binder"
 
@@ -92,8 +93,8 @@ class BathRecord:
             overlap_time = self._overlap_time(tested, lanes // 2)
             mixed &= self._overlaps_suffice(tested, overlap_time)
             slowest = np.fmax(slowest, overlap_time)
-        if "covered_probability" in found and not mixed.all():
-            found["covered_probability"] = _as_if_frozen(found, tested, replicas)
+        if "covered_probability" in found and memory.any():
+            found["covered_probability"] = _as_if_frozen(found, tested, replicas, memory)
         tests = {
             "equilibrated": calm,
             "mixed": mixed,
@@ -157,8 +158,11 @@ def _bounded_by(witnessed: Findings, found: Findings, replicas: int) -> Findings
     return bounded
 
 
-def _as_if_frozen(found: Findings, tested: Findings, replicas: int) -> Spread:
-    """At worst each replica is one draw of a vertex. That holds however they are stuck."""
+def _as_if_frozen(found: Findings, tested: Findings, replicas: int, memory: Floats) -> Spread:
+    """A frozen replica is one draw of a vertex. Many draws help little, since all are biased by
+    how they froze.
+    """
     own, lanes = found["covered_probability"], max(replicas, WORD)
+    draws = min(replicas, _MOST_FROZEN_DRAWS)
     p = (lanes * tested["covered_probability"].value + 2) / (lanes + 4)
-    return replace(own, error=np.maximum(own.error, np.sqrt(p * (1 - p) / replicas)))
+    return replace(own, error=np.maximum(own.error, np.sqrt(memory[:, None] * p * (1 - p) / draws)))

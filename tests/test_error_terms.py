@@ -1,0 +1,201 @@
+"""Each thing that is added to an error bar, on data in which nothing else would cover it."""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import vcgpu
+from vcgpu import Estimate, formulas
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.batches.moments import Moments
+from vcgpu.engine.cavity.one_rsb import broken_symmetry, glass, glass_branch
+from vcgpu.engine.cavity.one_rsb.clusters import ClusterHistory
+from vcgpu.engine.cavity.one_rsb.potential_fit import PotentialFit
+from vcgpu.engine.cavity.population import measure
+from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.engine.paper import claims, measurements
+from vcgpu.engine.sampling import temperatures, totals
+from vcgpu.engine.sampling.checking.crosscheck import Reference
+from vcgpu.engine.sampling.measuring.entropy import Ladder
+from vcgpu.engine.sampling.measuring.jackknife import Spread
+from vcgpu.kernels.sampler.odds import Bath
+
+MEMBERS, SIGNS = 1000, np.resize([1.0, -1.0], 64)
+
+
+def alike_populations():
+    """They do not scatter, so all of an error is systematic."""
+    return SimpleNamespace(
+        size=MEMBERS,
+        degrees=Degrees.poisson(4),
+        plan=SimpleNamespace(sweeps=64, report=Report(logged=False), populations=16),
+        announce=lambda stage, sweeps: None,
+        run=lambda sweeps: None,
+        oscillates=lambda: False,
+    )
+
+
+def measured(name, by_sweep):
+    series = {name: np.tile(by_sweep, (16, 1))}
+    return measure.measure(alike_populations(), "test", lambda sweeps: series, {})[name]
+
+
+def test_a_population_has_a_bias():
+    assert measured("energy", 0.1 * SIGNS).error == pytest.approx(0.2 / MEMBERS)
+    assert measure.with_bias(Estimate(1, 1e-4), "growth", alike_populations()).error > 5e-4
+
+
+def test_a_drift_too_small_to_fail_is_an_error():
+    assert measured("energy", np.linspace(0, 1e-6, 64)).error > 5e-7
+
+
+def test_degrees_too_rare_to_be_drawn_are_an_error():
+    assert measured("x_c", 1e-9 * SIGNS).error == pytest.approx(1 / (MEMBERS * 16 * 64))
+
+
+def test_a_creep_that_never_ends_is_an_error():
+    def again():
+        return measure.Measured({"x": np.full(16, 0.01 * next(turns))}, {"x": 0.0}, True)
+
+    turns = iter(range(100))
+    found = measure.measure_later(alike_populations(), again, again())
+    assert (found["x"].error, found.converged) == (pytest.approx(0.01), False)
+
+
+@pytest.mark.parametrize("population", [2048, 8192])
+def test_small_populations_of_large_cliques(population):
+    found = vcgpu.popdyn(20, ensemble="cliques", clique_size=8, population=population)
+    truths = formulas.x_c(20, 8), formulas.backbone(20, 8), formulas.rs_growth(20, 8)
+    for own, truth in zip((found.x_c_rs, found.backbone_rs, found.rs_growth), truths, strict=True):
+        assert own.error / 4 < abs(own.value - truth) < 2 * own.error
+
+
+def test_the_last_degree_of_a_fit_is_an_error():
+    ys = np.geomspace(1, 20, 6)
+    found = PotentialFit(ys, np.tile(np.sin(3 * np.log(ys)), (16, 1)).T + 1e-9 * SIGNS[:16])
+    assert found.at(2.0, 1).error > 1e-3
+
+
+def test_the_error_of_y_spreads_to_the_growth():
+    surveys = SimpleNamespace(populations=alike_populations(), growth=lambda y, sweeps: [y / 10])
+    assert broken_symmetry._growth(surveys, 5.0, 0.3, 8).error == pytest.approx(0.03)
+
+
+def test_a_missed_peak_is_an_error(monkeypatch):
+    ys = np.geomspace(1, 20, 8)
+    phi = 0.5 + 1e-3 * np.random.default_rng(0).normal(size=(8, 16))
+    surveys = SimpleNamespace(populations=SimpleNamespace(updates=0))
+    monkeypatch.setattr(broken_symmetry, "Surveys", lambda plan, degrees: surveys)
+    monkeypatch.setattr(broken_symmetry, "_scan", lambda *_: (ys, phi))
+    monkeypatch.setattr(broken_symmetry, "_settled", lambda *_: (Estimate(0.5, 0), True))
+    monkeypatch.setattr(broken_symmetry, "_growth", lambda *_: None)
+    found = broken_symmetry.solve_broken_symmetry(alike_populations().plan, Degrees.poisson(4))
+    assert found.x_c.error > 5e-5
+
+
+def test_the_complexity_has_a_bias():
+    found = glass._by_complexity(
+        SimpleNamespace(populations=alike_populations()), Estimate(1e-3, 0)
+    )
+    assert (found.complexity.error, found.doubt) == (2 / MEMBERS, "condensation")
+
+
+@pytest.fixture
+def branch(monkeypatch):
+    """Without noise. Its complexity is x - 0.8, and it can be measured only at x = 0.81."""
+    monkeypatch.setattr(glass_branch, "_BIAS", 1e-6)
+    own = object.__new__(glass_branch.GlassBranch)
+    own.clusters, own.top, own.target = SimpleNamespace(populations=alike_populations()), 1.0, 1.0
+    own.stops = [glass_branch._Stop(2.0, 5.0, Estimate(0.7, 0), Estimate(-0.1, 0))]
+    values = dict.fromkeys(ClusterHistory._fields, 0.5) | {"x": 0.81, "complexity": 0.01}
+    own._revisit = lambda *_: ClusterHistory(*(np.full(16, v) for v in values.values()))
+    own.highest = lambda enough: Estimate(0.9, 0)
+    return own
+
+
+def test_the_glass_has_a_bias(branch):
+    assert branch.dynamic(Estimate(0.6, 0)).error == pytest.approx(1e-6 / MEMBERS, abs=0)
+
+
+def test_an_extrapolation_along_the_glass_is_an_error(branch):
+    top = Estimate(0.9, 0)
+    assert branch.condensation(top, Estimate(0.6, 0)).error == pytest.approx(0.002)
+    assert branch.complexity_at(0.83, top).error == pytest.approx(0.004)
+    assert branch.condensation(top, Estimate(0.8991, 0)).error == pytest.approx(1e-4)
+
+
+def test_the_drift_with_size_is_an_error():
+    sizes = (10, 15, 20, 30, 40, 60, 80, 120, 160)
+    values = tuple(Estimate(0.4 + 1 / n + 30 / n**3, 1e-6) for n in sizes)
+    limit = measurements.extrapolate(1.0, sizes, values)
+    assert limit.estimate.error > 1.2 * limit.fit.limit.error
+    assert claims._largest_size(limit).error > 1 / 160
+
+
+def test_the_entropys_quadrature_is_an_error():
+    """A slope with a kink, as at a transition, and no noise."""
+    bath = Bath(0, 3.0)
+    ladder = Ladder([bath], 100, None, 4.0)
+
+    def reading(mu):
+        uncovered = 1 / (1 + math.exp(-mu)) / 5 + 0.2 * (mu > 1)
+        plain = {"x": 1 - uncovered, "drift": 0, "equilibrated": 1}
+        return {name: Spread.plain([value]) for name, value in plain.items()}
+
+    (integral,) = ladder.log_partitions([reading(rung.mu) for rung in ladder.rungs], np.ones(1))
+    found = ladder.entropy(bath, integral, reading(3.0))
+    means = {name: Estimate(own.value[0], own.error[0]) for name, own in found.items()}
+    assert temperatures._entropy(means).error > 1e-3
+
+
+def test_the_entropy_has_the_noise_of_both_runs_and_its_lag():
+    assert Spread.plain([1], 0.3).plus_independent(Spread.plain([2], 0.4)).error == [0.5]
+    means = {"entropy": Estimate(0.3, 1e-4), "quadrature": Estimate(0, 0)}
+    assert temperatures._entropy(means | {"entropy_drift": Estimate(0.01, 0)}).error > 0.01
+
+
+@pytest.mark.parametrize("graphs", [3, 50])
+def test_noise_that_graphs_share_does_not_average_out(graphs):
+    same = Spread.of(np.ones(graphs), np.tile(SIGNS / 64, (graphs, 1)))
+    sums = totals._sums({"energy": same}, False)["energy"]
+    assert totals._mean(sums, graphs).error >= same.error[0]
+
+
+def test_few_graphs_widen_the_samplers_error():
+    sums = totals._sums({"energy": Spread.plain([1.0, 2.0, 3.0])}, False)["energy"]
+    assert 2 * totals._mean(sums, 3).error == pytest.approx(stats.t.isf(0.035, 2) / 3**0.5)
+
+
+def test_the_scatter_of_graphs_counts_in_the_verdict():
+    def verdict(spread):
+        expected = Reference({"energy": Estimate(0.1, 1e-5)}, "liquid", graph_spread=spread)
+        return expected.verdict("energy", Estimate(0.101, 1e-5), 0, True)
+
+    assert (verdict(1e-3), verdict(0.0)) == ("agrees", "disagrees")
+
+
+@pytest.mark.parametrize("samples", [5, 30, 100, 1000])
+def test_the_error_of_a_share_holds_at_the_ends(samples):
+    """Summed over the binomial law."""
+    seen = np.arange(samples + 1)
+    errors = np.array([Moments(samples, k, k).mean(1).error for k in seen.tolist()])
+    for p in np.geomspace(0.01 / samples, 0.5, 200):
+        chances, off = stats.binom.pmf(seen, samples, p), abs(seen / samples - p) / errors
+        assert chances[off < 2].sum() > 0.9
+        assert chances[off > 6].sum() < 1e-4
+    assert errors[0] < 2 / samples
+
+
+def test_a_sample_that_never_varied_has_an_error():
+    result = vcgpu.exact_batch(N=30, c=1, samples=100, x=16 / 30)
+    assert (result.p_cover.value, result.energy.value) == (1, 0)
+    assert min(result.p_cover.error, result.energy.error, result.uncovered_fraction.error) > 0
+    assert vcgpu.core(1000, 0.1, samples=10).core.error > 0
+
+
+def test_few_graphs_widen_an_exact_mean():
+    found = Moments.of(np.array([100, 200, 300])).mean(100)
+    assert 2 * found.error == pytest.approx(stats.t.isf(0.035, 2) / 3**0.5)
