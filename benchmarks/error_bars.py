@@ -163,7 +163,7 @@ def _matching() -> Any:
 
 def exact_batch(seed: int) -> Trial:
     result = vcgpu.exact_batch(6, 1.0, samples=1000, seed=seed, **ONE_CORE)
-    truths = oracles.meansover_all_graphs(6, 6)
+    truths = oracles.means_over_all_graphs(6, 6)
     for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
         yield name, getattr(result, name), truth
 
@@ -179,7 +179,7 @@ def _of_either_size(rng: np.random.Generator) -> Any:
 
 def exact_mixed_sizes(seed: int, samples: int) -> Trial:
     result = vcgpu.exact_batch(ensemble=_of_either_size, samples=samples, seed=seed, **ONE_CORE)
-    truths = np.mean([oracles.meansover_all_graphs(*size) for size in _SIZES], axis=0)
+    truths = np.mean([oracles.means_over_all_graphs(*size) for size in _SIZES], axis=0)
     for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
         yield name, getattr(result, name), truth
 

@@ -1,12 +1,15 @@
 """What every command does around its call: check where output goes, then save and print."""
 
 import contextlib
+import errno
 import functools
 import gc
 import inspect
 import io
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from inspect import Parameter
@@ -20,7 +23,8 @@ from vcgpu.cli import options as o
 from vcgpu.cli.layout import Lines, render
 from vcgpu.cli.terminal import messages, say
 from vcgpu.engine.base.files import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
-from vcgpu.kernels.errors import InputError, VcgpuError
+from vcgpu.kernels.device.interrupts import SIGNALS, held_interrupts
+from vcgpu.kernels.errors import InputError, Interrupted, VcgpuError
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Output:
     write: Callable[[Any, Path], None]
     suffixes: tuple[str, ...] = ()
     takes_folder: bool = False
+    takes_partial: bool = False  # whether it can also write what an `Interrupted` holds
 
     def checked(self, path: Path) -> Path:
         if self.takes_folder and path.is_dir():
@@ -61,22 +66,23 @@ def command(
         @functools.wraps(call)
         def execute(*, json: bool, quiet: bool, **values: Any) -> None:
             _set_up_process()
-            with _exit_codes():
+            with _exit_codes(), _ended_as_by_ctrl_c():
                 _load(call.__name__)
                 _refuse_overlap(values.values())
                 paths = ((output, values[output.name]) for output in outputs)
                 writes = [(output, output.checked(p)) for output, p in paths if p]
-                with messages(quiet) as progress:
-                    values["progress"] = progress
-                    result = call(**{name: _argument(p, values) for name, p in own.items()})
                 try:
-                    for output, path in writes:
-                        output.write(result, path)
-                finally:  # a full disk must not cost the numbers
-                    sys.stdout.writelines(
-                        _as_json(result) if json else [render(result, body(result))]
-                    )
-                    print()
+                    with messages(quiet) as progress:
+                        values["progress"] = progress
+                        result = call(**{name: _argument(p, values) for name, p in own.items()})
+                except Interrupted as stop:
+                    _write_all([write for write in writes if write[0].takes_partial], stop.so_far)
+                    raise
+                with held_interrupts():
+                    try:
+                        _write_all(writes, result)
+                    finally:  # a full disk must not cost the numbers
+                        _show(_as_json(result) if json else [render(result, body(result))])
 
         options = list(_options(own.values(), outputs))
         vars(execute)["__signature__"] = inspect.Signature(options)
@@ -84,6 +90,51 @@ def command(
         return execute
 
     return decorate
+
+
+def _write_all(writes: Sequence[tuple[Output, Path]], result: Any) -> None:
+    """One that fails does not stop the others."""
+    failures: list[Exception] = []
+    for output, path in writes:
+        try:
+            output.write(result, path)
+        except Exception as failure:
+            failures.append(failure)
+    for earlier in failures[:-1]:
+        say(f"Error: {earlier}")
+    if failures:
+        raise failures[-1]
+
+
+def _show(pieces: Iterable[str]) -> None:
+    try:
+        sys.stdout.writelines(pieces)
+        print(flush=True)
+    except OSError as error:
+        if error.errno != errno.EIO:  # as from a terminal that has been closed
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextlib.contextmanager
+def _ended_as_by_ctrl_c() -> Iterator[None]:
+    """For SIGTERM and SIGHUP, unless they are ignored, as under nohup. Both may come twice."""
+
+    def interrupt(number: int, frame: object) -> None:
+        if not seen:
+            seen.append(number)
+            raise KeyboardInterrupt
+
+    seen: list[int] = []
+    main = threading.current_thread() is threading.main_thread()
+    usual = [s for s in SIGNALS[1:] if main and signal.getsignal(s) == signal.SIG_DFL]
+    for number in usual:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        for number in usual:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _options(own: Iterable[Parameter], outputs: Sequence[Output]) -> Iterator[Parameter]:

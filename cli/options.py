@@ -73,7 +73,8 @@ CliqueSize = Annotated[int | None, OWN_OPTIONS["clique_size"].__metadata__[0]]
 Format = Annotated[
     str | None,
     typer.Option(
-        help="Of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, pace, "
+        help="Of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, "
+        "neighbours, qubo, pace, "
         "dimacs, metis, mtx, graph6, sparse6, graph-lines, graphml, gml, pajek or json.",
         show_default="by content",
     ),
@@ -83,6 +84,10 @@ Columns = Annotated[
     typer.Option(
         help="The two ends in a table of edges, and in a set the graph: names, or numbers from 1."
     ),
+]
+Radius = Annotated[
+    float | None,
+    typer.Option(help="Read a file of points, and join those within this distance."),
 ]
 
 
@@ -94,6 +99,7 @@ class Ensemble(TypedDict):
     degrees_of: DegreesOf
     format: Format
     columns: Columns
+    radius: Radius
     seed: Seed
 
 

@@ -16,7 +16,12 @@ from vcgpu.engine.base.defaults import DefaultInt
 if TYPE_CHECKING:
     from vcgpu.engine.sampling.records import Temperature
 
-BEST = Output("best", "Save the best state seen to this file.", lambda r, path: r.save_best(path))
+BEST = Output(
+    "best",
+    "Save the best state seen to this file.",
+    lambda r, path: r.save_best(path),
+    takes_partial=True,
+)
 _ONE = DefaultInt(1)
 _COMPARED = "agrees", "within allowance"
 _FLAGS = {

@@ -18,7 +18,8 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    with contextlib.suppress(OSError):  # the terminal may have been closed
+        print(printable(message), file=sys.stderr)
 
 
 class _Warnings(logging.Handler):
@@ -50,7 +51,8 @@ class _Bar:
 
     def close(self) -> None:
         if self._display is not None:
-            self._display.stop()
+            with contextlib.suppress(OSError):
+                self._display.stop()
 
 
 class _Lines:

@@ -11,3 +11,10 @@ class InputError(VcgpuError, ValueError):
 
 class BackendError(VcgpuError, RuntimeError):
     """The backend that was asked for is missing, broken or out of memory."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """`so_far` is what the run had found by then."""
+
+    def __init__(self, so_far: object = None) -> None:
+        self.so_far = so_far

@@ -22,7 +22,7 @@ GraphSource = Any  # a path, an object that docs/formats.md lists, or a set of t
 EnsembleChoice = str | Ensemble | Callable[..., Any] | None
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_INDEX = 2**63 - 1
-_SHARED = "degree", "degree_distribution", "degrees_of", "format", "columns"
+_SHARED = "degree", "degree_distribution", "degrees_of", "format", "columns", "radius"
 
 
 def ensemble_keywords(function: Function) -> Function:
@@ -42,8 +42,9 @@ class GraphOptions:
     degree: float | None = None
     degree_distribution: PathLike | Mapping[int, float] | None = None
     degrees_of: GraphSource = None
-    format: str | None = None  # these two are of whichever graph file is read
+    format: str | None = None  # these three are of whichever graph file is read
     columns: object = None
+    radius: float | None = None
     own: Mapping[str, Any] = field(default_factory=dict)  # those that only some ensembles take
 
     @classmethod
@@ -61,7 +62,7 @@ class GraphOptions:
         from vcgpu.engine.formats.contents import Hints
         from vcgpu.engine.formats.reading import read_graphs
 
-        return read_graphs(graph, report, Hints.checked(self.format, self.columns))
+        return read_graphs(graph, report, Hints.checked(self.format, self.columns, self.radius))
 
     def read_simple(self, graph: GraphSource, report: Report, ignore_loops: bool = True) -> Given:
         from vcgpu.engine.formats.reading import without_loops
@@ -76,6 +77,11 @@ class GraphOptions:
 
     def checked(self, report: Report) -> Ensemble:
         """With no option, it is G(N, M) at c = 1."""
+        if self.radius is not None and self.degrees_of is None:
+            raise InputError(
+                "radius joins the points of a file. For random points, give --ensemble unit-disk "
+                "and --c."
+            )
         tables = {"degree_distribution": self.degree_distribution, "degrees_of": self.degrees_of}
         checks.at_most_one(c=self.c, degree=self.degree, **tables)
         checks.at_most_one(ensemble=self.ensemble, **tables)

@@ -95,8 +95,20 @@ def decode(kind: Any, value: Any) -> Any:
         floats = np.array(value, float)
         return floats if floats.ndim else float(floats)
     if isinstance(value, list):
-        return read_only(np.array(value, str if value and isinstance(value[0], str) else np.int64))
+        return label_array([_frozen(item) for item in value])
     return math.nan if kind is float and value is None else value
+
+
+def label_array(labels: Sequence[Any] | np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    """Read-only, and of integers or texts if all are. Otherwise each label stays what it is."""
+    if isinstance(labels, np.ndarray) and labels.dtype == np.int64:
+        return read_only(labels)
+    items = labels.tolist() if isinstance(labels, np.ndarray) else labels
+    if all(type(item) is int and abs(item) < 2**63 for item in items):
+        return read_only(np.array(items, np.int64))
+    if all(type(item) is str for item in items):
+        return read_only(np.array(items, str))
+    return read_only(np.fromiter(items, object, len(items)))
 
 
 def read_only(array: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:

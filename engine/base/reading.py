@@ -13,10 +13,12 @@ class Reading:
     graphs: int
     vertices: int
     edges: int
+    radius: float | None = None  # within which points were joined
 
     def __str__(self) -> str:
         columns = " and ".join(map(str, self.columns or ()))
         names = f" ({', '.join(self.column_names)})" if self.column_names else ""
         where = f", columns {columns}{names}" if columns else ""
+        where += "" if self.radius is None else f" within {self.radius:g}"
         graphs = f"{self.graphs:,} graphs with " if self.graphs != 1 else ""
         return f"{self.format}{where}: {graphs}{self.vertices:,} vertices, {self.edges:,} edges"

@@ -55,7 +55,7 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
         try:
             files = {o: _names(o, options[o]) for o in _FILES if options.get(o) is not None}
             for option, names in files.items():
-                hints = Hints.checked(options["format"], options["columns"])
+                hints = Hints.checked(options["format"], options["columns"], options["radius"])
                 options[option] = contents(option, names, hints)
             if isinstance(function := options.get("ensemble"), str) and ".py:" in function:
                 options["ensemble"] = str(folder / function)

@@ -1,5 +1,6 @@
 """The result of `run`, put together from a folder's chunks."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -53,6 +54,12 @@ def gather(
             backend = "+".join(sorted({chunk.backend.name for chunk in used}))
             notes = {"backend": backend, "warnings": " ".join(result.warnings)}
             rows += [codec.FrozenDict({**row, **entry.files, **notes}) for row in result._summary()]
+    if len(releases := Counter(c.version for own in chunks.values() for c in own)) > 1:
+        made = ", ".join(f"{count:,} by {release}" for release, count in sorted(releases.items()))
+        report.warn(
+            f"The chunks were made by different releases of vcgpu: {made}. A correction in a later "
+            "one does not reach the earlier chunks. To have one release, run into a new --out."
+        )
     parameters = {"command": method.job.command, "out": str(store.folder)}
     return RunResult(
         grid_points=len(entries),

@@ -7,6 +7,7 @@ from vcgpu.engine.base import checks
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.population import timings
+from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.graphs.degrees import Degrees
@@ -48,6 +49,8 @@ class PopulationSettings:
 
     def plan(self, where: Placement, report: Report, degrees: Degrees) -> Plan:
         self.check_memory()
+        if not is_uniform(degrees):
+            make_room_for_jax()
         backend = self._backend(where, report)
         plan = Plan(self.population, self.sweeps, self.seed, backend, report)
         if not is_uniform(degrees) and (enough := plan.large_enough(degrees)) is not plan:

@@ -15,7 +15,7 @@ from vcgpu.kernels.errors import InputError
 
 class Strength(IntEnum):
     POSSIBLE = 1
-    USUAL = 2  # the convention: two columns, or two and weights
+    USUAL = 2  # two columns, or two and what is plainly a weight or a time
     CONFIRMED = 3  # by the file itself: a header, sizes that match, or symmetry
 
 
@@ -68,4 +68,5 @@ _NAMES = {
     "edge-index": "a row of tails and a row of heads",
     "matrix": "an adjacency matrix",
     "adjacency-list": "an adjacency list",
+    "neighbours": "rows of neighbours",
 }

@@ -14,14 +14,24 @@ from vcgpu.kernels.errors import InputError
 
 _MOST_BYTES = 64 << 20
 _ROW = re.compile(
-    r"([0-9]{1,18})(?:\.0*+)?[\s,;:|]++"
+    r"([0-9]{1,18}(?:\.0*+)?|[0-9]\.[0-9]{1,30}[eE]\+?0[0-9])[\s,;:|]++"
     r"((?:[0-9]++(?:[.,][0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]{1,3})?)\s*+(%?)"
 )
 # Above the table, a line that starts with a number or ends with two is a damaged row, not a title.
 _LIKE_A_ROW = re.compile(r"^[-+.]?[0-9]|[0-9][\s,;:|]++[0-9][0-9.]*+$")
+_WORD_AND_NUMBER = re.compile(
+    r"[^\s,;:|]{1,4}[\s,;:|]++[0-9.][0-9.,eE+-]*+%?|\S++[\s,;:|]++0?[.,][0-9]++"
+)
 _DEGREE_NAME = re.compile(r"degrees?|d|k")
 _WEIGHT_NAME = re.compile(r"(weight|count|prob|freq|fraction|share).*|p|n|p\([dk]\)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def _is_header(comment: str) -> bool:
+    names = re.split(r"[\s,;|]+", comment.strip().lower())
+    return len(names) < 6 and all(
+        any(map(p.fullmatch, names)) for p in (_DEGREE_NAME, _WEIGHT_NAME)
+    )
 
 
 def _named_columns(header: str) -> Callable[[str], str] | None:
@@ -58,17 +68,21 @@ def read_degrees(path: PathLike) -> GivenDegrees:
         content = line.partition("#")[0]
         cells = content.replace('"', " ").strip(" \t,;|`")
         if not cells:
+            if not rows and _is_header(comment := line.lstrip("# \t")):  # as NumPy writes it
+                pick = _named_columns(comment)
             continue
         if not rows and not _LIKE_A_ROW.search(cells):
+            if _WORD_AND_NUMBER.fullmatch(cells):
+                raise _bad_line(path, number, line, "a degree and its weight, or a title after a #")
             pick = _named_columns(content)
             continue
         cells = pick(content).strip() if pick else cells
         row = _ROW.fullmatch(cells)
-        if not row or int(row[1]) > MOST_DEGREE:
+        if not row or not (degree := float(row[1])).is_integer() or degree > MOST_DEGREE:
             raise _bad_line(path, number, line, f"a degree up to {MOST_DEGREE:,} and its weight")
-        if int(row[1]) in rows:
+        if int(degree) in rows:
             raise _bad_line(path, number, line, "each degree only once")
-        rows[int(row[1])] = number, line, row
+        rows[int(degree)] = number, line, row
     if not rows:
         raise InputError(f"{path} has no line with a degree and its weight, such as '3 0.25'.")
 

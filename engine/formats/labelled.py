@@ -1,6 +1,7 @@
 """Makes a Labelled graph from the pairs that a reader has found."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 
 WEIGHTS = "the weights are ignored: the problem solved is unweighted."
+_MOST_TWINS = 5
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 
@@ -89,3 +91,22 @@ def same_graph(a: Labelled, b: Labelled) -> bool:
         return {frozenset(names), *(frozenset(names[v] for v in pair) for pair in ends)}
 
     return sizes(a) == sizes(b) and parts(a) == parts(b)
+
+
+def lookalikes(labels: NDArray[Any]) -> str | None:
+    """A note on names that differ only in letter case or in the width of their characters."""
+    if labels.dtype.kind in "iu":
+        return None
+    names = [name for name in dict.fromkeys(labels.tolist()) if isinstance(name, str)]
+    plain = unicodedata.normalize("NFKC", "\0".join(names)).casefold().split("\0")
+    if len({*plain}) == len(plain) or len(plain) != len(names):
+        return None
+    groups: dict[str, list[str]] = {}
+    for key, name in zip(plain, names, strict=True):
+        groups.setdefault(key, []).append(name)
+    twins = [" and ".join(repr(n[:40]) for n in own[:3]) for own in groups.values() if own[1:]]
+    more = f", and {len(twins) - _MOST_TWINS:,} more" * (len(twins) > _MOST_TWINS)
+    return (
+        "names that differ only in letter case or character width are different vertices: "
+        f"{', '.join(twins[:_MOST_TWINS])}{more}."
+    )

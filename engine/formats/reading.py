@@ -1,17 +1,19 @@
 """Graphs from files of any known format, from folders, or from Python's objects."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from vcgpu.engine.base.reading import Reading
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.formats import points
 from vcgpu.engine.formats.claims import Claim
 from vcgpu.engine.formats.contents import Document, Hints, contents_of
 from vcgpu.engine.formats.grouping import as_names
 from vcgpu.engine.formats.in_memory import numpy_files
 from vcgpu.engine.formats.in_memory.objects import from_document, from_object
+from vcgpu.engine.formats.labelled import lookalikes
 from vcgpu.engine.formats.scanning.lines import LineError
 from vcgpu.engine.formats.scanning.text import decode
 from vcgpu.engine.formats.sets import folders
@@ -39,13 +41,26 @@ def read_graphs(source: Any, report: Report, hints: Hints, expect_set: bool = Fa
     for note in list(dict.fromkeys(claim.notes))[:_MOST_NOTES]:
         report.warn(f"{shown}: {note}")
     graphs = PackedGraphs.of(claim.graphs)
+    if graphs.labels is not None and (twins := lookalikes(graphs.labels)):
+        report.warn(f"{shown}: {twins}")
     if claim.is_lone and name:
         graphs = replace(graphs, names=as_names([name]))
     if claim.format != "vcgpu":
         columns = claim.columns and tuple(column + 1 for column in claim.columns)
         sizes = len(graphs), int(graphs.vertex_starts[-1]), len(graphs.edges)
-        report.reading = Reading(claim.format, columns, claim.names, *sizes)
+        report.reading = Reading(claim.format, columns, claim.names, *sizes, hints.radius)
     return Given.of(graphs, name, claim.is_lone)
+
+
+def _are_several_clouds(source: Any) -> bool:
+    """Of points: paths, or things with two axes."""
+    if hasattr(source, "ndim"):
+        return bool(source.ndim == 3)
+    items = source.values() if isinstance(source, Mapping) else source
+    first = next(iter(items), None) if isinstance(items, Collection) else None
+    if isinstance(first, list | tuple):
+        return bool(first) and isinstance(first[0], list | tuple)
+    return _is_path(first) or getattr(first, "ndim", 0) == 2
 
 
 def _is_path(source: Any) -> bool:
@@ -85,8 +100,10 @@ class _Reader:
             raise _NamedError(f"{shown}{mark} {error}") from None
 
     def _object(self, source: Any, shown: str) -> Claim:
+        if (radius := self.hints.radius) is not None and not _are_several_clouds(source):
+            return points.from_object(source, self.hints.columns, radius)
         source, head = peeked(source)
-        if (members := members_of(source, head, self.expect_set)) is not None:
+        if (members := members_of(source, head, self.expect_set or radius is not None)) is not None:
             return gathered(self._members(members, shown))
         listed = isinstance(source, list | tuple | Iterator)
         if self.expect_set and (not source if isinstance(source, dict) else listed and not head):
@@ -138,7 +155,9 @@ class _Reader:
         notes = list(folder.notes)
         entries = folders.graphs_among(folder.files, notes.append)
         if self.hints != Hints() and not all(isinstance(entry, str) for entry in entries):
-            raise InputError("it is a TU or OGB dataset. Leave out --format and --columns.")
+            raise InputError(
+                "it is a TU or OGB dataset. Leave out --format, --columns and --radius."
+            )
         if len(entries) == 1 and not isinstance(entries[0], str):
             claim = entries[0].read(text_of)
         elif not (claim := gathered(members())).graphs:

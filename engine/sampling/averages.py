@@ -8,7 +8,6 @@ import numpy as np
 
 from vcgpu.engine.base import codec, ragged
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.storage import storable_labels
 from vcgpu.engine.batches.status import LeftOut, graphs_named
 from vcgpu.engine.sampling.checking.crosscheck import Reference
 from vcgpu.engine.sampling.checking.verdicts import warn_of
@@ -66,7 +65,7 @@ def batch_result(
         round_trips=totals.round_trips,
         updates=totals.updates,
         best_uncovered_edges=best.uncovered_edges,
-        best_cover=codec.read_only(storable_labels(cover)),
+        best_cover=codec.label_array(cover),
         best_index=totals.best_index,
         best_name=named.graph if named else None,
         left_out=left_out,

@@ -15,9 +15,10 @@ from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.supply import Drawn, GraphSupply
 from vcgpu.engine.sampling import rows
+from vcgpu.engine.sampling.result import BestState
 from vcgpu.engine.sampling.rows import GraphColumns
 from vcgpu.engine.sampling.running import saving
-from vcgpu.engine.sampling.running.group import GroupState, Sweeper, Swept
+from vcgpu.engine.sampling.running.group import GroupState, Sweeper, SweepsInterrupted, Swept
 from vcgpu.engine.sampling.totals import NamedState, SampledSums
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.limits import available_memory
@@ -92,7 +93,17 @@ class Batch:
                 name = graphs.names[graphs.loop_counts.argmax()]
                 raise InputError(f"graph {name} has a loop. --ignore-loops drops loops.")
             if sweeper.vertices and not _too_large(sweeper):
-                swept = sweeper.sweep([given.graph for given in graphs], devices, watch, state)
+                try:
+                    swept = sweeper.sweep([given.graph for given in graphs], devices, watch, state)
+                except SweepsInterrupted as stop:
+                    if checkpoint:
+                        checkpoint.save(
+                            saving.to_arrays(stop.state) | self._state(group).to_arrays()
+                        )
+                    self.totals += self._named_best(
+                        SampledSums.of_best(stop.best, self._indices(units)), units, graphs
+                    )
+                    raise
             else:
                 advance(len(group) * sweeps)
             self._add(swept, units, graphs)
@@ -132,17 +143,31 @@ class Batch:
             size = min(size, max(busy, room // each) // busy * busy)
         return max(1, min(int(size), MOST_WORDS // sweeper.words))
 
-    def _add(self, swept: Swept | None, units: Indices, graphs: PackedGraphs) -> None:
+    def _indices(self, units: Indices) -> list[int]:
         first = self._supply.index if isinstance(self._supply, Drawn) else 0
-        indices = [first + unit for unit in units.tolist()]
+        return [first + unit for unit in units.tolist()]
+
+    def _named_best(self, sums: SampledSums, units: Indices, graphs: PackedGraphs) -> SampledSums:
+        if not (self._named and sums.best):
+            return sums
+        given = graphs[place := self._indices(units).index(sums.best_index)]
+        labels = tuple(given.names(sums.best.covered).tolist())
+        return replace(sums, best_named=NamedState(graphs.names[place], given.vertices, labels))
+
+    def best(self) -> BestState | None:
+        """So far."""
+        best, named = self.totals.best, self.totals.best_named
+        if best and named:
+            labels = codec.label_array(named.covered)
+            return BestState(named.vertices, labels, best.uncovered_edges, named.graph)
+        vertices, index = self._sweeper.vertices, str(self.totals.best_index)
+        return best and BestState(vertices, best.covered + 1, best.uncovered_edges, index)
+
+    def _add(self, swept: Swept | None, units: Indices, graphs: PackedGraphs) -> None:
+        indices = self._indices(units)
         if swept:
             sums = SampledSums.of(swept, indices, histograms=bool(self._supply.vertices))
-            if self._named and sums.best:
-                given = graphs[place := indices.index(sums.best_index)]
-                labels = tuple(given.names(sums.best.covered).tolist())
-                named = NamedState(graphs.names[place], given.vertices, labels)
-                sums = replace(sums, best_named=named)
-            self.totals += sums
+            self.totals += self._named_best(sums, units, graphs)
         elif graphs.sizes[0]:
             self.left_out += tuple(LeftOut(name, "too_large") for name in graphs.names.tolist())
         else:

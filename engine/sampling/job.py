@@ -10,11 +10,10 @@ import numpy as np
 from vcgpu.engine.base import checks, sealed
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.chunk import Chunk, Document
-from vcgpu.engine.base.codec import read_only
+from vcgpu.engine.base.codec import label_array
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result, from_document
-from vcgpu.engine.base.storage import storable_labels
 from vcgpu.engine.batches.job import GraphsJob
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.supply import Drawn, GraphSupply, degrees_of
@@ -23,14 +22,14 @@ from vcgpu.engine.sampling.batch import Batch
 from vcgpu.engine.sampling.checking.crosscheck import CavityCheck, Reference
 from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
-from vcgpu.engine.sampling.result import AnnealResult
+from vcgpu.engine.sampling.result import AnnealResult, BestState
 from vcgpu.engine.sampling.running import saving
-from vcgpu.engine.sampling.running.group import GroupState, Sweeper
+from vcgpu.engine.sampling.running.group import Best, GroupState, Sweeper, SweepsInterrupted
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_one_graph
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
-from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.errors import InputError, Interrupted
 from vcgpu.kernels.sampler.programs import planes_for
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
@@ -150,10 +149,15 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
     ) -> tuple[SampledGraphs, Backend]:
         devices = self._devices(where, report, self.most_degree)
         batch, check = Batch(self.supply, self._sweeper, units), self._check(where, report)
-        batch.sweep(devices, report, checkpoint)
         expected = None
-        if units.start == 0:
-            expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
+        try:
+            batch.sweep(devices, report, checkpoint)
+            if units.start == 0:
+                expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
+        except KeyboardInterrupt:
+            if best := batch.best():
+                raise Interrupted(best) from None
+            raise
         return SampledGraphs(batch.totals, expected, batch.left_out, batch.rows()), devices.used()
 
     @classmethod
@@ -186,18 +190,31 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             if checkpoint:
                 checkpoint.offer(lambda: saving.to_arrays(now()))
 
-        swept = sweeper.sweep([graph], devices, watch, state)
-        expected = [Reference()] * len(s.baths)
-        if check := self._check(where, report):
-            expected = check.of_graph(graph, supply if isinstance(supply, Drawn) else None)
-        found = sweeper.with_traps_flagged(graph, swept, where.cpu())
+        def labels(vertices: np.ndarray) -> np.ndarray:
+            return label_array(given.names(vertices))
+
+        def interrupted(state: GroupState, best: Best) -> Interrupted:
+            if checkpoint:
+                checkpoint.save(saving.to_arrays(state))
+            return Interrupted(
+                BestState(graph.vertices, labels(best.covered), best.uncovered_edges)
+            )
+
+        try:
+            swept = sweeper.sweep([graph], devices, watch, state)
+        except SweepsInterrupted as stop:
+            raise interrupted(stop.state, *stop.best) from None
+        try:
+            expected = [Reference()] * len(s.baths)
+            if check := self._check(where, report):
+                expected = check.of_graph(graph, supply if isinstance(supply, Drawn) else None)
+            found = sweeper.with_traps_flagged(graph, swept, where.cpu())
+        except KeyboardInterrupt:
+            raise interrupted(swept.state, *swept.best) from None
         entries = zip(s.baths, found, expected, strict=True)
         bins, (best,) = Bins(graph.vertices, bool(s.mu)), swept.best
         rows = tuple(of_one_graph(*entry, bins) for entry in entries)
         warn_of(rows, swept.round_trips, report)
-
-        def labels(vertices: np.ndarray) -> np.ndarray:
-            return read_only(storable_labels(given.names(vertices)))
 
         return AnnealResult(
             vertices=graph.vertices,

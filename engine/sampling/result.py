@@ -11,6 +11,7 @@ from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.base.estimate import UNKNOWN
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.base.result import Drawing, Result, scalar_cells
+from vcgpu.engine.base.storage import storable_labels
 from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.formats.writing import write_covers
 from vcgpu.engine.sampling.records import Temperature
@@ -21,6 +22,21 @@ _OF_THE_GAS, _OF_THE_ENTROPY = (
     ("mu", "x", "x_bethe", "x_cavity"),
     ("entropy", "entropy_equilibrated", "entropy_bethe", "entropy_cavity"),
 )
+
+
+@dataclass(frozen=True)
+class BestState:
+    """All that an interrupted run gives. `graph` names it in a batch."""
+
+    vertices: int
+    covered: NDArray[Any]
+    uncovered_edges: int
+    graph: str | None = None
+
+    def save_best(self, path: PathLike) -> None:
+        note = f"leaves {self.uncovered_edges} edges uncovered"
+        note += "" if self.graph is None else f" in graph {self.graph}"
+        write_covers([(self.vertices, self.covered.tolist(), note)], path)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +68,8 @@ class AnnealResult(Result):
 
     def save_best(self, path: PathLike) -> None:
         """Writes the best state in the layout of a PACE solution."""
-        note = f"leaves {self.best_uncovered_edges} edges uncovered"
-        if self.best_index is not None:
-            note += f" in graph {self.best_name or self.best_index}"
-        write_covers([(self.vertices, self.best_cover.tolist(), note)], path)
+        graph = None if self.best_index is None else self.best_name or str(self.best_index)
+        BestState(self.vertices, self.best_cover, self.best_uncovered_edges, graph).save_best(path)
 
     def _summary(self) -> list[dict[str, Any]]:
         shared, first = super()._summary()[0], self.temperatures[0]
@@ -74,9 +88,9 @@ class AnnealResult(Result):
         return super()._columns() if self.rows is None else dict(self.rows)
 
     def _arrays(self) -> dict[str, ArrayLike]:
-        arrays = self._columns() | {"best_cover": self.best_cover}
+        arrays = self._columns() | {"best_cover": storable_labels(self.best_cover)}
         if self.labels is not None:
-            arrays["labels"], unknown = self.labels, np.full(self.vertices, np.nan)
+            arrays["labels"], unknown = storable_labels(self.labels), np.full(self.vertices, np.nan)
             for name in _BY_VERTEX:
                 arrays[name] = [getattr(row, name) or unknown for row in self.temperatures]
         return arrays

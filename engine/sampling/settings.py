@@ -21,7 +21,7 @@ TEMPERATURES = (1.0, 0.5, 0.33, 0.25)
 COLDER = (0.15, 0.1, 0.07)  # added for the entropy, which has then reached that of the covers
 MOST_TEMPERATURES = 1024
 MOST_SWEEPS, MOST_SAMPLES = 10**12, 10**9
-_LEAST_T = 1e-6
+_LEAST_T, _MOST_T = 1e-6, 1e300
 Numbers = float | Iterable[float] | None
 
 
@@ -141,7 +141,9 @@ def _temperatures(given: Numbers, tempering: bool, n: int) -> list[float]:
     if given is None and tempering:  # neighbours trade well if 1 / T differs by about 1 / sqrt(N)
         rungs = min(32, max(5, round(0.6 * math.sqrt(n))))
         given = np.round(1 / np.linspace(1 / TEMPERATURES[0], 1 / TEMPERATURES[-1], rungs), 4)
-    values = checks.reals("T", TEMPERATURES if given is None else given, MOST_TEMPERATURES)
+    values = checks.reals(
+        "T", TEMPERATURES if given is None else given, MOST_TEMPERATURES, 0, _MOST_T
+    )
     if min(values) < _LEAST_T:
         raise InputError(
             f"T = {min(values):g} is too low: at a fixed cover size the sampler cannot equilibrate "
@@ -153,7 +155,7 @@ def _temperatures(given: Numbers, tempering: bool, n: int) -> list[float]:
 
 
 def _one_temperature(given: Numbers) -> list[float]:
-    values = checks.reals("T", 0.0 if given is None else given, MOST_TEMPERATURES)
+    values = checks.reals("T", 0.0 if given is None else given, MOST_TEMPERATURES, 0, _MOST_T)
     if len(values) > 1:
         raise InputError("mu takes one temperature. Give one T, or vary it in a campaign.")
     if 0 < values[0] < _LEAST_T:

@@ -43,10 +43,14 @@ class SampledSums(Summable):
 
     @classmethod
     def of(cls, swept: Swept, indices: Sequence[int], histograms: bool) -> "SampledSums":
-        place = min(range(len(swept.best)), key=lambda graph: swept.best[graph].rank)
         baths = tuple(_sums(found, histograms) for found in swept.found)
-        best = swept.best[place], indices[place]
-        return cls(len(swept.best), swept.updates, swept.round_trips, *best, baths)
+        own = cls.of_best(swept.best, indices)
+        return cls(len(indices), swept.updates, swept.round_trips, own.best, own.best_index, baths)
+
+    @classmethod
+    def of_best(cls, by_graph: Sequence[Best], indices: Sequence[int]) -> "SampledSums":
+        place = min(range(len(by_graph)), key=lambda graph: by_graph[graph].rank)
+        return cls(best=by_graph[place], best_index=indices[place])
 
     def __add__(self, other: "SampledSums") -> "SampledSums":
         ranks = [(own.best.rank, own.best_index) if own.best else None for own in (self, other)]

@@ -23,6 +23,7 @@ from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, Detail
 from vcgpu.kernels.device.clock import Clock
 
 _SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out
+_BYTES_FOR_A_MISSING_EDGE = 40
 _UNTRIED = -1
 
 
@@ -64,6 +65,11 @@ class BestCovers(Answers):
         super().__init__(graphs)
         self.complement, self._seed = complement, seed
         self._bounds = np.full(len(graphs), _UNTRIED, np.int64)
+
+    def bytes_for(self, places: ragged.Indices) -> np.ndarray:
+        n, edges = self.graphs.sizes[places].astype(np.int64), self.graphs.edge_counts[places]
+        missing = (n * (n - 1) // 2 - edges) * (self.complement & _is_written_out(n, edges))
+        return super().bytes_for(places) + _BYTES_FOR_A_MISSING_EDGE * missing
 
     def take(self, found: SolvedGraphs) -> None:
         self.in_set[self._vertices_of(found.places)] = found.members(IN_ONE_SET)
@@ -115,9 +121,14 @@ def _independent_set(given: Labelled, seed: int, threads: int, clock: Clock) -> 
     return found.in_set, int(np.count_nonzero(found.in_set) + gap)
 
 
+def _is_written_out(vertices: Any, edges: Any) -> Any:
+    """Whether the complement is."""
+    return (vertices > 64) & (2 * edges >= _SPARSE * vertices**2)
+
+
 def _clique(given: Labelled, seed: int, threads: int, clock: Clock) -> tuple[Marks, int]:
     n, edges = given.vertices, given.graph.edges
-    if n > 64 and 2 * len(edges) >= _SPARSE * n**2:
+    if _is_written_out(n, len(edges)):
         missing = ~np.tri(n, dtype=bool)
         missing[edges[:, 0], edges[:, 1]] = False
         complement = Labelled(Graph(n, np.argwhere(missing).astype(np.uint32)))

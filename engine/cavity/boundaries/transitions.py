@@ -3,6 +3,7 @@
 from vcgpu.engine.cavity.boundaries.instability import unstable_fraction
 from vcgpu.engine.cavity.findings import RsSolver
 from vcgpu.engine.cavity.one_rsb.glass import TARGET, may_cluster
+from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Transitions
 from vcgpu.engine.graphs.degrees import Degrees
@@ -16,6 +17,7 @@ def find_transitions(
     advance(1)
     found = Transitions(T, unstable, unstable, unstable, "continuous" if unstable else None)
     if unstable and may_cluster(degrees, float(solver.messages().factors.mean())):
+        make_room_for_jax()
         from vcgpu.engine.cavity.one_rsb.clusters import Clusters
         from vcgpu.engine.cavity.one_rsb.glass_branch import GlassBranch
 

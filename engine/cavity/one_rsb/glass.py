@@ -8,6 +8,7 @@ import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
 from vcgpu.engine.cavity.findings import MELTED, RsSolution
+from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.rs.density_evolution import GridSolution
@@ -80,6 +81,7 @@ def diagnose(plan: Plan, degrees: Degrees, rs: RsSolution) -> Diagnosis:
     if crowded and degrees.clique_size > 2:
         found = Diagnosis(None)
     elif crowded:
+        make_room_for_jax()
         from vcgpu.engine.cavity.one_rsb.clusters import Clusters
 
         clusters = Clusters(replace(plan, population=plan.population // 4), degrees, rs.messages)

@@ -10,6 +10,7 @@ import jax
 
 from vcgpu.engine.cavity.population.sweep import Draws, Rule, State, advance
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.errors import BackendError
 
 # Read when JAX first opens a GPU. Otherwise it takes 75% of the memory, and starves CuPy.
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
@@ -22,6 +23,7 @@ _CPU_OPTIONS: dict[str, Any] = {
     "xla_cpu_experimental_ynn_fusion_type": "",
 }
 _compiled: dict[Any, Any] = {}
+_started_in: dict[str, int] = {}
 _compiling = threading.Lock()
 
 
@@ -35,6 +37,11 @@ def _cpu() -> Any:
 
 
 def devices(backend: Backend) -> list[Any]:
+    if _started_in.setdefault("process", os.getpid()) != os.getpid():
+        raise BackendError(
+            "JAX cannot run in a process that was forked after it had started. Make the pool with "
+            "multiprocessing.get_context('spawn'), or before the first call."
+        )
     if backend.name == "cpu":
         return [_cpu()]
     return [jax.devices("cuda")[index] for index in backend.device_ids]

@@ -12,6 +12,7 @@ from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength, decided
 from vcgpu.engine.formats.grouping import by_edge
 from vcgpu.engine.formats.labelled import WEIGHTS, from_labels, from_numbers
+from vcgpu.engine.formats.qubo import from_qubo, is_qubo
 from vcgpu.engine.formats.tabular.columns import (
     Asked,
     Pair,
@@ -19,9 +20,13 @@ from vcgpu.engine.formats.tabular.columns import (
     by_number,
     graph_column,
     known_ends,
+    refuse_points,
     remaining_ends,
+    unknown_ends,
 )
+from vcgpu.engine.formats.tabular.evidence import SAMPLED_ROWS, Column, likely_ends
 from vcgpu.engine.formats.tabular.matrix import from_matrix, strength_of
+from vcgpu.engine.formats.tabular.neighbour_rows import FORMAT, neighbour_rows
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -29,6 +34,7 @@ UNKNOWN = (
     "a graph must be a file name, a graph of NetworkX, igraph or rustworkx, a matrix, a dictionary "
     "of neighbours, or pairs of labels. A label cannot be missing, or a fraction."
 )
+_OF_A_GRAPH = "edges", "get_edgelist", "node_indices", "edge_index", "_packed_graphs", "shape"
 
 
 def label(value: Any) -> Hashable:
@@ -39,7 +45,7 @@ def label(value: Any) -> Hashable:
         value is None
         or not isinstance(value, Hashable)
         or type(value).__name__ in ("NAType", "NaTType")
-        or hasattr(value, "edges")  # a graph
+        or any(hasattr(value, mark) for mark in _OF_A_GRAPH)
     ):
         raise InputError(UNKNOWN)
     if isinstance(value, float) and not value.is_integer():
@@ -105,9 +111,13 @@ def from_rows(rows: Any, format: str | None, asked: Asked | None) -> Claim:
         isinstance(row, Sequence | set | frozenset) and not isinstance(row, str) for row in rows
     ):
         raise InputError(UNKNOWN)
+    tuples = all(isinstance(row, tuple) for row in rows)
+    if format == FORMAT or not (format or asked or tuples):
+        listed = _as_neighbours(rows, bool(format))
+        if listed and listed[0].strength == Strength.CONFIRMED:
+            return listed[0]
     if len(widths := {len(row) for row in rows}) > 1 and widths != {2, 3}:
         raise InputError("its rows differ in length. Give neighbours as a dictionary, by vertex.")
-    tuples = all(isinstance(row, tuple) for row in rows)
     if len(widths) > 1 and not tuples:
         raise InputError("its rows differ in length. Give neighbours as a dictionary, by vertex.")
     table = np.full((len(rows), max(widths, default=2)), 1, object)
@@ -115,6 +125,11 @@ def from_rows(rows: Any, format: str | None, asked: Asked | None) -> Claim:
         for column, value in enumerate(row):
             table[place, column] = value
     return from_array(table, format, asked, tuples)
+
+
+def _as_neighbours(rows: Sequence[Any], forced: bool) -> list[Claim]:
+    flat = [v if type(v) is int and 0 <= v < 2**32 else -1 for row in rows for v in row]
+    return list(neighbour_rows(np.array(flat, np.int64), np.array([*map(len, rows)], int), forced))
 
 
 def from_array(
@@ -135,6 +150,10 @@ def from_array(
     if format == "edge-index" and length == 2:
         return _edge_claim(table.T, (0, 1), Strength.CONFIRMED, format)
     claims, notes = [], list[str]()
+    if table.dtype.kind in "iu" and (format == FORMAT or (not format and width > 2)):
+        counts = np.full(length, width)
+        for claim in neighbour_rows(table.ravel().astype(np.int64), counts, bool(format)):
+            return claim
     entries = _numeric(table) if length == width or format == "matrix" else None
     if entries is not None:
         labelled = from_matrix(entries, 0, notes.append)
@@ -151,15 +170,12 @@ def from_array(
         _numeric(third) is not None or all(isinstance(v, dict) for v in third.flat)
     )
     if weights and _whole(table[:, :2]):
-        claims.append(
-            _edge_claim(
-                table,
-                (0, 1),
-                Strength.USUAL
-                if (tuples and length != 2) or not _whole(third)
-                else Strength.POSSIBLE,
-            )
-        )
+        if (values := _numeric(third)) is not None and (qubo := _as_qubo(table, values[:, 0])):
+            return qubo
+        usual = (tuples and length != 2) or not _whole(third)
+        if not (usual or claims or length == 2):
+            _require_evidence(list(table.T))
+        claims.append(_edge_claim(table, (0, 1), Strength.USUAL if usual else Strength.POSSIBLE))
     if length == 2 and _whole(table) and (not weights or _numeric(table) is not None):
         claims.append(_edge_claim(table.T, (0, 1), Strength.POSSIBLE, "edge-index"))
     if not claims:
@@ -168,6 +184,32 @@ def from_array(
             "its rows are edges, name their two ends with columns."
         )
     return decided(claims)
+
+
+def _as_qubo(table: NDArray[Any], values: NDArray[Any]) -> Claim | None:
+    if not (values < 0).any():
+        return None
+    place: dict[Hashable, int] = {}
+    ends = [place.setdefault(label(v), len(place)) for v in table[:, :2].ravel().tolist()]
+    pairs, notes = np.reshape(ends, (-1, 2)), list[str]()
+    if not is_qubo(pairs, values):
+        return None
+    labels = np.fromiter(place, object, len(place))
+    labelled = from_qubo(len(place), pairs, values.astype(float), labels, notes.append)
+    return Claim("qubo", [labelled], notes=notes)
+
+
+def _require_evidence(arrays: Sequence[NDArray[Any]], names: Sequence[str] = ()) -> None:
+    """That the first two are the ends."""
+
+    def value(own: Any) -> Hashable:
+        return float(own) if isinstance(own, int | float) and abs(own) < 2**63 else str(own)
+
+    columns = [Column([*map(value, own[:SAMPLED_ROWS].tolist())]) for own in arrays]
+    likely = likely_ends(columns, False, names) if len(arrays[0]) else {(0, 1): Strength.USUAL}
+    if likely != {(0, 1): Strength.USUAL}:
+        shown = names or [own[0] for own in arrays]
+        raise unknown_ends(shown, list(likely), columns[-1].numeric and columns[-2].numeric)
 
 
 def _whole(table: NDArray[Any]) -> bool:
@@ -182,6 +224,10 @@ def _whole(table: NDArray[Any]) -> bool:
 def from_columns(columns: dict[str, Any], format: str | None, asked: Asked | None) -> Claim:
     names = list(columns)
     ends = (by_name(asked, names) or by_number(asked)) if asked else known_ends(names, set())
+    if not (ends or asked or format) and all(
+        np.asarray(c).dtype.kind in "iuf" for c in [*columns.values()][-2:]
+    ):
+        refuse_points(names)
     ends = ends or (None if asked else remaining_ends(names))
     arrays = [
         np.asarray(column) if hasattr(column, "dtype") else np.fromiter(column, object)
@@ -196,6 +242,8 @@ def from_columns(columns: dict[str, Any], format: str | None, asked: Asked | Non
     column = graph_column(names, len(names), ends or (), asked)
     if not ends and column is not None:
         raise InputError(f"name the two ends with columns, from {', '.join(names[:20])}.")
+    if not ends and format != "edges":
+        _require_evidence(arrays, [] if all(map(str.isdigit, names)) else names)
     ends, notes = ends or (0, 1), [WEIGHTS] * (len(names) > 2 + (column is not None))
     chosen = [arrays[end] for end in ends]
     same = chosen[0].dtype == chosen[1].dtype

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,9 @@ from vcgpu.engine.formats.tabular.columns import Asked, known_ends
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
+
+_SIZES = "n", "N", "num_nodes", "n_nodes", "num_vertices", "n_vertices", "nodes", "vertices"
+_WEIGHTS = "weights", "node_weights", "vertex_weights"
 
 
 def from_object(source: Any, format: str | None, asked: Asked | None) -> Claim:
@@ -135,6 +139,8 @@ def _from_mapping(source: Mapping[Any, Any], format: str | None, asked: Asked | 
     if source and not any(map(is_several, values)):  # weights by edge
         if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
             raise InputError(UNKNOWN)
+        if any(u == v and isinstance(w, Real) and w < 0 for (u, v), w in source.items()):
+            return from_rows([(*pair, value) for pair, value in source.items()], None, None)
         return replace(from_rows(source, "edges", None), notes=[WEIGHTS])
     if not all(map(is_several, values)):
         raise InputError("it is neither node-link data nor a dictionary of neighbours.")
@@ -186,8 +192,15 @@ def _could_be_columns(source: Mapping[Any, Any], nested: bool) -> bool:
 def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labelled:
     """As NetworkX and D3 write it. D3's links may count the nodes from 0."""
     nodes = source.get("nodes", source.get("vertices", []))
+    size = next((source[key] for key in _SIZES if type(source.get(key)) is int), None)
+    if type(nodes) is int:
+        nodes = []
     if not isinstance(nodes, list):
         raise InputError("its nodes must be a list.")
+    if any(key in source for key in _WEIGHTS) or any(
+        "weight" in node for node in nodes if isinstance(node, Mapping)
+    ):
+        warn(WEIGHTS)
     keys = ("id", "key", "name", "label")
     names = [
         label(
@@ -211,6 +224,8 @@ def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labe
     if any("weight" in edge or "value" in edge for edge in listed if isinstance(edge, Mapping)):
         warn(WEIGHTS)
     known, used = set(names), {end for pair in pairs for end in pair}
+    if size is not None and not names:
+        return _counted(size, pairs, used, warn)
     if len(known) < len(names):
         raise InputError("two of its nodes have the same id.")
     if names and not used <= known:
@@ -218,3 +233,14 @@ def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labe
             raise InputError(f"an edge ends at {next(iter(used - known))!r}, which is no node.")
         return from_pairs(len(names), np.array(pairs), np.fromiter(names, object, len(names)), warn)
     return from_labels(pairs, warn, names)
+
+
+def _counted(size: int, pairs: list[Any], used: set[Hashable], warn: Warn) -> Labelled:
+    """With `size` vertices, of which some may have no edge."""
+    if len(used) == size:
+        return from_labels(pairs, warn)
+    numbers = [end for end in used if type(end) is int and 0 <= end <= size]
+    first = int(size in numbers)
+    if size < 0 or len(numbers) < len(used) or (first and 0 in numbers):
+        raise InputError(f"it counts {size:,} vertices, and its edges do not fit that.")
+    return from_pairs(size, pairs, first, warn, first=first)

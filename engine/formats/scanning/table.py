@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import from_numbers, from_pairs, label_array
 from vcgpu.engine.formats.scanning.lines import LineError, expected_at
+from vcgpu.engine.formats.scanning.quotes import BREAK, with_cells_on_one_line
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels import _native
 
@@ -54,6 +55,7 @@ class Table:
     """Comments and blank lines make no rows, and empty cells at the end of a row are dropped."""
 
     def __init__(self, text: str, delimiter: str | None = None) -> None:
+        text = with_cells_on_one_line(text)
         self.text, stripped = _ATTRIBUTES.subn("", text) if "{" in text else (text, 0)
         self.has_attributes, self.weighted = stripped > 0, stripped > 0 and "'weight':" in text
         self.delimiter, self._data = delimiter or delimiter_of(self.text), self.text.encode()
@@ -94,10 +96,22 @@ class Table:
         if cell >= 0:
             return str(cell)
         start, end = self._spans[2 * ~cell : 2 * ~cell + 2]
-        return self._data[start:end].decode().replace('""', '"')
+        return self._data[start:end].decode().replace('""', '"').replace(BREAK, "\n")
 
     def texts(self, row: int) -> list[str]:
         return [self.text_of(cell) for cell in self.row(row)[:LOOKED_AT].tolist()]
+
+    def commented_header(self, row: int) -> list[str]:
+        """The cells of a comment just above the row."""
+        after = self.line[row - 1] + 1 if row else 0
+        if after >= self.line[row]:
+            return []
+        above = self.text[: 1 << 16].split("\n")[after : self.line[row]]
+        last = next((line for line in reversed(above) if line.strip()), "")
+        header = (
+            Table(last.lstrip("#% \t"), self.delimiter) if last.startswith(("#", "%")) else None
+        )
+        return header.texts(0) if header and header.rows else []
 
     def source_line(self, row: int) -> str:
         lines = re.finditer(r"^.*", self.text, re.M)

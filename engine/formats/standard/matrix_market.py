@@ -7,6 +7,7 @@ import numpy as np
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_numbers, from_pairs
+from vcgpu.engine.formats.qubo import from_qubo
 from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
@@ -71,6 +72,8 @@ def from_sparse(matrix: Any, warn: Warn) -> Labelled:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}.")
     entries = matrix.tocoo()
+    if entries.dtype.kind in "if" and (matrix.diagonal() < 0).any():
+        return from_qubo(matrix.shape[0], np.c_[entries.row, entries.col], entries.data, 0, warn)
     if not np.isin(entries.data, (0, 1)).all():
         warn(WEIGHTS)
     return from_pairs(matrix.shape[0], np.column_stack(entries.nonzero()), 0, warn, mirrored=True)

@@ -1,22 +1,32 @@
 """Which two columns of a table hold the ends of its edges."""
 
-import itertools
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from itertools import chain, permutations
 
-from vcgpu.engine.formats.claims import Strength
 from vcgpu.kernels.errors import InputError
 
 Pair = tuple[int, int]  # counted from 0
 Asked = tuple[str, ...]  # the two ends, and perhaps the graph: by name, or by number from 1
+_MOST_NAMED = 20  # columns
 _SUFFIX = r"(?:[ _.]?(?:node|vertex))?(?:[ _.]?(?:id|name|label))?"
-_TAIL = re.compile(rf":?(?:source|src|from|start|tail|head|origin|u|i|row){_SUFFIX}", re.I)
-_HEAD = re.compile(
-    rf":?(?:target|tgt|dst|dest|destination|to|end|head|tail|v|j|col){_SUFFIX}", re.I
-)
+_FAMILIES = [  # of names for the two ends. Those past the second may also be times or places
+    tuple(re.compile(rf":?(?:{names}){_SUFFIX}", re.I) for names in family)
+    for family in (
+        ("source|src|from|origin", "target|tgt|dst|dest|destination|to"),
+        ("u", "v"),
+        ("tail|head", "head|tail"),
+        ("i", "j"),
+        ("row", "col"),
+        ("start", "end"),
+    )
+]
 _NUMBERED = re.compile(r"([^\W\d][\w ]{1,30}?|[VXvx])[ _.]?[1Aa]\n\1[ _.]?[2Bb]")
+_VERTEX_STEMS = "iid", "snp|rsid", "(?:node|vertex)[ _.]?(?:id)?", "id", "name|label"  # best first
+_POINTS = re.compile(
+    r"(?:pos|coord)?[ _.]?([xyz])(?:[ _.]?(?:pos|coord\w*|\(?[cnmuµk]?m\)?))?", re.I
+)
+_ON_A_GLOBE = re.compile(r"lat(?:itude)?|lo?ng?|longitude", re.I)
 _GRAPHS = r"(?:graph|instance|molecule)(?:[ _.]?(?:id|idx|index|name|no|number))?|(?:g|mol)_?id"
 _NO_END = re.compile(
     r"|unnamed: ?\d+|(?:edge[ _]?)?(?:id|index|idx|no|#|key|type|label)|time(?:stamp)?|t|date|year"
@@ -24,12 +34,6 @@ _NO_END = re.compile(
     rf"|{_GRAPHS}",
     re.I,
 )
-_TAG = re.compile(r"[eaE]|edge|arc|link|pp|pd|[-<>=]+")
-_TIME = re.compile(
-    r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]|[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{4}|[0-9]{1,2}:[0-9]{2}\b"
-)
-MISSING = "", "NA", "n/a", "N/A", "#N/A", "NaN", "nan", "None", "inf", "NULL", "null"
-_MOST_COLUMNS = 8  # among which unnamed ends are sought
 
 
 def asked_columns(given: object) -> Asked | None:
@@ -75,103 +79,93 @@ def graph_column(
     return named[0] if named else None
 
 
+def is_no_end(name: str) -> bool:
+    return bool(name and _NO_END.fullmatch(name))
+
+
 def known_ends(names: Sequence[str], labels: set[str]) -> Pair | None:
-    """By usual names. One that is among the `labels` below is a vertex."""
-    pairs = [
-        (i, j)
-        for i, j in itertools.permutations(range(min(len(names), 20)), 2)
-        if names[i] not in labels and names[j] not in labels
+    """By usual names, if they leave no doubt. One that is among the `labels` below is a vertex."""
+    free = [place for place, name in enumerate(names[:_MOST_NAMED]) if name not in labels]
+
+    def named(pattern: re.Pattern[str]) -> list[int]:
+        return [place for place in free if pattern.fullmatch(names[place])]
+
+    tails, heads = zip(*((named(tail), named(head)) for tail, head in _FAMILIES), strict=True)
+    by_family = [_alike(names, *own) for own in zip(tails, heads, strict=True)]
+    if plain := by_family[0] or by_family[1]:
+        return plain
+    numbered = _numbered(names, free, labels)
+    for stems in _VERTEX_STEMS:
+        if pairs := [pair for pair, stem in numbered.items() if re.fullmatch(stems, stem, re.I)]:
+            return pairs[0]
+    found = [*filter(None, by_family), *numbered]
+    found = found or [(i, j) for i in chain(*tails) for j in chain(*heads) if i != j]
+    if len(found) != 1:
+        return None
+    others = (name for place, name in enumerate(names) if place not in found[0])
+    return found[0] if max(found[0]) == 1 or all(map(_NO_END.fullmatch, others)) else None
+
+
+def _alike(names: Sequence[str], tails: list[int], heads: list[int]) -> Pair | None:
+    """Of source_id, source_name and target_name, the two names."""
+
+    def kind(place: int) -> list[str]:
+        return re.findall(r"(?:id|name|label)$", names[place].lower())
+
+    pairs = [(i, j) for i in tails for j in heads if i != j]
+    return min(pairs, key=lambda p: (kind(p[0]) != kind(p[1]), kind(p[0])), default=None)
+
+
+def _numbered(names: Sequence[str], free: list[int], labels: set[str]) -> dict[Pair, str]:
+    """Pairs like node1 and node2, with their stems. V1 to V3 say nothing."""
+    found = {}
+    for i, j in permutations(free, 2):
+        if stem := _NUMBERED.fullmatch(f"{names[i]}\n{names[j]}"):
+            like = re.compile(re.escape(stem[1]) + "[0-9]" * (len(stem[1]) == 1))
+            plain = (labels or len(names[i]) > 2) and not any(map(like.match, labels))
+            no_end = is_no_end(stem[1]) and stem[1].lower() not in ("id", "label")
+            if plain and not no_end and f"{names[j][:-1]}3" not in names:
+                found[i, j] = stem[1]
+    return found
+
+
+def coordinates(names: Sequence[str]) -> tuple[int, ...]:
+    """The columns x, y and perhaps z."""
+    axes = [
+        (axis[1].lower(), i) for i, name in enumerate(names) if (axis := _POINTS.fullmatch(name))
     ]
-    for i, j in pairs:
-        if _TAIL.fullmatch(names[i]) and _HEAD.fullmatch(names[j]):
-            return i, j
-    for i, j in pairs:
-        stem = _NUMBERED.fullmatch(f"{names[i]}\n{names[j]}")
-        like = stem and re.compile(re.escape(stem[1]) + "[0-9]" * (len(stem[1]) == 1))
-        if like and (labels or len(names[i]) > 2) and not any(map(like.match, labels)):
-            return i, j
-    return None
+    found = "".join(axis for axis, _ in sorted(axes))
+    return tuple(place for _, place in sorted(axes)) if found in ("xy", "xyz") else ()
+
+
+def refuse_points(names: Sequence[str]) -> None:
+    if sum(bool(_ON_A_GLOBE.fullmatch(name)) for name in names) > 1:
+        raise Points(
+            "it has latitudes and longitudes. Project them on a plane as x and y, and add --radius."
+        )
+    if axes := coordinates(names):
+        raise Points(
+            "it looks like a table of points. Add --radius R to join those within that distance, "
+            f"or --columns {names[axes[0]]},{names[axes[1]]} if those are the ends of edges."
+        )
+
+
+def unknown_ends(shown: Sequence[object], pairs: Sequence[Pair], numeric: bool) -> InputError:
+    """`shown` has each column's name or first value."""
+    columns = ", ".join(f"{i}: {str(own)[:24]!r}" for i, own in enumerate(shown[:_MOST_NAMED], 1))
+    options = " or ".join(f"--columns {i + 1},{j + 1}" for i, j in pairs[:4] or [(0, 1)])
+    points = " If its rows are points, add --radius R." * (numeric and len(shown) < 5)
+    return InputError(
+        f"nothing shows which two of its columns are the ends of edges ({columns}). "
+        f"Name them, as with {options}.{points}"
+    )
+
+
+class Points(InputError):
+    pass
 
 
 def remaining_ends(names: Sequence[str]) -> Pair | None:
     """If all other columns are named as an index, a time, a weight or a relation."""
     left = [place for place, name in enumerate(names) if not _NO_END.fullmatch(name)]
     return (left[0], left[1]) if len(left) == 2 else None
-
-
-@dataclass(frozen=True)
-class Column:
-    """A sample of one. Its values are floats where they are numbers."""
-
-    values: Sequence[Hashable]
-
-    @cached_property
-    def distinct(self) -> set[Hashable]:
-        return set(self.values)
-
-    @cached_property
-    def numeric(self) -> bool:
-        """Nearly all of it."""
-        words = sum(isinstance(value, str) and value not in MISSING for value in self.values)
-        return 3 * words <= len(self.values) and (not words or len(self.values) > 2)
-
-    @cached_property
-    def measures(self) -> bool:
-        """Fractions and dates are seldom labels."""
-        fractions = any(isinstance(v, float) and not v.is_integer() for v in self.distinct)
-        return fractions or all(isinstance(v, str) and _TIME.match(v) for v in self.distinct)
-
-    @property
-    def counts_rows(self) -> bool:
-        return list(self.values) in ([*range(n, n + len(self.values))] for n in (0, 1))
-
-    @property
-    def is_tag(self) -> bool:
-        return all(isinstance(value, str) and _TAG.fullmatch(value) for value in self.distinct)
-
-    def meets(self, other: "Column") -> bool:
-        """The two ends of edges share labels, unless the graph is bipartite by column."""
-        return not self.distinct.isdisjoint(other.distinct)
-
-
-def likely_ends(columns: Sequence[Column], spaced: bool) -> dict[Pair, Strength]:
-    """For columns without names. In a `spaced` table, a label with a space would look like two."""
-    first, second, *rest = columns = columns[:_MOST_COLUMNS]
-    fit = [i for i, column in enumerate(columns) if not column.measures]
-    plain = fit[:2] == [0, 1]
-    if not rest:
-        return {(0, 1): Strength.USUAL} if plain or first.meets(second) else {}
-    if first.meets(second) and not first.counts_rows and (not spaced or rest[0].numeric):
-        return {(0, 1): Strength.USUAL}
-    linked = [(i, j) for i, j in itertools.combinations(fit, 2) if columns[i].meets(columns[j])]
-    one_relation = len(second.distinct) == 1 and not second.numeric and (0, 2) in linked
-    if (first.is_tag or second.is_tag or one_relation) and 2 in fit:
-        tail = int(first.is_tag)
-        if tail in fit and columns[tail].numeric == rest[0].numeric:
-            return {(tail, 2): Strength.USUAL}
-    if plain and all(column.numeric for column in rest):
-        return _beside_weights(columns, linked)
-    if first.counts_rows:  # it meets the labels by chance
-        linked = [pair for pair in linked if pair[0] > 0 or pair == (0, 1)]
-    whole_labels = len(rest) == 1 or not spaced or first.numeric or first.measures
-    return dict.fromkeys(linked if whole_labels else [], Strength.POSSIBLE)
-
-
-def _beside_weights(columns: Sequence[Column], linked: list[Pair]) -> dict[Pair, Strength]:
-    """The first two are the ends by convention, unless the evidence against them is strong."""
-    first, _, third, *more = columns
-    others = [] if (0, 1) in linked else linked
-    if first.counts_rows and not third.measures and len(first.values) > 1:
-        others = [(1, 2)]
-
-    def loops(pair: Pair) -> bool:
-        return any(a == b for a, b in zip(*(columns[end].values for end in pair), strict=True))
-
-    doubtful = loops((0, 1)) and not all(map(loops, others))
-    doubtful |= bool(more) and (1, 2) in others and (0, 1) not in linked
-    for place, pair in ((0, (1, 2)), (1, (0, 2))):  # a few words, between numbers or before them
-        own = columns[place]
-        few = not own.numeric and 2 * len(own.distinct) <= min(8, len(own.values))
-        doubtful |= few and pair in others
-    usual = {(0, 1): Strength.POSSIBLE if doubtful else Strength.USUAL}
-    return usual | dict.fromkeys(others, Strength.POSSIBLE)

@@ -13,6 +13,11 @@ from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
 from vcgpu.engine.formats.scanning.lines import cut_off
 from vcgpu.engine.formats.scanning.table import EMPTY, LOOKED_AT, Cells, Table
 from vcgpu.engine.formats.tabular.columns import Asked, Pair, graph_column
+from vcgpu.engine.formats.tabular.doubts import (
+    refuse_a_possible_header,
+    refuse_sections,
+    refuse_shared_names,
+)
 from vcgpu.engine.formats.tabular.table_layout import Layout, check_comments, find_layout
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.packed import PackedGraphs
@@ -25,7 +30,7 @@ KONECT = re.compile(
 _WIDEST_UNNAMED = 6  # of numbers, unless the table is clearly longer than it is wide
 
 
-def edge_lists(table: Table, asked: Asked | None) -> Iterator[Claim]:
+def edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterator[Claim]:
     konect, snap = KONECT.match(table.text), _SNAP.search(table.text, 0, 4096)
     layout = find_layout(table, 0, asked or (("1", "2") if konect else None))
     for ends, strength in layout.ends.items():
@@ -34,10 +39,18 @@ def edge_lists(table: Table, asked: Asked | None) -> Iterator[Claim]:
         column = graph_column(layout.names or (), width, ends, asked)
         pairs = edge_cells(table, layout, ends, notes.append, column)
         names = layout.names and tuple(layout.names[end] for end in ends if end < len(layout.names))
+        refuse_shared_names(table, layout, ends, pairs)
+        plain = not (forced or konect or snap or table.has_attributes or layout.names)
+        if plain and strength > Strength.POSSIBLE:
+            refuse_a_possible_header(table, layout.first, pairs)
+        if not (forced or asked or konect or snap or column) and layout.width == 2:
+            refuse_sections(table, layout.first, pairs)
         if column is not None:
             graphs = _grouped(table, layout, column, pairs, notes.append)
             yield Claim("edges", graphs, strength, notes, ends, names, is_set=True)
             continue
+        if forced and ends == (0, 1):
+            strength = max(strength, Strength.USUAL)
         if strength < Strength.CONFIRMED:
             _refuse_a_matrix(table, layout, pairs)
         if konect and konect[1] == "bip":
@@ -169,12 +182,7 @@ def _doubt_of_first_row(table: Table, layout: Layout, pairs: Cells) -> list[str]
     line, texts = table.line[0] + 1, table.texts(0)
     if table.delimiter != " " and texts == [*map(str, range(layout.width))]:
         return [f"line {line} was read as an edge. If it names the columns, add --columns 0,1."]
-    if table.are_numbers(pairs[0]).all():
-        return []
-    places, _ = table.places(pairs[:5000], lambda note: None)
-    if np.isin(places[0], places[1:]).any():
-        return []
-    return [f"line {line} was read as an edge. If it is a heading, delete it."]
+    return []
 
 
 def _bipartite(table: Table, pairs: Cells, warn: Warn) -> Labelled:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
+from vcgpu.engine.formats.qubo import from_qubo
 from vcgpu.engine.formats.scanning.table import EMPTY, Cells, Table
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
@@ -24,6 +25,10 @@ def from_matrix(entries: NDArray[Any], labels: NDArray[Any] | int, warn: Warn) -
     if entries.dtype.kind not in "biuf" or not np.isfinite(entries).all():
         raise InputError("an adjacency matrix must hold finite numbers, with 0 for no edge.")
     joined = entries != 0
+    if (entries.diagonal() < 0).any():
+        return from_qubo(
+            len(entries), np.argwhere(joined), entries[joined].astype(float), labels, warn
+        )
     if (entries[joined] != 1).any():
         warn(WEIGHTS)
     if not _one_way(joined) and (joined != joined.T).any():

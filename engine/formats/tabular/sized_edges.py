@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength
-from vcgpu.engine.formats.labelled import from_pairs
+from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
 from vcgpu.engine.formats.scanning.lines import cut_off
 from vcgpu.engine.formats.scanning.table import Cells, Table
 from vcgpu.engine.formats.tabular.columns import Asked
@@ -27,10 +29,26 @@ def _sizes(table: Table) -> tuple[range, int, int | None] | None:
         return None
     sizes, rows = table.row(row).tolist(), range(row, row + 1)
     if len(sizes) == 1 and row + 1 < table.rows and table.count[row + 1] == 1:
-        sizes, rows = [*sizes, int(table.row(row + 1)[0])], range(row, row + 2)
+        edges = table.whole(table.row(row + 1))
+        sizes, rows = [*sizes, -1 if edges is None else int(edges[0])], range(row, row + 2)
     if len(sizes) > 3 or min(sizes) < 0 or len({*sizes[:-1]}) > 1:
         return None
     return rows, sizes[0], sizes[-1] if len(sizes) > 1 else None
+
+
+def _weight_rows(table: Table, top: int, n: int, m: int | None) -> int:
+    """Between the sizes and exactly m edges: a row of all weights, or a row for each vertex."""
+    if not m or top >= table.rows:
+        return 0
+    if table.rows - top == m + 1 and table.count[top] == n > table.count[-1]:
+        return int(table.are_numbers(table.row(top)).all())
+    if table.rows - top != n + m or not n or np.ptp(table.count[top : top + n]):
+        return 0
+    cells = table.columns(range(top, top + n), (0, 1))
+    if table.count[top] == 1:
+        return n * int(table.are_numbers(cells[:, 0]).all())
+    counted = cells[0, 0] in (0, 1) and (np.diff(cells[:, 0]) == 1).all()
+    return n * int(table.count[top] == 2 and counted and table.are_numbers(cells).all())
 
 
 def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterator[Claim]:
@@ -41,10 +59,21 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
     could_be_edge = rows.stop < table.rows and table.count[rows.start] == table.count[-1] > 1
     if not forced and (table.has_attributes or rows.stop == table.rows):
         return
-    if could_be_edge and not forced and table.cells[table.start[rows.stop] :][:2].max() > n:
+    weighted = _weight_rows(table, rows.stop, n, m)
+    if (
+        could_be_edge
+        and not (forced or weighted)
+        and table.cells[table.start[rows.stop] :][:2].max() > n
+    ):
         return
-    layout = find_layout(table, rows.stop, asked)
+    top = rows.stop + weighted
+    layout = find_layout(table, top, asked)
     ends, notes = max(layout.ends, key=layout.ends.__getitem__), list(layout.notes)
+    if top > rows.stop:
+        could_be_edge = False
+        notes.append(
+            f"line {table.line[rows.stop] + 1} begins the vertices' weights, and {WEIGHTS}"
+        )
     cells = edge_cells(table, layout, ends, notes.append)
     pairs, certain = table.whole(cells), forced or not could_be_edge or bool(layout.names)
     first = 1 if pairs is None or not pairs.size else min(1, int(pairs.min()))
@@ -76,6 +105,11 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
                 f"line {line} was read as the sizes. If it is an edge, add --format edges."
             )
         if m not in (len(pairs), distinct):
+            if len(pairs) == n + m and not forced:
+                raise Mismatch(
+                    f"it has {n:,} lines more than the {m:,} edges that line {line} promises, as "
+                    "if each vertex had one. Delete those, or correct that line."
+                )
             notes.append(f"read all {len(pairs):,} edges, though line {line} promises {m:,}.")
     elif certain:
         raise Mismatch(str(cut_off(len(pairs), m)))

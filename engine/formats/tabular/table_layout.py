@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,19 +12,19 @@ from vcgpu.engine.formats.claims import Strength
 from vcgpu.engine.formats.scanning.lines import LineError, expected_at
 from vcgpu.engine.formats.scanning.table import EMPTY, LOOKED_AT, Cells, Table
 from vcgpu.engine.formats.tabular.columns import (
-    MISSING,
     Asked,
-    Column,
     Pair,
     by_name,
     by_number,
     known_ends,
-    likely_ends,
+    refuse_points,
     remaining_ends,
+    unknown_ends,
 )
+from vcgpu.engine.formats.tabular.evidence import MISSING, SAMPLED_ROWS, Column, likely_ends
 from vcgpu.kernels.errors import InputError
 
-_HEADING_ROWS, _SAMPLED_ROWS = 20, 5000
+_HEADING_ROWS = 20
 _TIGHT_COMMENT = re.compile(r'^[ \t"]*+[#%][^\s#%].*', re.M)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])")
 
@@ -45,7 +46,7 @@ def find_layout(table: Table, top: int, asked: Asked | None) -> Layout:
     if not head:
         return Layout(top, 2, {(0, 1): Strength.USUAL})
     numbered = by_number(asked) if asked else None
-    if layout := _under_a_header(table, head, None if numbered else asked):
+    if layout := _under_a_header(table, head, None if numbered else asked, bool(numbered)):
         return replace(layout, ends={numbered: Strength.CONFIRMED}) if numbered else layout
     if asked and not numbered:
         raise InputError(
@@ -60,11 +61,11 @@ def _usual_width(table: Table, rows: range) -> int:
     return max(2, counts.most_common(1)[0][0]) if counts else 2
 
 
-def _under_a_header(table: Table, head: range, asked: Asked | None) -> Layout | None:
+def _under_a_header(table: Table, head: range, asked: Asked | None, sure: bool) -> Layout | None:
     texts = {row: table.texts(row) for row in head}
     top = head[:_HEADING_ROWS]
     headers = [(row + 1, texts[row], False) for row in top if not table.has_attributes]
-    headers += [(row, names, True) for row in top if (names := _commented_header(table, row))]
+    headers += [(row, names, True) for row in top if (names := table.commented_header(row))]
     for first, names, commented in headers:
         width = _usual_width(table, range(first, head.stop))
         others = (
@@ -78,7 +79,7 @@ def _under_a_header(table: Table, head: range, asked: Asked | None) -> Layout | 
             continue
         if any(table.are_numbers(table.row(row)).all() for row in range(head.start, first - 1)):
             continue  # a title has words
-        if width == len(names) + 1 and _has_row_names(table, first):
+        if width == len(names) + 1 and _has_row_names(table, first, sure):
             names, ends = ["", *names], (ends[0] + 1, ends[1] + 1)
         return Layout(first, width, {ends: Strength.CONFIRMED}, tuple(names))
     return None
@@ -88,23 +89,25 @@ def _edges_above(table: Table, top: int, row: int) -> bool:
     return any(table.count[above] == table.count[row] for above in range(top, row))
 
 
-def _commented_header(table: Table, row: int) -> list[str]:
-    after = table.line[row - 1] + 1 if row else 0
-    above = (
-        table.text[: 1 << 16].split("\n")[after : table.line[row]]
-        if after < table.line[row]
-        else []
+def _has_row_names(table: Table, first: int, sure: bool) -> bool:
+    """R and a printed DataFrame give the column of row names no heading. `sure` is of the ends."""
+    cells = table.columns(range(first, table.rows)[:LOOKED_AT], (0, 1, 2))
+    names, second, third = (Column(_values(table, own)) for own in cells.T)
+    if len(names.distinct) < len(names.values) or first >= table.rows:
+        return False
+    if table.source_line(first - 1).startswith(('"', " ")):
+        return True
+    if third.measures or second.numeric != third.numeric:
+        return names.counts_rows and not names.meets(second)
+    path = names.values[1:] == second.values[:-1]
+    if names.numeric != second.numeric or (names.counts_rows and not path):
+        return True
+    if sure or (not names.meets(second) and second.meets(third)):
+        return not sure
+    raise LineError(
+        f"line {table.line[first - 1] + 1} names one column too few. If the first has row names, "
+        "add --columns 2,3. If the last has no heading, add --columns 1,2."
     )
-    last = next((line for line in reversed(above) if line.strip()), "")
-    header = Table(last.lstrip("#% \t"), table.delimiter) if last.startswith(("#", "%")) else None
-    return header.texts(0) if header and header.rows else []
-
-
-def _has_row_names(table: Table, first: int) -> bool:
-    """R and a printed DataFrame give the column of row names no heading."""
-    names = Column(_values(table, table.columns(range(first, table.rows)[:LOOKED_AT], (0,))[:, 0]))
-    set_apart = table.source_line(first - 1).startswith(('"', " "))
-    return len(names.distinct) == len(names.values) and set_apart and first < table.rows
 
 
 def _values(table: Table, cells: Cells) -> list[float | str]:
@@ -128,21 +131,28 @@ def _without_known_names(table: Table, head: range, numbered: Pair | None) -> La
     fitting = (row for row, own in zip(even, known, strict=True) if own[wanted].all())
     first = next((row for row in fitting if table.row(row)[0] != EMPTY), even[0])
     first = first if first - head.start <= _HEADING_ROWS else even[0]
-    names = _heading(table, range(head.start, first), width, wanted.tolist())
+    names = _heading(table, range(head.start, first), width, wanted.tolist(), bool(numbered))
     notes = [f"took the text above line {table.line[first] + 1} as a heading."] * (
         first > head.start
     )
     if numbered:
         return Layout(first, width, {numbered: Strength.CONFIRMED}, names, tuple(notes))
     skipped = int(bool(names and not names[0] and width > 2))
-    rows = range(first, table.rows)[:_SAMPLED_ROWS]
+    rows = range(first, table.rows)[:SAMPLED_ROWS]
     sample = table.columns(rows, tuple(range(skipped, shown)))[
         table.count[first : rows.stop] == width
     ]
     columns = [Column(_values(table, cells)) for cells in sample.T[:20]]
-    if names and (pair := remaining_ends(names)) and not any(column.is_tag for column in columns):
+    if names and all(column.numeric for column in columns[-2:]):
+        refuse_points(names)
+    if (
+        names
+        and width > 2
+        and (pair := remaining_ends(names))
+        and not any(column.is_tag for column in columns)
+    ):
         return Layout(first, width, {pair: Strength.USUAL}, names, tuple(notes))
-    likely = likely_ends(columns, table.delimiter == " ")
+    likely = likely_ends(columns, table.delimiter == " ", (names or ())[skipped:])
     if not likely and table.delimiter == " " and width > 2 and not columns[2].numeric:
         raise LineError(
             f"line {table.line[first] + 1}: expected an edge, as two labels, but found "
@@ -150,19 +160,26 @@ def _without_known_names(table: Table, head: range, numbered: Pair | None) -> La
             "columns. Or else name the two ends with --columns."
         )
     if not likely:
-        raise InputError(
-            "no two of its columns look like the ends of edges. Name them with --columns."
-        )
+        raise without_evidence(table, first, names, [])
     ends = {(i + skipped, j + skipped): strength for (i, j), strength in likely.items()}
     return Layout(first, width, ends, names, tuple(notes))
 
 
-def _heading(table: Table, rows: range, width: int, numeric: list[bool]) -> tuple[str, ...] | None:
+def without_evidence(
+    table: Table, first: int, names: Sequence[str] | None, pairs: Sequence[Pair]
+) -> InputError:
+    numeric = bool(table.are_numbers(table.row(first)[-2:]).all())
+    return unknown_ends(names or table.texts(first), pairs, numeric)
+
+
+def _heading(
+    table: Table, rows: range, width: int, numeric: list[bool], sure: bool
+) -> tuple[str, ...] | None:
     """Checks that the rows above the edges are text. Gives the last, if it names the columns."""
     if not rows:
         return None
     last, names = rows[-1], table.texts(rows[-1])
-    if len(names) == width - 1 > 1 and _has_row_names(table, last + 1):
+    if len(names) == width - 1 > 1 and _has_row_names(table, last + 1, sure):
         return "", *names
     for row in rows:
         if table.are_numbers(table.row(row)).all():

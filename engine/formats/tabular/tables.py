@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from vcgpu.engine.formats.claims import Claim, Strength, decided
+from vcgpu.engine.formats.qubo import OtherQubo
 from vcgpu.engine.formats.scanning.lines import Lines
 from vcgpu.engine.formats.scanning.table import Table
 from vcgpu.engine.formats.standard import metis
@@ -13,19 +14,23 @@ from vcgpu.engine.formats.tabular.adjacency_list import (
     adjacency_lists,
     has_colons,
 )
-from vcgpu.engine.formats.tabular.columns import Asked
+from vcgpu.engine.formats.tabular.columns import Asked, Points
 from vcgpu.engine.formats.tabular.edge_list import KONECT, edge_indices, edge_lists
 from vcgpu.engine.formats.tabular.matrix import matrices
+from vcgpu.engine.formats.tabular.neighbour_rows import neighbour_rows
+from vcgpu.engine.formats.tabular.qubo_table import qubos
 from vcgpu.engine.formats.tabular.sized_edges import Doubt, Mismatch, sized_edge_lists
+from vcgpu.engine.formats.tabular.table_layout import find_layout, without_evidence
 from vcgpu.kernels.errors import InputError
 
 # Each takes the table, the columns that were asked for, and whether its format was.
 READERS: dict[str, Callable[[Table, Asked | None, bool], Iterator[Claim]]] = {
-    "edges": lambda table, asked, _: edge_lists(table, asked),
+    "edges": edge_lists,
     "sized-edges": sized_edge_lists,
     "edge-index": lambda table, _, forced: edge_indices(table, forced),
     "matrix": lambda table, _, forced: matrices(table, forced),
     "adjacency-list": lambda table, _, forced: adjacency_lists(table, forced),
+    "neighbours": lambda table, _, forced: neighbour_rows(table.cells, table.count, forced),
 }
 WITH_COLUMNS = "edges", "sized-edges"
 
@@ -36,8 +41,11 @@ def read_table(text: str, format: str | None, asked: Asked | None, named_metis: 
         if format not in (None, "edges"):
             raise InputError(f"the format {format} has no column of graphs. Name two columns.")
         format = "edges"
+    if format == "qubo" or not (format or asked):
+        for claim in qubos(table, bool(format)):
+            return claim
     if format:
-        return decided(list(READERS[format](table, asked, True)))
+        return _on_evidence(table, list(READERS[format](table, asked, True)))
     if not asked and (found := _as_metis(table, named_metis)):
         return found
     formats = WITH_COLUMNS if asked else tuple(READERS)
@@ -54,10 +62,23 @@ def read_table(text: str, format: str | None, asked: Asked | None, named_metis: 
     if asked and any(claim.format == "edges" for claim in claims):
         claims = claims[:1]
     if not claims:
-        raise next((m for m in misfits if isinstance(m, Mismatch | Unclosed)), misfits[0])
-    best = decided(claims)
+        raise next(
+            (m for m in misfits if isinstance(m, Mismatch | Unclosed | OtherQubo)), misfits[0]
+        )
+    refusals = [m for m in misfits if isinstance(m, Points | OtherQubo)]
+    if refusals and max(claim.strength for claim in claims) < Strength.CONFIRMED:
+        raise refusals[0]
+    best = _on_evidence(table, claims)
     doubts = [str(m) for m in misfits if isinstance(m, Doubt) and best.strength == Strength.USUAL]
     return replace(best, notes=[*doubts, *best.notes])
+
+
+def _on_evidence(table: Table, claims: list[Claim]) -> Claim:
+    """Columns that merely could be the ends of edges are never taken for them."""
+    if all(claim.format == "edges" and claim.strength == Strength.POSSIBLE for claim in claims):
+        layout = find_layout(table, 0, None)
+        raise without_evidence(table, layout.first, layout.names, list(layout.ends))
+    return decided(claims)
 
 
 def _as_metis(table: Table, named_so: bool) -> Claim | None:

@@ -8,7 +8,7 @@ from numpy.polynomial import Chebyshev
 
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.point import MOST_T, Point
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.graphs.ensembles import tree_like_from
@@ -27,6 +27,8 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
     """
     ensemble = tree_like_from(parameters)
     if not ensemble or not any(row.energy_cavity for row in rows):
+        return {}
+    if max(row.T for row in rows) > MOST_T:
         return {}
     gas, n = rows[0].mu is not None, parameters["N"]
     places = [row.mu or 0.0 for row in rows] if gas else np.log([row.T for row in rows])

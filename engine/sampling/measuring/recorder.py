@@ -127,7 +127,7 @@ class Recorder:
             if self.energy.powers.used.any():
                 sums = self.energy.powers.by_cell()
                 spread = jackknife(variance, sums, 1 / sums[0, 0].sum())
-                found["specific_heat"] = spread.scaled(1 / (n * T**2))
+                found["specific_heat"] = spread.scaled(1 / (n * T * T))
         if self.uncovered:
             settled = found["equilibrated"].value if self.energy else 1
             found |= self.uncovered.findings("x", n, standard)

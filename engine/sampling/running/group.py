@@ -18,6 +18,8 @@ from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watc
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
+from vcgpu.kernels.errors import Interrupted
+from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.moving_chains import chains_on
 from vcgpu.kernels.sampler.replica_words import WORD
 
@@ -49,12 +51,18 @@ class GroupState(NamedTuple):
     climbed: Climbed | None
 
 
+class SweepsInterrupted(KeyboardInterrupt):
+    def __init__(self, state: GroupState, best: Sequence[Best]) -> None:
+        self.state, self.best = state, best
+
+
 @dataclass(frozen=True)
 class Swept:
     found: Sequence[Findings]  # by bath
     best: Sequence[Best]  # by graph
     updates: int
     round_trips: int | None
+    state: GroupState  # at the end
 
 
 @dataclass(frozen=True)
@@ -124,7 +132,7 @@ class Sweeper:
             watch(sweeps, lambda: GroupState(now(), climbed))
 
         if ladder and not climbed:
-            climbed, saved = self._climb(ladder, edges, devices, watch_schedule, saved), None
+            climbed, saved = self._climb(ladder, graphs, devices, watch_schedule, saved), None
         covered = s.covered(self.vertices)
         shape = self.vertices, edges, covered, s.replicas
         # An older release saved no witnesses.
@@ -133,17 +141,14 @@ class Sweeper:
             schedule = Schedule(chains, s.baths, s.sweeps, USUAL, s.extras.marginals)
             if saved:
                 schedule.restore(saved)
-            found = schedule.run(watch_schedule)
-            best = [
-                _as_cover(graph, state) if chains.gas else Best(score, len(graph.edges), state)
-                for graph, (score, state) in zip(graphs, chains.best(), strict=True)
-            ]
+            found = _run(schedule, watch_schedule, graphs, climbed)
+            best, end = _best_of(chains, graphs), GroupState(schedule.state(), climbed)
         if ladder and climbed:
             integrals = zip(s.baths, climbed.integrals, found, strict=True)
             found = [own | ladder.entropy(bath, ln_z, own) for bath, ln_z, own in integrals]
         updates = chains.updates + (climbed.updates if climbed else 0)
         round_trips = schedule.exchanges.round_trips if schedule.exchanges else None
-        return Swept(found, best, updates, round_trips)
+        return Swept(found, best, updates, round_trips, end)
 
     def with_traps_flagged(self, graph: Graph, swept: Swept, cpu: Backend) -> list[Findings]:
         """Of one graph. Tempering needs no such test, since its hot chains keep falling in."""
@@ -157,17 +162,35 @@ class Sweeper:
         return found
 
     def _climb(
-        self, ladder: Ladder, edges: Sequence[NDArray[np.uint32]], devices: Devices,
+        self, ladder: Ladder, graphs: Sequence[Graph], devices: Devices,
         watch: Watcher, state: ScheduleState | None,
     ) -> Climbed:  # fmt: skip
+        edges = [graph.edges for graph in graphs]
         replicas, seed = max(self.settings.replicas, WORD), self.seed ^ _LADDER_SEED
         with chains_on(devices, self.vertices, edges, ladder.covered, replicas, seed) as chains:
             schedule = Schedule(chains, ladder.rungs, self._ladder_sweeps, _OF_A_RUNG)
             if state:
                 schedule.restore(state)
-            found = schedule.run(watch)
+            found = _run(schedule, watch, graphs, None)
         integrals = ladder.log_partitions(found, np.array([len(own) for own in edges], float))
         return Climbed(integrals, chains.updates)
+
+
+def _run(
+    schedule: Schedule, watch: Watcher, graphs: Sequence[Graph], climbed: Climbed | None
+) -> list[Findings]:
+    try:
+        return schedule.run(watch)
+    except Interrupted:
+        state = GroupState(schedule.state(), climbed)
+        raise SweepsInterrupted(state, _best_of(schedule.chains, graphs)) from None
+
+
+def _best_of(chains: Chains, graphs: Sequence[Graph]) -> list[Best]:
+    return [
+        _as_cover(graph, state) if chains.gas else Best(score, len(graph.edges), state)
+        for graph, (score, state) in zip(graphs, chains.best(), strict=True)
+    ]
 
 
 def _as_cover(graph: Graph, covered: NDArray[np.uint32]) -> Best:

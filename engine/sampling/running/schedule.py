@@ -1,7 +1,7 @@
 """Takes chains through a list of baths: one after another, or all at once by tempering."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from vcgpu.engine.sampling.measuring.bath_record import BathRecord, BathState
@@ -9,6 +9,8 @@ from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.measuring.time_series import Standard
 from vcgpu.engine.sampling.running.tempering import Exchanges, ExchangeState
+from vcgpu.kernels.device.interrupts import held_interrupts
+from vcgpu.kernels.errors import Interrupted
 from vcgpu.kernels.sampler.chains import Chains, ChainState, Readings
 from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.odds import Bath
@@ -57,6 +59,19 @@ class Schedule:
             chains.set_baths(baths)
 
     def run(self, watch: Watcher) -> list[Findings]:
+        """Ctrl-C waits for the end of a slice, and then raises `Interrupted`."""
+        with held_interrupts() as release:
+            for sweeps in self._slices():
+                try:
+                    watch(sweeps, self.state)
+                    release()
+                except KeyboardInterrupt:
+                    raise Interrupted from None
+        for rung, rates in (self.exchanges.rates() if self.exchanges else {}).items():
+            self.found[rung]["swap_rate"] = Spread.plain(rates)
+        return self.found
+
+    def _slices(self) -> Iterator[int]:
         chains, count = self.chains, 1
         longest = max(SWEEPS_PER_LOOK, _SLICE_VALUES // (chains.rows * max(chains.lanes, WORD)))
         while self._records:
@@ -69,10 +84,7 @@ class Schedule:
                 count = min(2 * count, longest)
             elif slices > 8:  # the chains have moved to a slower device
                 count = max(min(count, SWEEPS_PER_LOOK), int(count / slices))
-            watch(len(sweeps), self.state)
-        for rung, rates in (self.exchanges.rates() if self.exchanges else {}).items():
-            self.found[rung]["swap_rate"] = Spread.plain(rates)
-        return self.found
+            yield len(sweeps)
 
     def _sweep(self, sweeps: range, visits: bool) -> None:
         if self.exchanges:

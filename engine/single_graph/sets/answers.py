@@ -18,6 +18,10 @@ from vcgpu.kernels.device.clock import Clock
 Marks = NDArray[np.bool]
 
 
+def bytes_to_start(vertices: Any, edges: Any) -> Any:
+    return 300 * vertices + 100 * edges
+
+
 class Answers(ABC):
     """Arrays by vertex have the vertices of all graphs in one run."""
 
@@ -48,7 +52,7 @@ class Answers(ABC):
 
     def bytes_for(self, places: ragged.Indices) -> NDArray[np.int64]:
         """Without which an attempt cannot start."""
-        return 300 * self.graphs.sizes[places] + 100 * self.graphs.edge_counts[places]
+        return bytes_to_start(self.graphs.sizes[places], self.graphs.edge_counts[places])
 
     def bytes_at_most(self, places: ragged.Indices) -> NDArray[np.int64]:
         return self.bytes_for(places)

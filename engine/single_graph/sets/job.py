@@ -16,7 +16,7 @@ from vcgpu.engine.batches.job import GraphsJob
 from vcgpu.engine.batches.time_limits import TimeBudget
 from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.supply import Drawn
-from vcgpu.engine.single_graph.sets.answers import Answers
+from vcgpu.engine.single_graph.sets.answers import Answers, bytes_to_start
 from vcgpu.engine.single_graph.sets.dispatch import Dispatch
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.clock import until_interrupted
@@ -83,6 +83,11 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         """Whether a failure is the job's, and not only that of a row."""
         return (isinstance(self.supply, Drawn) or self.supply.lone) and not self.in_campaign
 
+    def check_ahead(self, local: bool) -> None:
+        if local and self.lone and isinstance(self.supply, Drawn):  # before it is generated
+            n, c = self.supply.extent.vertices, self.supply.extent.c
+            checks.memory(bytes_to_start(n, c * n), "Give a smaller graph.")
+
     def as_chunk(self, share: float) -> Self:
         return replace(self, budget=self.budget.for_chunk(share), in_campaign=True)
 
@@ -142,4 +147,6 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         cls.warn_of_unfinished(unfinished, len(table) == 1, report)
         rows = tuple(table) if len(table) <= _MOST_OBJECTS else table
         kind: Any = cls.results[0]
-        return kind(graphs=rows, **report.common(parameters, backend))
+        return kind(
+            graphs=rows, interrupted=parts[0].interrupted, **report.common(parameters, backend)
+        )

@@ -28,6 +28,7 @@ class EachGraphResult(Result):
     lists: ClassVar[tuple[str, ...]]  # by vertex
 
     graphs: Sequence[Any]
+    interrupted: bool = False
 
     def _note(self, row: Any) -> str:
         """On its cover."""
