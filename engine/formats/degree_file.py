@@ -20,7 +20,7 @@ _ROW = re.compile(
 # Above the table, a line that starts with a number or ends with two is a damaged row, not a title.
 _LIKE_A_ROW = re.compile(r"^[-+.]?[0-9]|[0-9][\s,;:|]++[0-9][0-9.]*+$")
 _WORD_AND_NUMBER = re.compile(
-    r"[^\s,;:|]{1,4}[\s,;:|]++[0-9.][0-9.,eE+-]*+%?|\S++[\s,;:|]++0?[.,][0-9]++"
+    r"[^\s,;:|]{1,4}[\s,;:|]++[0-9.][0-9.,eE+-]*+%?|[^\s,;:|]++[\s,;:|]++0?[.,][0-9]++"
 )
 _DEGREE_NAME = re.compile(r"degrees?|d|k")
 _WEIGHT_NAME = re.compile(r"(weight|count|prob|freq|fraction|share).*|p|n|p\([dk]\)")

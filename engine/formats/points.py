@@ -24,17 +24,33 @@ def from_table(table: Table, asked: Asked | None, radius: float) -> Claim:
     filled = (row for row in head if table.are_numbers(table.row(row)).sum() >= 2)
     if (first := next(filled, None)) is None:
         raise InputError("--radius needs a table of points, with two or three coordinates each.")
+    numbered = table.texts(first) in (
+        ["0", "1"],
+        ["0", "1", "2"],
+        ["", "0", "1"],
+        ["", "0", "1", "2"],
+    )
+    if numbered and table.cells[table.start[first + 1] :].min(initial=0) < 0:
+        first += 1  # as pandas heads its columns, unless all points are whole numbers too
     rows, width, above = range(first, table.rows), int(table.count[first]), range(first)
     if (uneven := table.count[first:] != width).any():
         raise table.error(first + int(uneven.argmax()), f"a point, in {width} columns")
     names = table.texts(first - 1) if first else table.commented_header(0)
     names = ["", *names] if len(names) == width - 1 and coordinates(names) else names
     for row in above:  # a number there is that of the points, or else a damaged point
-        if table.row(row).tolist() != [len(rows)] and table.are_numbers(table.row(row))[0]:
+        numeric = table.are_numbers(table.row(row))
+        damaged = numeric[0] or (numeric.size == width and numeric.any())
+        if (
+            damaged
+            and table.row(row).tolist() != [len(rows)]
+            and not (numbered and row == first - 1)
+        ):
             raise table.error(row, f"a point, in {width} columns")
     cells = table.columns(rows, tuple(range(width)))
     numbers = table.numbers(cells)
     names = names if len(names) == width else []
+    if numbered and above and table.are_numbers(table.row(first - 1)[-1:])[0]:
+        names = [name and "xyz"[int(name)] for name in names]
     axes, named_by = _columns(names, numbers, asked)
     if (bad := np.isnan(numbers[:, axes]).any(axis=1)).any():
         raise table.error(first + int(bad.argmax()), "a number for each coordinate")
@@ -53,11 +69,11 @@ def from_object(source: Any, asked: Asked | None, radius: float) -> Claim:
         elif isinstance(source, Mapping):
             labels, source = np.fromiter(map(label, source), object), list(source.values())
         cells = np.asarray(source, None if hasattr(source, "dtype") else object)
-        numbers = np.column_stack([_numbers(column) for column in cells.T])
     except (TypeError, ValueError):
         cells = np.zeros(0)
-    if cells.ndim != 2:
+    if cells.ndim != 2 or not cells.size:
         raise InputError("radius needs points: a row of two or three coordinates for each.")
+    numbers = np.column_stack([_numbers(column) for column in cells.T])
     axes, named_by = _columns(names, numbers, asked)
     if named_by is not None:
         labels = np.fromiter(dict.fromkeys(map(label, cells[:, named_by])), object)

@@ -161,7 +161,7 @@ class Batch:
             labels = codec.label_array(named.covered)
             return BestState(named.vertices, labels, best.uncovered_edges, named.graph)
         vertices, index = self._sweeper.vertices, str(self.totals.best_index)
-        return best and BestState(vertices, best.covered + 1, best.uncovered_edges, index)
+        return BestState(vertices, best.covered + 1, best.uncovered_edges, index) if best else None
 
     def _add(self, swept: Swept | None, units: Indices, graphs: PackedGraphs) -> None:
         indices = self._indices(units)

@@ -101,6 +101,7 @@ def test_a_home_made_table_is_read_or_refused(
 
 READABLE = {
     "kin0": ("#FID1\tIID1\tFID2\tIID2\tNSNP\tKINSHIP\n", "F{u}\t{U}\tF{v}\t{V}\t900\t0.2"),
+    "quoted kin0": ('"#FID1"\t"IID1"\t"FID2"\t"IID2"\n', '"F"\t"{U}"\t"F"\t"{V}"'),
     "ld": (" CHR_A BP_A SNP_A CHR_B BP_B SNP_B R2\n", " 1 50{u} {U} 1 50{v} {V} 0.8"),
     "unquoted row names": ("from\tto\n", "{i}\t{U}\t{V}"),
     "row names and unknown words": ('"who" "whom"\n', '"{i}" "{U}" "{V}"'),
@@ -138,6 +139,11 @@ REFUSED = {
 def test_what_could_be_misread_is_refused(saved, kind):
     with pytest.raises(InputError, match=REFUSED[kind][1]):
         read(saved(REFUSED[kind][0]))
+
+
+def test_a_row_of_labels_that_end_in_1_and_2_is_no_header(saved):
+    edges = [("n0", "n12"), ("n0", "n11"), ("n11", "n12")]
+    assert read(saved("".join(f"{u},{v},5\n" for u, v in edges)))[0] == named(edges)
 
 
 def test_the_advice_on_a_header_works(saved):
@@ -233,6 +239,12 @@ def test_points_are_joined_within_the_radius(saved, seed, dimensions, radius):
         assert read(source, radius=radius)[0] == named(edges)
     for text in (bare, "25\n" + bare, frame.to_csv(), frame.to_csv(sep=";", decimal=",")):
         assert read(saved(text), radius=radius)[0] == named(edges)
+    for index in (False, True):
+        assert read(saved(pd.DataFrame(points).to_csv(index=index)), radius=radius)[0] == named(
+            edges
+        )
+    with pytest.raises(InputError, match="line 2"):
+        read(saved(re.sub(r"\n[^,]*", "\nn/a", frame.to_csv(index=False), count=1)), radius=radius)
     labelled = frame.assign(name=[f"p{v}" for v in range(25)], mass=1.5).iloc[:, ::-1]
     assert read(saved(labelled.to_csv(index=False)), radius=radius)[0] == named(edges, "p{}".format)
     with pytest.raises(InputError, match="radius"):

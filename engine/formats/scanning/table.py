@@ -108,9 +108,8 @@ class Table:
             return []
         above = self.text[: 1 << 16].split("\n")[after : self.line[row]]
         last = next((line for line in reversed(above) if line.strip()), "")
-        header = (
-            Table(last.lstrip("#% \t"), self.delimiter) if last.startswith(("#", "%")) else None
-        )
+        names, marked = re.subn(r'^("?)[#%][#% \t]*+', r"\1", last)
+        header = Table(names, self.delimiter) if marked else None
         return header.texts(0) if header and header.rows else []
 
     def source_line(self, row: int) -> str:

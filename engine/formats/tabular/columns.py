@@ -124,6 +124,7 @@ def _numbered(names: Sequence[str], free: list[int], labels: set[str]) -> dict[P
             like = re.compile(re.escape(stem[1]) + "[0-9]" * (len(stem[1]) == 1))
             plain = (labels or len(names[i]) > 2) and not any(map(like.match, labels))
             no_end = is_no_end(stem[1]) and stem[1].lower() not in ("id", "label")
+            plain = plain and not stem[1][-1].isdigit()  # n11 and n12 are vertices
             if plain and not no_end and f"{names[j][:-1]}3" not in names:
                 found[i, j] = stem[1]
     return found

@@ -88,7 +88,8 @@ class _AsEdges:
         if not self.overlap or (usual.is_ordered and usual.overlap >= self.overlap):
             return False
         if self.flaws <= usual.flaws:
-            return not usual.flaws or 2 * self.overlap >= usual.overlap
+            neater = self.is_ordered or self.loops < usual.loops
+            return neater or not usual.flaws or 2 * self.overlap >= usual.overlap
         return self.loops <= usual.loops and self.overlap > usual.overlap + 0.25
 
 
@@ -135,7 +136,8 @@ def _evident(
     if named or words or fit[:2] != [0, 1]:
         return None
     usual = _AsEdges(first, second)
-    if first.counts_rows and len(first.values) > 2 and not (usual.is_ordered and usual.overlap):
+    counts = (first.counts_rows or second.counts_rows) and len(first.values) > 2
+    if counts and not (usual.is_ordered and usual.overlap):
         return None
     labels = [i for i in fit if i < 2 or not columns[i].counts_rows]
     others = (pair for pair in itertools.combinations(labels, 2) if pair != (0, 1))

@@ -67,7 +67,7 @@ def _under_a_header(table: Table, head: range, asked: Asked | None, sure: bool) 
     headers = [(row + 1, texts[row], False) for row in top if not table.has_attributes]
     headers += [(row, names, True) for row in top if (names := table.commented_header(row))]
     for first, names, commented in headers:
-        width = _usual_width(table, range(first, head.stop))
+        width = _usual_width(table, range(min(first, head[-1]), head.stop))
         others = (
             r for r in head if r >= first or (r < first - 1 + commented and len(texts[r]) == width)
         )
