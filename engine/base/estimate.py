@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_MANY_DEGREES_OF_FREEDOM = 15
+_MANY_DEGREES_OF_FREEDOM, _ANGLES = 15, 8193
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,14 @@ def differs_from_zero(samples: ArrayLike, floor: float = 0.0, chance: float = 1e
 @functools.cache
 def student_quantile(freedom: int, chance: float) -> float:
     """What |t| exceeds with that chance."""
+    # Importing SciPy for this would double the time of a short run.
     if freedom < _MANY_DEGREES_OF_FREEDOM:
-        from scipy.special import stdtrit
-
-        return float(stdtrit(freedom, 1 - chance / 2))
-    # Fisher's series is good to five digits here, and importing SciPy is a tenth of a short run.
+        # With t = sqrt(freedom) tan(angle), the angle has the density cos^(freedom - 1).
+        angles = np.linspace(0, math.pi / 2, _ANGLES)
+        density = np.cos(angles) ** (freedom - 1)
+        below = np.append(0, np.cumsum(density[1:] + density[:-1]))
+        return math.sqrt(freedom) * math.tan(np.interp(1 - chance, below / below[-1], angles))
+    # Fisher's series is good to five digits here.
     z = NormalDist().inv_cdf(1 - chance / 2)
     terms = (
         (z**3 + z) / 4,

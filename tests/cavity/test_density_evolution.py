@@ -73,7 +73,7 @@ def test_the_usual_check_needs_neither_jax_nor_scipy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True set()\n"
 
 
-@pytest.mark.parametrize("freedom", [1, 14, 15, 31, 1000])
+@pytest.mark.parametrize("freedom", [1, 2, 7, 14, 15, 31, 1000])
 @pytest.mark.parametrize("chance", [0.05, 1e-3])
 def test_students_quantile(freedom, chance):
     exact = stats.t.isf(chance / 2, freedom)
