@@ -1,5 +1,6 @@
 """Many graphs, swept a group at a time, so that memory does not grow with them."""
 
+import copy
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -71,6 +72,7 @@ class Batch:
         s = sweeper.settings
         self._keeps_rows = s.extras.rows or s.samples * len(s.baths) <= FREE_ROWS
         self._rows: list[GraphColumns] = []
+        self.latest: Callable[[], Arrays] | None = None  # gives a checkpoint after Ctrl-C
         self._named = not (isinstance(supply, Drawn) and supply.ensemble.known_by_its_fields)
         self._stop = None if supply.vertices else units.stop
 
@@ -96,18 +98,22 @@ class Batch:
                 try:
                     swept = sweeper.sweep([given.graph for given in graphs], devices, watch, state)
                 except SweepsInterrupted as stop:
-                    if checkpoint:
-                        checkpoint.save(
-                            saving.to_arrays(stop.state) | self._state(group).to_arrays()
-                        )
-                    self.totals += self._named_best(
-                        SampledSums.of_best(stop.best, self._indices(units)), units, graphs
-                    )
+                    self._mark(stop.state, group)
+                    best = SampledSums.of_best(stop.best, self._indices(units))
+                    self.totals += self._named_best(best, units, graphs)
                     raise
+                if checkpoint:
+                    self._mark(swept.state, group)
             else:
                 advance(len(group) * sweeps)
             self._add(swept, units, graphs)
             state = None
+
+    def _mark(self, state: GroupState, group: range) -> None:
+        """Keeps what a checkpoint would hold now, before that group is added."""
+        before = copy.copy(self)
+        before._rows, before.latest = list(self._rows), None
+        self.latest = lambda: saving.to_arrays(state) | before._state(group).to_arrays()
 
     def _groups(
         self, begun: range, devices: Devices

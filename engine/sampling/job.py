@@ -155,6 +155,8 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             if units.start == 0:
                 expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
         except KeyboardInterrupt:
+            if checkpoint and batch.latest:
+                checkpoint.save(batch.latest())
             if best := batch.best():
                 raise Interrupted(best) from None
             raise

@@ -81,14 +81,15 @@ def test_anneal_saves_its_state_and_its_best(tmp_path, number, more):
         assert state["sweeps_done"] > 0
 
 
-@pytest.mark.parametrize("stage", ["sweeps", "belief propagation"])
-def test_an_interrupted_anneal_goes_on_to_the_same_result(tmp_path, stage):
+@pytest.mark.parametrize("stage", ["sweeps", "population dynamics"])
+@pytest.mark.parametrize("samples", [1, 3])
+def test_an_interrupted_anneal_goes_on_to_the_same_result(tmp_path, stage, samples):
     def interrupt(now, done, total):
         if now == stage and done > total / 2:
             signal.raise_signal(signal.SIGINT)
 
     def run(**more):
-        return vcgpu.anneal(100, sweeps=400, **more).to_dict()["results"]
+        return vcgpu.anneal(100, sweeps=400, samples=samples, **more).to_dict()["results"]
 
     before, left = signal.signal(signal.SIGINT, signal.default_int_handler), []
     with pytest.raises(KeyboardInterrupt):
@@ -96,7 +97,7 @@ def test_an_interrupted_anneal_goes_on_to_the_same_result(tmp_path, stage):
     assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
     found = run(checkpoint=tmp_path / "state.npz", progress=lambda *given: left.append(given))
     assert found == run()
-    assert all(total < 800 for now, _, total in left if now == "sweeps")
+    assert all(total < 800 * samples for now, _, total in left if now == "sweeps")
 
 
 def test_one_failing_output_does_not_stop_the_next(tmp_path, monkeypatch):

@@ -123,6 +123,11 @@ REFUSED = {
     "words beside the ends": (lines("{U},{V},k{u}"), r"1: 'ash', 2: .*--columns 1,2"),
     "two pairs": ("a_1,x_1,a_2,x_2\n" + lines("F{u},{U},F{v},{V}"), "--columns"),
     "an unknown header": ("tree,next\n" + lines("{U},{V}"), "header or an edge"),
+    "a header like the labels": ("g1,g2\n" + lines("g1{u},g1{v}"), "header or an edge"),
+    "a table of vertices": ("name,age,height\n" + lines("p{i},2{u},1.{v}5"), "nothing shows"),
+    "only weights": ("node weight\n" + WEIGHTS, "nothing shows"),
+    "weights under a size": ("9\n" + WEIGHTS + lines("{u} {v}"), "line 11: a section"),
+    "sizes, and weights below": ("9 16\n" + lines("{u} {v}") + WEIGHTS, "line 18: a section"),
     "a title": ("My trees\n" + lines("{U} {V}"), "header or an edge"),
     "weights above": (WEIGHTS + lines("{u} {v}"), "line 10: a section"),
     "weights below": (lines("{u} {v}") + WEIGHTS, "line 17: a section"),
@@ -165,8 +170,9 @@ def test_a_ring_listed_first_is_no_section(saved, graph):
 @pytest.mark.parametrize(
     "weights", [WEIGHTS, WEIGHTS.replace("\n", ",5\n"), "5 " * 9 + "\n", "5\n" * 9]
 )
-def test_weights_between_the_sizes_and_the_edges(saved, weights):
-    found, notes = read(saved("9\n16\n" + weights + lines("{u} {v}")))
+@pytest.mark.parametrize("row", ["{u} {v}", "{u} {v}\n{v} {u}"])
+def test_weights_between_the_sizes_and_the_edges(saved, weights, row):
+    found, notes = read(saved("9\n16\n" + weights + lines(row)))
     assert (found, "weights are ignored" in notes) == (named(), True)
 
 

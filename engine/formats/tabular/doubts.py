@@ -15,6 +15,10 @@ _LEAST_SECTION = 4  # rows
 _PLINK_GROUPS = {"IID": "FID", "ID": "FID", "SNP": "BP"}  # a name is unique only within these
 
 
+class Sections(LineError):
+    pass
+
+
 def refuse_a_possible_header(table: Table, first: int, pairs: Cells) -> None:
     """Words that occur nowhere else are an edge only if they are formed like the other labels."""
     if len(pairs) < 2:
@@ -27,8 +31,9 @@ def refuse_a_possible_header(table: Table, first: int, pairs: Cells) -> None:
         if np.isin(places[0], places[1:]).any():
             return
     own, others = ([*map(_form, part.tolist())] for part in np.split(labels[:SAMPLED_ROWS], [2]))
-    counted = [str(label)[-1:] for label in labels[:2]] == ["1", "2"] and own[0] == own[1]
-    if {*own} <= {*others} and not (counted and own[0] in ("V0", "X0") and len({*others}) > 1):
+    first_two = "".join(str(label)[-1:] for label in labels[:2]).lower()
+    lone_edges = (np.bincount(places.ravel())[places] == 1).all(axis=1).sum()
+    if {*own} <= {*others} and (first_two not in ("12", "ab", "xy") or lone_edges > 1):
         return
     names = ",".join(map(str, labels[:2]))[:60]
     raise LineError(
@@ -52,7 +57,7 @@ def refuse_sections(table: Table, first: int, pairs: Cells) -> None:
     if not cut and (from_the_end := _end_of_numbered_rows(pairs[::-1], -1)):
         cut = len(pairs) - from_the_end
     if cut:
-        raise LineError(
+        raise Sections(
             f"line {table.line[first + cut] + 1}: a section of another kind seems to begin here, "
             "as where vertices with weights meet edges. Delete the vertices' lines, or put the "
             "numbers of vertices and edges on top. If all are edges, add --format edges."

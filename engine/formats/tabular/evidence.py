@@ -14,6 +14,7 @@ _TIME = re.compile(
     r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]|[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{4}|[0-9]{1,2}:[0-9]{2}\b"
 )
 MISSING = "", "NA", "n/a", "N/A", "#N/A", "NaN", "nan", "None", "inf", "NULL", "null"
+_WEIGHT = re.compile(r"weights?|cost|score|degree|count", re.I)
 SAMPLED_ROWS = 5000
 _MOST_COLUMNS = 8  # among which unnamed ends are sought
 _LEAST_ORDERED = 8  # rows, for their order to be no accident
@@ -103,7 +104,8 @@ def likely_ends(
     first, second, *rest = columns = columns[:_MOST_COLUMNS]
     fit = [i for i, column in enumerate(columns) if not column.measures]
     if not rest:
-        strength = Strength.USUAL if len(fit) == 2 else Strength.POSSIBLE
+        weighs = any(map(_WEIGHT.fullmatch, names))
+        strength = Strength.USUAL if len(fit) == 2 and not weighs else Strength.POSSIBLE
         return {(0, 1): strength} if len(fit) == 2 or first.meets(second) else {}
     names = () if first.is_tag else names  # a remark above such rows is no header
     fit = [i for i in fit if not (i < len(names) and is_no_end(names[i]))]
@@ -131,11 +133,13 @@ def _evident(
         fit = words
     if len(fit) == 2:
         ends = fit[0], fit[1]
-        of_vertices = columns[ends[0]].counts_rows and len(first.values) > 2
+        of_vertices = len(columns[ends[0]].distinct) == len(first.values) > 3
         return ends if ends in linked or (ends == (0, 1) and not of_vertices) else None
     if named or words or fit[:2] != [0, 1]:
         return None
     usual = _AsEdges(first, second)
+    if usual.loops > max(1, len(first.values) / 5):
+        return None
     counts = (first.counts_rows or second.counts_rows) and len(first.values) > 2
     if counts and not (usual.is_ordered and usual.overlap):
         return None

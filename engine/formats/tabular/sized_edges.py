@@ -10,12 +10,14 @@ from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
 from vcgpu.engine.formats.scanning.lines import cut_off
 from vcgpu.engine.formats.scanning.table import Cells, Table
 from vcgpu.engine.formats.tabular.columns import Asked
+from vcgpu.engine.formats.tabular.doubts import refuse_sections
 from vcgpu.engine.formats.tabular.edge_list import edge_cells
 from vcgpu.engine.formats.tabular.table_layout import find_layout
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 _SURELY_SIZES = 10  # edges; a first edge then seldom fits the rest by chance
+_LEAST_WEIGHTS = 4  # rows; fewer would count through the vertices by chance
 
 
 class Mismatch(InputError):
@@ -37,12 +39,16 @@ def _sizes(table: Table) -> tuple[range, int, int | None] | None:
 
 
 def _weight_rows(table: Table, top: int, n: int, m: int | None) -> int:
-    """Between the sizes and exactly m edges: a row of all weights, or a row for each vertex."""
-    if not m or top >= table.rows:
+    """A row of all weights, or a row for each vertex. Then come m edges, once or both ways."""
+    if not m or top >= table.rows or (table.rows - top == 2 * m and table.count[top] == 2):
         return 0
-    if table.rows - top == m + 1 and table.count[top] == n > table.count[-1]:
+    if table.rows - top - 1 in (m, 2 * m) and table.count[top] == n > table.count[-1]:
         return int(table.are_numbers(table.row(top)).all())
-    if table.rows - top != n + m or not n or np.ptp(table.count[top : top + n]):
+    if (
+        table.rows - top - n not in (m, 2 * m)
+        or n < _LEAST_WEIGHTS
+        or np.ptp(table.count[top : top + n])
+    ):
         return 0
     cells = table.columns(range(top, top + n), (0, 1))
     if table.count[top] == 1:
@@ -75,6 +81,8 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
             f"line {table.line[rows.stop] + 1} begins the vertices' weights, and {WEIGHTS}"
         )
     cells = edge_cells(table, layout, ends, notes.append)
+    if layout.width == 2 and not (forced or asked or weighted):
+        refuse_sections(table, layout.first, cells)
     pairs, certain = table.whole(cells), forced or not could_be_edge or bool(layout.names)
     first = 1 if pairs is None or not pairs.size else min(1, int(pairs.min()))
     if pairs is None or pairs.max(initial=0) >= n + first:
@@ -105,7 +113,7 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
                 f"line {line} was read as the sizes. If it is an edge, add --format edges."
             )
         if m not in (len(pairs), distinct):
-            if len(pairs) == n + m and not forced:
+            if len(pairs) - n in (m, 2 * m) and not forced:
                 raise Mismatch(
                     f"it has {n:,} lines more than the {m:,} edges that line {line} promises, as "
                     "if each vertex had one. Delete those, or correct that line."

@@ -15,6 +15,7 @@ from vcgpu.engine.formats.tabular.adjacency_list import (
     has_colons,
 )
 from vcgpu.engine.formats.tabular.columns import Asked, Points
+from vcgpu.engine.formats.tabular.doubts import Sections
 from vcgpu.engine.formats.tabular.edge_list import KONECT, edge_indices, edge_lists
 from vcgpu.engine.formats.tabular.matrix import matrices
 from vcgpu.engine.formats.tabular.neighbour_rows import neighbour_rows
@@ -61,11 +62,10 @@ def read_table(text: str, format: str | None, asked: Asked | None, named_metis: 
             misfits.append(misfit)
     if asked and any(claim.format == "edges" for claim in claims):
         claims = claims[:1]
+    refusals = [m for m in misfits if isinstance(m, Points | OtherQubo | Sections)]
     if not claims:
-        raise next(
-            (m for m in misfits if isinstance(m, Mismatch | Unclosed | OtherQubo)), misfits[0]
-        )
-    refusals = [m for m in misfits if isinstance(m, Points | OtherQubo)]
+        telling = (m for m in misfits if isinstance(m, Mismatch | Unclosed))
+        raise next(iter(refusals), None) or next(telling, misfits[0])
     if refusals and max(claim.strength for claim in claims) < Strength.CONFIRMED:
         raise refusals[0]
     best = _on_evidence(table, claims)
