@@ -69,7 +69,7 @@ def test_a_closed_terminal_costs_no_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("number", "more"), zip(SIGNALS, ["", "--samples 3", "--entropy"], strict=True)
+    ("number", "more"), [*zip(SIGNALS, ["", "--samples 3", "--entropy"], strict=True)]
 )
 def test_anneal_saves_its_state_and_its_best(tmp_path, number, more):
     command = f"anneal --N 200 --T 1 --sweeps 1e9 --checkpoint state.npz --best best.txt {more}"

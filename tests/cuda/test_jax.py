@@ -52,8 +52,8 @@ def populations_on(request, monkeypatch):
 @pytest.mark.skipif(not find_spec("jax_plugins"), reason="needs the compilers extra")
 @pytest.mark.parametrize(
     ("command", "options", "programs"),
-    [("popdyn", {"c": 2.0}, 3), ("anneal", {"N": 1000, "sweeps": 16}, 2)],
-    ids=["popdyn", "anneal"],
+    [("popdyn", {"c": 2.0}, 3), ("popdyn", {"c": 1.0, "x": 0.4, "T": 0.5, "sweeps": 8}, 2)],
+    ids=["threshold", "replica-symmetric"],
 )
 def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options, programs):
     done = subprocess.run(

@@ -257,3 +257,21 @@ def test_python_exits_with_its_status_while_a_gpu_is_busy():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=120)
     assert (done.returncode, done.stdout) == (3, b"done")
+
+
+def test_a_dask_worker_shares_its_chunks_with_its_gpu(
+    install_double, slow_cpu, monkeypatch, tmp_path
+):
+    from distributed import LocalCluster
+
+    expected = vcgpu.exact_batch(20, 2, samples=1000, backend="cpu").x_c
+    install_double()
+    monkeypatch.setattr(devices, "warmed_up", lambda check, wait: warm_up.warmed_up(check, True))
+    slow_cpu()
+    config = tmp_path / "job.toml"
+    config.write_text('command = "exact-batch"\nparameters = {N = 20, c = 2, samples = 1000}')
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster:
+        (found,) = vcgpu.run(config, tmp_path / "out", scheduler=cluster.scheduler_address).points
+    assert found.x_c == expected
+    assert found.backend.shares["cuda:0"] > 0.3
