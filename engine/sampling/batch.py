@@ -27,7 +27,7 @@ from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_WORDS
 
 FREE_ROWS = 1 << 16  # so many are kept without being asked for
-_CPU_BYTES, _GPU_BYTES = 16 << 20, 512 << 20  # for a group
+_CPU_BYTES, _GPU_BYTES = 24 << 20, 512 << 20  # for a group
 _TEMPERING_BYTES = 128 << 20  # its trades cost some calls of Python for each group and sweep
 _WORDS_FOR_A_THREAD = 2
 

@@ -18,8 +18,8 @@ def remembered(before: Words, after: Words, chance: float) -> Floats:
 
     The states are (graphs, vertices). What noise would give with that `chance` counts as 0.
     """
-    turned = (before << turn | before >> WORD - turn for turn in range(1, WORD))
-    own, *others = (np.bitwise_count(old ^ after).sum(axis=1) for old in (before, *turned))
+    turned = (before << turn | before >> (WORD - turn) % WORD for turn in range(WORD))
+    own, *others = (np.bitwise_count(old ^ after).sum(axis=1) for old in turned)
     usual, noise = np.mean(others, axis=0), np.std(others, axis=0, ddof=1)
     # The distances are whole numbers, so a small one may look free of noise.
     noise = np.maximum(noise, np.sqrt(usual) / 2 + 1)

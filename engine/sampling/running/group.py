@@ -110,7 +110,8 @@ class Sweeper:
         states = (
             self.vertices * (80 + 48 * self.words + 40 * self.mean_degree) + 48_000 * self.words
         )
-        return states + 8 * bins * (s.replicas + len(self._witnesses)) * s.rungs + histograms
+        each = 4 if s.sweeps <= most_bins(s.replicas, s.rungs) else 8
+        return states + each * bins * (s.replicas + len(self._witnesses)) * s.rungs + histograms
 
     def sweeps_in(self, state: GroupState) -> int:
         """Those that a graph has behind it."""
