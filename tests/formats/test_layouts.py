@@ -136,6 +136,7 @@ REFUSED = {
     "places": ("lat,lon\n" + lines("{u},{v}"), "Project them"),
     "one name for two people": ("FID1 IID1 FID2 IID2\n" + lines("F{i} {U} F{i} {V}"), "several"),
     "a weak QUBO": ("0 0 -2\n1 1 -2\n0 1 1\n", "QUBO, but not"),
+    "a damaged QUBO": ("0 1 n/a\n0 0 -2\n1 1 -2\n", "line 1: expected a QUBO"),
     "a cut QUBO": ("2 4\n0 0 -2\n1 1 -2\n0 1 3\n", "cut off"),
 }
 

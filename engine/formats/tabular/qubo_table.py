@@ -19,7 +19,7 @@ def qubos(table: Table, forced: bool) -> Iterator[Claim]:
     if QBSOLV.search(table.text, 0, 1 << 16):
         table = Table(re.sub(r"^[ \t]*+c\b.*", "", table.text, flags=re.M))
     head = range(min(table.rows, _HEADING_ROWS))
-    entries = (r for r in head if table.count[r] == 3 and table.are_numbers(table.row(r)[2:]).all())
+    entries = (r for r in head if table.count[r] == 3 and _is_entry(table, r))
     rows = range(first := next(entries, table.rows), table.rows)
     if not rows or (table.count[first:] != 3).any():
         if forced:
@@ -41,6 +41,12 @@ def qubos(table: Table, forced: bool) -> Iterator[Claim]:
     if re.search(r"vartype\W+spin", table.text[:4096], re.I):
         raise OtherQubo("it is an Ising model. Convert it to a QUBO of binary variables.")
     yield Claim("qubo", [from_qubo(labels.size, pairs, values, labels, notes.append)], notes=notes)
+
+
+def _is_entry(table: Table, row: int) -> bool:
+    """One whose value is damaged must not pass for a heading."""
+    first, second, value = table.are_numbers(table.row(row))
+    return bool(value or (first and second))
 
 
 def _promised(table: Table, first: int) -> int:
