@@ -24,11 +24,6 @@ BEST = Output(
 )
 _ONE = DefaultInt(1)
 _COMPARED = "agrees", "within allowance"
-_FLAGS = {
-    "entropy": "entropy_equilibrated",
-    **dict.fromkeys(("energy", "specific_heat"), "equilibrated"),
-    **dict.fromkeys(("overlap", "susceptibility", "binder"), "overlap_equilibrated"),
-}
 
 
 def _rounded(value: float | None, form: str) -> str | None:
@@ -37,8 +32,8 @@ def _rounded(value: float | None, form: str) -> str | None:
 
 def _marked(row: "Temperature", name: str) -> "vcgpu.Estimate | str | None":
     found: vcgpu.Estimate | None = getattr(row, name)
-    flag = _FLAGS.get(name)
-    return f"{found} ?" if found and flag and getattr(row, flag) is False else found
+    sampled = not name.endswith(("_bethe", "_cavity"))
+    return f"{found} ?" if found and sampled and not row.is_equilibrated(name) else found
 
 
 def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:

@@ -40,13 +40,13 @@ class Checkpoint:
     def offer(self, state: Callable[[], Arrays]) -> None:
         """Saves the state if that is due."""
         if time.perf_counter() >= self._due:
-            self.save(state())
+            self.save(state)
 
-    def save(self, state: Arrays) -> None:
+    def save(self, state: Callable[[], Arrays]) -> None:
         started = time.perf_counter()
         with replacing(self.path) as stream:
             job = json.dumps(self._job).encode()
-            np.savez(stream, schema=SCHEMA, version=__version__, job=job, **state)
+            np.savez(stream, schema=SCHEMA, version=__version__, job=job, **state())
         # On a slow disk, saving must not crowd out the work.
         now = time.perf_counter()
         self._due = now + max(self._seconds, 5 * (now - started))

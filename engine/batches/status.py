@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base.ragged import TEXT
+from vcgpu.engine.base.report import Report
 
 Status = Literal["done", "timed_out", "too_large"]
 DONE, TIMED_OUT, TOO_LARGE = range(3)  # as codes
@@ -35,3 +36,9 @@ def graphs_named(names: Sequence[str] | NDArray[Any]) -> str:
     shown = ", ".join(names[:_MOST_NAMED])
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return f"the graph{'s' * (len(names) > 1)} {shown}{more}"
+
+
+def warn_of_few_graphs(graphs: int, generated: bool, report: Report) -> None:
+    if 0 < graphs < 30:
+        remedy = " Raise --samples." if generated else ""
+        report.warn(f"Error bars from fewer than 30 graphs are rough.{remedy}")

@@ -8,7 +8,7 @@ from typing import Any
 from vcgpu.engine.base.estimate import UNKNOWN, Estimate, error_of_mean
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches.moments import LOG_STEP, LOG_UNIT, Moments
-from vcgpu.engine.batches.status import graphs_named
+from vcgpu.engine.batches.status import graphs_named, warn_of_few_graphs
 from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.records import AtDegree, AtSize
 from vcgpu.engine.exact.result import ExactBatchResult
@@ -38,9 +38,7 @@ def batch_result(
     factors = [(own, Fraction(n, own.vertices)) for own in found.by_size]
     totals = sum((own.scaled(factor) for own, factor in factors), CoverSums())
     cover = sum((own.cover.scaled(factor) for own, factor in factors), Moments())
-    if 0 < cover.count < 30:
-        remedy = " Raise --samples." if parameters["ensemble"] else ""
-        report.warn(f"Error bars from fewer than 30 graphs are rough.{remedy}")
+    warn_of_few_graphs(cover.count, bool(parameters["ensemble"]), report)
     places: Iterable[tuple[float, int | None]] = ((X / n, X) for X in settings.covered_counts(n))
     if found.smaller_totals:
         places = ((x, None) for x in settings.fractions)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.base import codec, ragged
+from vcgpu.engine.base import codec
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.batches.status import LeftOut, graphs_named
+from vcgpu.engine.batches.status import LeftOut, graphs_named, warn_of_few_graphs
 from vcgpu.engine.sampling.checking.crosscheck import Reference
 from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
@@ -44,9 +44,7 @@ def batch_result(
     if left_out:
         names = graphs_named([graph.name for graph in left_out])
         report.warn(f"The means leave out {names}: there is too little memory. Lower the replicas.")
-    if totals.graphs < 30:
-        remedy = " Raise --samples." if not parameters["graph"] else ""
-        report.warn(f"Error bars from fewer than 30 graphs are rough.{remedy}")
+    warn_of_few_graphs(totals.graphs, not parameters["graph"], report)
     if totals.empty:
         report.warn(f"The means leave out {totals.empty:,} graphs that have no vertex.")
     vertices = named.vertices if named else parameters["N"]
@@ -56,7 +54,7 @@ def batch_result(
         for place, bath in enumerate(settings.baths)
     )
     warn_of(entries, totals.round_trips, report)
-    cover = ragged.array_of(named.covered) if named else best.covered.astype(np.int64) + 1
+    cover = named.covered if named else best.covered.astype(np.int64) + 1
     return AnnealResult(
         vertices=vertices,
         edges=best.edges,

@@ -25,7 +25,6 @@ _LABELS = {
     "binder": "Binder ratio $g$",
 }
 _AXES = {"T": "temperature $T$", "mu": r"chemical potential $\mu$"}
-_OF_OVERLAPS = "overlap", "susceptibility", "binder"
 _MOST_DISTRIBUTIONS, _MOST_DOTS = 6, 20_000
 
 
@@ -87,15 +86,13 @@ def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
 def _sampled(
     axes: Axes, rows: BathEntries, name: str, values: Sequence[Estimate | None], **style: Any
 ) -> None:
-    bath, flag = _bath_of(rows), "overlap_equilibrated" if name in _OF_OVERLAPS else "equilibrated"
-    if name == "entropy" and rows[0].entropy_equilibrated is not None:
-        flag = "entropy_equilibrated"
+    bath = _bath_of(rows)
     doubtful = {"color": "black"} | style | {"fmt": "x", "label": None}
-    if not all(getattr(row, flag) for row in rows):
+    if not all(row.is_equilibrated(name) for row in rows):
         axes.plot([], [], "kx", label="not equilibrated")
     for settled, look in ((True, {"label": "sampler"} | style), (False, doubtful)):
         pairs = zip(rows, values, strict=True)
-        if chosen := [(row, v) for row, v in pairs if v and getattr(row, flag) == settled]:
+        if chosen := [(row, v) for row, v in pairs if v and row.is_equilibrated(name) == settled]:
             where = [getattr(row, bath) for row, _ in chosen]
             points(axes, where, [value for _, value in chosen], zorder=4, **look)
     axes.set(xlabel=_AXES[bath], ylabel=_LABELS[name])

@@ -156,7 +156,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
                 expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
         except KeyboardInterrupt:
             if checkpoint and batch.latest:
-                checkpoint.save(batch.latest())
+                checkpoint.save(batch.latest)
             if best := batch.best():
                 raise Interrupted(best) from None
             raise
@@ -197,7 +197,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
 
         def interrupted(state: GroupState, best: Best) -> Interrupted:
             if checkpoint:
-                checkpoint.save(saving.to_arrays(state))
+                checkpoint.save(lambda: saving.to_arrays(state))
             return Interrupted(
                 BestState(graph.vertices, labels(best.covered), best.uncovered_edges)
             )

@@ -61,3 +61,11 @@ class Temperature:
     covered_probability: tuple[float, ...] | None = field(default=None, repr=False)
     covered_probability_error: tuple[float, ...] | None = field(default=None, repr=False)
     covered_probability_bethe: tuple[float, ...] | None = field(default=None, repr=False)
+
+    def is_equilibrated(self, observable: str) -> bool:
+        """By that observable's own flag. An older release had none for the entropy."""
+        if observable in ("overlap", "susceptibility", "binder"):
+            return bool(self.overlap_equilibrated)
+        if observable == "entropy" and self.entropy_equilibrated is not None:
+            return self.entropy_equilibrated
+        return self.equilibrated

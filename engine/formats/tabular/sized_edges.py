@@ -72,10 +72,9 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
         and table.cells[table.start[rows.stop] :][:2].max() > n
     ):
         return
-    top = rows.stop + weighted
-    layout = find_layout(table, top, asked)
+    layout = find_layout(table, rows.stop + weighted, asked)
     ends, notes = max(layout.ends, key=layout.ends.__getitem__), list(layout.notes)
-    if top > rows.stop:
+    if weighted:
         could_be_edge = False
         notes.append(
             f"line {table.line[rows.stop] + 1} begins the vertices' weights, and {WEIGHTS}"
