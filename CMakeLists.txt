@@ -19,12 +19,14 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/batches/graph_queue.cpp
   kernels/cpu/device/module.cpp
   kernels/cpu/graphs/graphs.cpp
+  kernels/cpu/graphs/weights.cpp
   kernels/cpu/sampler/layout.cpp
   kernels/cpu/sampler/lone_chain.cpp
   kernels/cpu/sampler/sweeps.cpp
   kernels/cpu/single_graph/circuits/circuits.cpp
   kernels/cpu/single_graph/covers.cpp
   kernels/cpu/single_graph/guided.cpp
+  kernels/cpu/single_graph/weighted/weighted.cpp
   kernels/cpu/text/cells.cpp
   kernels/cpu/text/fields.cpp
   kernels/cpu/text/graph6.cpp)
@@ -33,21 +35,28 @@ target_compile_options(_native PRIVATE -Wall -Wextra)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # One copy of the kernels for each instruction set; module.cpp picks one at run time.
-function(add_instruction_set name)
+# The kernels with weights come from the set named `weighted`.
+function(add_instruction_set name weighted)
   add_library(isa_${name} OBJECT kernels/cpu/device/isa.cpp kernels/cpu/sampler/stages.cpp)
+  if(name STREQUAL weighted)
+    target_sources(isa_${name} PRIVATE kernels/cpu/device/weighted_isa.cpp)
+  endif()
   target_include_directories(isa_${name} PRIVATE kernels/include kernels/cpu)
   target_compile_definitions(isa_${name} PRIVATE
     VCGPU_ISA=${name} VCGPU_ISA_NAME="${name}" VCGPU_TABLE=kernels_${name}
-    VCGPU_STAGES=stages_${name})
+    VCGPU_STAGES=stages_${name} VCGPU_WEIGHTED=weighted_${weighted})
   target_compile_options(isa_${name} PRIVATE -Wall -Wextra ${ARGN})
   target_link_libraries(_native PRIVATE isa_${name})
 endfunction()
 
-add_instruction_set(baseline)
+add_instruction_set(baseline baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_instruction_set(avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=skylake)
-  add_instruction_set(avx512 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
+  add_instruction_set(avx2 avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=skylake)
+  add_instruction_set(avx512 avx2 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
   target_compile_definitions(_native PRIVATE VCGPU_X86)
+  # Hardly any x86 processor needs the baseline, so its weighted kernels are built quickly.
+  set_source_files_properties(kernels/cpu/device/weighted_isa.cpp PROPERTIES
+    COMPILE_OPTIONS $<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,isa_baseline>,-O1,-O2>)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION vcgpu/kernels)

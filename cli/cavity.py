@@ -25,6 +25,12 @@ def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
     if result.method == "1rsb":
         rows += [("x_c (1RSB estimate)", result.x_c, None), ("y*", result.y_star, None)]
     label = "x_c (RS)" if result.rs_stable else "x_c (RS, a lower bound)"
+    if result.weight:
+        bound = ", a lower bound" * (not result.rs_stable)
+        rows.append(
+            (f"weight ({result.method.upper()}{bound})", result.weight, result.weight_analytic)
+        )
+        label = label if result.field_distribution else "x_c (RS)"
     rows.append((label, result.x_c_rs, result.x_c_analytic))
     rows.append(("backbone (RS)", result.backbone_rs, result.backbone_analytic))
     if result.entropy:
@@ -41,7 +47,7 @@ def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
 
 
 def _cavity(result: "vcgpu.CavityResult") -> Lines:
-    names = "x", "mu", "energy", "entropy", "free_energy", "complexity"
+    names = "x", "weight", "mu", "energy", "entropy", "free_energy", "complexity"
     rows = [(n.replace("_", " "), getattr(result, n)) for n in names if getattr(result, n)]
     rows.append(("growth of a perturbation", result.rs_growth))
     heading = "", f"RS at T = {result.parameters['T']:g}"
@@ -116,13 +122,15 @@ def popdyn(
     ] = None,
     *,
     ensemble: o.Ensemble,
+    weights: o.Weights,
     running: o.Running,
 ) -> "vcgpu.Result":
     """Solve the cavity equations. Gives the threshold x_c, or the state at --x and --T."""
     jax_setup.set_up_jax()
     return vcgpu.popdyn(
-        x=x, T=T, mu=mu, population=population, sweeps=sweeps, peaks=peaks, **ensemble, **running
-    )
+        x=x, T=T, mu=mu, population=population, sweeps=sweeps, peaks=peaks, **ensemble, **weights,
+        **running,
+    )  # fmt: skip
 
 
 @command(_transitions, OUT)

@@ -68,7 +68,7 @@ def command(
             _set_up_process()
             with _exit_codes(), _ended_as_by_ctrl_c():
                 _load(call.__name__)
-                _refuse_overlap(values.values())
+                _refuse_overlap([*values.values(), *_weights_file(values)])
                 paths = ((output, values[output.name]) for output in outputs)
                 writes = [(output, output.checked(p)) for output, p in paths if p]
                 try:
@@ -173,6 +173,12 @@ def _load(function: str) -> None:
     if not gc.isenabled():
         gc.freeze()
         gc.enable()
+
+
+def _weights_file(values: Mapping[str, Any]) -> list[Path]:
+    """That option is a text, since it may also name a law or an attribute."""
+    name = values.get("weights")
+    return [Path(name)] if name and os.path.isfile(name) else []  # noqa: PTH113
 
 
 def _refuse_overlap(values: Iterable[object]) -> None:

@@ -1,5 +1,6 @@
 """`exact-batch` and `scaling`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +19,7 @@ def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
     from vcgpu.engine.theory.threshold import rs_limit  # vcgpu.formulas would import SciPy
 
     rows = [("x_c", result.x_c, result.x_c_analytic)]
+    rows[:0] = [("weight", result.weight, result.weight_analytic)] if result.weight else []
     if len(result.by_x) == 1:
         rows += [
             ("P(cover)", result.by_x[0].p_cover, None),
@@ -48,7 +50,9 @@ def _batch(result: "vcgpu.ExactBatchResult") -> Lines:
         by_degree = ([getattr(point, name) for name in names] for point in result.by_degree)
         lines += table([name.replace("_", " ") for name in names], *by_degree)[1:]
     limit = rs_limit(result.parameters.get("clique_size", 2))
-    if result.x_c_analytic is not None and result.parameters["c"] > limit:
+    if result.weight_analytic is not None and result.parameters["c"] > math.e:
+        lines.append("Past c = e, the weight of that formula is only a lower bound.")
+    elif not result.weight and result.x_c_analytic is not None and result.parameters["c"] > limit:
         lines.append(f"Past c = {limit:.4f}, the x_c of that formula is only a lower bound.")
     return [*lines, f"Solved by {result.method.replace('-', ' ')}."]
 
@@ -95,6 +99,7 @@ def exact_batch(
     ignore_loops: o.IgnoreLoops = False,
     *,
     ensemble: o.Ensemble,
+    weights: o.Weights,
     out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
@@ -103,7 +108,8 @@ def exact_batch(
         N, samples=samples, x=x if x == "all" else o.numbers(x, "--x"), method=method,
         graph=o.graph_source(graph), by_degree=by_degree, size_only=size_only,
         time_limit=time_limit, time_limit_each=time_limit_each, ignore_loops=ignore_loops,
-        rows=out is not None and out.suffix.lower() != ".json", **ensemble, **running,
+        rows=out is not None and out.suffix.lower() != ".json", **ensemble, **weights,
+        **running,
     )  # fmt: skip
 
 

@@ -106,14 +106,31 @@ class Ensemble(TypedDict):
 Ensemble.__annotations__ |= OWN_OPTIONS
 
 
+class Weights(TypedDict):
+    weighted: Annotated[
+        bool, typer.Option("--weighted", help="Use the graph's own vertex weights.")
+    ]
+    weights: Annotated[
+        str | None,
+        typer.Option(help="Vertex weights: exponential, uniform, a file, or an attribute's name."),
+    ]
+    weight_samples: Annotated[
+        Path | None, typer.Option(help="Draw each vertex's weight from the values in this file.")
+    ]
+
+
 class Running(TypedDict):
     backend: Annotated[str, typer.Option(help="auto, cpu or cuda.")]
     threads: Threads
     progress: Progress
 
 
-GROUPS = Ensemble, Running
-DEFAULTS = {"seed": 0, "backend": "auto"}  # of their members; the others have None
+GROUPS = Ensemble, Weights, Running
+DEFAULTS = {
+    "seed": 0,
+    "backend": "auto",
+    "weighted": False,
+}  # of their members; the others have None
 GraphFiles = Annotated[
     list[Path] | None,
     typer.Argument(

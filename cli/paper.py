@@ -13,7 +13,9 @@ from vcgpu.cli.command import OUT, command
 from vcgpu.cli.layout import Lines, table
 
 
-def _formulas(result: "vcgpu.TheoryResult | vcgpu.CliqueTheoryResult") -> Lines:
+def _formulas(
+    result: "vcgpu.TheoryResult | vcgpu.CliqueTheoryResult | vcgpu.WeightedTheoryResult",
+) -> Lines:
     points = result._summary()
     names = [n for n in result.validity if points[0].get(n) is not None]
     if len(points) > 1:
@@ -22,6 +24,8 @@ def _formulas(result: "vcgpu.TheoryResult | vcgpu.CliqueTheoryResult") -> Lines:
     point = points[0]
     rows = [(name, _number(point[name]), result.validity[name]) for name in names]
     where = f"c = {point['c']:g} (mean degree {point['degree']:g})"
+    if "weights" in point:
+        return table((f"exponential weights, {where}", "value", "valid"), *rows)
     if "clique_size" in point:
         return table((f"cliques of {point['clique_size']}, {where}", "value", "valid"), *rows)
     trees = [
@@ -65,6 +69,9 @@ def theory(
     graph: Annotated[Path | None, typer.Option(help="Add Harant's bound for this graph.")] = None,
     format: o.Format = None,
     columns: o.Columns = None,
+    weights: Annotated[
+        str | None, typer.Option(help="exponential: the lightest cover's formulas.")
+    ] = None,
 ) -> "vcgpu.Result":
     """Evaluate the paper's formulas and bounds."""
     cs, degrees = _one_or_several(c, "--c"), _one_or_several(degree, "--degree")
@@ -78,6 +85,7 @@ def theory(
         graph=graph,
         format=format,
         columns=columns,
+        weights=weights,
     )
 
 

@@ -37,6 +37,10 @@ def _number(value: int) -> str:
     return str(value) if digits < _MOST_DIGITS else f"about 10^{digits:.3f} (see --json)"
 
 
+def _weight(value: float | None) -> str | None:
+    return None if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def _rows(graphs: Sequence[Any], heading: Sequence[str], cells: Callable[[Any], Any]) -> Lines:
     if len(graphs) == 1 and graphs[0].cover_size is not None:
         return table(heading, cells(graphs[0]))
@@ -51,11 +55,17 @@ def _lone(graphs: Sequence[Any]) -> Sequence[Any]:
 
 def _solved(result: "vcgpu.SolveResult") -> Lines:
     def cells(g: Any) -> tuple[object, ...]:
+        if weighted:
+            weights = g.cover_weight, g.weight_lower_bound, g.independent_weight
+            cover, bound, rest = map(_weight, weights)
+            return g.vertices, g.edges, cover, bound, g.optimal, rest
         members = None if g.cover_size is None else g.vertices - g.cover_size
         return g.vertices, g.edges, g.cover_size, g.lower_bound, g.optimal, members
 
     other = "clique" if result.parameters["complement"] else "independent set"
-    heading = "vertices", "edges", "cover", "lower bound", "optimal", other
+    weighted = "weights" in result.parameters
+    cover, rest = ("cover weight", f"{other} weight") if weighted else ("cover", other)
+    heading = "vertices", "edges", cover, "lower bound", "optimal", rest
     lines = _rows(result.graphs, heading, cells)
     if result.parameters["complement"]:
         lines.append("The edges and the cover are those of the complement graph.")
@@ -66,23 +76,28 @@ def _solved(result: "vcgpu.SolveResult") -> Lines:
 
 def _counted(result: "vcgpu.CountResult") -> Lines:
     def cells(g: Any) -> tuple[object, ...]:
-        return g.vertices, g.edges, g.cover_size, g.backbone_size, g.count and _number(g.count)
+        least = _weight(g.cover_weight) if weighted else g.cover_size
+        return g.vertices, g.edges, least, g.backbone_size, g.count and _number(g.count)
 
-    heading = "vertices", "edges", "minimum cover", "backbone", "minimum covers"
+    weighted = "weights" in result.parameters
+    least, covers = (
+        ("least weight", "lightest covers") if weighted else ("minimum cover", "minimum covers")
+    )
+    heading = "vertices", "edges", least, "backbone", covers
     lines = _rows(result.graphs, heading, cells)
     for graph in _lone(result.graphs):
         lines.append(_labels("Always covered", graph.always_covered))
         lines.append(_labels("Never covered", graph.never_covered))
-        if graph.labels and len(graph.labels) <= _MOST_LABELS:
+        if graph.covered_probability and len(graph.labels) <= _MOST_LABELS:
             shares = zip(map(str, graph.labels), graph.covered_probability, strict=True)
             lines += table(("vertex", "covered probability"), *shares)
-        elif graph.labels:
+        elif graph.covered_probability:
             lines.append("The marginals are in --json, and in the file of --out.")
         if sizes := graph.covers_by_size:
             by_size = ((k, _number(number)) for k, number in enumerate(sizes) if number)
             lines += table(("size", "covers"), *by_size, ("any", _number(sum(sizes))))
-        for name, covers in (("Cover", graph.covers), ("Sample", graph.samples)):
-            lines += [_labels(f"{name} {i}", c, math.inf) for i, c in enumerate(covers or (), 1)]
+        for name, listed in (("Cover", graph.covers), ("Sample", graph.samples)):
+            lines += [_labels(f"{name} {i}", c, math.inf) for i, c in enumerate(listed or (), 1)]
     return lines
 
 
@@ -104,12 +119,14 @@ def solve(
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
+    weights: o.Weights,
     running: o.Running,
 ) -> "vcgpu.Result":
     """Find a minimum cover of each graph. If time runs out, gives its best and a lower bound."""
     return vcgpu.solve(
         o.graph_source(graph), time_limit=time_limit, time_limit_each=time_limit_each,
-        complement=complement, ignore_loops=ignore_loops, N=N, index=index, **ensemble, **running,
+        complement=complement, ignore_loops=ignore_loops, N=N, index=index, **ensemble, **weights,
+        **running,
     )  # fmt: skip
 
 
@@ -132,13 +149,15 @@ def count(
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
+    weights: o.Weights,
     running: o.Running,
 ) -> "vcgpu.Result":
     """Count each graph's minimum covers, and find the backbone."""
     return vcgpu.count(
         o.graph_source(graph), marginals=marginals, polynomial=polynomial, covers=covers,
         samples=samples, time_limit=time_limit, time_limit_each=time_limit_each,
-        ignore_loops=ignore_loops, N=N, index=index, **ensemble, **running,
+        ignore_loops=ignore_loops, N=N, index=index, **ensemble, **weights,
+        **running,
     )  # fmt: skip
 
 
@@ -154,9 +173,10 @@ def generate(
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
+    weights: o.Weights,
 ) -> "vcgpu.Result":
     """Write one graph of a batch to a file. Another solver can then check its row."""
-    return vcgpu.generate(N, index=index, out=out, **ensemble)
+    return vcgpu.generate(N, index=index, out=out, **ensemble, **weights)
 
 
 @command(_core, OUT, PLOT)

@@ -55,16 +55,24 @@ def popdyn(
     16 independent populations of `population` members give the errors. They are measured for
     `sweeps` sweeps, or by default until the errors meet their targets. With `peaks`, the threshold
     equation is also started from fields on the multiples of 1 / peaks.
+
+    `weights` is "exponential", "uniform", or samples in a file or an array. It then gives the
+    lightest cover, or with mu the gas in which an uncovered vertex weighs exp(mu w).
     """
     report = Report(progress)
-    chosen = GraphOptions.of(ensemble, c, keywords).tree_like("popdyn", report)
+    options = GraphOptions.of(ensemble, c, keywords)
+    chosen, law = options.tree_like("popdyn", report), options.weight_law()
+    if law and (x is not None or peaks is not None):
+        raise InputError("weights go with the threshold or with mu, and not with x or peaks.")
+    if law and chosen.degrees.clique_size > 2:
+        raise InputError("weights are not solved for cliques. exact-batch and anneal take them.")
     check_degrees(chosen.degrees)
     checks.at_most_one(x=x, mu=mu, peaks=peaks)
     peaks = None if peaks is None else checks.integer("peaks", peaks, 2, 1024)
     if peaks:
         check_edges(chosen.degrees, "fields with several peaks are")
     settings = PopulationSettings.checked(population, sweeps, seed)
-    job = PopdynJob(chosen, settings, Point.checked(T, x, mu), peaks)
+    job = PopdynJob(chosen, settings, Point.checked(T, x, mu), peaks, law)
     return PreparedJob(job, Placement.checked(backend, threads), report)
 
 
@@ -84,7 +92,7 @@ def transitions(
 ) -> PreparedJob[TransitionsResult]:
     """The covered fractions at which the states cluster, condense, and make RS unstable."""
     report = Report(progress)
-    chosen = GraphOptions.of(ensemble, c, keywords).tree_like("transitions", report)
+    chosen = GraphOptions.of(ensemble, c, keywords, "transitions").tree_like("transitions", report)
     check_degrees(chosen.degrees)
     check_edges(chosen.degrees, "transitions needs the 1RSB equations, which are")
     settings = PopulationSettings.checked(population, None, seed)
@@ -150,7 +158,7 @@ def _series(
     ensemble: Any, c: object, degree: object, keywords: dict[str, Any], report: Report
 ) -> list[TreeLike]:
     def one(ensemble: EnsembleChoice, **density: Any) -> TreeLike:
-        options = replace(GraphOptions.of(ensemble, None, keywords), **density)
+        options = replace(GraphOptions.of(ensemble, None, keywords, "phase-diagram"), **density)
         return options.tree_like("phase-diagram", report)
 
     if isinstance(ensemble, list | tuple):

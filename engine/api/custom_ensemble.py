@@ -5,7 +5,7 @@ import importlib
 import inspect
 import runpy
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +37,7 @@ class Custom(Ensemble):
     why_no_trees = "nothing is known of a function's graphs"
     function: Callable[..., Any]
     name: str | None = None
+    _own_weights: bool | str = field(default=False, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -86,6 +87,9 @@ class Custom(Ensemble):
             raise InputError(f"{self.name} takes only a seed, and sets its own size. Leave out N.")
         return None
 
+    def with_own_weights(self, attribute: bool | str) -> "Custom":
+        return replace(self, _own_weights=attribute)
+
     def parameters(self) -> dict[str, Any]:
         return super().parameters() | {"function": self.name}
 
@@ -93,6 +97,8 @@ class Custom(Ensemble):
         # Consecutive seeds, so that no two graphs of a batch share one.
         first = random_words(seed, Purpose.custom_seeds, 0, 1, 1).item()
         graphs = [self._graph(vertices, (first + index) % _SEEDS) for index in indices]
+        if len({given.weights is None for given in graphs}) > 1:
+            raise InputError(f"{self.name} gave some graphs with weights, and some without.")
         return replace(PackedGraphs.of(graphs), names=numbered(indices))
 
     def _graph(self, vertices: int | None, seed: int) -> Labelled:
@@ -103,7 +109,7 @@ class Custom(Ensemble):
         by_name = {p.name: value for p, value in pairs if p.kind is not p.POSITIONAL_ONLY}
         try:
             drawn = self.function(*by_place, **by_name)
-            read = read_graphs(drawn, Report(logged=False), Hints())
+            read = read_graphs(drawn, Report(logged=False), Hints(weights=self._own_weights))
         except Exception as error:
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             raise InputError(f"{self.name} gave no graph for seed {seed}. {kind}{error}") from error

@@ -55,6 +55,9 @@ def exact_batch(
     round(x N) covered vertices that leave the fewest edges uncovered. The `method`
     "branch-and-bound" is Hartmann and Weigt's, and counts its nodes.
     With `rows`, the result keeps these for every graph; otherwise memory is constant.
+    With weights, as `solve` takes them, all this is of the lightest covers, and the cover size is
+    that of the smallest of those.
+
     A set can have a `time_limit` in seconds for all its graphs, and a `time_limit_each`. The means
     then leave out the graphs that did not finish.
     """
@@ -75,6 +78,8 @@ def exact_batch(
         count = checks.integer("samples", samples, 1, MOST_SAMPLES)
     elif not (count := supply.count):
         raise InputError("the set holds no graph, so there is nothing to average.")
+    if supply.weighting and settings.algorithm != "branch-and-reduce":
+        raise InputError("weights need the default method. Leave out --x and --method.")
     if ignore_loops:
         supply = options.simple(supply, report, ignore_loops)
     settings = replace(settings, vertices=supply.vertices, samples=count)

@@ -6,7 +6,7 @@ The readers are imported only for a file, since they would add a twentieth to a 
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from vcgpu.engine.base import checks, defaults
 from vcgpu.engine.base.files import PathLike
@@ -18,18 +18,24 @@ from vcgpu.engine.graphs.limits import MOST_DEGREE
 from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
 from vcgpu.kernels.errors import InputError
 
+if TYPE_CHECKING:
+    from vcgpu.engine.formats.weights.choice import WeightChoice
+    from vcgpu.engine.graphs.weight_laws import WeightLaw
+
 GraphSource = Any  # a path, an object that docs/formats.md lists, or a set of those
 EnsembleChoice = str | Ensemble | Callable[..., Any] | None
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_INDEX = 2**63 - 1
 _SHARED = "degree", "degree_distribution", "degrees_of", "format", "columns", "radius"
+_WEIGHTS = "weighted", "weights", "weight_samples"
 
 
 def ensemble_keywords(function: Function) -> Function:
     """Spells out its `**keywords` in its signature, for `help` and for campaigns."""
     signature, only = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
     own = {name: p for name, p in signature.parameters.items() if p.kind is not p.VAR_KEYWORD}
-    more = (inspect.Parameter(name, only, default=None) for name in (*_SHARED, *own_options()))
+    names = *_SHARED, *own_options(), *_WEIGHTS
+    more = (inspect.Parameter(name, only, default=None) for name in names)
     spelt_out = [*own.values(), *(p for p in more if p.name not in own)]
     vars(function)["__signature__"] = signature.replace(parameters=spelt_out)
     return function
@@ -46,15 +52,33 @@ class GraphOptions:
     columns: object = None
     radius: float | None = None
     own: Mapping[str, Any] = field(default_factory=dict)  # those that only some ensembles take
+    weights: "WeightChoice | None" = None
 
     @classmethod
     def of(
-        cls, ensemble: EnsembleChoice, c: float | None, keywords: Mapping[str, Any]
+        cls,
+        ensemble: EnsembleChoice,
+        c: float | None,
+        keywords: Mapping[str, Any],
+        unweighted: str | None = None,
     ) -> "GraphOptions":
-        if unknown := keywords.keys() - {*_SHARED, *own_options()}:
+        """`unweighted` names a method that takes no weights."""
+        if unknown := keywords.keys() - {*_SHARED, *own_options(), *_WEIGHTS}:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
-        own = {name: v for name, v in keywords.items() if name not in _SHARED and v is not None}
-        return cls(ensemble, c, **{name: keywords.get(name) for name in _SHARED}, own=own)
+        own = {name: v for name in own_options() if (v := keywords.get(name)) is not None}
+        shared, choice = {name: keywords.get(name) for name in _SHARED}, None
+        weighted, weights, samples = map(keywords.get, _WEIGHTS)
+        if (
+            (weighted is not None and weighted is not False)
+            or weights is not None
+            or samples is not None
+        ):
+            if unweighted:
+                raise InputError(f"{unweighted} takes no weights. Leave out their options.")
+            from vcgpu.engine.formats.weights.choice import WeightChoice
+
+            choice = WeightChoice.checked(weighted, weights, samples)
+        return cls(ensemble, c, **shared, own=own, weights=choice)
 
     def read(self, graph: GraphSource, report: Report) -> Given:
         if isinstance(graph, Given):  # a campaign has read it
@@ -62,7 +86,9 @@ class GraphOptions:
         from vcgpu.engine.formats.contents import Hints
         from vcgpu.engine.formats.reading import read_graphs
 
-        return read_graphs(graph, report, Hints.checked(self.format, self.columns, self.radius))
+        own = self.weights.own if self.weights else False
+        hints = Hints.checked(self.format, self.columns, self.radius, own)
+        return read_graphs(graph, report, hints, bool(self.weights))
 
     def read_simple(self, graph: GraphSource, report: Report, ignore_loops: bool = True) -> Given:
         from vcgpu.engine.formats.reading import without_loops
@@ -91,7 +117,7 @@ class GraphOptions:
 
     def _of_degrees(self, report: Report) -> GivenDegrees | None:
         if self.degrees_of is not None:
-            return degrees_of(self.read_simple(self.degrees_of, report).held)
+            return degrees_of(replace(self, weights=None).read_simple(self.degrees_of, report).held)
         if (table := self.degree_distribution) is None:
             return None
         if isinstance(table, Mapping):
@@ -165,7 +191,12 @@ class GraphOptions:
         if N is None and ensemble.takes_size:
             raise InputError("there is no graph. Give --N 1000, say, or a graph file.")
         size = ensemble.checked_size(N if ensemble.takes_size or defaults.given(N) else None)
-        return Drawn(ensemble, size, seed, checks.integer("index", index, 0, MOST_INDEX))
+        drawn = Drawn(ensemble, size, seed, checks.integer("index", index, 0, MOST_INDEX))
+        return self.weights.of_drawn(drawn, report) if self.weights else drawn
+
+    def weight_law(self) -> "WeightLaw | None":
+        """For a method of infinite graphs."""
+        return self.weights.samples() if self.weights else None
 
     def supply(
         self, graph: GraphSource, N: int | None, seed: int, index: int, report: Report
@@ -175,7 +206,8 @@ class GraphOptions:
         others = self.ensemble, self.c, self.degree, self.degree_distribution, self.degrees_of
         if index or self.own or any(map(defaults.given, (N, *others))):
             raise InputError("a given graph fixes N and the ensemble. Leave out their options.")
-        return self.read(graph, report)
+        given = self.read(graph, report)
+        return self.weights.of_given(given, seed, report) if self.weights else given
 
 
 def _flag(keyword: str) -> str:

@@ -21,6 +21,7 @@ from vcgpu.engine.single_graph.generate import GenerateResult
 from vcgpu.engine.single_graph.solve import SolveJob
 from vcgpu.engine.theory.cliques import CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult
+from vcgpu.engine.theory.weighted_summary import WeightedTheoryResult
 
 METHODS = {
     job.command: Method(job, inspect.unwrap(function))
@@ -37,4 +38,5 @@ RESULTS = (
     *(kind for method in METHODS.values() for kind in method.job.results),
     *(CoreResult, GenerateResult, PhaseDiagramResult, TheoryResult),
     *(DoctorResult, ReproduceResult, RunResult, ScalingResult, CliqueTheoryResult),
+    WeightedTheoryResult,
 )

@@ -55,6 +55,10 @@ def solve(
     It returns on a proof, after `time_limit` seconds for all graphs, or on Ctrl-C.
     `time_limit_each` limits each graph, and replaces the default for all.
     `complement` solves the complement graph, and so finds a largest clique.
+
+    With weights it seeks the lightest cover. `weighted=True` takes the graph's own. `weights` is
+    "exponential", "uniform", a file, an attribute's name, an array or a dictionary by vertex, and
+    `weight_samples` has values to draw them from.
     """
     report, seed, where = Report(progress), checks.seed(seed), Placement.checked(backend, threads)
     budget = TimeBudget.checked(time_limit, time_limit_each)
@@ -87,7 +91,7 @@ def count(
 ) -> PreparedJob[CountResult]:
     """Counts the minimum covers of each graph exactly, and finds their backbone.
 
-    `graph` and the time limits are as for `solve`. `marginals` gives the share of minimum covers
+    `graph`, the weights and the time limits are as for `solve`. `marginals` gives the share of minimum covers
     that hold each vertex. `polynomial` also counts the covers of every size. Up to `covers`
     minimum covers are listed, and `samples` are drawn uniformly and independently.
     A lone graph that is beyond reach, or out of time, raises InputError. In a set, its row says so.
@@ -137,5 +141,5 @@ def core(
 ) -> CoreResult:
     """On each graph, covers the neighbour of a leaf and removes both, until no leaf is left."""
     report, samples = Report(progress), checks.integer("samples", samples, 1, MOST_SAMPLES)
-    drawn = GraphOptions.of(ensemble, c, keywords).drawn(N, checks.seed(seed), 0, report)
+    drawn = GraphOptions.of(ensemble, c, keywords, "core").drawn(N, checks.seed(seed), 0, report)
     return measure_core(drawn, samples, report)

@@ -13,6 +13,7 @@ from vcgpu.engine.theory import bounds
 from vcgpu.engine.theory.arrays import Floats, checked
 from vcgpu.engine.theory.cliques import CliqueTheoryResult, evaluate_cliques
 from vcgpu.engine.theory.summary import TheoryResult, evaluate_formulas
+from vcgpu.engine.theory.weighted_summary import WeightedTheoryResult, evaluate_weighted
 from vcgpu.kernels.errors import InputError
 
 MOST_POINTS = 100_000
@@ -29,13 +30,14 @@ def theory(
     graph: GraphSource = None,
     format: str | None = None,
     columns: str | Sequence[str | int] | None = None,
-) -> TheoryResult | CliqueTheoryResult:
+    weights: str | None = None,
+) -> TheoryResult | CliqueTheoryResult | WeightedTheoryResult:
     """Hartmann and Weigt's results for infinite graphs with Poisson degrees of mean 2c.
 
     c and x may be arrays, which broadcast. x adds the entropies, and `trees` is the largest tree
     of the cluster expansion. `graph` adds Harant's bound for that graph, and is the default for c.
     Each formula is also a function of `vcgpu.formulas`. With the `ensemble` "cliques", it gives
-    the threshold of random cliques.
+    the threshold of random cliques. With `weights="exponential"`, it gives the lightest cover.
     """
     report = Report()
     checks.at_most_one(c=c, degree=degree)
@@ -50,6 +52,12 @@ def theory(
         c = chosen.c
     if not chosen.poisson:
         raise InputError("the closed forms are for gnm, gnp and cliques. popdyn takes any degrees.")
+    if weights is not None:
+        if not (isinstance(weights, str) and weights == "exponential"):
+            raise InputError("only exponential weights have closed forms. popdyn takes any.")
+        if x is not None or graph is not None or chosen.kind == "cliques" or trees != 7:
+            raise InputError("the formulas with weights take no x, graph, trees or cliques.")
+        return evaluate_weighted(_broadcast(1.0 if c is None else c, None)[0], report)
     if chosen.kind == "cliques":
         if x is not None or graph is not None:
             raise InputError(

@@ -75,7 +75,9 @@ def decode(kind: Any, value: Any) -> Any:
     """The inverse of `encode`, led by the type annotations."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
-        return None if value is None else decode(arguments[0], value)
+        return (
+            None if value is None else decode(arguments[0], value)
+        )  # `int | float` stays as it is
     if hasattr(kind, "from_document"):
         return kind.from_document(value)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):

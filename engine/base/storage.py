@@ -91,8 +91,8 @@ def _cell(value: object) -> object:
 
 def _without_objects(column: ArrayLike) -> NDArray[Any]:
     """An array that loads without pickle. None becomes NaN, and a huge integer decimal text."""
-    if isinstance(column, np.ma.MaskedArray):  # of whole numbers
-        if column.filled(0).max(initial=0) <= 2**53:
+    if isinstance(column, np.ma.MaskedArray):
+        if column.dtype == float or abs(column.filled(0)).max(initial=0) <= 2**53:
             return np.ma.filled(column.astype(float), math.nan)
         return np.array(["" if v is None else str(v) for v in column.tolist()])
     array = np.asarray(column)

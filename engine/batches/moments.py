@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -51,7 +51,7 @@ class Moments(Summable):
         squares = sum(int(a @ b) << s + t for s, a in pieces for t, b in pieces)
         return cls(values.size, total, squares)
 
-    def scaled(self, factor: Fraction) -> "Moments":
+    def scaled(self, factor: Fraction | int) -> "Moments":
         return Moments(self.count, self.total * factor, self.squares * factor**2)
 
     def mean(self, unit: int, step: float = 1) -> Estimate:
@@ -62,6 +62,46 @@ class Moments(Summable):
 
     def mean_if_any(self, unit: int, step: float = 1) -> Estimate | None:
         return self.mean(unit, step) if self.count else None
+
+
+@dataclass(frozen=True)
+class DecimalMoments:
+    """Of whole numbers of 10^exponent. `step` is a typical difference, in that unit."""
+
+    moments: Moments
+    exponent: int
+    step: int
+
+    @classmethod
+    def of(
+        cls, digits: NDArray[Any], exponents: NDArray[np.int32] | int, steps: NDArray[Any]
+    ) -> "DecimalMoments":
+        """The values are digits * 10^exponents, and may be negative or past 64 bits."""
+        exponent = int(np.min(exponents))
+        if np.max(exponents) > exponent:
+            scales = 10 ** np.subtract(exponents, exponent).astype(object)
+            digits, steps = digits * scales, steps * scales
+        if digits.dtype != object and digits.min() >= 0:
+            return cls(Moments.of(digits), exponent, int(steps.max()))
+        exact = digits.astype(object)
+        return cls(
+            Moments(exact.size, int(exact.sum()), int((exact * exact).sum())),
+            exponent,
+            int(steps.max()),
+        )
+
+    def __add__(self, other: "DecimalMoments") -> "DecimalMoments":
+        fine, coarse = sorted((self, other), key=lambda own: own.exponent)
+        factor = 10 ** (coarse.exponent - fine.exponent)
+        moments = fine.moments + coarse.moments.scaled(factor)
+        return DecimalMoments(moments, fine.exponent, max(fine.step, coarse.step * factor))
+
+    def scaled(self, factor: Fraction) -> "DecimalMoments":
+        return replace(self, moments=self.moments.scaled(factor))
+
+    def mean(self, vertices: int) -> Estimate:
+        unit = Fraction(10) ** self.exponent
+        return self.moments.scaled(unit).mean(vertices, float(self.step * unit))
 
 
 @dataclass(frozen=True)

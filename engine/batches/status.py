@@ -38,6 +38,13 @@ def graphs_named(names: Sequence[str] | NDArray[Any]) -> str:
     return f"the graph{'s' * (len(names) > 1)} {shown}{more}"
 
 
+def warn_of_zero_weights(weights: NDArray[Any] | None, report: Report) -> None:
+    if weights is not None and (weights == 0).any():
+        report.warn(
+            "A vertex of weight 0 counts as covered. Covers that leave one out are not counted."
+        )
+
+
 def warn_of_few_graphs(graphs: int, generated: bool, report: Report) -> None:
     if 0 < graphs < 30:
         remedy = " Raise --samples." if generated else ""

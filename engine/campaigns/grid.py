@@ -15,9 +15,11 @@ from vcgpu.engine.formats.contents import Hints
 from vcgpu.engine.formats.degree_file import read_degrees
 from vcgpu.engine.formats.grouping import as_names
 from vcgpu.engine.formats.reading import read_graphs
+from vcgpu.engine.formats.weights.choice import WeightChoice
 from vcgpu.kernels.errors import InputError
 
 _FILES = ("graph", "degrees_of", "degree_distribution")
+_WEIGHTS = "weighted", "weights", "weight_samples"
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,19 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
     folder = config.path.parent
 
     @functools.cache
-    def contents(option: str, names: tuple[str, ...], hints: Hints) -> object:
+    def contents(option: str, names: tuple[str, ...], hints: Hints, weighted: bool) -> object:
         """Read once, here: a worker need not see the file."""
         if option == "degree_distribution":
             return read_degrees(folder / names[0]).degrees.table()
         paths = {name: folder / name for name in names}
-        given = read_graphs(paths if len(names) > 1 else folder / names[0], report, hints)
+        given = read_graphs(paths if len(names) > 1 else folder / names[0], report, hints, weighted)
         if given.lone:  # its name must not depend on where the config is
             given = replace(given, held=replace(given.held, names=as_names(names)))
         return replace(given, name=_shown(names))
+
+    @functools.cache
+    def weights_of(*keywords: Any) -> WeightChoice:
+        return WeightChoice.checked(*keywords, folder=folder)
 
     points: dict[tuple[str, int], GridPoint] = {}
     for values in itertools.product(*config.grid.values()):
@@ -54,9 +60,12 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
         label, options = label or "the one grid point", {**config.fixed, **varied}
         try:
             files = {o: _names(o, options[o]) for o in _FILES if options.get(o) is not None}
+            weights = weights_of(*(_hashable(options.pop(name)) for name in _WEIGHTS))
+            options["weights"] = weights or None
             for option, names in files.items():
-                hints = Hints.checked(options["format"], options["columns"], options["radius"])
-                options[option] = contents(option, names, hints)
+                own = weights.own if option == "graph" else False
+                hints = Hints.checked(options["format"], options["columns"], options["radius"], own)
+                options[option] = contents(option, names, hints, bool(weights))
             if isinstance(function := options.get("ensemble"), str) and ".py:" in function:
                 options["ensemble"] = str(folder / function)
             prepared = config.method.prepare(**options | {"backend": "auto", "threads": None})
@@ -78,6 +87,12 @@ def _names(option: str, value: object) -> tuple[str, ...]:
     if not names or not all(isinstance(name, str) and "\0" not in name for name in names):
         raise InputError(f"{option} must be a file's name, in quotes.")
     return tuple(map(str, names))
+
+
+def _hashable(value: object) -> object:
+    if isinstance(value, dict):
+        raise InputError("weights by name go in a file. Give its name, in quotes.")
+    return tuple(map(_hashable, value)) if isinstance(value, list) else value
 
 
 def _shown(names: tuple[str, ...]) -> str:

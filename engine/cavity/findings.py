@@ -26,6 +26,17 @@ class Threshold:
 
 
 @dataclass(frozen=True)
+class LightestCover:
+    weight: Estimate
+    x_c: Estimate
+    backbone: Estimate
+    growth: Estimate
+    histogram: BinnedDensity
+    converged: bool
+    updates: int
+
+
+@dataclass(frozen=True)
 class BrokenSymmetry:
     x_c: Estimate
     y_star: Estimate | None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from vcgpu.engine.base import sealed
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.placement import Placement
@@ -14,7 +15,9 @@ from vcgpu.engine.cavity.population.plan import POPULATIONS
 from vcgpu.engine.cavity.result import CavityResult, ThresholdResult, TransitionsResult
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
+from vcgpu.engine.cavity.weighted import solutions as weighted
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
+from vcgpu.engine.graphs.weight_laws import WeightLaw
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
 
@@ -27,12 +30,21 @@ class PopdynJob(Job[ThresholdResult | CavityResult]):
     settings: PopulationSettings
     point: Point | None = None  # for the threshold
     peaks: int | None = None
+    law: WeightLaw | None = None
 
     @property
     def parameters(self) -> dict[str, Any]:
         asked = vars(self.point) if self.point else {"peaks": self.peaks}
         sizes = vars(self.settings) | {"populations": POPULATIONS}
-        return self.ensemble.parameters() | asked | sizes
+        return (
+            self.ensemble.parameters() | asked | sizes | (self.law.parameters() if self.law else {})
+        )
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return sealed.identity(
+            self.command, self.parameters | (self.law.fingerprint() if self.law else {})
+        )
 
     @property
     def unit_seconds(self) -> float:
@@ -51,7 +63,13 @@ class PopdynJob(Job[ThresholdResult | CavityResult]):
     def run(
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> ThresholdResult | CavityResult:
-        plan = self.settings.plan(where, report, self.ensemble.degrees)
+        law, point = self.law, self.point
+        varied = law is not None and not weighted.common_weight(law)
+        plan = self.settings.plan(where, report, self.ensemble.degrees, varied)
+        if law and point:
+            return weighted.at_point(plan, self.ensemble, law, point, self.parameters)
+        if law:
+            return weighted.at_threshold(plan, self.ensemble, law, self.parameters)
         if self.point:
             return solutions.at_point(plan, self.ensemble, self.point, self.parameters)
         return solutions.at_threshold(plan, self.ensemble, self.peaks, self.parameters)

@@ -25,7 +25,8 @@ class ThresholdResult(Result):
     """`x_c` is the best estimate: the RS value where that is stable, and else the 1RSB one.
 
     Where the error of a growth does not decide, it is marginal. RS then counts as stable, and 1RSB
-    does not.
+    does not. With weights, `weight` is that of the lightest cover per vertex, and `x_c` the share
+    of the vertices in the smallest such cover.
     """
 
     command = "popdyn"
@@ -49,9 +50,14 @@ class ThresholdResult(Result):
     multi_peak: PeakDecay | None
     converged: bool
     updates: int
+    weight: Estimate | None = None
+    weight_analytic: float | None = None
+    field_histogram: BinnedDensity | None = None  # with weights, in place of `field_distribution`
 
     def _arrays(self) -> dict[str, ArrayLike]:
         fields, curve = self.field_distribution, self.complexity
+        if self.field_histogram:
+            return self._columns() | _histogram_arrays(self.field_histogram)
         return self._columns() | {
             "field_k": [field.k for field in fields],
             "field_weight": [field.weight.value for field in fields],
@@ -64,13 +70,13 @@ class ThresholdResult(Result):
     def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
         from vcgpu.engine.theory.charts import thresholds
 
-        return thresholds(
-            [(point.parameters, point.x_c) for point in points], "Population dynamics"
-        )
+        return thresholds(points, "Population dynamics")
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.cavity.figures.charts import threshold
+        from vcgpu.engine.cavity.figures.charts import gains, threshold
 
+        if self.weight and self.field_histogram:
+            return gains(self.parameters, self.weight, self.field_histogram)
         found = self.x_c, self.field_distribution, self.complexity, self.multi_peak
         return threshold(self.parameters, *found)
 
@@ -98,14 +104,10 @@ class CavityResult(Result):
     field_histogram: BinnedDensity
     converged: bool
     updates: int
+    weight: Estimate | None = None  # of the covered vertices
 
     def _arrays(self) -> dict[str, ArrayLike]:
-        histogram = self.field_histogram
-        return self._columns() | {
-            "field_edges": histogram.edges,
-            "field_density": [density.value for density in histogram.density],
-            "field_density_error": [density.error for density in histogram.density],
-        }
+        return self._columns() | _histogram_arrays(self.field_histogram)
 
     def _figure(self) -> Drawing:
         from vcgpu.engine.cavity.figures.charts import field_histogram
@@ -166,6 +168,14 @@ class PhaseDiagramResult(Result):
         if self.x_c:
             return phase_charts.plane(self.parameters, self.x_c, self.plane)
         return phase_charts.line(self.parameters, self.line, self.onset)
+
+
+def _histogram_arrays(histogram: BinnedDensity) -> dict[str, ArrayLike]:
+    return {
+        "field_edges": histogram.edges,
+        "field_density": [density.value for density in histogram.density],
+        "field_density_error": [density.error for density in histogram.density],
+    }
 
 
 def _transition_cells(values: dict[str, Any], T: str = "T") -> dict[str, Any]:

@@ -47,13 +47,15 @@ class PopulationSettings:
             return replace(cpu, reason=CPU_WAS_FASTER if driver.probe().devices else None)
         return devices.backend_of(devices.ready(wait=True))
 
-    def plan(self, where: Placement, report: Report, degrees: Degrees) -> Plan:
+    def plan(
+        self, where: Placement, report: Report, degrees: Degrees, weighted: bool = False
+    ) -> Plan:
         self.check_memory()
-        if not is_uniform(degrees):
+        if members_differ := weighted or not is_uniform(degrees):
             make_room_for_jax()
         backend = self._backend(where, report)
         plan = Plan(self.population, self.sweeps, self.seed, backend, report)
-        if not is_uniform(degrees) and (enough := plan.large_enough(degrees)) is not plan:
+        if members_differ and (enough := plan.large_enough(degrees)) is not plan:
             report.warn(
                 f"The population was raised from {self.population:,} to {enough.population:,} "
                 "members, since degrees this high would bias a smaller one."

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.cavity.findings import BrokenSymmetry
+from vcgpu.engine.cavity.findings import BrokenSymmetry, RsSolution
 from vcgpu.engine.cavity.one_rsb.glass import diagnose
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.population.plan import Plan
@@ -122,6 +122,16 @@ def at_point(
         _refuse_below(cover, best_threshold(plan.silent(), degrees))
     if diagnosis.doubt or not diagnosis.rs_holds:
         plan.report.warn(diagnosis.sentence)
+    updates += solver.updates + diagnosis.updates
+    found = {"phase": diagnosis.phase, "phase_meaning": diagnosis.sentence}
+    return point_result(
+        solution, updates, plan, parameters, complexity=diagnosis.complexity, **found
+    )
+
+
+def point_result(
+    solution: RsSolution, updates: int, plan: Plan, parameters: Mapping[str, Any], **of_phase: Any
+) -> CavityResult:
     averages = solution.averages
     return CavityResult(
         x=averages["x"],
@@ -129,14 +139,13 @@ def at_point(
         energy=averages["energy"],
         entropy=averages["entropy"],
         free_energy=averages["free_energy"],
-        phase=diagnosis.phase,
-        phase_meaning=diagnosis.sentence,
-        complexity=diagnosis.complexity,
+        weight=averages.get("weight"),
         rs_stable=is_stable(solution.growth),
         rs_marginal=is_marginal(solution.growth),
         rs_growth=solution.growth,
         field_histogram=solution.histogram,
         converged=solution.converged,
-        updates=updates + solver.updates + diagnosis.updates,
+        updates=updates,
+        **of_phase,
         **plan.report.common(parameters, plan.backend),
     )

@@ -15,7 +15,7 @@ from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import BatchSettings
 from vcgpu.engine.exact.totals import SHARE_UNIT, CoverSums, DegreeTotals, SizeTotals
 from vcgpu.engine.graphs.ensembles import tree_like_from
-from vcgpu.engine.theory import threshold
+from vcgpu.engine.theory import threshold, weights
 from vcgpu.kernels.device.backend import Backend
 
 _BACKBONE_STEP = 2  # a vertex is freed only together with a neighbour
@@ -47,7 +47,12 @@ def batch_result(
     seen = enumerate(zip(plain.by_degree, totals.by_degree, strict=True))
     ensemble = tree_like_from(parameters)
     x_c, backbone = threshold.closed_forms(ensemble) if ensemble else (None, None)
+    weight = None
+    if "weights" in parameters:
+        backbone, (x_c, weight) = None, weights.closed_forms(parameters)
     result = ExactBatchResult(
+        weight=totals.weight.mean(n) if totals.weight else None,
+        weight_analytic=weight,
         x_c=cover.mean_if_any(n) or UNKNOWN,
         backbone=totals.backbone.mean_if_any(n, _BACKBONE_STEP),
         entropy=totals.log_count.mean_if_any(n * LOG_UNIT, LOG_STEP),

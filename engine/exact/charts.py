@@ -13,7 +13,7 @@ from vcgpu.engine.exact.records import AtDegree, AtSize, Extrapolation
 from vcgpu.engine.plotting.drawing import BLUE, GREY, ORANGE, as_text, legend, look, panels, points
 from vcgpu.kernels.errors import InputError
 
-_LABELS = {"x_c": "minimum cover / $N$", "backbone": "backbone / $N$"}
+_LABELS = {"weight": "cover weight / $N$", "x_c": "cover size / $N$", "backbone": "backbone / $N$"}
 
 
 def cover_sizes(
@@ -23,6 +23,7 @@ def cover_sizes(
     analytic: float | None,
     by_x: Sequence[AtSize],
     by_degree: Sequence[AtDegree],
+    weight: Estimate | None,
 ) -> Figure:
     n, samples = parameters["N"], sum(histogram)
     if not samples:
@@ -43,7 +44,12 @@ def cover_sizes(
         axes.axvline(sizes @ share, color=BLUE, label=f"mean; for each vertex {x_c}")
     if analytic is not None:
         axes.axvline(analytic, color=ORANGE, linestyle="--", label=r"RS, $N = \infty$")
-    axes.set(xlabel="minimum cover" + " / $N$" * bool(n), ylabel="share of graphs")
+    if weight:
+        axes.plot([], [], " ", label=f"weight per vertex {weight}")
+    axes.set(
+        xlabel=("size of the lightest cover" if weight else "minimum cover") + " / $N$" * bool(n),
+        ylabel="share of graphs",
+    )
     legend(axes)
     return figure
 

@@ -9,6 +9,7 @@ from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches.job import GraphsJob
+from vcgpu.engine.batches.status import warn_of_zero_weights
 from vcgpu.engine.exact.averages import batch_result
 from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.result import ExactBatchResult
@@ -60,6 +61,8 @@ class BatchJob(GraphsJob[ExactBatchResult, BatchFindings]):
         settings, devices = self.settings, where.devices(report.warn)
         if settings.algorithm == "elimination" and where.backend == "cuda":
             report.warn("Elimination runs on the CPU. --method branch-and-bound can use a GPU.")
+        if not settings.size_only:
+            warn_of_zero_weights(self.supply.listed_weights, report)
         advance, clock = report.stage("graphs", len(units)), settings.budget.clock(report.seconds)
         found = BatchSolver(settings, devices, advance, clock).of(self.supply, units)
         return found, devices.used()

@@ -46,7 +46,7 @@ class AtDegree:
 
 @dataclass(frozen=True, kw_only=True)
 class Extrapolation:
-    """Of `x_c` or `backbone`, over the sizes of one ensemble."""
+    """Of `x_c`, `backbone` or `weight`, over the sizes of one ensemble."""
 
     quantity: str
     ensemble: str

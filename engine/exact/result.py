@@ -13,7 +13,7 @@ from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.exact.records import Algorithm, AtDegree, AtSize
 from vcgpu.engine.exact.rows import BatchRows
 
-_OPTIONAL = ("p_cover", "energy", "uncovered_fraction", "median_nodes")
+_OPTIONAL = ("p_cover", "energy", "uncovered_fraction", "median_nodes", "weight", "weight_analytic")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +21,7 @@ class ExactBatchResult(Result):
     """Means over the graphs, for each vertex. The analytic values are those of infinite graphs.
 
     With one x, `backbone` to `median_nodes` are those at x. With several, see `by_x`.
+    With weights, `weight` is that of the lightest cover, and `x_c` is of the smallest such cover.
     """
 
     command = "exact-batch"
@@ -34,6 +35,8 @@ class ExactBatchResult(Result):
     median_nodes: Estimate | None = None
     x_c_analytic: float | None
     backbone_analytic: float | None
+    weight: Estimate | None = None
+    weight_analytic: float | None = None
     cover_size_histogram: tuple[int, ...]
     method: Algorithm = "branch-and-reduce"
     by_x: tuple[AtSize, ...] = ()
@@ -43,7 +46,7 @@ class ExactBatchResult(Result):
 
     def _summary(self) -> list[dict[str, Any]]:
         """A row for each x, or for each degree, or else one."""
-        own = {name: v for name, v in self._own().items() if v or name not in _OPTIONAL}
+        own = {name: v for name, v in self._own().items() if v is not None or name not in _OPTIONAL}
         shared = scalar_cells(self.parameters) | scalar_cells(own)
         rows = [shared | scalar_cells(vars(point)) for point in self.by_x] or [shared]
         if self.by_degree:  # `degree` is taken, by the mean degree
@@ -64,10 +67,10 @@ class ExactBatchResult(Result):
     def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
         from vcgpu.engine.theory.charts import thresholds
 
-        return thresholds([(point.parameters, point.x_c) for point in points], "Exact covers")
+        return thresholds(points, "Exact covers")
 
     def _figure(self) -> Drawing:
         from vcgpu.engine.exact.charts import cover_sizes
 
         sizes = self.cover_size_histogram, self.x_c, self.x_c_analytic
-        return cover_sizes(self.parameters, *sizes, self.by_x, self.by_degree)
+        return cover_sizes(self.parameters, *sizes, self.by_x, self.by_degree, self.weight)

@@ -37,6 +37,7 @@ class BatchRows:
     name: NDArray[Any] | None = None
     vertices: NDArray[np.int64] | None = None
     status: NDArray[Any] | None = None
+    cover_weight: NDArray[Any] | None = None
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "BatchRows":
@@ -44,7 +45,9 @@ class BatchRows:
         known = {f.name: arrays[f.name] for f in fields(cls) if f.name in arrays}
         undone = known["status"] != "done" if "status" in known else np.False_
         for name, column in known.items():
-            if name not in _TEXTS and column.dtype.kind in "Uf":
+            if name == "cover_weight" and column.dtype == float:
+                column = np.nan_to_num(column)
+            elif name not in _TEXTS and column.dtype.kind in "Uf":
                 column = _whole(column)
             if name not in (*_TEXTS, "index", "vertices") and undone.any():
                 column = np.ma.array(column, mask=undone)
@@ -67,10 +70,18 @@ class RowGatherer:
         self._named: list[tuple[NDArray[Any], ...]] = []
 
     def add(
-        self, found: Solved | GroundStates, vertices: int, places: int | ragged.Indices
+        self,
+        found: Solved | GroundStates,
+        vertices: int,
+        places: int | ragged.Indices,
+        weights: NDArray[Any] | None,
     ) -> None:
         where = slice(places, places + len(found)) if isinstance(places, int) else places
-        columns = {"backbone_size": found.backbone_size, "nodes": found.nodes}
+        columns = {
+            "backbone_size": found.backbone_size,
+            "nodes": found.nodes,
+            "cover_weight": weights,
+        }
         if (limbs := found.count_limbs) is not None:
             columns["count"] = whole_counts(limbs.reshape(-1, limbs.shape[-1]))
         if isinstance(found, GroundStates):

@@ -13,7 +13,8 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Drawing, Result, scalar_cells
 from vcgpu.engine.exact.records import Extrapolation
 from vcgpu.engine.exact.result import ExactBatchResult
-from vcgpu.engine.graphs.ensembles import family_of, series_of
+from vcgpu.engine.graphs.ensembles import family_of, series_of, weights_in_words
+from vcgpu.engine.graphs.weight_laws import NAMED_LAWS
 from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.errors import InputError
 
@@ -47,7 +48,7 @@ def fit_sizes(batches: Iterable[ExactBatchResult], min_N: int, report: Report) -
     found = [
         extrapolation
         for group in groups.values()
-        for quantity in ("x_c", "backbone")
+        for quantity in ("weight", "x_c", *["backbone"] * _has_ties(group))
         if (extrapolation := _extrapolate(group, quantity, report))
     ]
     if not found:
@@ -57,6 +58,11 @@ def fit_sizes(batches: Iterable[ExactBatchResult], min_N: int, report: Report) -
         )
     common = report.common({"min_N": min_N}, cpu_backend(1))
     return ScalingResult(extrapolations=tuple(found), **common)
+
+
+def _has_ties(batches: Sequence[ExactBatchResult]) -> bool:
+    """With continuous weights the lightest cover is unique, and all of it is backbone."""
+    return batches[0].parameters.get("weights") not in NAMED_LAWS
 
 
 def _extrapolate(
@@ -93,8 +99,9 @@ def _extrapolate(
             f"A power law does not fit {name} (p = {fit.p_value:.1g}), so its errors are too "
             f"small. {remedy}."
         )
+    description = ", ".join(filter(None, (family_of(largest), weights_in_words(largest))))
     analytic = getattr(batches[0], f"{quantity}_analytic")
     return Extrapolation(
         quantity=quantity, ensemble=ensemble, c=c, sizes=sizes, values=values, fit=fit,
-        analytic=analytic, clique_size=size, description=family_of(largest),
+        analytic=analytic, clique_size=size, description=description,
     )  # fmt: skip

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from vcgpu.engine.base.ragged import Indices
 from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import as_given, groups, recipe_of, solve_given
 from vcgpu.engine.batches.time_limits import allowance
+from vcgpu.engine.exact.cover_weights import CoverWeights
 from vcgpu.engine.exact.findings import BatchFindings
 from vcgpu.engine.exact.records import Algorithm
 from vcgpu.engine.exact.rows import RowGatherer
@@ -31,10 +33,22 @@ from vcgpu.kernels.errors import InputError
 _TURNS = 3
 
 
-def _check_for(algorithm: Algorithm, vertices: int) -> DeviceCheck:
+def _recipe_of(supply: Drawn) -> Recipe | None:
+    """If the kernels can draw its graphs and their weights themselves."""
+    if not (supply.tree_like and supply.vertices):
+        return None
+    recipe = supply.tree_like.recipe(supply.vertices, supply.seed)
+    if not supply.law:
+        return recipe
+    weights = supply.law.recipe(supply.seed, supply.vertices)
+    return weights and replace(recipe, weights=weights)
+
+
+def _check_for(algorithm: Algorithm, recipe: Recipe) -> DeviceCheck:
+    vertices, words = recipe.vertices, recipe.weight_words
     if algorithm == "branch-and-bound":
         return backtracking_check(width_for(vertices, BACKTRACKING_WIDTHS))
-    return solver_check(warp_width_for(vertices))
+    return solver_check(warp_width_for(vertices, words), words)
 
 
 class BatchSolver:
@@ -52,10 +66,12 @@ class BatchSolver:
 
     def of(self, supply: GraphSupply, units: range) -> BatchFindings:
         left_out: list[status.LeftOut] = []
-        if isinstance(supply, Drawn) and supply.tree_like and supply.vertices:
-            recipe = supply.tree_like.recipe(supply.vertices, supply.seed)
+        if isinstance(supply, Drawn) and (recipe := _recipe_of(supply)):
             for found in self._by_recipe(recipe, units):
-                self._add(found, supply.vertices, found.first_index - units.start)
+                weights = None
+                if supply.law and isinstance(found, Solved):
+                    weights = CoverWeights.of_drawn(found, supply.law)
+                self._add(found, recipe.vertices, found.first_index - units.start, weights)
         else:
             for chunk in supply.chunks(units) if isinstance(supply, Drawn) else [units]:
                 graphs = supply.graphs(chunk)
@@ -67,14 +83,21 @@ class BatchSolver:
         rows = self._rows.gathered(len(units)) if self._rows else None
         return BatchFindings.of(self._sums.values(), left_out, rows)
 
-    def _add(self, found: Solved | GroundStates, vertices: int, places: int | Indices) -> None:
+    def _add(
+        self,
+        found: Solved | GroundStates,
+        vertices: int,
+        places: int | Indices,
+        weights: CoverWeights | None = None,
+    ) -> None:
         """Of graphs of one size, at these places or from that one on."""
         if isinstance(found, GroundStates):
             self._sums[vertices] += CoverSums.of_states(found)
         else:
-            self._sums[vertices] += CoverSums.of_covers(found, vertices)
+            sums = CoverSums.of_covers(found, vertices)
+            self._sums[vertices] += replace(sums, weight=weights and weights.moments())
         if self._rows:
-            self._rows.add(found, vertices, places)
+            self._rows.add(found, vertices, places, weights and weights.values())
 
     def _by_recipe(self, recipe: Recipe, indices: range) -> Iterator[Solved | GroundStates]:
         settings, graphs, advance = self._settings, (recipe, indices), self._advance
@@ -84,7 +107,7 @@ class BatchSolver:
 
             yield from eliminate(*graphs, sizes, counting, self._devices.threads, advance)
         else:
-            devices = self._devices.checked_by(_check_for(settings.algorithm, recipe.vertices))
+            devices = self._devices.checked_by(_check_for(settings.algorithm, recipe))
             if sizes:
                 yield from backtracking.backtrack(*graphs, sizes, counting, devices, advance)
             elif settings.algorithm == "branch-and-bound":
@@ -119,9 +142,11 @@ class BatchSolver:
             where = self._detail, self._devices, self._advance, limits
             for found in solve_given(graphs, waiting, *where):
                 codes[found.places], sizes = status.DONE, found.graphs.sizes
+                weights = CoverWeights.of_given(found)
                 for n in np.flatnonzero(np.bincount(sizes)).tolist():
                     rows = np.flatnonzero(sizes == n)
-                    self._add(found.solved.of_rows(rows, n), n, first + found.places[rows])
+                    own = first + found.places[rows], weights and weights.of_rows(rows)
+                    self._add(found.solved.of_rows(rows, n), n, *own)
 
     def _size_by_size(self, graphs: PackedGraphs, first: int, codes: np.ndarray) -> None:
         """Vertices that only fill a graph up would change its nodes, and what x means."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.batches.moments import Moments, NodeCounts, approximate, in_units
+from vcgpu.engine.batches.moments import DecimalMoments, Moments, NodeCounts, approximate, in_units
 from vcgpu.engine.batches.sums import Summable
 from vcgpu.kernels.batches.backtracking import GroundStates
 from vcgpu.kernels.batches.minimum_covers import Solved
@@ -92,6 +92,7 @@ class CoverSums(Summable):
     nodes: NodeCounts = field(default_factory=NodeCounts)
     by_size: tuple[SizeTotals, ...] = ()
     by_degree: tuple[DegreeTotals, ...] = ()
+    weight: DecimalMoments | None = None
 
     @classmethod
     def of_covers(cls, solved: Solved, vertices: int) -> "CoverSums":
@@ -124,5 +125,5 @@ class CoverSums(Summable):
         by_size = (_scaled(own, factor, "coverable", "uncoverable") for own in self.by_size)
         shares = "vertices", "never_covered", "always_covered", "free"
         by_degree = (_scaled(own, factor, *shares) for own in self.by_degree)
-        own = _scaled(self, factor, "backbone", "log_count")
+        own = _scaled(self, factor, "backbone", "log_count", *["weight"] * bool(self.weight))
         return replace(own, by_size=tuple(by_size), by_degree=tuple(by_degree))

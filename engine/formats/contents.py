@@ -37,21 +37,24 @@ class Hints:
     format: str | None = None
     columns: Asked | None = None
     radius: float | None = None  # it then holds points
+    weights: bool | str = False  # whether to take its own, or the attribute that holds them
 
     @classmethod
-    def checked(cls, format: str | None, columns: object, radius: object = None) -> "Hints":
+    def checked(
+        cls, format: str | None, columns: object, radius: object = None, weights: bool | str = False
+    ) -> "Hints":
         name = None if format in (None, "auto") else str(format).lower()
         if name and (name := _SYNONYMS.get(name, name)) not in FORMATS:
             raise InputError(f"unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
         if columns is not None and name not in (None, "json", *tables.WITH_COLUMNS):
             raise InputError(f"the format {name} has no columns. Leave out one of the two.")
         if radius is None:
-            return cls(name, asked_columns(columns))
+            return cls(name, asked_columns(columns), None, weights)
         if name not in (None, "json"):
             raise InputError(
                 f"radius is for points, and the format {name} has none. Leave out one."
             )
-        return cls(name, asked_columns(columns), checks.real("radius", radius, 0, 1e150))
+        return cls(name, asked_columns(columns), checks.real("radius", radius, 0, 1e150), weights)
 
 
 @dataclass(frozen=True)

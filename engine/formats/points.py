@@ -1,6 +1,7 @@
 """Points in two or three dimensions, as the graph that joins those within a radius."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 from vcgpu.engine.base import checks
 from vcgpu.engine.formats.claims import Claim
 from vcgpu.engine.formats.in_memory.arrays import label
-from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
+from vcgpu.engine.formats.labelled import check_size, from_pairs
+from vcgpu.engine.formats.offers import Offers, offering
 from vcgpu.engine.formats.scanning.table import LOOKED_AT, Table
 from vcgpu.engine.formats.tabular.columns import Asked, coordinates, refuse_points
 from vcgpu.kernels.errors import InputError
@@ -55,7 +57,8 @@ def from_table(table: Table, asked: Asked | None, radius: float) -> Claim:
     if (bad := np.isnan(numbers[:, axes]).any(axis=1)).any():
         raise table.error(first + int(bad.argmax()), "a number for each coordinate")
     labels = None if named_by is None else table.places(cells[:, named_by], lambda note: None)[1]
-    return _unit_disk(numbers[:, axes], labels, names, radius)
+    offers = _beside(names, width, [*axes, named_by], lambda place: table.texts_of(cells[:, place]))
+    return _unit_disk(numbers[:, axes], labels, offers, radius)
 
 
 def from_object(source: Any, asked: Asked | None, radius: float) -> Claim:
@@ -77,7 +80,18 @@ def from_object(source: Any, asked: Asked | None, radius: float) -> Claim:
     axes, named_by = _columns(names, numbers, asked)
     if named_by is not None:
         labels = np.fromiter(dict.fromkeys(map(label, cells[:, named_by])), object)
-    return _unit_disk(numbers[:, axes], labels, names, radius)
+    offers = _beside(names, cells.shape[1], [*axes, named_by], lambda place: cells[:, place])
+    return _unit_disk(numbers[:, axes], labels, offers, radius)
+
+
+def _beside(
+    names: Sequence[str], width: int, used: Sequence[int | None], column: Callable[[int], Any]
+) -> Offers:
+    """The other columns. Without a header they go by their numbers, and a lone one is the weights."""
+    others = [place for place in range(width) if place not in used]
+    if not names and len(others) == 1:
+        return {name: partial(column, others[0]) for name in ("weight", str(others[0] + 1))}
+    return {names[at] if names else str(at + 1): partial(column, at) for at in others}
 
 
 def _numbers(column: NDArray[Any]) -> NDArray[np.float64]:
@@ -124,13 +138,13 @@ def _place(asked: str, names: Sequence[str], width: int) -> int:
 
 
 def _unit_disk(
-    points: NDArray[np.float64], labels: NDArray[Any] | None, names: Sequence[str], radius: float
+    points: NDArray[np.float64], labels: NDArray[Any] | None, offers: Offers, radius: float
 ) -> Claim:
     from scipy.spatial import KDTree
 
     if not (np.abs(points) < _MOST_COORDINATE).all():
         raise InputError("each coordinate must be a finite number.")
-    notes = [WEIGHTS] * any(name.lower() in ("w", "weight") for name in names)
+    notes = list[str]()
     if labels is not None and labels.size < len(points):
         notes.append("its names repeat, so the points are numbered from 0.")
         labels = None
@@ -141,4 +155,4 @@ def _unit_disk(
     checks.memory(64 * edges, "Lower the radius.")
     pairs = tree.query_pairs(reach, output_type="ndarray")
     labelled = from_pairs(len(points), pairs, 0 if labels is None else labels, notes.append)
-    return Claim("points", [labelled], notes=notes)
+    return Claim("points", [offering(labelled, offers)], notes=notes)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base.report import Warn
-from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
+from vcgpu.engine.formats.labelled import from_pairs
+from vcgpu.engine.formats.offers import offering
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -46,6 +47,7 @@ def from_qubo(
         raise OtherQubo(
             f"it is a QUBO, but not that of an independent set: {fault}. No other QUBO is solved."
         )
-    if weights.size and np.ptp(weights):
-        warn(f"it is the QUBO of a weighted independent set, and {WEIGHTS}")
-    return from_pairs(vertices, edges, labels, warn)
+    whole = (weights == np.round(weights)).all() and weights.max(initial=0) < 2**53
+    own: Any = weights.astype(np.int64) if whole else weights
+    alike = not (weights.size and np.ptp(weights))
+    return offering(from_pairs(vertices, edges, labels, warn), {"weight": lambda: own}, alike)

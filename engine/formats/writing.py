@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.files import PathLike, check_target, replacing
 from vcgpu.engine.base.version import SCHEMA
 from vcgpu.engine.graphs.graph import Graph
+from vcgpu.engine.graphs.units import Weights
 from vcgpu.kernels.errors import InputError
 
 _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
@@ -27,7 +28,7 @@ _NO_EDGES = "# {note}\n"  # an empty file would be taken for a failure
 # What comes before the edges, and the line of one.
 _LISTS = {
     ".gr": ("c {note}\np td {n} {m}\n", b"%d %d\n"),
-    **dict.fromkeys((".dimacs", ".col", ".clq"), _DIMACS),
+    **dict.fromkeys((".dimacs", ".col", ".clq", ".mwvc"), _DIMACS),
     ".mtx": (
         "%%MatrixMarket matrix coordinate pattern symmetric\n% {note}\n{n} {n} {m}\n",
         b"%d %d\n",
@@ -35,12 +36,14 @@ _LISTS = {
     **dict.fromkeys((".edges", ".txt", ".tsv"), _EDGES),
     ".csv": ("source,target\n", b"%d,%d\n"),
 }
+_WEIGHT_LINES = {".gr": "c weight", **dict.fromkeys((".dimacs", ".col", ".clq", ".mwvc"), "n")}
+_WITH_WEIGHTS = (*_WEIGHT_LINES, ".graph", ".metis", ".graphml", ".gml")
 _MOST_VERTICES = {".g6": 5000, ".s6": 10**6, ".graphml": 10**6, ".gml": 10**6}  # through NetworkX
 SUFFIXES = (*_LISTS, ".graph", ".metis", *_MOST_VERTICES)
 WITHOUT_ISOLATED = (".edges", ".txt", ".tsv", ".csv")
 
 
-def graph_suffix(path: PathLike, vertices: int = 0) -> str:
+def graph_suffix(path: PathLike, vertices: int = 0, weighted: bool = False) -> str:
     """That of the format, which may be followed by one of compression."""
     target = check_target(path)
     suffix = (Path(target.stem) if target.suffix.lower() in _PACKERS else target).suffix.lower()
@@ -51,17 +54,24 @@ def graph_suffix(path: PathLike, vertices: int = 0) -> str:
         )
     if vertices > _MOST_VERTICES.get(suffix, vertices):
         raise InputError(f"{suffix} is written up to {_MOST_VERTICES[suffix]:,} vertices. Use .gr.")
+    if weighted and suffix not in _WITH_WEIGHTS:
+        raise InputError(f"{suffix} has no place for weights. Use {', '.join(_WITH_WEIGHTS)}.")
     return suffix
 
 
 def write_graph(graph: Graph, path: PathLike, comment: str) -> None:
-    suffix, note = graph_suffix(path, graph.vertices), f"vcgpu schema {SCHEMA}: {comment}"
+    suffix, note = (
+        graph_suffix(path, graph.vertices, graph.weights is not None),
+        f"vcgpu schema {SCHEMA}: {comment}",
+    )
     pack = _PACKERS.get(Path(path).suffix.lower(), contextlib.nullcontext)
     with replacing(path) as raw, pack(raw) as stream:
         if suffix in _LISTS:
             header, line = _LISTS[suffix]
             header = header or ("" if len(graph.edges) else _NO_EDGES)
             stream.write(header.format(note=note, n=graph.vertices, m=len(graph.edges)).encode())
+            if graph.weights is not None:
+                _write_weights(stream, _WEIGHT_LINES[suffix], graph.weights)
             _write_rows(
                 stream, line, (graph.edges[:, ::-1] if suffix == ".mtx" else graph.edges) + 1
             )
@@ -77,12 +87,20 @@ def _write_rows(stream: BinaryIO, line: bytes, rows: NDArray[np.integer]) -> Non
         stream.write(line * len(block) % tuple(block.ravel().tolist()))
 
 
+def _write_weights(stream: BinaryIO, tag: str, weights: Weights) -> None:
+    for start in range(0, weights.size, 1 << 16):
+        block = enumerate(weights[start : start + (1 << 16)].tolist(), start + 1)
+        stream.write("".join(f"{tag} {v} {weight}\n" for v, weight in block).encode())
+
+
 def _write_metis(stream: BinaryIO, graph: Graph, note: str) -> None:
-    stream.write(f"% {note}\n{graph.vertices} {len(graph.edges)}\n".encode())
+    form = "" if graph.weights is None else " 10"
+    stream.write(f"% {note}\n{graph.vertices} {len(graph.edges)}{form}\n".encode())
     heads = graph.edges[:, ::-1].ravel()[np.argsort(graph.edges.ravel(), kind="stable")] + 1
     ends = np.cumsum(graph.degrees).tolist()
-    for start, end in zip([0, *ends], ends, strict=False):
-        stream.write(f"{' '.join(map(str, heads[start:end].tolist()))}\n".encode())
+    for v, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+        own = [] if graph.weights is None else graph.weights[v : v + 1].tolist()
+        stream.write(f"{' '.join(map(str, own + heads[start:end].tolist()))}\n".encode())
 
 
 def _write_by_networkx(stream: BinaryIO, graph: Graph, suffix: str, note: str) -> None:
@@ -91,6 +109,8 @@ def _write_by_networkx(stream: BinaryIO, graph: Graph, suffix: str, note: str) -
     made = nx.empty_graph(range(1, graph.vertices + 1))
     made.add_edges_from((graph.edges + 1).tolist())
     made.graph["comment"] = note
+    if graph.weights is not None:
+        nx.set_node_attributes(made, dict(enumerate(graph.weights.tolist(), 1)), "weight")
     if suffix in (".g6", ".s6"):
         stream.write((nx.to_graph6_bytes if suffix == ".g6" else nx.to_sparse6_bytes)(made))
     else:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.base import checks
 from vcgpu.engine.graphs.limits import MOST_VERTICES
+from vcgpu.engine.graphs.weights import checked_weights, listed
 from vcgpu.kernels.batches.recipe import unpack_edges
 from vcgpu.kernels.errors import InputError
 
@@ -17,13 +19,17 @@ class Graph:
     """`edges` has a sorted row (u, v) with u < v for each edge, with vertices counted from 0.
 
     Files and results count from 1, as PACE does. Make one with `Graph.from_edges`.
+    If it has `weights`, every method uses them.
     """
 
     vertices: int
     edges: NDArray[np.uint32]
+    weights: NDArray[Any] | None = None
 
     @classmethod
-    def from_edges(cls, vertices: int, edges: ArrayLike) -> "Graph":
+    def from_edges(
+        cls, vertices: int, edges: ArrayLike, weights: ArrayLike | None = None
+    ) -> "Graph":
         """From pairs of vertices counted from 0. Repeated edges are merged; loops are refused."""
         vertices = checks.integer("vertices", vertices, 0, MOST_VERTICES)
         pairs = np.asarray(edges)
@@ -37,7 +43,13 @@ class Graph:
         if (first == second).any():
             raise InputError("an edge joins a vertex to itself. Remove the loops.")
         packed = np.minimum(first, second) << np.uint64(32) | np.maximum(first, second)
-        return cls.from_packed(vertices, packed)
+        graph = cls.from_packed(vertices, packed)
+        if weights is None:
+            return graph
+        values = listed(weights)
+        if len(values) != vertices:
+            raise InputError(f"there are {len(values):,} weights for {vertices:,} vertices.")
+        return cls(vertices, graph.edges, checked_weights(values, lambda v: f"vertex {v}"))
 
     @classmethod
     def from_packed(cls, vertices: int, packed: NDArray[np.uint64]) -> "Graph":

@@ -29,6 +29,10 @@ class Labelled:
         """A row of two labels for each edge that is no loop."""
         return self.names(self.graph.edges)
 
+    @property
+    def weights(self) -> NDArray[Any] | None:
+        return self.graph.weights
+
     def names(self, vertices: NDArray[np.integer]) -> NDArray[Any]:
         if isinstance(self.labels, int):
             return vertices.astype(np.int64) + self.labels

@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.base import ragged
 from vcgpu.engine.base.ragged import TEXT, Indices, Starts
+from vcgpu.engine.graphs import units
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.units import Units, Weights
+from vcgpu.engine.graphs.weights import digest_of
 
 BLOCK = 1 << 20  # graphs, vertices and edges that are worked on at once
 
@@ -25,7 +28,7 @@ def numbered(indices: range) -> NDArray[Any]:
 class PackedGraphs(Sequence[Labelled]):
     """Each graph's `edges` are as in `Graph`, but of the smallest type that holds them.
 
-    `loops` and `labels` go by the vertices of all graphs in one run. Without `labels`, graph i
+    `loops`, `labels` and `weights` go by the vertices of all graphs in one run. Without `labels`, graph i
     calls its vertices by the numbers from first_labels[i] up.
     """
 
@@ -36,6 +39,7 @@ class PackedGraphs(Sequence[Labelled]):
     loops: Indices
     first_labels: NDArray[np.int64]
     labels: NDArray[Any] | None = None
+    weights: Weights | None = None
 
     @classmethod
     def of(cls, graphs: Sequence[Labelled]) -> "PackedGraphs":
@@ -59,6 +63,7 @@ class PackedGraphs(Sequence[Labelled]):
             np.concatenate([np.zeros(0, np.intp), *loops]),
             np.array(firsts, np.int64),
             labels,
+            _joined_weights([given.weights for given in graphs]),
         )
 
     @classmethod
@@ -88,6 +93,7 @@ class PackedGraphs(Sequence[Labelled]):
             np.concatenate([part.loops + at for part, at in zip(parts, offsets, strict=False)]),
             np.concatenate([part.first_labels for part in parts]),
             labels,
+            _joined_weights([part.weights for part in parts if len(part)]),
         )
 
     def _packed_graphs(self) -> "PackedGraphs":
@@ -106,7 +112,9 @@ class PackedGraphs(Sequence[Labelled]):
             return self.take(range(len(self))[which])
         index = range(len(self))[which]
         own = self._run(index, index + 1)
-        graph = Graph(int(own.vertex_starts[1]), own.edges.astype(np.uint32, copy=False))
+        graph = Graph(
+            int(own.vertex_starts[1]), own.edges.astype(np.uint32, copy=False), own.weights
+        )
         if own.labels is None:
             return Labelled(graph, int(own.first_labels[0]), own.loops)
         narrow = own.labels.dtype.kind in "iu" and own.labels.itemsize < 8
@@ -123,6 +131,7 @@ class PackedGraphs(Sequence[Labelled]):
             self.loops[low:high] - vertices[0],
             self.first_labels[first:stop],
             None if self.labels is None else self.labels[vertices[0] : vertices[-1]],
+            None if self.weights is None else self.weights[vertices[0] : vertices[-1]],
         )
 
     def take(self, chosen: range | Indices) -> "PackedGraphs":
@@ -142,6 +151,7 @@ class PackedGraphs(Sequence[Labelled]):
             np.flatnonzero(np.isin(vertices, self.loops)),
             self.first_labels[chosen],
             None if self.labels is None else self.labels[vertices],
+            None if self.weights is None else self.weights[vertices],
         )
 
     def blocks(self, most: int = BLOCK) -> Iterator[range]:
@@ -179,6 +189,17 @@ class PackedGraphs(Sequence[Labelled]):
         """Of all vertices of a block. A loop does not count."""
         return np.bincount(self.union_edges().ravel(), minlength=self.vertex_starts[-1])
 
+    def units(self) -> Units:
+        """Of a block that has weights."""
+        assert self.weights is not None
+        return Units.of(self.weights, self.vertex_starts)
+
+    def vertex_in_words(self, vertex: int) -> str:
+        """For an error about one of the run's vertices."""
+        place = int(np.searchsorted(self.vertex_starts, vertex, "right")) - 1
+        (label,) = self[place].names(np.array([vertex - self.vertex_starts[place]])).tolist()
+        return f"vertex {label!r:.60}" + f" of graph {self.names[place]}" * (len(self) > 1)
+
     def without_loops(self) -> "PackedGraphs":
         return replace(self, loops=self.loops[:0])
 
@@ -200,4 +221,12 @@ class PackedGraphs(Sequence[Labelled]):
                 total.update(numbers.astype("<i8").data)
             labels = None if own.labels is None else own.labels.tolist()
             total.update(ascii((own.names.tolist(), labels)).encode())
+            if own.weights is not None:
+                total.update(digest_of(own.weights).encode())
         return total.hexdigest()
+
+
+def _joined_weights(parts: Sequence[Weights | None]) -> Weights | None:
+    """None unless all have some."""
+    present = [part for part in parts if part is not None]
+    return units.joined(present) if 0 < len(present) == len(parts) else None

@@ -1,7 +1,7 @@
 """Where a job gets its graphs: from an ensemble, or from the user. Both hand out chunks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,11 @@ import numpy as np
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble, TreeLike
 from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
 from vcgpu.engine.graphs.packed import BLOCK, PackedGraphs
+from vcgpu.engine.graphs.units import Weights
+from vcgpu.engine.graphs.weight_laws import WeightLaw
 from vcgpu.kernels.errors import InputError
+
+OWN_WEIGHTS = "own"  # as the parameter `weights`: those that came with the graphs
 
 
 @dataclass(frozen=True)
@@ -30,10 +34,14 @@ class Drawn:
     seed: int
     index: int = 0
     drops_loops: bool = False  # which only a user's function can draw
+    law: WeightLaw | None = None
 
     def graphs(self, units: range) -> PackedGraphs:
         indices = range(self.index + units.start, self.index + units.stop)
         graphs = self.ensemble.draw(self.vertices, self.seed, indices)
+        if self.law:
+            weights = self.law.draw(self.seed, indices.start, graphs.vertex_starts)
+            graphs = replace(graphs, weights=weights)
         return graphs.without_loops() if self.drops_loops else graphs
 
     def chunks(self, units: range) -> Iterator[range]:
@@ -58,14 +66,28 @@ class Drawn:
         return self.ensemble if isinstance(self.ensemble, TreeLike) else None
 
     def parameters(self) -> dict[str, Any]:
-        return {"N": self.vertices, **self.ensemble.parameters()}
+        return {"N": self.vertices, **self.ensemble.parameters(), **self.weighting}
+
+    @property
+    def listed_weights(self) -> Weights | None:
+        """Those that the user gave, as far as they are known ahead."""
+        return getattr(self.law, "values", None)
+
+    @property
+    def weighting(self) -> dict[str, Any]:
+        """The parameters that name its weights. Without weights there is none."""
+        if self.law:
+            return self.law.parameters()
+        own = not self.ensemble.known_by_its_fields and self.first_of_the_batch.weights is not None
+        return {"weights": OWN_WEIGHTS} if own else {}
 
     def fingerprint(self) -> dict[str, Any]:
         """What a job's identity needs besides. A user's function is known only by what it draws."""
+        weights = self.law.fingerprint() if self.law else {}
         if self.ensemble.known_by_its_fields:
-            return {}
+            return weights
         digest = self.first_of_the_batch.digest()
-        return {"first_graph_sha256": digest, "ignore_loops": self.drops_loops}
+        return weights | {"first_graph_sha256": digest, "ignore_loops": self.drops_loops}
 
 
 @dataclass(frozen=True)
@@ -79,12 +101,23 @@ class Given:
     vertices: int | None  # None if they differ
     extent: Extent
     first: int = 0
+    weighting: dict[str, Any] = field(default_factory=dict)  # as that of `Drawn`
+    format: str | None = None
 
     @classmethod
-    def of(cls, graphs: PackedGraphs, name: str | None = None, lone: bool = False) -> "Given":
+    def of(
+        cls,
+        graphs: PackedGraphs,
+        name: str | None = None,
+        lone: bool = False,
+        format: str | None = None,
+    ) -> "Given":
         extent = _extent_of(graphs)
         same = extent.vertices if (graphs.sizes == extent.vertices).all() else None
-        return cls(graphs, name, lone, len(graphs), same, extent)
+        weighting = {} if graphs.weights is None else {"weights": OWN_WEIGHTS}
+        return cls(
+            graphs, name, lone, len(graphs), same, extent, weighting=weighting, format=format
+        )
 
     def graphs(self, units: range) -> PackedGraphs:
         return self.held.take(range(units.start - self.first, units.stop - self.first))
@@ -95,13 +128,18 @@ class Given:
     def for_units(self, units: range) -> "Given":
         return replace(self, held=self.graphs(units), first=units.start)
 
+    @property
+    def listed_weights(self) -> Weights | None:
+        return self.held.weights
+
     def parameters(self) -> dict[str, Any]:
         c = self.extent.c
-        return {"N": self.vertices, "graph": self.name, "ensemble": None, "c": c, "degree": 2 * c}
+        graphs = {"N": self.vertices, "graph": self.name, "ensemble": None, "c": c, "degree": 2 * c}
+        return graphs | self.weighting
 
     def fingerprint(self) -> dict[str, Any]:
         """A file may be moved, but not changed."""
-        return {"graph": None, "graphs_sha256": self.held.digest()}
+        return {"graph": None, **dict.fromkeys(self.weighting), "graphs_sha256": self.held.digest()}
 
 
 GraphSupply = Drawn | Given

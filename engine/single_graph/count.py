@@ -21,8 +21,9 @@ from vcgpu.engine.single_graph.counting import MOST_STATES, STATE_BYTES, CountSe
 from vcgpu.engine.single_graph.counts import CountedCovers, CountResult
 from vcgpu.engine.single_graph.evaluation import OutOfTime
 from vcgpu.engine.single_graph.sets.answers import Answers, check
-from vcgpu.engine.single_graph.sets.job import EachGraphJob
+from vcgpu.engine.single_graph.sets.job import AnsweredGraphs, EachGraphJob
 from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, MAY_JOIN, MAY_STAY_OUT, Detail
+from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.errors import InputError
 
@@ -39,6 +40,13 @@ class CountJob(EachGraphJob[CountResult]):
     def parameters(self) -> dict[str, Any]:
         return super().parameters | vars(self.wanted)
 
+    def check_ahead(self, local: bool) -> None:
+        if self.wanted.polynomial and self.supply.weighting:
+            raise InputError(
+                "polynomial counts covers by size, and takes no weights. Leave out one."
+            )
+        super().check_ahead(local)
+
     def answers(self, graphs: PackedGraphs, first: int) -> Answers:
         return CoverCounts(graphs, self.wanted, self.seed, first, raises=self.lone)
 
@@ -49,6 +57,7 @@ class CountJob(EachGraphJob[CountResult]):
     def run(self, where: Placement, report: Report, checkpoint: Checkpoint | None) -> CountResult:
         if not self.lone:
             return super().run(where, report, checkpoint)
+        self.check_ahead(local=True)
         found, backend = self.measure(range(1), Placement(where.backend, 1), report, checkpoint)
         if found.columns["status"].values[0] != "done":
             seconds = min(self.budget.for_each, self.budget.clock(0).seconds)
@@ -57,6 +66,12 @@ class CountJob(EachGraphJob[CountResult]):
                 "reach. Raise --time-limit, or use `vcgpu solve` for one cover."
             )
         return self.result([found], self.parameters, backend, report)
+
+    def measure(
+        self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
+    ) -> tuple[AnsweredGraphs, Backend]:
+        status.warn_of_zero_weights(self.supply.listed_weights, report)
+        return super().measure(units, where, report, checkpoint)
 
     @classmethod
     def warn_of_unfinished(cls, names: Mapping[str, Any], lone: bool, report: Report) -> None:
@@ -151,9 +166,12 @@ class CoverCounts(Answers):
             "labels": unknown,
             "covered_probability": unknown,
             **{n: Column(self._listings[n], known=done) if asked[n] else unknown for n in asked},
+            **self._weights(done),
         }
-        if wanted.marginals:
+        columns["weight_lower_bound"] = columns["cover_weight"]
+        if wanted.marginals or graphs.weights is not None:
             labels = columns["labels"] = self._labels(np.ones_like(self.in_set), done)
+        if wanted.marginals:
             shares = (
                 self._probability if done.all() else self._probability[done.repeat(graphs.sizes)]
             )

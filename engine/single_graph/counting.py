@@ -19,11 +19,11 @@ from vcgpu.engine.single_graph.evaluation import (
     total,
 )
 from vcgpu.engine.single_graph.finding import Marks
-from vcgpu.kernels import _native
+from vcgpu.engine.single_graph.free_part import FreePart
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
+from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
 
 MOST_STATES = 20_000_000
 STATE_BYTES = 100
@@ -51,15 +51,13 @@ class Counted:
     samples: Covers | None
 
 
-def _circuit(n: int, edges: Words, absent: np.ndarray, largest_only: bool, clock: Clock) -> Circuit:
-    """Of the graph without the `absent` vertices, in the whole graph's numbering."""
-    names = np.flatnonzero(~absent).astype(np.uint32)
-    place = np.cumsum(~absent, dtype=np.uint32) - np.uint32(1)
-    kept = place[edges[~absent[edges].any(axis=1)]]
-    states = min(MOST_STATES, available_memory() // STATE_BYTES) if n > 32 else MOST_STATES
-    found = compile_circuit(names.size, kept, largest_only, largest_only, states, clock)
+def _circuit(part: FreePart, largest_only: bool, clock: Clock) -> Circuit:
+    """In the whole graph's numbering."""
+    large = part.names.size > 32
+    states = min(MOST_STATES, available_memory() // STATE_BYTES) if large else MOST_STATES
+    found = compile_circuit(part.lists(), largest_only, largest_only, states, clock)
     if isinstance(found, Circuit):
-        return Circuit(**vars(found) | {"vertex": names[found.vertex]})
+        return Circuit(**vars(found) | {"vertex": part.names[found.vertex]})
     if clock.passed():
         raise OutOfTime
     remedy = "Use `vcgpu solve` for one cover" if largest_only else "Leave out --polynomial"
@@ -69,22 +67,24 @@ def _circuit(n: int, edges: Words, absent: np.ndarray, largest_only: bool, clock
     )
 
 
+def _without_forced(part: FreePart, clock: Clock) -> FreePart:
+    """What every minimum cover holds can go first, which often leaves only small components."""
+    surplus, covered = np.zeros((2, part.names.size), bool)
+    surplus[part.lists().relax(True, *clock.limit())[0]] = True
+    covered[part.edges[:, ::-1][surplus[part.edges]]] = True
+    return part.without(covered)
+
+
 def count_covers(
     given: Labelled, wanted: CountSettings, generator: random.Random, clock: Clock
 ) -> Counted:
     """Raises OutOfTime, or InputError if the graph is beyond reach."""
     listed, drawn = wanted.covers, wanted.samples
-    n, edges, by_size = given.graph.vertices, given.without_looped_edges(), None
-    absent = np.zeros(n, bool)
-    absent[given.loops] = True
+    n, part, by_size = given.vertices, FreePart.of(given), None
     if wanted.polynomial:
-        sets = sets_by_size(_circuit(n, edges, absent, False, clock), clock)
+        sets = sets_by_size(_circuit(part, False, clock), clock)
         by_size = (0,) * (n + 1 - len(sets)) + tuple(reversed(sets))
-    # What every minimum cover holds can go first, which often leaves only small components.
-    surplus = np.zeros(n, bool)
-    surplus[_native.NeighbourLists(n, edges).relax(True, *clock.limit())[0]] = True
-    absent[edges[:, ::-1][surplus[edges]]] = True
-    circuit = _circuit(n, edges, absent, True, clock)
+    circuit = _circuit(_without_forced(part, clock), True, clock)
     values = evaluate(circuit, clock, keep=bool(listed or drawn or wanted.marginals))
     number, single = total(circuit, values), Sets(circuit, values)
     checks.memory(50 * n * (min(listed, number) + drawn), "List or sample fewer covers.")
@@ -97,7 +97,7 @@ def count_covers(
         return tuple(given.names(np.flatnonzero(marks)).tolist())
 
     always, in_one_set = ~may_join(circuit, n), np.zeros(n, bool)
-    never = ~always  # a largest set that lacks a vertex holds a neighbour
+    edges, never = given.graph.edges, ~always  # a best set that lacks a vertex holds a neighbour
     never[edges[:, ::-1][~always[edges]]] = False
     in_one_set[circuit.first_set()] = True
     ranks = range(min(listed, number))

@@ -16,6 +16,7 @@ class CountedCovers:
 
     `cover` is one minimum cover. `covers_by_size[k]` counts the covers of k vertices.
     `covered_probability` is the share of minimum covers that hold each vertex of `labels`.
+    With `weights`, in that order too, they are the lightest covers, and `cover` is their smallest.
     """
 
     name: str
@@ -33,6 +34,10 @@ class CountedCovers:
     cover: Labels | None = field(default=None, repr=False)
     labels: Labels | None = field(default=None, repr=False)
     covered_probability: tuple[float, ...] | None = field(default=None, repr=False)
+    cover_weight: int | float | None = None
+    independent_weight: int | float | None = None
+    weight_lower_bound: int | float | None = None
+    weights: tuple[int | float, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +46,7 @@ class CountResult(EachGraphResult):
 
     command = "count"
     scalars = "vertices", "edges", "cover_size", "count", "backbone_size", "name", "status"
-    lists = "cover", "always_covered", "never_covered", "labels", "covered_probability"
+    lists = "cover", "always_covered", "never_covered", "labels", "covered_probability", "weights"
 
     graphs: Sequence[CountedCovers]
 

@@ -14,7 +14,7 @@ Marks = NDArray[np.bool]
 @dataclass(frozen=True)
 class Finding:
     in_set: Marks | None = None
-    bound: int | None = None  # no independent set is larger
+    bound: int | None = None  # no independent set is larger, or heavier
 
 
 Search = Callable[[Clock, int], Finding]  # given its time, and a number that no other call has

@@ -1,15 +1,19 @@
-"""A largest independent set of one graph: reduce it, split it, and search what is left."""
+"""A largest or heaviest independent set of one graph: reduce it, split it, and search what is left."""
 
 import itertools
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
+from vcgpu.engine.single_graph.component import LARGE, Component
+from vcgpu.engine.single_graph.elite import cool_once
 from vcgpu.engine.single_graph.finding import Finding, Marks, Search
-from vcgpu.engine.single_graph.part import FIRST_MU, LARGE, LAST_MU, Part, is_treelike
+from vcgpu.engine.single_graph.part import FIRST_MU, LAST_MU, Part, is_treelike
+from vcgpu.engine.single_graph.weighted_part import WeightedPart
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.threads import StopFlag, in_threads
@@ -20,7 +24,7 @@ _MOST_RELAXATIONS = 6
 _UNITS_TO_ANNEAL, _UNITS_TO_REDUCE = 8, 40
 _GRACE_SECONDS = 0.4  # by which a small graph may overrun the limit, rather than go unreduced
 _GROWTH = 5  # of a round's time, so that the earlier rounds together cost a quarter of the last
-Task = tuple[Part | None, Search, float, int]  # with its seconds and its number
+Task = tuple[Component | None, Search, float, int]  # with its seconds and its number
 
 
 class Found(NamedTuple):
@@ -45,54 +49,88 @@ def largest_independent_set(
         annealed, rest = in_set.copy(), clock.within(clock.left() - unit)
         lists.anneal(annealed, seed, 0, FIRST_MU, LAST_MU, found.bound, *rest.limit())
         return found._replace(in_set=max(in_set, annealed, key=np.count_nonzero))
-    better = _reduced_and_searched(lists, vertices, seed, threads, clock, 2 * unit)
+    better = _reduced_and_searched(
+        lists, _native.Reducer(lists), vertices, seed, threads, clock, 2 * unit
+    )
     if (better.in_set != in_set).any() and better.in_set.sum() < better.bound:
         lists.take_better_pieces(better.in_set, in_set)
     return Found(better.in_set, min(found.bound, better.bound))
 
 
+def heaviest_independent_set(
+    graph: _native.WeightedGraph, vertices: int, seed: int, threads: int, clock: Clock
+) -> Found:
+    """As `largest_independent_set`. The bound is a weight."""
+    started = time.perf_counter()
+    graph.greedy_set(in_set := np.zeros(vertices, bool))
+    unit = time.perf_counter() - started
+    if clock.left() + _GRACE_SECONDS < _UNITS_TO_REDUCE * unit:
+        bound = graph.clique_prices(*clock.within(clock.left() / 2).limit())
+        rest = clock.within(clock.left() - 2 * unit)
+        if not rest.passed():
+            graph.take_better_pieces(in_set, cool_once(graph, in_set, seed, 0, rest))
+        return Found(in_set, bound)
+    reducer = _native.WeightedReducer(graph)
+    better = _reduced_and_searched(graph, reducer, vertices, seed, threads, clock, 4 * unit)
+    if graph.worth(better.in_set) < better.bound:
+        graph.take_better_pieces(better.in_set, in_set)
+    return better
+
+
 def _reduced_and_searched(
     lists: _native.NeighbourLists,
+    reducer: _native.Reducer,
     vertices: int,
     seed: int,
     threads: int,
     clock: Clock,
     finish: float,
 ) -> Found:
-    reducer = _native.Reducer(lists)
+    def lifted(members: Words) -> Marks:
+        in_set = np.zeros(reducer.names, bool)
+        in_set[members] = True
+        reducer.lift(in_set)
+        return in_set[:vertices]
+
+    def part_of(own: Words, ends: Words) -> Component:
+        if isinstance(kernel, _native.WeightedGraph):
+            return WeightedPart(own, ends, kernel.part(own, ends), room[own], seed)
+        return Part(own, ends, room[own], seed)
+
     names, kernel, room = _reduce(
         reducer, clock.within(max(clock.left() / 3, min(clock.left(), 1)))
     )
     in_kernel = np.zeros(names.size, bool)
-    pieces = kernel.split(in_kernel, *clock.limit())
-    parts = [Part(own, ends, room[own], seed) for own, ends in pieces]
-    reducer.lift(in_set := np.zeros(vertices, bool))
+    parts = list(itertools.starmap(part_of, kernel.split(in_kernel, *clock.limit())))
     # Folding can hide cliques that make the bound tight, so the whole graph gets a try too.
-    settled, whole = int(in_set.sum() + in_kernel.sum()), None
+    settled, whole = lists.worth(lifted(names[in_kernel])), None
     preparing = clock.within(clock.left() / 5)
-    if names.size < vertices and not all(part.closed for part in parts) and not is_treelike(lists):
+    folded = names.size < vertices and not isinstance(lists, _native.WeightedGraph)
+    if folded and not all(part.closed for part in parts) and not is_treelike(lists):
         whole = CliqueCover(lists, vertices, seed)
         whole.prepare(settled + sum(part.size for part in parts), preparing)
     for part in parts:
         part.prepare(preparing)
     _search(parts, whole, settled, threads, clock.within(clock.left() - finish))
-    in_set = np.zeros(vertices, bool)
-    in_set[names] = in_kernel
     for part in parts:
-        in_set[names[part.names]] = part.in_set
-    reducer.lift(in_set)
-    bound = int(in_set.sum()) + sum(part.bound - part.size for part in parts)
-    if whole and whole.size:
+        in_kernel[part.names] = part.in_set
+    in_set = lifted(names[in_kernel])
+    bound = lists.worth(in_set) + sum(part.bound - part.size for part in parts)
+    if not whole:
+        return Found(in_set, bound)
+    if whole.size:
         lists.take_better_pieces(in_set, whole.in_set)
-    return Found(in_set, min(whole.bound if whole else vertices, bound))
+    return Found(in_set, min(whole.bound, bound))
 
 
-def _reduce(reducer: _native.Reducer, clock: Clock) -> tuple[Words, _native.NeighbourLists, Words]:
-    """The vertices and the graph that are left, and the relaxation's bound as a mark on each."""
+def _reduce(
+    reducer: _native.Reducer, clock: Clock
+) -> tuple[Words, _native.NeighbourLists, NDArray[Any]]:
+    """The vertices and the graph that are left, and the relaxation's bound as a share for each."""
     taken = np.zeros(0, np.uint32)
     for _ in range(_MOST_RELAXATIONS):
         names, ends = reducer.reduce(taken, *clock.limit())
-        kernel = _native.NeighbourLists(names.size, ends)
+        kernel = reducer.graph_of(names, ends)
         crown, room = kernel.relax(False, *clock.limit())
         if not crown.size or clock.passed():
             break
@@ -101,13 +139,13 @@ def _reduce(reducer: _native.Reducer, clock: Clock) -> tuple[Words, _native.Neig
 
 
 def _search(
-    parts: Sequence[Part], whole: CliqueCover | None, settled: int, threads: int, clock: Clock
+    parts: Sequence[Component], whole: CliqueCover | None, settled: int, threads: int, clock: Clock
 ) -> None:
     """Rounds of growing length, timed so that the last ends with the clock."""
     numbers, size = itertools.count(1), settled + sum(part.size for part in parts)
     seconds = 1e-3 + 2e-7 * sum(part.edges.size for part in parts)
 
-    def run(task: Task, _: StopFlag) -> tuple[Part | None, Finding]:
+    def run(task: Task, _: StopFlag) -> tuple[Component | None, Finding]:
         part, search, allowed, number = task
         idle = (part and part.closed) or clock.passed()
         return part, Finding() if idle else search(clock.within(allowed), number)
@@ -121,7 +159,7 @@ def _search(
         while seconds > longest:
             seconds /= 4 * _GROWTH if large else _GROWTH
         vertices, left = sum(part.names.size for part in parts), len(parts)
-        shares: list[tuple[Part | None, Search, float]] = [
+        shares: list[tuple[Component | None, Search, float]] = [
             (part, search, weight * part.names.size / vertices)
             for part in parts
             for search, weight in part.searches(threads)

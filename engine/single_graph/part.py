@@ -1,23 +1,21 @@
-"""A component that the reductions leave, and the searches that close in on its optimum."""
+"""A component without weights, and the searches that close in on its optimum."""
 
 from functools import cached_property
 
 import numpy as np
 
 from vcgpu.engine.single_graph.clique_cover import CliqueCover
+from vcgpu.engine.single_graph.component import LARGE, Component
 from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
 from vcgpu.engine.single_graph.finding import Finding, Search
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
-from vcgpu.kernels.single_graph.circuit import Circuit, Words, compile_circuit
+from vcgpu.kernels.single_graph.circuit import Words
 
 SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
-LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
-MOST_DENSE, DENSE = 5000, 0.09  # the vertices, and the share of pairs, for the colouring search
 LEAST_TREELIKE, SURVEY_SECONDS = 5000, 5e-7  # vertices; and the least time, for each arc
-MOST_REDUCING, MOST_SPLIT = 1024, 5000  # vertices, for those two searches
+MOST_SPLIT = 5000  # vertices, for that search
 FIRST_MU, LAST_MU = 4.0, 12.0
-STATES_A_SECOND, MOST_STATES = 4e6, 1 << 23
 
 
 def is_treelike(lists: _native.NeighbourLists) -> bool:
@@ -25,29 +23,14 @@ def is_treelike(lists: _native.NeighbourLists) -> bool:
     return _native.short_loop_share(lists) < 0.02
 
 
-class Part:
-    """`in_set` is its best independent set. No set has more than `bound` vertices."""
+class Part(Component):
+    colouring_search = _native.ColouringSearch
+    reducing_search, most_reducing = _native.ReducingSearch, 1024
 
     def __init__(self, names: Words, edges: Words, room: Words, seed: int) -> None:
-        self.names, self.edges, self.seed = names, edges, seed
-        self.lists = _native.NeighbourLists(names.size, edges)
-        self.in_set = np.zeros(names.size, bool)
-        self.lists.greedy_set(self.in_set)
-        self.size, self.bound = int(self.in_set.sum()), int(room.sum())
-        self._states_tried, self._cliques = 0, CliqueCover(self.lists, names.size, seed)
-        self._last_size, self._proving = 0, 0.0  # at the last round; and seconds spent on a proof
-
-    @property
-    def closed(self) -> bool:
-        return self.size >= self.bound
-
-    def accept(self, finding: Finding) -> None:
-        if finding.in_set is not None:
-            merged = self.in_set.copy()  # a running search may be copying the old one
-            self.lists.take_better_pieces(merged, finding.in_set)
-            self.in_set, self.size = merged, int(merged.sum())
-        if finding.bound is not None:
-            self.bound = min(self.bound, finding.bound)
+        lists = _native.NeighbourLists(names.size, edges)
+        super().__init__(names, edges, lists, int(room.sum()), seed)
+        self._cliques = CliqueCover(lists, names.size, seed)
 
     def prepare(self, clock: Clock) -> None:
         if self.names.size > SMALL and not self._is_treelike:
@@ -55,15 +38,13 @@ class Part:
             self.bound = min(self.bound, self._cliques.bound)
 
     def searches(self, threads: int) -> list[tuple[Search, float]]:
-        """Each with its share of the part's time."""
         n = self.names.size
         bounding = [] if self._is_treelike else self._cliques.searches(self.size)
-        if self._states_tried < MOST_STATES:
-            bounding.append((self._eliminate, 0.02 if n > LARGE else 0.1))
+        bounding += self._elimination()
         if n <= LARGE and self._is_maplike:
             bounding += [(self._split, 0.2)] * (n <= MOST_SPLIT)
             bounding += [(self._relax, 0.4)] * (not self._cycles.finished)
-        settled, self._last_size = self.size == self._last_size, self.size
+        settled = self._has_settled()
         if n > LARGE or self._is_treelike:
             first = self._decimate if self._is_treelike else self._anneal
             return [
@@ -99,34 +80,9 @@ class Part:
         """Not in the first, short rounds, since SciPy takes long to import."""
         return self._cycles.tighten(clock, number) if clock.left() > 0.015 else Finding()
 
-    def _split(self, clock: Clock, _: int) -> Finding:
-        proved = self.lists.prove_by_splitting(in_set := self.in_set.copy(), *clock.limit())
-        return Finding(in_set, int(in_set.sum()) if proved else None)
-
-    @property
-    def _hopeless(self) -> bool:
-        """Far too little of the search's tree is done, after a good while."""
-        if not isinstance(self._prover, _native.ColouringSearch) or self._proving < 0.02:
-            return False
-        return self._prover.progress < 1e-6 * self._proving
-
-    @cached_property
-    def _prover(self) -> _native.ColouringSearch | _native.ReducingSearch | None:
-        n = self.names.size
-        if n <= MOST_DENSE and self.edges.size >= DENSE * n * n:
-            return _native.ColouringSearch(self.lists)
-        return _native.ReducingSearch(self.lists) if n <= MOST_REDUCING else None
-
     @cached_property
     def _weighting(self) -> _native.EdgeWeighting:
         return _native.EdgeWeighting(self.names.size, self.edges, self.seed, 0)
-
-    def _prove(self, clock: Clock, _: int) -> Finding:
-        assert self._prover
-        in_set = self.in_set.copy()
-        self._proving += clock.left()
-        proved = self._prover.prove(in_set, *clock.limit())
-        return Finding(in_set, int(in_set.sum()) if proved else None)
 
     def _weigh(self, clock: Clock, _: int) -> Finding:
         in_set = self.in_set.copy()
@@ -150,16 +106,3 @@ class Part:
         self.lists.anneal(polished, self.seed, number, LAST_MU, LAST_MU, self.bound, *clock.limit())
         self.lists.take_better_pieces(in_set, polished)
         return Finding(in_set)
-
-    def _eliminate(self, clock: Clock, _: int) -> Finding:
-        """Solves a part of small width, however many vertices it has."""
-        n, states = self.names.size, int(min(STATES_A_SECOND * clock.left(), MOST_STATES))
-        if states < 2 * max(n, self._states_tried) and states < MOST_STATES:
-            return Finding()
-        self._states_tried = states
-        circuit = compile_circuit(n, self.edges, True, False, states, clock)
-        if not isinstance(circuit, Circuit):
-            return Finding()
-        in_set = np.zeros(n, bool)
-        in_set[circuit.first_set()] = True
-        return Finding(in_set, int(in_set.sum()))

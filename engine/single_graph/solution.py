@@ -15,6 +15,7 @@ class CoverAndBound:
     """With `complement`, all is of the complement graph, whose independent set is the `clique`.
 
     A graph that is `timed_out` has the best cover found. One that is `too_large` has None.
+    With `weights`, which follow `labels`, `optimal` is about the weight, and `lower_bound` is None.
     """
 
     name: str
@@ -27,18 +28,24 @@ class CoverAndBound:
     cover: Labels | None = field(repr=False)
     independent_set: Labels | None = field(repr=False)
     clique: Labels | None = field(repr=False)
+    cover_weight: int | float | None = None
+    independent_weight: int | float | None = None
+    weight_lower_bound: int | float | None = None
+    labels: Labels | None = field(default=None, repr=False)
+    weights: tuple[int | float, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolveResult(EachGraphResult):
     command = "solve"
     scalars = "vertices", "edges", "cover_size", "lower_bound", "optimal", "name", "status"
-    lists = "cover", "independent_set"
+    lists = "cover", "independent_set", "labels", "weights"
 
     graphs: Sequence[CoverAndBound]
 
     def _note(self, row: CoverAndBound) -> str:
-        return "optimal" if row.optimal else f"lower bound {row.lower_bound}"
+        bound = row.weight_lower_bound if row.lower_bound is None else row.lower_bound
+        return "optimal" if row.optimal else f"lower bound {bound}"
 
     @classmethod
     def _upgraded(cls, values: dict[str, Any]) -> dict[str, Any]:

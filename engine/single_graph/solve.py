@@ -1,7 +1,7 @@
 """`solve`: a minimum cover of each graph, or the best that the time allows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,14 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.row_table import Column
 from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import SolvedGraphs, groups
-from vcgpu.engine.graphs.graph import Graph
-from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.packed import PackedGraphs
-from vcgpu.engine.single_graph.independent_set import largest_independent_set
+from vcgpu.engine.single_graph.free_part import FreePart
+from vcgpu.engine.single_graph.guesses import guess
+from vcgpu.engine.single_graph.independent_set import (
+    Found,
+    heaviest_independent_set,
+    largest_independent_set,
+)
 from vcgpu.engine.single_graph.sets.answers import Answers, Marks, check
 from vcgpu.engine.single_graph.sets.job import EachGraphJob
 from vcgpu.engine.single_graph.solution import CoverAndBound, SolveResult
@@ -57,14 +61,16 @@ class SolveJob(EachGraphJob[SolveResult]):
 
 
 class BestCovers(Answers):
-    """The largest independent set seen in each graph, and a bound on the largest there is."""
+    """The best independent set seen in each graph, and a bound on its size, or its weight in units."""
 
     all_or_nothing, detail = False, Detail.MEMBERS
 
     def __init__(self, graphs: PackedGraphs, complement: bool, seed: int) -> None:
         super().__init__(graphs)
         self.complement, self._seed = complement, seed
-        self._bounds = np.full(len(graphs), _UNTRIED, np.int64)
+        self._bounds = np.full(
+            len(graphs), _UNTRIED, np.int64 if graphs.weights is None else object
+        )
 
     def bytes_for(self, places: ragged.Indices) -> np.ndarray:
         n, edges = self.graphs.sizes[places].astype(np.int64), self.graphs.edge_counts[places]
@@ -72,53 +78,82 @@ class BestCovers(Answers):
         return super().bytes_for(places) + _BYTES_FOR_A_MISSING_EDGE * missing
 
     def take(self, found: SolvedGraphs) -> None:
-        self.in_set[self._vertices_of(found.places)] = found.members(IN_ONE_SET)
-        self._bounds[found.places] = found.graphs.sizes - found.solved.cover_size
+        self.in_set[self._vertices_of(found.places)] = members = found.members(IN_ONE_SET)
+        if found.units:
+            self._bounds[found.places] = found.units.sums() - found.cover_units()
+            check(bool((self._bounds[found.places] == found.units.sums(members)).all()))
+        else:
+            self._bounds[found.places] = found.graphs.sizes - found.solved.cover_size
 
     def attempt(self, place: int, clock: Clock, threads: int, turn: int) -> None:
-        find = _clique if self.complement else _independent_set
-        marks, bound = find(self.graphs[place], (self._seed + turn) % 2**64, threads, clock)
+        find, part = (
+            _clique if self.complement else _independent_set,
+            FreePart.of(self.graphs[place]),
+        )
+        marks, bound = find(part, (self._seed + turn) % 2**64, threads, clock)
         best = self.in_set[self._span(range(place, place + 1))]
-        if np.count_nonzero(marks) > np.count_nonzero(best):
-            best[:] = marks
         before = int(self._bounds[place])
+        if before == _UNTRIED or part.worth(marks) > part.worth(best[part.names]):
+            best[part.names] = marks
         self._bounds[place] = bound if before == _UNTRIED else min(before, bound)
-        if np.count_nonzero(best) == self._bounds[place]:
+        if part.worth(best[part.names]) == self._bounds[place]:
             self.codes[place] = status.DONE
 
     def _guess_the_untried(self) -> None:
         """When no time is left, they still get a cover and a bound."""
         untried = np.flatnonzero((self._bounds == _UNTRIED) & (self.codes == status.TIMED_OUT))
         for places, own in groups(self.graphs, untried, np.zeros_like(untried)):
-            marks, bounds = _one_edge(own) if self.complement else _greedy(own)
+            marks, bounds = guess(own, self.complement)
+            plain = own.weights is None
+            worths = ragged.sums_of(marks, own.vertex_starts) if plain else own.units().sums(marks)
             self.in_set[self._vertices_of(places)], self._bounds[places] = marks, bounds
-            self.codes[places[ragged.sums_of(marks, own.vertex_starts) == bounds]] = status.DONE
+            self.codes[places[worths == bounds]] = status.DONE
 
     def columns(self) -> dict[str, Column]:
         self._guess_the_untried()
         n, edges, known = self.graphs.sizes, self.graphs.edge_counts, self.codes != status.TOO_LARGE
-        sizes, done = self._sums(self.in_set), self.codes == status.DONE
+        sizes, done, unknown = (
+            self._sums(self.in_set),
+            self.codes == status.DONE,
+            Column.unknown(n.size),
+        )
         self._verify(known)
-        check(bool(((sizes <= self._bounds) & ((sizes == self._bounds) == done))[known].all()))
         members = self._labels(self.in_set, known)
-        return {
+        columns = {
             "vertices": Column(n),
             "edges": Column(n * (n - 1) // 2 - edges if self.complement else edges),
             "cover_size": Column(n - sizes, known=known),
-            "lower_bound": Column(n - self._bounds, known=known),
+            "lower_bound": unknown,
             "optimal": Column(done),
             "cover": self._labels(~self.in_set, known),
             "independent_set": members,
-            "clique": members if self.complement else Column.unknown(n.size),
+            "clique": members if self.complement else unknown,
+            "weight_lower_bound": unknown,
+            "labels": unknown,
+            **self._weights(known),
         }
+        if self.graphs.weights is None:
+            worths, columns["lower_bound"] = sizes, Column(n - self._bounds, known=known)
+        else:
+            blocks = [units.sums(self.in_set[span]) for _, span, units in self._units]
+            worths = np.concatenate([sizes[:0], *blocks])
+            columns["labels"] = self._labels(np.ones_like(self.in_set), known)
+            columns["weight_lower_bound"] = _below_if_open(
+                self._in_weights(lambda units, rows, _: units.sums() - self._bounds[rows], known),
+                done,
+            )
+        check(bool(((worths <= self._bounds) & ((worths == self._bounds) == done))[known].all()))
+        return columns
 
 
-def _independent_set(given: Labelled, seed: int, threads: int, clock: Clock) -> tuple[Marks, int]:
-    edges = np.ascontiguousarray(given.without_looped_edges())
-    found = largest_independent_set(given.vertices, edges, seed, threads, clock)
-    gap = found.bound - np.count_nonzero(found.in_set)
-    found.in_set[given.loops] = False
-    return found.in_set, int(np.count_nonzero(found.in_set) + gap)
+def _below_if_open(bounds: Column, done: Marks) -> Column:
+    """Rounding to a float must not raise a bound, nor close the gap."""
+    if bounds.values.dtype != float:
+        return bounds
+    values = bounds.values
+    return replace(
+        bounds, values=np.where(done | (values == 0), values, np.nextafter(values, -np.inf))
+    )
 
 
 def _is_written_out(vertices: Any, edges: Any) -> Any:
@@ -126,29 +161,21 @@ def _is_written_out(vertices: Any, edges: Any) -> Any:
     return (vertices > 64) & (2 * edges >= _SPARSE * vertices**2)
 
 
-def _clique(given: Labelled, seed: int, threads: int, clock: Clock) -> tuple[Marks, int]:
-    n, edges = given.vertices, given.graph.edges
+def _independent_set(part: FreePart, seed: int, threads: int, clock: Clock) -> Found:
+    n = part.names.size
+    if common := part.common_weight:
+        found = largest_independent_set(n, part.edges, seed, threads, clock)
+        return Found(found.in_set, common * found.bound)
+    assert isinstance(graph := part.lists(), _native.WeightedGraph)
+    return heaviest_independent_set(graph, n, seed, threads, clock)
+
+
+def _clique(part: FreePart, seed: int, threads: int, clock: Clock) -> Found:
+    n, edges = part.names.size, part.edges
     if _is_written_out(n, len(edges)):
         missing = ~np.tri(n, dtype=bool)
         missing[edges[:, 0], edges[:, 1]] = False
-        complement = Labelled(Graph(n, np.argwhere(missing).astype(np.uint32)))
+        complement = FreePart.whole(n, np.argwhere(missing).astype(np.uint32), part.weights)
         return _independent_set(complement, seed, threads, clock)
-    clique, (bound,) = _native.NeighbourLists(n, edges).sparse_clique(*clock.limit())
-    return np.isin(np.arange(n), clique), int(bound)
-
-
-def _greedy(graphs: PackedGraphs) -> tuple[Marks, np.ndarray]:
-    in_set, room = np.zeros((2, graphs.vertex_starts[-1]), bool)
-    _native.bounds_from_edges(graphs.without_looped_edges().union_edges(), in_set, room)
-    in_set[graphs.loops] = room[graphs.loops] = False
-    return in_set, ragged.sums_of(room, graphs.vertex_starts)
-
-
-def _one_edge(graphs: PackedGraphs) -> tuple[Marks, np.ndarray]:
-    """As a clique. One of k vertices needs k (k - 1) / 2 edges."""
-    marks, edges = np.zeros(graphs.vertex_starts[-1], bool), graphs.edge_counts
-    marks[graphs.vertex_starts[:-1][(edges == 0) & (graphs.sizes > 0)]] = True
-    marks[graphs.union_edges()[graphs.edge_starts[:-1][edges > 0]]] = True
-    return marks, np.minimum(
-        graphs.sizes, (0.5 + np.sqrt(0.25 + 2 * edges) + 1e-6).astype(np.int64)
-    )
+    clique, bound = part.lists().sparse_clique(*clock.limit())
+    return Found(np.isin(np.arange(n), clique), (part.common_weight or 1) * bound)

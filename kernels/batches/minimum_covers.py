@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches import running
-from vcgpu.kernels.batches.programs import WIDTHS, warp_width_for, width_for
+from vcgpu.kernels.batches.programs import WEIGHTED_WIDTHS, WIDTHS, warp_width_for, width_for
 from vcgpu.kernels.batches.recipe import Recipe, given_recipe
 from vcgpu.kernels.batches.thread_workers import CpuWorker, with_largest_chunk
 from vcgpu.kernels.batches.warp_worker import WarpWorker
+from vcgpu.kernels.batches.weights import NO_WEIGHTS
 from vcgpu.kernels.batches.worker import Advance, Kernel, Output, TimeLimits, Worker
 from vcgpu.kernels.device.backend import CPU, Backend, Device
 from vcgpu.kernels.device.devices import Devices
@@ -48,6 +49,7 @@ class Solved:
     without_limbs: NDArray[np.uint64] | None = None  # the minimum covers that leave each one out
     member_bits: NDArray[np.uint32] | None = None
     finished: NDArray[np.uint32] | None = None  # under a time limit; the other rows mean nothing
+    cover_weight: NDArray[np.uint64] | None = None  # in one word or two, as weights.py has them
     nodes: NDArray[np.uint64] | None = None
     device: Device = CPU
 
@@ -85,8 +87,9 @@ def solve(
     limits: TimeLimits | None = None,
 ) -> Iterator[Solved]:
     """Under `limits`, a graph may be in no chunk, or in several."""
-    n, width = recipe.vertices, width_for(recipe.vertices)
-    *thread_words, limbs = _native.slot_shape(width)
+    n, weight_words = recipe.vertices, recipe.weight_words
+    width = width_for(n, WEIGHTED_WIDTHS if weight_words else WIDTHS)
+    *thread_words, limbs = _native.slot_shape(width, weight_words)
     detail |= Detail.FINISHED if limits else Detail.SIZE
     counting, by_vertex = Detail.COUNT in detail, Detail.BY_VERTEX in detail
     outputs = (
@@ -97,12 +100,15 @@ def solve(
         Output(np.uint64, (n, limbs), by_vertex),
         Output(np.uint32, (1, 3, -(-n // 32)), Detail.MEMBERS in detail),
         Output(np.uint32, wanted=bool(limits), cleared=True),
+        Output(np.uint64, (1, max(1, weight_words)), bool(weight_words)),
     )
-    kernel = Kernel("solve_graphs", width, thread_words[counting], (np.uint32(detail),), outputs)
+    inputs = np.uint32(detail), *(recipe.weights or NO_WEIGHTS).arguments()
+    kernel = Kernel("solve_graphs", width, thread_words[counting], inputs, outputs)
 
     def on_gpu(graphs: int, gpu: Gpu) -> Worker:
-        words = _native.warp_slot_shape(warp_width_for(n))[counting]
-        for_warps = replace(kernel, width=warp_width_for(n), slot_words=words)
+        warp_width = warp_width_for(n, weight_words)
+        words = _native.warp_slot_shape(warp_width, weight_words)[counting]
+        for_warps = replace(kernel, width=warp_width, slot_words=words)
         make = partial(WarpWorker, recipe, for_warps, gpu=gpu)
         return with_largest_chunk(make, kernel, graphs, gpu)
 

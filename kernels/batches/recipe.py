@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels import _native
+from vcgpu.kernels.batches.weights import WeightRecipe
 from vcgpu.kernels.errors import InputError
 
 UNREALISABLE = (
@@ -33,6 +34,11 @@ class Recipe:
     lowest: int = 0
     most_edges: int = 0
     pairings: int = 0
+    weights: WeightRecipe | None = None
+
+    @property
+    def weight_words(self) -> int:
+        return self.weights.words if self.weights else 0
 
     @property
     def scratch_words(self) -> int:

@@ -1,27 +1,43 @@
 """The small batches that a GPU must solve as the CPU does."""
 
+import functools
+from dataclasses import replace
+
 import numpy as np
 
 from vcgpu.kernels.batches import minimum_covers
 from vcgpu.kernels.batches.backtracking import MINIMUM_COVER, backtrack
 from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.recipe import Model, Recipe, generate_edges
+from vcgpu.kernels.batches.weights import WeightModel, WeightRecipe, as_longs
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
 
 
-def _solver_outputs(backend: Backend, warp_width: int) -> Outputs:
+def _weighed(recipe: Recipe, words: int, turn: int) -> Recipe:
+    """The samples tie, and one is negative. In two words they carry from the low one."""
+    if not words:
+        return recipe
+    model = (WeightModel.SAMPLES, WeightModel.EXPONENTIAL, WeightModel.UNIFORM)[turn]
+    samples = np.array([-1, 2, 2, 3, 3, 3, 5], object) * 3 ** (40 * (words - 1))
+    weights = WeightRecipe(model, samples.size, SEED, as_longs(samples)[:, :words])
+    return replace(recipe, weights=weights)
+
+
+def _solver_outputs(words: int, backend: Backend, warp_width: int) -> Outputs:
     n = 32 * warp_width - 3
-    recipes = (
+    recipes = [
         Recipe(Model.EDGES, n, SEED, lowest=n // 2 + 60, most_edges=n // 2 + 60),
         Recipe(Model.DEGREES, n, SEED, lowest=2, most_edges=n, pairings=1),
         Recipe(Model.CLIQUES, n, SEED, lowest=n // 8 + 9, pairings=3),
-    )
+    ]
+    recipes = [_weighed(recipe, words, turn) for turn, recipe in enumerate(recipes)]
     for recipe in recipes:
         yield from _solved("", recipe, range(2**32 - 20, 2**32 + 21), Detail.COUNT, backend)
     yield from _solved("", recipes[0], range(3), Detail.COUNT | Detail.BY_VERTEX, backend)
     shared, hard = Detail.COUNT | Detail.MEMBERS, range(2 if warp_width > 1 else 24)
-    yield from _solved(" of shared searches", _hard_graphs(n, hard), hard, shared, backend)
+    recipe = _weighed(_hard_graphs(n, hard), words, 0)
+    yield from _solved(" of shared searches", recipe, hard, shared, backend)
 
 
 def _solved(of: str, recipe: Recipe, indices: range, detail: Detail, backend: Backend) -> Outputs:
@@ -33,6 +49,7 @@ def _solved(of: str, recipe: Recipe, indices: range, detail: Detail, backend: Ba
             "degrees": chunk.degree,
             "counts by vertex": chunk.without_limbs,
             "members": chunk.member_bits,
+            "weights": chunk.cover_weight,
         }
         yield from ((name + of, array) for name, array in found.items() if array is not None)
 
@@ -59,8 +76,14 @@ def _backtracking_outputs(backend: Backend, width: int) -> Outputs:
                 yield "counts", np.asarray(chunk.count_limbs)
 
 
-def solver_check(warp_width: int) -> KernelCheck:
-    return KernelCheck("covers", _solver_outputs, warp_width)
+_SOLVERS = [
+    (name, functools.partial(_solver_outputs, words))
+    for words, name in enumerate(("covers", "weighted covers", "covers with long weights"))
+]
+
+
+def solver_check(warp_width: int, weight_words: int = 0) -> KernelCheck:
+    return KernelCheck(*_SOLVERS[weight_words], warp_width)
 
 
 def backtracking_check(width: int) -> KernelCheck:

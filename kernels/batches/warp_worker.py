@@ -24,8 +24,8 @@ class WarpWorker(Worker):
     """`kernel.width` counts 32-bit words."""
 
     def __init__(self, recipe: Recipe, kernel: Kernel, chunk: int, gpu: Gpu) -> None:
-        self._gpu, self._program = gpu, covers_program(kernel.width)
-        *_, feed_words, family_words = _native.warp_slot_shape(kernel.width)
+        self._gpu, self._program = gpu, covers_program(kernel.width, recipe.weight_words)
+        *_, feed_words, family_words = _native.warp_slot_shape(kernel.width, recipe.weight_words)
         self._vertices, rows = recipe.vertices, (recipe.vertices, (kernel.width + 1) // 2)
         chunk = min(chunk, slots_that_fit(gpu, 4 * math.prod(rows)))
         making = Kernel("make_graphs", kernel.width, feed_words, (), (Output(np.uint64, rows),))
@@ -52,7 +52,12 @@ class WarpWorker(Worker):
         starved = tally.idle >= self._enough_idle or self.graphs <= self.slots - self._enough_idle
         nodes = self._budget.spend(), min(ROUND, SHORT_ROUND) if starved else ROUND
         numbers = self._vertices, self.graphs, *nodes, self._enough_idle
-        arguments = maker.progress, *maker.outputs, *map(np.uint32, numbers)
+        arguments = (
+            maker.progress,
+            *maker.outputs,
+            *map(np.uint32, numbers),
+            np.uint64(self.first_index),
+        )
         self._launch(self.kernel.name, self.slots, *arguments, *self.inputs, *self.outputs)
 
     def _launch(self, name: str, warps: int, *arguments: Any) -> None:

@@ -21,13 +21,17 @@ class Circuit:
     roots: Words  # one for each component
 
     def first_set(self) -> list[int]:
-        """One of its sets."""
+        """One of its sets. None has more vertices."""
         members, waiting = [], self.roots.tolist()
         vertex, branches = self.vertex.data, self.branches.data  # quicker to index than arrays
         start, children = self.start.data, self.children.data
+        largest = self.largest.data
         while waiting:
             node = waiting.pop()
             branch = 2 * node + (branches[node] >> 1)
+            if branches[node] == 3:
+                below = children[start[branch] : start[branch + 1]]
+                branch -= 1 + sum(largest[child] for child in below) < largest[node]
             if branch & 1:
                 members.append(vertex[node])
             waiting += children[start[branch] : start[branch + 1]]
@@ -35,13 +39,12 @@ class Circuit:
 
 
 def compile_circuit(
-    vertices: int, edges: Words, largest_only: bool, search: bool, most_states: int, clock: Clock
+    graph: _native.NeighbourLists, largest_only: bool, search: bool, most_states: int, clock: Clock
 ) -> Circuit | Words:
     """The circuit, or the vertices of a component that is beyond reach.
 
-    `search` allows branch and reduce beside dynamic programming, and needs `largest_only`.
+    `search` allows branch and reduce beside dynamic programming, and needs `largest_only`. If the
+    graph has weights, its largest sets are the heaviest.
     """
-    arrays = _native.compile_circuit(
-        vertices, edges, largest_only, search, most_states, *clock.limit()
-    )
+    arrays = _native.compile_circuit(graph, largest_only, search, most_states, *clock.limit())
     return Circuit(*arrays) if len(arrays) > 1 else arrays[0]

@@ -37,6 +37,7 @@ from vcgpu.engine.single_graph.generate import GenerateResult as GenerateResult
 from vcgpu.engine.single_graph.solution import SolveResult as SolveResult
 from vcgpu.engine.theory.cliques import CliqueTheoryResult as CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult as TheoryResult
+from vcgpu.engine.theory.weighted_summary import WeightedTheoryResult as WeightedTheoryResult
 from vcgpu.kernels.errors import BackendError as BackendError
 from vcgpu.kernels.errors import InputError as InputError
 from vcgpu.kernels.errors import VcgpuError as VcgpuError

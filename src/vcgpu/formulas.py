@@ -12,6 +12,7 @@ from vcgpu.engine.theory.cluster import cluster_expansion
 from vcgpu.engine.theory.gaussian import gaussian_entropy
 from vcgpu.engine.theory.threshold import backbone, field_weight, rs_growth, rs_limit
 from vcgpu.engine.theory.threshold import cover_threshold as x_c
+from vcgpu.engine.theory.weights import exponential_rs_growth, exponential_weight, exponential_x_c
 
 __all__ = [
     "annealed_bound",
@@ -19,6 +20,9 @@ __all__ = [
     "backbone",
     "cluster_expansion",
     "degree_shares",
+    "exponential_rs_growth",
+    "exponential_weight",
+    "exponential_x_c",
     "field_weight",
     "frieze_asymptote",
     "gaussian_entropy",

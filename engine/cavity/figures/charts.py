@@ -78,10 +78,22 @@ def _peaks(axes: Axes, decay: PeakDecay) -> None:
 def field_histogram(parameters: Mapping[str, Any], x: Estimate, histogram: BinnedDensity) -> Figure:
     title = f"RS fields at T = {parameters['T']:g}, x = {x.value:.4f}"
     figure, (axes,) = panels(parameters, 1, title)
+    _density(axes, histogram)
+    return figure
+
+
+def gains(parameters: Mapping[str, Any], weight: Estimate, histogram: BinnedDensity) -> Figure:
+    figure, (axes,) = panels(parameters, 1, f"Lightest cover, of weight {weight}")
+    axes.axvline(0, color=GREY, linestyle=":", label="covered to the left")
+    _density(axes, histogram)
+    axes.set(xlabel="gain $w - S$ from leaving a vertex uncovered")
+    return figure
+
+
+def _density(axes: Axes, histogram: BinnedDensity) -> None:
     value, error = np.array([(d.value, d.error) for d in histogram.density]).T
     axes.stairs(value, histogram.edges, color=BLUE, label="population")
     band = {"baseline": value - error, "fill": True, "alpha": 0.4, "color": ORANGE}
     axes.stairs(value + error, histogram.edges, label="one standard error", **band)
     axes.set(xlabel=f"field ${histogram.variable}$", ylabel=f"$P({histogram.variable})$")
     legend(axes)
-    return figure

@@ -128,7 +128,7 @@ def _systematic(
     # The bias comes from the noise, so a quantity with little noise has little.
     bias = min(_bias(name, populations), 3 * float(values.std()) / math.sqrt(members))
     # Degrees that are too rare to have been drawn leave no trace in the spread.
-    rare = name in ("x_c", "backbone", "entropy")
+    rare = name in ("x_c", "backbone", "entropy", "weight")
     return math.hypot(drift, factor * bias, rare / (members * values.size))
 
 

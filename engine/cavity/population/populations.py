@@ -36,6 +36,7 @@ class _Group:
     sources: list[RandomStream]
     shuffle: Any
     members: Any = None
+    table: Any = None
 
 
 class Sweeps(NamedTuple, Generic[Statistics]):
@@ -54,6 +55,7 @@ class Populations(Generic[Parameters, Statistics]):
         rule: Rule[Parameters, Statistics],
         start: Callable[[Floats], tuple[NDArray[Any], ...]],
         parameters: Parameters,
+        table: Floats | None = None,
     ) -> None:
         """`start` makes a population's channels from uniform random numbers."""
         plan = plan.large_enough(degrees)
@@ -80,6 +82,8 @@ class Populations(Generic[Parameters, Statistics]):
             keys = [source.uniform(_START_ITEMS + 1, self._block) for source in sources]
             shuffle = np.argsort(keys, kind="stable").astype(np.int32)
             self._groups.append(_Group(devices[place % len(devices)], sources, shuffle))
+            if table is not None:
+                self._groups[-1].table = np.broadcast_to(table, (len(sources), table.size))
         self.restart(start)
 
     def restart(self, start: Callable[[Floats], tuple[NDArray[Any], ...]]) -> None:
@@ -123,6 +127,10 @@ class Populations(Generic[Parameters, Statistics]):
     def first_members(self) -> NDArray[Any]:
         """The first channel of the first population."""
         return np.asarray(self._groups[0].members[0][:1])[0]
+
+    def first_channel(self) -> NDArray[Any]:
+        """A row for each population."""
+        return np.concatenate([np.asarray(group.members[0]) for group in self._groups])
 
     def oscillates(self) -> bool:
         """Whether the blocks of a ring differ far more than their members' spread explains."""
@@ -170,6 +178,7 @@ class Populations(Generic[Parameters, Statistics]):
             arguments = jax.device_put(self.arguments(group, sweeps), group.device)
             state, observed = runtime.program(self.rule, group.device, *arguments)(*arguments)
             group.members, group.shuffle = state.members, arguments[1].shuffle
+            group.table = arguments[1].table
             table, sites, parameters = jax.device_get((*observed, state.parameters))
         by_sweep = table.values.reshape(len(sites), self._per_call, -1, table.values.shape[-1])
         return (
@@ -198,7 +207,7 @@ class Populations(Generic[Parameters, Statistics]):
         if self.rule.dice:
             steps = self._per_call * self._blocks
             dice = np.stack([s.uniform(_DICE_ITEMS + first, steps) for s in group.sources])
-        draws = Draws._make((cavity, site, edges, group.shuffle, dice))
+        draws = Draws._make((cavity, site, edges, group.shuffle, dice, group.table))
         own = self._parameters.values[[source.population for source in group.sources]]
         return State(group.members, replace(self._parameters, values=own)), draws, np.int32(sweeps)
 

@@ -37,7 +37,8 @@ class Rule(Generic[Parameters, Statistics]):
     """One cavity equation. A member has a number in each channel.
 
     `update` makes members from their inputs, combined channel by channel as `combine` says.
-    Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1).
+    Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1),
+    or if the populations have a table, one of its entries.
     `update` also gives the factor by which a small perturbation grew, or a tuple for several.
     `observe` gives terms from the inputs of sites, and from members for the `ends` of a factor,
     and last takes the parameters. Their means
@@ -62,6 +63,7 @@ class Draws(NamedTuple):
     edge_offsets: Array
     shuffle: Array
     dice: Array | None  # one for each step
+    table: Array | None
 
     @property
     def on_gpu(self) -> bool:
@@ -109,7 +111,10 @@ def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tup
     )
     if draws.dice is not None:  # spread evenly over the members of every degree
         spread = draws.shuffle * GOLDEN_RATIO + draws.dice[step]
-        inputs = (*inputs, spread - jnp.floor(spread))
+        dice = spread - jnp.floor(spread)
+        if draws.table is not None:
+            dice = draws.table.at[(dice * draws.table.size).astype(jnp.int32)].get(mode="clip")
+        inputs = (*inputs, dice)
     return rule.update(inputs, state.parameters.named())
 
 

@@ -14,9 +14,14 @@ def field_histogram(log_odds: Floats, T: float, shares: Floats | None = None) ->
 
     Each row is a population's sample. With `shares`, one row holds all the values that occur.
     """
-    fields = -(T or 1) / 2 * log_odds
+    return binned("h" if T else "h/T", -(T or 1) / 2 * log_odds, T or 1, shares)
+
+
+def binned(
+    variable: str, fields: Floats, scale: float, shares: Floats | None = None
+) -> BinnedDensity:
     low, high = np.quantile(fields, [1e-4, 1 - 1e-4])
-    margin = 0.02 * (high - low) + 0.01 * (T or 1)
+    margin = 0.02 * (high - low) + 0.01 * scale
     edges = np.linspace(low - margin, high + margin, _BINS + 1)
     span, width = (edges[0], edges[-1]), edges[1] - edges[0]
     counts = np.array([np.histogram(row, _BINS, span, weights=shares)[0] for row in fields])
@@ -24,4 +29,4 @@ def field_histogram(log_odds: Floats, T: float, shares: Floats | None = None) ->
         density = tuple(map(mean_of, counts.T / fields.shape[1] / width))
     else:
         density = tuple(Estimate(float(share / width), 0.0) for share in counts[0])
-    return BinnedDensity("h" if T else "h/T", tuple(edges.tolist()), density)
+    return BinnedDensity(variable, tuple(edges.tolist()), density)

@@ -13,7 +13,7 @@ is the message of a clique, as in clique_factor.py.
 import functools
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -130,6 +130,10 @@ class ReplicaSymmetric:
     """Populations that can be moved from point to point."""
 
     exact = False
+    targets: ClassVar = {"energy": 2e-4, "entropy": 1e-3, "x": math.inf, "mu": math.inf}
+    populations: Populations[Any, Any]
+    _plain: Rule[Any, Any]
+    _with_perturbation: Rule[Any, Any]
 
     def __init__(self, plan: Plan, degrees: Degrees) -> None:
         self.factors = degrees.mean / degrees.clique_size  # for each vertex
@@ -165,13 +169,17 @@ class ReplicaSymmetric:
     def move_to(self, point: Point) -> None:
         self.point = point
         if point.x is None:
-            self.populations.set_parameters(Conditions(point.mu or 0.0, point.b))
+            self.populations.set_parameters(self._at(point.mu or 0.0, point))
             return
         mu, susceptibility = self._search(point.b, 1 - point.x)
         if np.median(mu) > MOST_MU - 40:
             raise point.out_of_reach()
         gain = 0.6 / susceptibility / self.populations.looks
         self.populations.set_parameters(Conditions(mu, point.b, 1 - point.x, gain))
+
+    def _at(self, mu: Any, point: Point) -> Any:
+        """The rule's parameters, with mu at rest."""
+        return Conditions(mu, point.b)
 
     def _search(self, b: float, uncovered: float) -> tuple[Floats, float]:
         """A first mu. At low T, x(mu) is a staircase, so only the sign of the miss is used.
@@ -242,8 +250,7 @@ class ReplicaSymmetric:
         return series | {"free_energy": energy - self.point.T * entropy, "overlap": overlap}
 
     def measure(self) -> Measured:
-        targets = {"energy": 2e-4, "entropy": 1e-3, "x": math.inf, "mu": math.inf}
-        return measure(self.populations, "RS solution", self._derive, targets)
+        return measure(self.populations, "RS solution", self._derive, self.targets)
 
     def _growth(self, measured: Measured) -> Estimate:
         """Of a small random change of the fields, squared, in one update.
@@ -251,7 +258,7 @@ class ReplicaSymmetric:
         Meanwhile mu rests at its mean, since its noise would widen the fields.
         """
         populations, steered = self.populations, self.populations.parameters
-        populations.set_parameters(Conditions(measured.by_population["mu"], self.point.b))
+        populations.set_parameters(self._at(measured.by_population["mu"], self.point))
         _, growth = self._perturbed(min(32, max(8, populations.plan.sweeps or 32)))
         populations.set_parameters(steered)
         return with_bias(mean_of(growth), "growth", populations)
@@ -271,7 +278,7 @@ class ReplicaSymmetric:
             size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
             done, followed = growth.shape[1], max(3, int(np.sum(size > math.log(1e-3))))
         populations.switch(self._plain)
-        found = Averages(*np.concatenate([part.statistics for part in parts], axis=2))
+        found = parts[0].statistics._make(np.concatenate([own.statistics for own in parts], axis=2))
         settled = min(max(2, followed // 2), _PROBE_BURN_IN, done - 1)
         return found, growth[:, settled:followed].mean(axis=1)
 

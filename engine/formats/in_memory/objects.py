@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,14 +20,16 @@ from vcgpu.engine.formats.in_memory.arrays import (
 )
 from vcgpu.engine.formats.in_memory.tensors import from_edge_index, has_edge_index
 from vcgpu.engine.formats.labelled import WEIGHTS, from_labels, from_pairs, label_array
+from vcgpu.engine.formats.offers import WEIGHT_NAMES, Offers, attributes_of, offering
 from vcgpu.engine.formats.standard.matrix_market import from_sparse
 from vcgpu.engine.formats.tabular.columns import Asked, known_ends
+from vcgpu.engine.formats.vertex_order import in_order, only_named
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.weights import listed as as_list
 from vcgpu.kernels.errors import InputError
 
 _SIZES = "n", "N", "num_nodes", "n_nodes", "num_vertices", "n_vertices", "nodes", "vertices"
-_WEIGHTS = "weights", "node_weights", "vertex_weights"
 
 
 def from_object(source: Any, format: str | None, asked: Asked | None) -> Claim:
@@ -68,26 +71,28 @@ def _as_numbers(around: Any) -> Any:
 
 
 def _networkx(source: Any, warn: Warn) -> Labelled:
-    if any(
-        "weight" in item[-1] for view in (source.nodes, source.edges) for item in view(data=True)
-    ):
+    if any("weight" in item[-1] for item in source.edges(data=True)):
         warn(WEIGHTS)
-    return from_labels(source.edges(), warn, source)
+    records = [own for _, own in source.nodes(data=True)]
+    given = from_labels(source.edges(), warn, source)
+    return offering(given, attributes_of(records)) if any(records) else given
 
 
 def _igraph(source: Any, warn: Warn) -> Labelled:
-    if "weight" in source.edge_attributes() + source.vertex_attributes():
+    if "weight" in source.edge_attributes():
         warn(WEIGHTS)
     known = [name for name in ("name", "_nx_name") if name in source.vertex_attributes()]
     names = _distinct(source.vs[known[0]]) if known else None
     labels = np.fromiter(names, object, len(names)) if names else 0
-    return from_pairs(source.vcount(), source.get_edgelist(), labels, warn)
+    offers = {name: partial(source.vs.__getitem__, name) for name in source.vertex_attributes()}
+    return offering(from_pairs(source.vcount(), source.get_edgelist(), labels, warn), offers)
 
 
 def _rustworkx(source: Any, warn: Warn) -> Labelled:
     indices = list(source.node_indices())
     name = dict(zip(indices, _distinct(source.nodes()) or indices, strict=True))
-    return from_labels(((name[u], name[v]) for u, v in source.edge_list()), warn, name.values())
+    given = from_labels(((name[u], name[v]) for u, v in source.edge_list()), warn, name.values())
+    return offering(given, attributes_of(source.nodes()))
 
 
 def _distinct(names: Sequence[Any]) -> list[Hashable] | None:
@@ -97,7 +102,7 @@ def _distinct(names: Sequence[Any]) -> list[Hashable] | None:
 
 def _own(source: Graph, warn: Warn) -> Labelled:
     """Its constructor checks nothing, and the kernels trust it."""
-    return Labelled(Graph.from_edges(source.vertices, source.edges))
+    return Labelled(Graph.from_edges(source.vertices, source.edges, source.weights))
 
 
 _LIBRARIES = (  # each is known by a method
@@ -135,7 +140,8 @@ def is_several(value: Any) -> bool:
 def _from_mapping(source: Mapping[Any, Any], format: str | None, asked: Asked | None) -> Claim:
     notes, values = list[str](), list(source.values())
     if not format and (listed := _listed_edges(source)) is not None:
-        return Claim("node-link", [_node_link(source, listed, notes.append)], notes=notes)
+        given = _node_link(source, listed, notes.append)
+        return Claim("node-link", [offering(given, _of_nodes(source, given))], notes=notes)
     if source and not any(map(is_several, values)):  # weights by edge
         if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
             raise InputError(UNKNOWN)
@@ -197,10 +203,6 @@ def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labe
         nodes = []
     if not isinstance(nodes, list):
         raise InputError("its nodes must be a list.")
-    if any(key in source for key in _WEIGHTS) or any(
-        "weight" in node for node in nodes if isinstance(node, Mapping)
-    ):
-        warn(WEIGHTS)
     keys = ("id", "key", "name", "label")
     names = [
         label(
@@ -233,6 +235,25 @@ def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labe
             raise InputError(f"an edge ends at {next(iter(used - known))!r}, which is no node.")
         return from_pairs(len(names), np.array(pairs), np.fromiter(names, object, len(names)), warn)
     return from_labels(pairs, warn, names)
+
+
+def _of_nodes(source: Mapping[str, Any], given: Labelled) -> Offers:
+    """The nodes' attributes, and the lists of weights beside the nodes."""
+    nodes = source.get("nodes", source.get("vertices"))
+    nodes = nodes if isinstance(nodes, list) else []
+
+    def beside(name: str) -> Sequence[Any]:
+        if isinstance(values := source[name], Mapping):
+            return only_named(given, values.items())
+        values = as_list(values)
+        if name in ("weight", "weights") and len(values) == len(_listed_edges(source) or ()):
+            if len(values) == given.vertices:
+                raise InputError(f"its {name} could be of vertices or edges. Name it node_weights.")
+            raise InputError(f"its {name} are those of the edges. Give --weights FILE.")
+        return values if len(values) == len(nodes) > 0 else in_order(given, values, bool(nodes))
+
+    lists = {name: partial(beside, name) for name in WEIGHT_NAMES if name in source}
+    return {**lists, **attributes_of(nodes)}
 
 
 def _counted(size: int, pairs: list[Any], used: set[Hashable], warn: Warn) -> Labelled:

@@ -14,6 +14,7 @@ import numpy as np
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, from_labels
+from vcgpu.engine.formats.offers import attributes_of, offering
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -58,11 +59,12 @@ class PickledGraph(_Inert):
             raise InputError("it is a view of a graph, or damaged. Save a copy of the graph.")
         if any(isinstance(node, _Inert) for node in nodes):
             raise InputError("its vertices are named by objects. Name them by numbers or texts.")
-        attributes = (own.values() for own in (nodes, *around.values()))
+        attributes = (own.values() for own in around.values())
         if any(isinstance(a, Mapping) and "weight" in a for own in attributes for a in own):
             warn(WEIGHTS)
         pairs = ((u, v) for u, own in around.items() for v in own)
-        return from_labels(pairs, warn, nodes, mirrored=True)
+        given = from_labels(pairs, warn, nodes, mirrored=True)
+        return offering(given, attributes_of(list(nodes.values())))
 
 
 def _number(kind: _Inert, octets: bytes | str) -> Any:

@@ -1,15 +1,21 @@
 """PyTorch Geometric's graphs, and OGB's dictionaries. They are known by their attributes alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats import grouping
 from vcgpu.engine.formats.claims import Claim
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
+from vcgpu.engine.formats.offers import WEIGHT_NAMES, Offers, offering, offering_set
+from vcgpu.engine.graphs.weights import listed
 from vcgpu.kernels.errors import InputError
+
+_STRUCTURE = "edge_index", "edge_weight", "edge_attr", "batch", "ptr"
 
 
 def is_dataset(source: Any) -> bool:
@@ -41,8 +47,7 @@ def from_edge_index(source: Any) -> Claim:
     index = _whole_numbers(source, "edge_index", 2)
     if len(index) != 2:
         raise InputError(f"its edge_index must have two rows, not the shape {index.shape}.")
-    weighted = any(_part(source, name) is not None for name in ("edge_weight", "weight"))
-    pairs, notes = index.T, [WEIGHTS] * weighted
+    pairs, notes = index.T, list[str]()
     if _part(source, "batch") is not None:
         graphs = grouping.by_vertex(_whole_numbers(source, "batch", 1), pairs, 0, notes.append)
     elif _part(source, "ptr") is not None:
@@ -55,8 +60,40 @@ def from_edge_index(source: Any) -> Claim:
         graphs = grouping.by_counts(sizes, edges, pairs, notes.append)
     else:
         given = from_pairs(_vertices(source, pairs), pairs, 0, notes.append, mirrored=True)
-        return Claim("edge-index", [given], notes=notes)
-    return Claim("edge-index", graphs, notes=notes, is_set=True)
+        offers = _by_vertex(source, given.vertices, len(pairs), None, notes.append)
+        return Claim("edge-index", [offering(given, offers)], notes=notes)
+    offers = _by_vertex(
+        source, int(graphs.vertex_starts[-1]), len(pairs), graphs.labels, notes.append
+    )
+    return Claim("edge-index", offering_set(graphs, offers), notes=notes, is_set=True)
+
+
+def _by_vertex(
+    source: Any, vertices: int, edges: int, order: NDArray[Any] | None, warn: Warn
+) -> Offers:
+    """Its parts that have an entry for each vertex. A plain `weight` may be that of the edges."""
+    keys = (
+        source.keys()
+        if callable(getattr(source, "keys", None))
+        else getattr(source, "__dict__", ())
+    )
+    names = dict.fromkeys([*WEIGHT_NAMES, *(key for key in keys if isinstance(key, str))])
+    parts = {name: own for name in names if hasattr(own := _part(source, name), "__len__")}
+    fitting = {
+        name: own
+        for name, own in parts.items()
+        if name not in _STRUCTURE and getattr(own, "ndim", 1) and len(own) == vertices
+    }
+
+    def values(name: str) -> Sequence[Any]:
+        if name == "weight" and vertices == edges:
+            raise InputError("its weight could be of vertices or of edges. Name it node_weight.")
+        own = listed(fitting[name])
+        return own if order is None else [own[v] for v in order.tolist()]
+
+    if _part(source, "edge_weight") is not None or ("weight" in parts and "weight" not in fitting):
+        warn(WEIGHTS)
+    return {name: partial(values, name) for name in fitting}
 
 
 def _vertices(source: Any, pairs: NDArray[np.int64]) -> int:

@@ -83,6 +83,13 @@ class Lines:
     def line(self, row: int) -> str:
         return next(itertools.islice(re.finditer(r"^.*", self.text, re.M), row, None))[0]
 
+    def texts(self, rows: LineNumbers, column: int) -> list[str | None]:
+        """Of a field that may be any number. None where a line has none."""
+        lines, comma = self.text.split("\n"), "" if _has_decimal_comma(self.text) else ","
+        gap = re.compile(rf'[ \t{comma};|"]+')
+        fields = (gap.split(lines[row].strip(' \t,;|"'), column + 1) for row in rows.tolist())
+        return [own[column] if len(own) > column else None for own in fields]
+
     def error(self, row: int, expected: str) -> LineError:
         return expected_at(row + 1, expected, self.line(row))
 

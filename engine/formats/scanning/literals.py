@@ -3,6 +3,7 @@
 import itertools
 import json
 import re
+from collections.abc import Callable
 from typing import Any
 
 from vcgpu.engine.formats.scanning.lines import expected_at
@@ -33,10 +34,17 @@ def literal_start(text: str) -> int | None:
     return None if re.match(r"""[ \t"]*+[\[(][^][()]*+[])]["\s,;]*+\w""", line) else number
 
 
-def parse_literal(text: str, line: int) -> Any:
+def parse_literal(text: str, line: int, mapping: Callable[[Any], Any] = dict) -> Any:
+    """`mapping` makes a dictionary of its pairs."""
     body = text.split("\n", line)[-1]
     try:
-        return json.loads(body, parse_constant=lambda _: None)
+        return json.loads(
+            body,
+            parse_constant=lambda _: None,
+            object_pairs_hook=None if mapping is dict else mapping,
+        )
+    except InputError:
+        raise
     except (ValueError, RecursionError):
         pass
     prefix = _START.match(body)
@@ -51,7 +59,7 @@ def parse_literal(text: str, line: int) -> Any:
             stack.append((_CLOSING[word], []))
         elif word == closing:
             stack.pop()
-            stack[-1][1].append(_container(word, items))
+            stack[-1][1].append(_container(word, items, mapping))
         elif word.lstrip().startswith(("#", "%")):
             continue
         elif word in "()[]{}" or word == "..." or not closing:
@@ -75,12 +83,14 @@ def _holds_edges(items: Any) -> bool:
     return all(isinstance(item, list | tuple | dict) for item in items)
 
 
-def _container(closing: str, items: list[Any]) -> Any:
+def _container(closing: str, items: list[Any], mapping: Callable[[Any], Any]) -> Any:
     if _COLON not in items:
         return list(items) if closing == "]" else tuple(items)
     try:
         if closing == "}" and items[1::3] == [_COLON] * (len(items) // 3):
-            return dict(zip(items[::3], items[2::3], strict=True))
+            return mapping(zip(items[::3], items[2::3], strict=True))
+    except InputError:
+        raise
     except (TypeError, ValueError):
         pass
     raise InputError("it has a colon that is not between a key and its value.")

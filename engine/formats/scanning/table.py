@@ -16,6 +16,7 @@ from vcgpu.engine.formats.scanning.lines import LineError, expected_at
 from vcgpu.engine.formats.scanning.quotes import BREAK, with_cells_on_one_line
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels import _native
+from vcgpu.kernels.errors import InputError
 
 Cells = NDArray[np.int64]  # as in cells.cpp: a plain whole number, or else a negative handle
 EMPTY = -1
@@ -24,6 +25,7 @@ _COMMENT = re.compile(r'[ \t"]*+(?:[#%]|//)')
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()]*+\)|\[[^][]*+\]')
 _ATTRIBUTES = re.compile(r"[ \t,]\{(?:\}|'[^{\n]*+)[ \t]*$", re.M)  # as NetworkX writes them
 _NOT_A_VERTEX_NUMBER = re.compile(r"0[0-9].*|[0-9]{1,3}[.,]000")  # padded, or perhaps thousands
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _REMARK = re.compile(r"\s[#%]\s.*")
 
 
@@ -97,6 +99,19 @@ class Table:
             return str(cell)
         start, end = self._spans[2 * ~cell : 2 * ~cell + 2]
         return self._data[start:end].decode().replace('""', '"').replace(BREAK, "\n")
+
+    def texts_of(self, cells: Cells) -> list[str]:
+        """Of cells that should be numbers. A comma among whole numbers may mark thousands."""
+        texts = [self.text_of(cell) for cell in cells.tolist()]
+        marked = [text for text in texts if "," in text or "." in text]
+        if marked and all(map(_THOUSANDS.fullmatch, marked)):
+            plain = [text for text in texts if text.lstrip("-").isdigit()]
+            padded = any("," in text or text.endswith("0") for text in marked)
+            if plain and padded and max(len(text.lstrip("-")) for text in plain) <= 3:
+                raise InputError(
+                    f"{marked[0]} could have a mark for thousands. Write 1250, or 1.25."
+                )
+        return texts
 
     def texts(self, row: int) -> list[str]:
         return [self.text_of(cell) for cell in self.row(row)[:LOOKED_AT].tolist()]

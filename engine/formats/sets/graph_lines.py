@@ -15,7 +15,7 @@ from vcgpu.engine.base import ragged
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats import grouping
 from vcgpu.engine.formats.grouping import Numbers
-from vcgpu.engine.formats.labelled import WEIGHTS
+from vcgpu.engine.formats.offers import offering_set
 from vcgpu.engine.formats.scanning.lines import WORD, LineError, LineNumbers, Lines, expected_at
 from vcgpu.engine.formats.scanning.table import filled_lines
 from vcgpu.engine.graphs.packed import PackedGraphs
@@ -25,6 +25,7 @@ _LINE = re.compile(
     rf"{_GAP}*+(?:[0-9]++{_GAP}++)*+(?:weights[^l]++)?label(?:{_GAP}++[01]\b)++{_GAP}*+", re.I
 )
 _WEIGHTS = re.compile(r"weights[^l\n]*+(?=label)", re.I)
+_SPELLINGS = "weights", "Weights", "WEIGHTS"
 _LABEL = re.compile(rf"label(?={_GAP}|$)", re.I | re.M)
 _EXPECTED = "pairs of vertex numbers, then 'label' and a 0 or 1 for each vertex"
 
@@ -45,14 +46,26 @@ def read_graph_lines(text: str, warn: Warn) -> PackedGraphs:
     if above:
         warn(f"took the text above line {first + 1} as a heading.")
     body = text.split("\n", first)[-1] if first else text
-    return grouping.from_blocks(_blocks(body, first, labelled, warn), warn, mirrored=True)
+    graphs = grouping.from_blocks(_blocks(body, first, labelled), warn, mirrored=True)
+    if not any(word in body for word in _SPELLINGS):
+        return graphs
+    return offering_set(graphs, {"weight": lambda: _weights(body, first, graphs)})
 
 
-def _blocks(text: str, first: int, labelled: bool, warn: Warn) -> Iterator[tuple[Numbers, Numbers]]:
+def _weights(text: str, first: int, graphs: PackedGraphs) -> list[str | None]:
+    weights: list[str | None] = []
+    for (number, line), size in zip(filled_lines(text), graphs.sizes.tolist(), strict=True):
+        found = _WEIGHTS.search(line)
+        own = re.findall(r'[^ \t,;|"]++', found[0])[1:] if found else []
+        if len(own) > size:
+            raise expected_at(first + number + 1, f"{size:,} weights, as its label has", line)
+        weights += [*own, *[None] * (size - len(own))]
+    return weights
+
+
+def _blocks(text: str, first: int, labelled: bool) -> Iterator[tuple[Numbers, Numbers]]:
     for block in grouping.blocks_of_lines(text):
-        plain, weighted = _WEIGHTS.subn("", block) if "eights" in block.lower() else (block, 0)
-        if weighted:
-            warn(WEIGHTS)
+        plain = _WEIGHTS.sub("", block) if "eights" in block.lower() else block
         yield _graphs(Lines(plain), first, labelled)
         first += block.count("\n")
 

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
-from vcgpu.engine.formats.scanning.lines import WORD, Lines, cut_off
+from vcgpu.engine.formats.offers import offering
+from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
+from vcgpu.engine.formats.vertex_order import only_named
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -18,6 +20,7 @@ _HEADER = re.compile(
     re.M | re.I,
 )
 _PROBLEMS = re.compile(rf"^{_GAP}*+p{_GAP}++(?:td|tw|edges?|col|vc|sp){_GAP}++[-0-9]", re.M | re.I)
+_WEIGHT_COMMENT = re.compile(rf"^c{_GAP}weight{_GAP}[0-9]++{_GAP}[-0-9]", re.M)
 _TOP = re.compile(r"(?:[c#%].*+\n|\n)*+")  # comments, which may be long
 _PREAMBLE = re.compile(rb" *([0-9]{1,9})\r?\n(?=[cp][ \r\n])")
 
@@ -39,12 +42,15 @@ def dialect(text: str) -> str | None:
 def read_dimacs(text: str, warn: Warn) -> list[Labelled]:
     lines = Lines(text)
     header_row, vertices, promised = _header(lines)
-    rows = lines.filled[lines.filled > header_row]
-    rows = rows[~lines.starts_with(rows, b"cC")]
+    is_comment = lines.starts_with(lines.filled, b"cC")
+    comments, rows = (
+        lines.filled[is_comment],
+        lines.filled[~is_comment & (lines.filled > header_row)],
+    )
     worded = lines.field(rows, 0) == WORD
     tagged = worded & (lines.field(rows, 1) >= 0)
     of_vertex = tagged & lines.starts_with(rows, b"nvdx")  # weights, and a generator's notes
-    weighted = bool((of_vertex & lines.starts_with(rows, b"nv")).any())
+    weight_rows = rows[of_vertex & lines.starts_with(rows, b"nv")]
     if of_vertex.any():
         rows, worded, tagged = rows[~of_vertex], worded[~of_vertex], tagged[~of_vertex]
     tagged &= lines.starts_with(rows, b"eEap")
@@ -61,12 +67,32 @@ def read_dimacs(text: str, warn: Warn) -> list[Labelled]:
     elif len(pairs) < promised:
         raise cut_off(len(pairs), promised)
     first = lines.first_vertex(pairs, rows, vertices, warn)
-    if weighted or edge_weights:
+    if edge_weights:
         warn(WEIGHTS)
     labelled = from_pairs(vertices, pairs, first, warn, first=first)
     if len(pairs) > promised != len(labelled.graph.edges):
         warn(f"read all {len(pairs):,} edges, though the header promises {promised:,}.")
-    return [labelled]
+    return [_with_weights(labelled, lines, weight_rows, comments)]
+
+
+def _with_weights(
+    given: Labelled, lines: Lines, rows: LineNumbers, comments: LineNumbers
+) -> Labelled:
+    """From lines `n V W`, or from the comments `c weight V W` in which a PACE file keeps them."""
+    column = 1
+    if not rows.size:
+        rows, column = comments[lines.count[comments] == 4], 2
+        if not rows.size or not _WEIGHT_COMMENT.search(lines.text):
+            return given
+
+    def weights() -> list[object]:
+        own = rows if column == 1 else rows[[word == "weight" for word in lines.texts(rows, 1)]]
+        if (long := lines.count[own] > column + 2).any():
+            raise lines.error(int(own[long.argmax()]), "a vertex and one weight")
+        vertices = lines.field(own, column).tolist()
+        return only_named(given, zip(vertices, lines.texts(own, column + 1), strict=True))
+
+    return offering(given, {"weight": weights})
 
 
 def _header(lines: Lines) -> tuple[int, int, int]:
@@ -112,7 +138,7 @@ def read_binary_dimacs(data: bytes, warn: Warn) -> list[Labelled]:
     preamble = _PREAMBLE.match(data)
     assert preamble
     text = _preamble_text(data, preamble)
-    _, vertices, promised = _header(Lines(f"\n{text}"))
+    _, vertices, promised = _header(lines := Lines(f"\n{text}"))
     bits = np.frombuffer(data, np.uint8)[preamble.end() + int(preamble[1]) :]
     whole, rest = divmod(vertices, 8)
     if bits.size < (needed := (whole + 1) * (4 * whole + rest)):
@@ -127,6 +153,5 @@ def read_binary_dimacs(data: bytes, warn: Warn) -> list[Labelled]:
             f"it has {len(pairs):,} edges, but its header promises {promised:,}. It may have been "
             "damaged by a transfer as text: fetch it again."
         )
-    if re.search(r"^n ", text, re.M):
-        warn(WEIGHTS)
-    return [from_pairs(vertices, pairs, 1, warn)]
+    rows = lines.filled[lines.starts_with(lines.filled, b"n") & (lines.field(lines.filled, 1) >= 0)]
+    return [_with_weights(from_pairs(vertices, pairs, 1, warn), lines, rows, rows[:0])]

@@ -1,4 +1,4 @@
-"""GraphML and GML. Only nodes and edges are read, so a quirk in an attribute costs nothing."""
+"""GraphML and GML. Attributes stay texts unless they are asked for, so a quirk costs nothing."""
 
 import html
 import re
@@ -8,6 +8,7 @@ from xml.parsers import expat
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs, label_array
+from vcgpu.engine.formats.offers import attributes_of, offering
 from vcgpu.engine.formats.scanning.lines import LineError, expected_at
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
@@ -17,6 +18,8 @@ GML_START = re.compile(
 )
 _TOKEN = re.compile(r'"[^"]*+"?|[][]|#.*|[^][\s"]++')
 _KEY = re.compile(r"[A-Za-z_][\w.:-]*")
+_LONGEST_VALUE = 1000
+_NAMES = "id", "label", "name", "_nx_name"
 _CUT_OFF = "It may be cut off: fetch it again."
 
 
@@ -26,10 +29,12 @@ class _Parts:
 
     nodes: dict[str, str | None] = field(default_factory=dict)
     edges: list[tuple[str, str, int]] = field(default_factory=list)
+    attributes: list[dict[str, str]] = field(default_factory=list)  # of each node
 
     def add(self, kind: str, values: dict[str, str], line: int) -> None:
         if kind == "node" and "id" in values and values["id"] not in self.nodes:
             self.nodes[values["id"]] = values.get("label", values.get("name"))
+            self.attributes.append({k: v for k, v in values.items() if k not in _NAMES})
         elif kind == "edge" and "source" in values and "target" in values:
             self.edges.append((values["source"], values["target"], line))
         else:
@@ -52,13 +57,16 @@ class _Parts:
             use_labels = False
             warn("its nodes have no distinct labels, so their ids are used.")
         pairs = [(place[source], place[target]) for source, target, _ in self.edges]
-        return from_pairs(len(place), pairs, label_array(labels if use_labels else [*place]), warn)
+        given = from_pairs(len(place), pairs, label_array(labels if use_labels else [*place]), warn)
+        return offering(given, attributes_of(self.attributes))
 
 
 def read_graphml(text: str, warn: Warn) -> list[Labelled]:
     parser, graphs, open_tags = expat.ParserCreate(), list[_Parts](), list[str]()
     depth = {"graph": 0, "data": 0}
     name_keys, open_nodes, naming = set[str](), list[str](), list[str]()  # igraph keeps names so
+    # The names of the nodes' attributes by their keys, and where the present text belongs.
+    keys, defaults, filling = dict[str, str](), dict[str, str](), list[tuple[dict[str, str], str]]()
 
     def start(tag: str, values: dict[str, str]) -> None:
         name, line = tag.rpartition(":")[2], parser.CurrentLineNumber
@@ -69,6 +77,8 @@ def read_graphml(text: str, warn: Warn) -> list[Labelled]:
         elif name in ("node", "edge") and depth["graph"] and not depth["data"]:
             graphs[-1].add(name, {k: v for k, v in values.items() if k != "label"}, line)
             open_nodes[:] = [values["id"]] if name == "node" else []
+            if name == "node":
+                graphs[-1].attributes[-1].update(defaults)
         elif name == "data" and open_tags[-1] == "node" and values.get("key") in name_keys:
             naming[:] = open_nodes
         elif (
@@ -77,18 +87,35 @@ def read_graphml(text: str, warn: Warn) -> list[Labelled]:
             and values.get("for") == "node"
         ):
             name_keys.add(values.get("id", ""))
-        elif name == "key" and "weight" in values.get("attr.name", values.get("id", "")).lower():
+        elif name == "key":
+            known, owner = values.get("attr.name", values.get("id", "")), values.get("for", "all")
+            keys.pop(values.get("id", ""), None)
+            keys[values.get("id", "")] = known if owner in ("node", "all") else ""
+            if owner == "edge" and "weight" in known.lower():
+                warn(WEIGHTS)
+        elif name == "default" and open_tags[-1] == "key" and (known := keys[next(reversed(keys))]):
+            fill(defaults, known)
+        elif name == "data" and open_tags[-1] == "node" and open_nodes:
+            if key := values.get("key"):
+                fill(graphs[-1].attributes[-1], keys.get(key) or key)
+        elif name == "data" and "weight" in keys.get(values.get("key", ""), "").lower():
             warn(WEIGHTS)
         open_tags.append(name)
         if name in depth:
             depth[name] += 1
 
+    def fill(record: dict[str, str], name: str) -> None:
+        record[name], filling[:] = "", [(record, name)]
+
     def characters(part: str) -> None:
+        for record, name in filling:
+            record[name] += part[: _LONGEST_VALUE - len(record[name])]
         for node in naming:
             graphs[-1].nodes[node] = (graphs[-1].nodes[node] or "") + part
 
     def end(_: str) -> None:
         naming.clear()
+        filling.clear()
         if (name := open_tags.pop()) in depth:
             depth[name] -= 1
 
@@ -132,7 +159,7 @@ def read_gml(text: str, warn: Warn) -> list[Labelled]:
             kind, values, opened = blocks.pop()
             if len(blocks) == 1 and kind in ("node", "edge"):
                 graphs[-1].add(kind, values, opened)
-                if "weight" in values or (kind == "edge" and "value" in values):
+                if kind == "edge" and ("weight" in values or "value" in values):
                     warn(WEIGHTS)
             continue
         value, _ = next(tokens, ("", line))
@@ -142,7 +169,11 @@ def read_gml(text: str, warn: Warn) -> list[Labelled]:
             graphs += [] if blocks else [_Parts()]
             blocks.append((key.lower(), {}, line))
         else:
-            blocks[-1][1][key.lower()] = html.unescape(value.strip('"')[:1000])
+            own, values = html.unescape(value.strip('"')[:_LONGEST_VALUE]), blocks[-1][1]
+            repeated = key.lower() == "weight" and "weight" in values  # which then is no number
+            values[key.lower()] = (
+                f"{values['weight']} and {own}"[:_LONGEST_VALUE] if repeated else own
+            )
     if blocks:
         raise LineError(f"line {blocks[-1][2]}: this [ is never closed. {_CUT_OFF}")
     return [parts.labelled(warn, use_labels=True) for parts in graphs]

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
+from vcgpu.engine.formats.offers import offering
 from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
@@ -25,7 +26,7 @@ class Metis:
             raise lines.error(first, "the METIS header 'N M' or 'N M FMT'")
         self.vertices, self.promised, form = [*header, 0][:3]
         self.skipped = form // 100 + form // 10 % 10 * max([*header, 1, 1][3], 1)
-        self.stride, self.weighted = 1 + form % 10, form > 0
+        self.stride, self.first_weight = 1 + form % 10, form // 100
         self.rows = self._vertex_rows(first, int(numeric[-1]))
         count = lines.count[self.rows]
         self.degrees = np.maximum(count - self.skipped + self.stride - 1, 0) // self.stride
@@ -90,9 +91,18 @@ class Metis:
             lines.require(back, entries, "only neighbours whose own lines name this vertex")
         if self.promised not in (found, found + loops, arcs // 2):
             warn(f"it has {found:,} edges, where its header counts {self.promised:,}.")
-        for note in self.notes + [WEIGHTS] * self.weighted:
+        for note in self.notes + [WEIGHTS] * (self.stride > 1):
             warn(note)
-        return labelled
+        weighted = self.skipped > self.first_weight
+        return offering(labelled, {"weight": self._weights}) if weighted else labelled
+
+    def _weights(self) -> list[object]:
+        if (each := self.skipped - self.first_weight) > 1:
+            raise InputError(
+                f"it has {each} weights for each vertex. Give one with --weights FILE."
+            )
+        texts = self.lines.texts(self.rows, self.first_weight)
+        return [*texts, *[None] * (self.vertices - len(texts))]
 
 
 def recognise(lines: Lines, named_so: bool) -> Metis | None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength
 from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
+from vcgpu.engine.formats.offers import Offers, offering
 from vcgpu.engine.formats.qubo import from_qubo
 from vcgpu.engine.formats.scanning.table import EMPTY, Cells, Table
 from vcgpu.engine.graphs.labelled import Labelled
@@ -89,6 +90,7 @@ def _matrix(table: Table, rows: range, named: bool, forced: bool) -> Claim | Non
     top = top[1:] if named and top.size == n + 1 else top
     sized = [row for row in above if _is_size(table.row(row), n, entries) and row != above[-1]]
     labels: NDArray[Any] | int = 0
+    offers: Offers = {}
     if named:
         places, labels = table.places(
             np.append(block[:, 0], top[: n * (top.size == n)]), notes.append
@@ -109,7 +111,7 @@ def _matrix(table: Table, rows: range, named: bool, forced: bool) -> Claim | Non
             labels = own
             strength = strength if n > 2 or not entries.any() else Strength.POSSIBLE
         elif n > 2 and not words:
-            notes.append(f"line {table.line[rows.start - 1] + 1} has vertex weights, and {WEIGHTS}")
+            offers = {"weight": lambda: table.texts_of(top)}
         else:
             return None
         if strength < Strength.CONFIRMED and not forced:
@@ -122,7 +124,8 @@ def _matrix(table: Table, rows: range, named: bool, forced: bool) -> Claim | Non
         notes.append(f"ignored the text from line {table.line[rows.stop] + 1} on.")
     if n < 3 and strength < Strength.CONFIRMED and not forced:
         return None
-    return Claim("matrix", [from_matrix(entries, labels, notes.append)], strength, notes)
+    given = from_matrix(entries, labels, notes.append)
+    return Claim("matrix", [offering(given, offers) if offers else given], strength, notes)
 
 
 def _is_size(cells: Cells, n: int, entries: NDArray[Any]) -> bool:

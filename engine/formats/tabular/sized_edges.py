@@ -1,18 +1,23 @@
-"""An edge list under a line of sizes: `N M`, `N N M`, `N` and `M` on two lines, or one of them."""
+"""An edge list under a line of sizes: `N M`, `N N M`, `N` and `M` on two lines, or one of them.
 
-from collections.abc import Iterator
+The vertices' weights may come between. A row of them also tells `M N` from `N M`.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.claims import Claim, Strength
-from vcgpu.engine.formats.labelled import WEIGHTS, from_pairs
+from vcgpu.engine.formats.labelled import from_pairs
+from vcgpu.engine.formats.offers import offering
 from vcgpu.engine.formats.scanning.lines import cut_off
 from vcgpu.engine.formats.scanning.table import Cells, Table
 from vcgpu.engine.formats.tabular.columns import Asked
 from vcgpu.engine.formats.tabular.doubts import refuse_sections
 from vcgpu.engine.formats.tabular.edge_list import edge_cells
 from vcgpu.engine.formats.tabular.table_layout import find_layout
+from vcgpu.engine.formats.vertex_order import in_order, only_named
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
@@ -35,6 +40,8 @@ def _sizes(table: Table) -> tuple[range, int, int | None] | None:
         sizes, rows = [*sizes, -1 if edges is None else int(edges[0])], range(row, row + 2)
     if len(sizes) > 3 or min(sizes) < 0 or len({*sizes[:-1]}) > 1:
         return None
+    if len(sizes) == 2 and _weight_rows(table, rows.stop, sizes[1], sizes[0]) == 1:
+        sizes.reverse()
     return rows, sizes[0], sizes[-1] if len(sizes) > 1 else None
 
 
@@ -74,11 +81,8 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
         return
     layout = find_layout(table, rows.stop + weighted, asked)
     ends, notes = max(layout.ends, key=layout.ends.__getitem__), list(layout.notes)
-    if weighted:
-        could_be_edge = False
-        notes.append(
-            f"line {table.line[rows.stop] + 1} begins the vertices' weights, and {WEIGHTS}"
-        )
+    could_be_edge = could_be_edge and not weighted
+    weight_rows = range(rows.stop, rows.stop + weighted)
     cells = edge_cells(table, layout, ends, notes.append)
     if layout.width == 2 and not (forced or asked or weighted):
         refuse_sections(table, layout.first, cells)
@@ -87,7 +91,13 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
     if pairs is None or pairs.max(initial=0) >= n + first:
         if labelled := _with_labels_of_its_own(table, cells, n, m, certain, notes.append):
             notes.append(f"line {line} was read as the sizes.")
-            yield Claim("sized-edges", [labelled], Strength.CONFIRMED, notes, ends)
+            yield Claim(
+                "sized-edges",
+                [_with_weights(labelled, table, weight_rows)],
+                Strength.CONFIRMED,
+                notes,
+                ends,
+            )
         elif certain:
             raise Mismatch(
                 f"line {line} counts {n:,} vertices, and its edges do not fit that. If it is a "
@@ -96,6 +106,8 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
         return
     if not certain and n > 1000 * (len(pairs) + (m or 0) + 1):
         return
+    if len(weight_rows) > 1 and table.count[rows.stop] == 2 and table.row(rows.stop)[0] == 0:
+        first = 0 if pairs.max(initial=0) < n else first  # vertex 0 may have no edge
     if first == 0:
         notes.append("its vertices are counted from 0, and keep those numbers.")
     labelled = from_pairs(n, pairs, first, notes.append, first=first)
@@ -105,7 +117,13 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
     elif m in (len(pairs), distinct) or (certain and m < len(pairs)):
         # As an edge, the line would bring a vertex N that labels counted from 0 have no room for.
         if not (certain or first == 0 or m >= _SURELY_SIZES or m > n):
-            yield Claim("sized-edges", [labelled], Strength.POSSIBLE, notes, ends)
+            yield Claim(
+                "sized-edges",
+                [_with_weights(labelled, table, weight_rows)],
+                Strength.POSSIBLE,
+                notes,
+                ends,
+            )
             return
         if not certain:
             notes.append(
@@ -127,7 +145,25 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
         )
     else:
         return
-    yield Claim("sized-edges", [labelled], Strength.CONFIRMED, notes, ends)
+    yield Claim(
+        "sized-edges",
+        [_with_weights(labelled, table, weight_rows)],
+        Strength.CONFIRMED,
+        notes,
+        ends,
+    )
+
+
+def _with_weights(given: Labelled, table: Table, rows: range) -> Labelled:
+    def weights() -> Sequence[object]:
+        cells = table.cells[table.start[rows.start] : table.start[rows.stop]]
+        if len(rows) > 1 and cells.size == 2 * len(rows):
+            return only_named(
+                given, zip(cells[::2].tolist(), table.texts_of(cells[1::2]), strict=True)
+            )
+        return in_order(given, table.texts_of(cells), listed=False)
+
+    return offering(given, {"weight": weights}) if rows else given
 
 
 class Doubt(InputError):

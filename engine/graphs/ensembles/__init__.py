@@ -55,11 +55,23 @@ def series_of(parameters: Mapping[str, Any]) -> tuple[object, ...]:
     """The same for stored results that differ only in the size of their graphs."""
     ensemble = ensemble_from(parameters)
     sized_by_n = ensemble is not None and ensemble.takes_size
-    return family_of(parameters), ensemble if sized_by_n else None
+    return family_of(parameters), ensemble if sized_by_n else None, weights_in_words(parameters)
+
+
+def weights_in_words(parameters: Mapping[str, Any]) -> str | None:
+    if (name := parameters.get("weights")) is None:
+        return None
+    if name in ("exponential", "uniform", "own", "given"):
+        return f"{name} weights"
+    return (
+        f"weights drawn from {parameters['weight_samples']}"
+        if "weight_samples" in parameters
+        else f"weights from {name}"
+    )
 
 
 def graphs_in_words(parameters: Mapping[str, Any]) -> str:
     """As `family_of`, with the density."""
     c = parameters.get("c") if "ensemble" in parameters else None
     density = None if c is None else f"c = {c:.6g} (mean degree {2 * c:.6g})"
-    return ", ".join(filter(None, (family_of(parameters), density)))
+    return ", ".join(filter(None, (family_of(parameters), density, weights_in_words(parameters))))

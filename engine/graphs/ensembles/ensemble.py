@@ -72,6 +72,10 @@ class Ensemble(ABC):
             )
         return n
 
+    def with_own_weights(self, attribute: bool | str) -> Self | None:
+        """With the weights that its graphs come with, if they do."""
+        return None
+
     def _edges(self, n: int) -> float:
         return (self.c or 0) * n
 

@@ -1,7 +1,8 @@
 """What is known so far of each graph of a set, whichever engine found it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from vcgpu.engine.base.row_table import Column
 from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import SolvedGraphs
 from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.units import Units
 from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.device.clock import Clock
 
@@ -52,7 +54,8 @@ class Answers(ABC):
 
     def bytes_for(self, places: ragged.Indices) -> NDArray[np.int64]:
         """Without which an attempt cannot start."""
-        return bytes_to_start(self.graphs.sizes[places], self.graphs.edge_counts[places])
+        plain = bytes_to_start(self.graphs.sizes[places], self.graphs.edge_counts[places])
+        return plain * (1 if self.graphs.weights is None else 2)
 
     def bytes_at_most(self, places: ragged.Indices) -> NDArray[np.int64]:
         return self.bytes_for(places)
@@ -74,6 +77,33 @@ class Answers(ABC):
     def _sums(self, marks: Marks) -> NDArray[np.int64]:
         sums = (ragged.sums_of(marks[span], own.vertex_starts) for _, span, own in self._blocks())
         return np.concatenate([np.zeros(0, np.int64), *sums])
+
+    def _weights(self, known: Marks) -> dict[str, Column]:
+        """The columns that are about weights."""
+        weights, unknown = self.graphs.weights, Column.unknown(len(self.graphs))
+        if weights is None:
+            return dict.fromkeys(("cover_weight", "independent_weight", "weights"), unknown)
+        own = weights if known.all() else weights[known.repeat(self.graphs.sizes)]
+        return {
+            "cover_weight": self._in_weights(
+                lambda units, _, span: units.sums(~self.in_set[span]), known
+            ),
+            "independent_weight": self._in_weights(
+                lambda units, _, span: units.sums(self.in_set[span]), known
+            ),
+            "weights": Column(own, ragged.starts_of(self.graphs.sizes * known), known),
+        }
+
+    def _in_weights(
+        self, amounts: Callable[[Units, slice, slice], NDArray[Any]], known: Marks
+    ) -> Column:
+        """`amounts` gives a number of units for each graph of a block, from its rows and vertices."""
+        parts = [units.as_weights(amounts(units, rows, span)) for rows, span, units in self._units]
+        return Column(ragged.joined(parts) if parts else np.zeros(0), known=known)
+
+    @cached_property
+    def _units(self) -> list[tuple[slice, slice, Units]]:
+        return [(rows, span, own.units()) for rows, span, own in self._blocks()]
 
     def _labels(self, marks: Marks, known: Marks) -> Column:
         """For each known graph, the labels of its marked vertices."""

@@ -119,7 +119,9 @@ class Dispatch:
     def _has_a_gpu(self, places: Indices) -> bool:
         """Small waves would not fill one."""
         largest = int(self._answers.graphs.sizes[places].max())
-        return bool(self._devices.checked_by(solver_check(warp_width_for(largest))).ready())
+        words = int(self._answers.graphs.weights is not None)
+        check = solver_check(warp_width_for(largest, words), words)
+        return bool(self._devices.checked_by(check).ready())
 
     def _kernel_is_quicker(self, pace: float) -> bool:
         """Runs growing waves, for as long as a finished graph costs a thread under `pace`."""

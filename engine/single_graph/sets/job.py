@@ -23,6 +23,7 @@ from vcgpu.kernels.device.clock import until_interrupted
 
 _MOST_OBJECTS = 4096  # rows; more are kept as columns
 _SMALL = 64  # vertices
+_OF_WEIGHTS = "cover_weight", "independent_weight", "weight_lower_bound", "labels", "weights"
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         if isinstance(supply, Drawn):
             graphs = supply.parameters() | {"index": supply.index}
         else:
-            graphs = {"graph": supply.name}
+            graphs = {"graph": supply.name} | supply.weighting
         own = {"ignore_loops": self.ignore_loops, "seed": self.seed}
         return graphs | own | self.budget.parameters()
 
@@ -130,7 +131,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         backend: Backend,
         report: Report,
     ) -> Outcome:
-        table = RowTable.joined([RowTable(cls.row, part.columns) for part in parts])
+        table = RowTable.joined([RowTable(cls.row, _completed(part.columns)) for part in parts])
         if loops := sum(part.loops for part in parts):
             report.warn(
                 f"Dropped {loops:,} loops."
@@ -150,3 +151,11 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         return kind(
             graphs=rows, interrupted=parts[0].interrupted, **report.common(parameters, backend)
         )
+
+
+def _completed(columns: Mapping[str, Column]) -> dict[str, Column]:
+    """A chunk of a release without weights lacks their columns."""
+    return {
+        **columns,
+        **{n: Column.unknown(len(columns["name"])) for n in _OF_WEIGHTS if n not in columns},
+    }

@@ -17,6 +17,7 @@ from vcgpu.engine.base.row_table import Column, RowTable
 from vcgpu.engine.formats.writing import write_covers
 
 _MOST_CHARACTERS = 131_072  # Python's csv module reads no longer cell
+_OF_WEIGHTS = "cover_weight", "independent_weight", "weight_lower_bound"
 _LONGEST_NAME = 50  # characters, of up to four bytes each
 
 
@@ -42,6 +43,7 @@ class EachGraphResult(Result):
 
         def solution(row: Any) -> tuple[int, Any, str]:
             note = row.status if row.cover is None else self._note(row)
+            note = note if row.cover_weight is None else f"weight {row.cover_weight}, {note}"
             return row.vertices, row.cover, f"graph {row.name}, " * (len(self.graphs) > 1) + note
 
         if not Path(path).is_dir():
@@ -61,6 +63,16 @@ class EachGraphResult(Result):
         if isinstance(self.graphs, RowTable):
             return self.graphs.columns[name]
         return Column.of([getattr(row, name) for row in self.graphs], lists=name in self.lists)
+
+    @property
+    def _scalars(self) -> tuple[str, ...]:
+        return self.scalars + _OF_WEIGHTS * ("weights" in self.parameters)
+
+    @property
+    def _shared(self) -> dict[str, Any]:
+        """The parameters. `weights` is a column by vertex."""
+        cells = scalar_cells(self.parameters).items()
+        return {"weights_from" if name == "weights" else name: value for name, value in cells}
 
     def _repeats(self) -> list[int] | None:
         """The rows of the tables that each graph has, unless that is one."""
@@ -82,9 +94,9 @@ class EachGraphResult(Result):
 
     def _columns(self) -> dict[str, Any]:
         graphs, repeats = len(self.graphs), self._repeats()
-        shared = scalar_cells(self.parameters).items()
+        shared = self._shared.items()
         cells: dict[str, Iterable[Any]] = {n: itertools.repeat(v, graphs) for n, v in shared}
-        cells |= {"graph_index": range(graphs)} | {n: self._column(n) for n in self.scalars}
+        cells |= {"graph_index": range(graphs)} | {n: self._column(n) for n in self._scalars}
         lists = {name: own for name, own in self._more_cells().items() if own is not None}
         if repeats:
             cells = {name: _repeated(own, repeats, True) for name, own in cells.items()}
@@ -101,10 +113,10 @@ class EachGraphResult(Result):
         rows = int(np.sum(repeats)) if self._repeats() else graphs
         arrays: dict[str, Any] = {
             name: np.broadcast_to(np.nan if value is None else value, rows)
-            for name, value in scalar_cells(self.parameters).items()
+            for name, value in self._shared.items()
         }
         arrays["graph_index"] = np.arange(graphs).repeat(repeats)
-        for name in self.scalars:
+        for name in self._scalars:
             arrays[name] = lambda name=name: _plain(self._column(name)).repeat(repeats)
         for name in self.lists:
             if (column := self._column(name)).where_known.any():
@@ -137,6 +149,10 @@ def _plain(column: Column) -> Any:
     values = column.values
     if values.dtype == object and values.size and isinstance(values[0], str):
         return values.astype(np.dtypes.StringDType())
-    if values.dtype.kind in "uO" and values.max(initial=0) < 2**63:
+    if values.dtype == object and any(type(value) is float for value in values):
+        values = values.astype(float)
+    if values.dtype == float:
+        return np.where(column.where_known, values, np.nan)
+    if values.dtype.kind in "uO" and abs(values).max(initial=0) < 2**63:
         values = values.astype(np.int64)
     return values if column.where_known.all() else np.ma.array(values, mask=~column.where_known)

@@ -15,22 +15,40 @@
 namespace vcgpu {
 namespace {
 
+using SlotShape = std::tuple<u64, u64, u32>;
+using WarpSlotShape = std::tuple<u64, u64, u64, u64>;
+
 // Words of a slot without and with counting, and limbs of a count.
-std::tuple<u64, u64, u32> slot_shape(u32 width) {
-#define VCGPU_CASE(W) \
-  if (width == W) return {words_of<CoverSlot<W>>(false), words_of<CoverSlot<W>>(true), Count<W>::kLimbs};
-  VCGPU_EACH_WIDTH(VCGPU_CASE)
-#undef VCGPU_CASE
-  throw nb::value_error("no kernel has that width");
+template <int W, class Weight>
+SlotShape shape_of_slot() {
+  return {words_of<CoverSlot<W, Weight>>(false), words_of<CoverSlot<W, Weight>>(true), Count<W>::kLimbs};
 }
 
 // Words of a warp's slot without and with counting, of a slot that makes graphs, and of a family.
-std::tuple<u64, u64, u64, u64> warp_slot_shape(u32 width) {
-#define VCGPU_CASE(W) \
-  if (width == W)     \
-    return {words_of<WarpSlot<W>>(false), words_of<WarpSlot<W>>(true), sizeof(Feed<(W + 1) / 2>) / 8, kFamilyWords};
-  VCGPU_EACH_WARP_WIDTH(VCGPU_CASE)
-#undef VCGPU_CASE
+template <int W, class Weight>
+WarpSlotShape shape_of_warp_slot() {
+  using Slot = WarpSlot<W, Weight>;
+  return {words_of<Slot>(false), words_of<Slot>(true), sizeof(Feed<(W + 1) / 2>) / 8, kFamilyWords};
+}
+
+#define VCGPU_PLAIN(W) \
+  if (width == W && weight_words == 0) return VCGPU_SHAPE<W, Unit>();
+#define VCGPU_WEIGHTED(W) \
+  if (width == W && weight_words > 0) return weight_words == 1 ? VCGPU_SHAPE<W, i64>() : VCGPU_SHAPE<W, Long>();
+
+SlotShape slot_shape(u32 width, u32 weight_words) {
+#define VCGPU_SHAPE shape_of_slot
+  VCGPU_EACH_WIDTH(VCGPU_PLAIN)
+  VCGPU_EACH_WEIGHTED_WIDTH(VCGPU_WEIGHTED)
+#undef VCGPU_SHAPE
+  throw nb::value_error("no kernel has that width");
+}
+
+WarpSlotShape warp_slot_shape(u32 width, u32 weight_words) {
+#define VCGPU_SHAPE shape_of_warp_slot
+  VCGPU_EACH_WARP_WIDTH(VCGPU_PLAIN)
+  VCGPU_EACH_WEIGHTED_WARP_WIDTH(VCGPU_WEIGHTED)
+#undef VCGPU_SHAPE
   throw nb::value_error("no kernel has that width");
 }
 
@@ -80,14 +98,18 @@ void solve_graphs(u32 width, double seconds, double seconds_each, Array<double> 
                   u32 model, u32 vertices, u64 seed, In64 table, u32 cuts,
                   u32 lowest, u32 most_edges, u32 pairings, u64 first_index, u32 graphs, u32 claim,
                   Out64 workspace, u64 slot_words, Out32 progress, u32 slots, u32 budget, u32 detail,
+                  u32 weight_model, u32 weight_count, u64 weight_seed, In64 weight_table,
                   Out32 cover_size, Out32 backbone_size, Out64 count, Out32 degree, Out64 without,
-                  Out32 members, Out32 finished) {
+                  Out32 members, Out32 finished, Out64 cover_weight) {
   const Recipe recipe = make_recipe(model, vertices, seed, table, cuts, lowest, most_edges, pairings);
   const BatchJob job{{recipe, first_index, graphs, claim, words(workspace), slot_words, progress.data()},
+                     {WeightModel(weight_model), weight_count, weight_seed, words(weight_table)},
                      {detail, cover_size.data(), backbone_size.data(), words(count),
-                     degree.data(), words(without), members.data(), finished.data()}};
+                     degree.data(), words(without), members.data(), finished.data(), words(cover_weight)}};
+  const u64 weight_words = weight_table.shape(1) * (WeightModel(weight_model) != WeightModel::none);
+  const auto work = weight_words ? kernels().weighted[weight_words - 1].work : kernels().work;
   run_slots(job.queue, slots, seconds, seconds_each, stopwatches,
-            [&](u32 slot) { return kernels().work(width, job, slot, int(budget)); });
+            [&](u32 slot) { return work(width, job, slot, int(budget)); });
 }
 
 void backtrack_graphs(u32 width, double seconds, double seconds_each, Array<double> stopwatches,

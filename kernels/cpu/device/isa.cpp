@@ -3,6 +3,7 @@
 #define VCGPU_VECTOR_LANES
 
 #include "dispatch.hpp"
+#include "question.hpp"
 #include "vcgpu/batches/backtracking.hpp"
 #include "vcgpu/batches/cover_slot.hpp"
 
@@ -11,7 +12,7 @@ namespace {
 
 bool work_at_width(u32 width, const BatchJob& job, u32 slot, int budget) {
 #define VCGPU_CASE(W) \
-  if (width == W) return work<W>(job, slot, budget);
+  if (width == W) return work<W, Unit>(job, slot, budget);
   VCGPU_EACH_WIDTH(VCGPU_CASE)
 #undef VCGPU_CASE
   return false;
@@ -25,22 +26,9 @@ bool backtrack_at_width(u32 width, const SizesJob& job, u32 slot, int budget) {
   return false;
 }
 
-template <int W>
-int answer(const Question& question, int budget) {
-  auto* graph = reinterpret_cast<Adjacency<W>*>(question.memory);
-  auto* search = reinterpret_cast<SizeSearch<W>*>(graph + 1);
-  if (question.alive) {
-    Bits<W> alive;
-    VCGPU_EACH_WORD alive.word[i] = question.alive[i];
-    search->start(alive, question.known, question.enough);
-  }
-  search->learn(question.known);
-  return search->run(*graph, budget) ? search->best() : -1;
-}
-
-int answer_at_width(u32 width, const Question& question, int budget) {
+int answer_at_width(u32 width, const Question<int>& question, int budget) {
 #define VCGPU_CASE(W) \
-  if (width == W) return answer<W>(question, budget);
+  if (width == W) return answer<W, Unit>(question, budget);
   VCGPU_EACH_ORACLE_WIDTH(VCGPU_CASE)
 #undef VCGPU_CASE
   return 0;
@@ -49,6 +37,6 @@ int answer_at_width(u32 width, const Question& question, int budget) {
 }  // namespace
 
 const KernelTable VCGPU_TABLE = {VCGPU_ISA_NAME, work_at_width, backtrack_at_width, answer_at_width,
-                                 VCGPU_STAGES};
+                                 VCGPU_STAGES, VCGPU_WEIGHTED};
 
 }  // namespace vcgpu

@@ -89,4 +89,6 @@ NB_MODULE(_native, m) {
   bind_layout(m);
   bind_sampler(m);
   bind_lone_chain(m);
+  bind_weighted(m);
+  bind_weights(m);
 }

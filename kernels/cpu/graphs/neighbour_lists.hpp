@@ -31,6 +31,10 @@ class NeighbourLists {
   u32 degree(u32 v) const { return start_[v + 1] - start_[v]; }
   Range of(u32 v) const { return {neighbours_.data() + start_[v], neighbours_.data() + start_[v + 1]}; }
 
+  // The number of an arc, from where its head stands in a list.
+  u64 arc_of(const u32& head) const { return &head - neighbours_.data(); }
+  u64 first_arc(u32 v) const { return start_[v]; }
+
   // For a walk through `order` that reads `values` at each neighbour: fetches what comes soon.
   VCGPU_INLINE void prefetch(const std::vector<u32>& order, u64 at, const std::vector<u32>& values) const {
     if (at + 24 >= order.size()) return;

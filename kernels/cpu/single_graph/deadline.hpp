@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 
 #include "device/stop_flag.hpp"
@@ -14,6 +15,8 @@ class Deadline {
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
   double share() const { return stopped_() ? 1 : elapsed() / seconds_; }
   bool passed() const { return stopped_() || elapsed() >= seconds_; }
+
+  Deadline within(double seconds) const { return {std::min(seconds, seconds_ - elapsed()), stopped_}; }
 
   // For inner loops: reads the clock only after some work, and stays true once it has passed.
   bool passed_after(u64 work) {

@@ -1,17 +1,18 @@
 // The CUDA entry points of the batch solver. Threads make the graphs, and then warps solve them.
-// Compiled with VCGPU_WIDTH, the 32-bit words in a vertex set, and with the slot sizes that the
-// host allocates for.
+// Compiled with VCGPU_WIDTH, the 32-bit words in a vertex set; with VCGPU_WEIGHT, the type of a
+// weight; and with the slot sizes that the host allocates for.
 #include "vcgpu/batches/warp_queue.hpp"
 
 using namespace vcgpu;
 
 namespace {
 
+using Weight = VCGPU_WEIGHT;
 constexpr int kWidth = VCGPU_WIDTH;
 constexpr int kStoredWidth = (kWidth + 1) / 2;
 
 static_assert(sizeof(Feed<kStoredWidth>) == 8 * VCGPU_FEED_WORDS &&
-                  words_of<WarpSlot<kWidth>>(true) == VCGPU_COUNTING_WORDS,
+                  words_of<WarpSlot<kWidth, Weight>>(true) == VCGPU_COUNTING_WORDS,
               "the host and the device disagree on the size of a slot");
 
 struct StoreRows {
@@ -50,20 +51,23 @@ extern "C" __global__ void make_graphs(u32 model, u32 vertices, u64 seed, const 
 extern "C" __global__ void solve_graphs(u64* workspace, u64 slot_words, u32* progress, u32 slots,
                                         u32* lists, u64* families, const u32* making,
                                         const u64* rows, u32 vertices, u32 graphs, u32 budget,
-                                        u32 round, u32 enough_idle, u32 detail, u32* cover_size,
+                                        u32 round, u32 enough_idle, u64 first_index, u32 detail,
+                                        u32 weight_model, u32 weight_count, u64 weight_seed,
+                                        const u64* weight_table, u32* cover_size,
                                         u32* backbone_size, u64* count, u32* degree, u64* without,
-                                        u32* members, u32* finished) {
+                                        u32* members, u32* finished, u64* cover_weight) {
   if (thread() / Warp::kLanes >= slots || making[kSolved] < graphs) return;
-  const CoverTables out{detail, cover_size, backbone_size, count,
-                        degree, without,    members,       finished};
-  work_as_warp<kWidth>({workspace, slot_words, progress, slots, lists, families},
-                       {rows, vertices, graphs}, out, thread() / Warp::kLanes, budget, round,
-                       enough_idle);
+  const CoverTables out{detail,  cover_size, backbone_size, count,       degree,
+                        without, members,    finished,      cover_weight};
+  const WeightRecipe weights{WeightModel(weight_model), weight_count, weight_seed, weight_table};
+  work_as_warp<kWidth, Weight>({workspace, slot_words, progress, slots, lists, families},
+                               {rows, vertices, graphs, first_index, weights}, out,
+                               thread() / Warp::kLanes, budget, round, enough_idle);
 }
 
 extern "C" __global__ void share_searches(u64* workspace, u64 slot_words, u32* progress, u32 slots,
                                           u32* lists, u64* families, u32 donors, u32 idle) {
   if (thread() / Warp::kLanes >= donors) return;
-  share<kWidth>({workspace, slot_words, progress, slots, lists, families}, thread() / Warp::kLanes,
-                donors, idle);
+  share<kWidth, Weight>({workspace, slot_words, progress, slots, lists, families},
+                        thread() / Warp::kLanes, donors, idle);
 }

@@ -6,6 +6,7 @@
 #include <array>
 #include <deque>
 #include <iterator>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -74,6 +75,19 @@ class Reducer {
         if (v < u) ends.push_back(place[v]), ends.push_back(place[u]);
       }
     }
+  }
+
+  u32 names() const { return lists_.size(); }
+
+  NeighbourLists graph_of(const std::vector<u32>& vertices, const std::vector<u32>& ends) const {
+    return {u32(vertices.size()), ends.data(), ends.size()};
+  }
+
+  // What the rules have put in the set for certain.
+  long offset() const {
+    const auto in_set = std::make_unique<bool[]>(names());
+    lift(in_set.get());
+    return std::count(in_set.get(), in_set.get() + names(), true);
   }
 
   // `in_set` marks an independent set of the vertices that are left, and is completed.

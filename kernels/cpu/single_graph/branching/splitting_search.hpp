@@ -11,23 +11,31 @@
 #include "oracle.hpp"
 #include "reducer.hpp"
 #include "single_graph/bounds/relaxation.hpp"
+#include "single_graph/weighted/flow_relaxation.hpp"
+#include "single_graph/weighted/greedy.hpp"
+#include "single_graph/weighted/reducer.hpp"
 
 namespace vcgpu {
 
+template <class Graph>
 class SplittingSearch {
+  using Value = Worth<Graph>;
+  using Relaxed = std::conditional_t<kIsWeighted<Graph>, FlowRelaxation, Relaxation>;
+
  public:
+  using Rules = std::conditional_t<kIsWeighted<Graph>, WeightedReducer, Reducer>;
   using Members = std::vector<u32>;
 
   explicit SplittingSearch(const Deadline& deadline) : deadline_(deadline) {}
 
-  // After that, no answer of `largest` means anything.
+  // After that, no answer of `best` means anything.
   bool gave_up() const {
     return gave_up_;
   }
 
-  // A largest independent set, if that has more than `known` vertices.
-  std::optional<Members> largest(const NeighbourLists& graph, long known) {
-    return reduced(Reducer(graph), graph.vertices(), known);
+  // A best independent set, if that is worth more than `known`.
+  std::optional<Members> best(const Graph& graph, Value known) {
+    return reduced(Rules(graph), graph.vertices(), known);
   }
 
  private:
@@ -36,24 +44,22 @@ class SplittingSearch {
 
   struct Piece {
     Members names;
-    NeighbourLists graph;
-    long bound;
+    Graph graph;
+    Value bound;
   };
 
-  std::optional<Members> reduced(Reducer reducer, u32 vertices, long known) {
-    std::vector<Piece> pieces = pieces_left(reducer);
-    const auto in_set = std::make_unique<bool[]>(vertices);
-    reducer.lift(in_set.get());
-    long most = std::count(in_set.get(), in_set.get() + vertices, true);
-    std::fill_n(in_set.get(), vertices, false);
+  std::optional<Members> reduced(Rules reducer, u32 vertices, Value known) {
+    const std::vector<Piece> pieces = pieces_left(reducer);
+    Value most = reducer.offset();
     for (const Piece& piece : pieces) {
       most += piece.bound;
     }
+    const auto in_set = std::make_unique<bool[]>(reducer.names());
     for (const Piece& piece : pieces) {
       if (most <= known) break;
       const auto found = connected(piece, known - (most -= piece.bound));
       if (!found) return std::nullopt;
-      most += found->size();
+      most += worth_of(piece.graph, *found);
       for (u32 v : *found) {
         in_set[piece.names[v]] = true;
       }
@@ -64,28 +70,30 @@ class SplittingSearch {
   }
 
   // The small ones first: their exact sizes tighten what is asked of the large.
-  std::vector<Piece> pieces_left(Reducer& reducer) {
+  std::vector<Piece> pieces_left(Rules& reducer) {
     for (;;) {
       Members names;
       std::vector<u32> ends;
       reducer.reduce(deadline_);
       reducer.remainder(names, ends);
-      const NeighbourLists kernel(names.size(), ends.data(), ends.size());
-      const Relaxation relaxation(kernel, deadline_);
+      const Graph kernel = reducer.graph_of(names, ends);
+      const Relaxed relaxation(kernel, deadline_);
       const Members crown = relaxation.crown();
       for (u32 v : crown) {
         reducer.take(names[v]);
       }
       if (!crown.empty()) continue;
-      const std::vector<u32> room = relaxation.room();
+      const auto room = relaxation.room();
       std::vector<Piece> pieces;
       kernel.each_component([&](Members own, const std::vector<u32>& own_ends) {
-        long bound = 0;
+        Graph graph = part_of(kernel, own, own_ends);
+        Value bound = 0;
         for (u32& v : own) {
           bound += room[v];
           v = names[v];
         }
-        pieces.push_back({own, {u32(own.size()), own_ends.data(), own_ends.size()}, bound});
+        if constexpr (kIsWeighted<Graph>) bound = std::min(bound, clique_prices(graph, deadline_));
+        pieces.push_back({own, std::move(graph), bound});
       });
       const auto smaller = [](const Piece& a, const Piece& b) {
         return a.bound < b.bound;
@@ -95,29 +103,42 @@ class SplittingSearch {
     }
   }
 
-  std::optional<Members> connected(const Piece& piece, long known) {
-    const NeighbourLists& graph = piece.graph;
+  std::optional<Members> connected(const Piece& piece, Value known) {
+    const Graph& graph = piece.graph;
     if ((gave_up_ |= depth_ == kMostDepth || deadline_.passed())) return std::nullopt;
     if (graph.vertices() <= kMostSmall) {
-      ReducingSearch search(graph);
-      gave_up_ |= !search.run(std::max(known, 0l), deadline_);
-      return long(search.best().size()) > std::max(known, 0l) ? std::optional(search.best())
-                                                              : std::nullopt;
+      ReducingSearch<Graph> search(graph);
+      known = std::max<Value>(known, 0);
+      gave_up_ |= !search.run(known, deadline_);
+      return search.best_worth() > known ? std::optional(search.best()) : std::nullopt;
     }
     std::optional<Members> best;
     const u32 v = branching_vertex(graph);
     ++depth_;
     for (const bool joins : {false, true}) {
       if (known >= piece.bound || gave_up_) break;
-      Reducer reducer(graph);
+      Rules reducer(graph);
       joins ? reducer.take(v) : reducer.remove(v);
       if (auto found = reduced(std::move(reducer), graph.vertices(), known)) {
-        known = found->size();
+        known = worth_of(graph, *found);
         best = std::move(found);
       }
     }
     --depth_;
     return best;
+  }
+
+  // The vertex that weighs most together with its neighbours.
+  static u32 branching_vertex(const WeightedGraph& graph) {
+    std::pair<i128, u32> best{};
+    for (u32 v = 0; v < graph.vertices(); ++v) {
+      i128 rank = graph.weight[v];
+      for (u32 u : graph.of(v)) {
+        rank += graph.weight[u];
+      }
+      best = std::max(best, {rank, v});
+    }
+    return best.second;
   }
 
   // One of the highest degree, and of those the one that reaches most vertices in two steps.

@@ -18,14 +18,15 @@ struct Effort {
 };
 
 // Every way gets a small budget, and then larger ones. So the best way sets the cost.
-std::optional<Circuit> compile(const NeighbourLists& graph, const Effort& effort, Deadline& deadline) {
-  const bool searchable = effort.search && graph.vertices() <= Oracle::kMostVertices;
+template <class Graph>
+std::optional<Circuit<Graph>> compile(const Graph& graph, const Effort& effort, Deadline& deadline) {
+  const bool searchable = effort.search && graph.vertices() <= OptimumSearch<Graph>::kMostVertices;
   std::vector<u32> orders[3];
   for (u64 budget = 8 * graph.vertices() + graph.arcs() + 20000;; budget *= 6) {
     const bool last = 2 * budget >= effort.most_states;
     if (last) budget = effort.most_states;
     const double started = deadline.elapsed();
-    std::optional<Circuit> smallest;
+    std::optional<Circuit<Graph>> smallest;
     for (u64 way = 0, most = budget; way < 3 && most > 8 * graph.vertices() * bool(smallest); ++way) {
       std::vector<u32>& order = orders[way];
       if (order.empty()) {
@@ -33,7 +34,7 @@ std::optional<Circuit> compile(const NeighbourLists& graph, const Effort& effort
       }
       Diagram diagram;
       if (diagram.build(graph, order, most, deadline)) {
-        smallest = diagram.circuit(order, effort.largest_only);
+        smallest = diagram.circuit(graph, order, effort.largest_only);
         most = effort.largest_only ? 0 : diagram.states();  // a polynomial at each node is dear
       }
       if (deadline.passed()) return smallest;
@@ -42,28 +43,28 @@ std::optional<Circuit> compile(const NeighbourLists& graph, const Effort& effort
     if (searchable) {
       const double now = deadline.elapsed(), left = effort.seconds - now;
       const Deadline turn(last ? left : std::min(left, 2 * (now - started)), effort.stopped);
-      if (auto found = OptimumSearch(graph, effort.most_states / 8, turn).run()) return found;
+      if (auto found = OptimumSearch<Graph>(graph, effort.most_states / 8, turn).run()) return found;
     }
     if (last) return std::nullopt;
   }
 }
 
 // The circuit's arrays and then the root of each component; or the vertices of one that failed.
-std::vector<NewArray> compile_circuit(u32 vertices, In32 edges, bool largest_only, bool search,
+template <class Graph>
+std::vector<NewArray> compile_circuit(const Graph& graph, bool largest_only, bool search,
                                       u64 most_states, double seconds, In32 stop) {
-  Circuit whole;
+  Circuit<Graph> whole;
   std::vector<u32> roots, failed;
   {
     nb::gil_scoped_release released;
     Deadline deadline(seconds, {stop.data()});
-    const NeighbourLists graph(vertices, edges.data(), edges.size());
     const std::vector<u32> nothing;
     graph.each_component([&](const std::vector<u32>& names, const std::vector<u32>& ends) {
       if (!failed.empty()) return;
-      if (names.size() == 1) return roots.push_back(whole.add(names[0], &nothing, &nothing, largest_only));
-      const u64 room = most_states + 8 * u64(vertices) - whole.nodes();
+      if (names.size() == 1) return roots.push_back(whole.add(names[0], worth_of(graph, names[0]), &nothing, &nothing, largest_only));
+      const u64 room = most_states + 8 * u64(graph.vertices()) - whole.nodes();
       const Effort effort{largest_only, search, std::min(room, most_states), seconds, {stop.data()}};
-      const auto part = compile({u32(names.size()), ends.data(), ends.size()}, effort, deadline);
+      const auto part = compile(part_of(graph, names, ends), effort, deadline);
       if (part && part->nodes() <= room) roots.push_back(whole.append(*part, names));
       else failed = names;
     });
@@ -78,6 +79,9 @@ std::vector<NewArray> compile_circuit(u32 vertices, In32 edges, bool largest_onl
 
 }  // namespace
 
-void bind_circuits(nb::module_& m) { m.def("compile_circuit", compile_circuit); }
+void bind_circuits(nb::module_& m) {
+  m.def("compile_circuit", compile_circuit<WeightedGraph>);  // first, since it is the other kind too
+  m.def("compile_circuit", compile_circuit<NeighbourLists>);
+}
 
 }  // namespace vcgpu

@@ -1,5 +1,5 @@
-// The circuit of the largest independent sets alone, for a small graph of any width. It branches
-// and splits into components, and enters only the branches that the oracle shows to hold one.
+// The circuit of the best independent sets alone, for a small graph of any width. It branches and
+// splits into components, and enters only the branches that the oracle shows to hold one.
 #pragma once
 
 #include <optional>
@@ -10,14 +10,19 @@
 
 namespace vcgpu {
 
+template <class Graph>
 class OptimumSearch {
-  using Set = Oracle::Set;
+  using Searcher = GraphOracle<Graph, 8>;
+  using Set = typename Searcher::Set;
+  using Value = Worth<Graph>;
 
  public:
-  OptimumSearch(const NeighbourLists& graph, u64 most_nodes, const Deadline& deadline)
+  static constexpr int kMostVertices = Searcher::kMostVertices;
+
+  OptimumSearch(const Graph& graph, u64 most_nodes, const Deadline& deadline)
       : oracle_(graph), deadline_(deadline), most_nodes_(most_nodes) {}
 
-  std::optional<Circuit> run() try {
+  std::optional<Circuit<Graph>> run() try {
     node(oracle_.all(), kUnknown);
     return std::move(circuit_);
   } catch (const GivenUp&) {
@@ -28,46 +33,58 @@ class OptimumSearch {
   struct GivenUp {};
   static constexpr int kUnknown = -1;
 
-  int answer(const Set& alive, int known, int enough = Oracle::kMostVertices) {
+  Value answer(const Set& alive, Value known, Value enough) {
     oracle_.ask(alive, known, enough);
-    const int size = oracle_.answer(deadline_);
-    if (size < 0 || circuit_.nodes() > most_nodes_ || deadline_.passed_after(256)) throw GivenUp();
-    return size;
+    const Value best = oracle_.answer(deadline_);
+    if (best < 0 || circuit_.nodes() > most_nodes_ || deadline_.passed_after(256)) throw GivenUp();
+    return best;
   }
-  bool reaches(const Set& alive, int size) { return answer(alive, size - 1, size) >= size; }
 
-  // Of a connected part, whose largest sets have that size.
-  u32 node(const Set& part, int size) {
+  bool reaches(const Set& alive, Value worth) {
+    return answer(alive, worth - 1, worth) >= worth;
+  }
+
+  // Of a connected part, whose best sets have that worth.
+  u32 node(const Set& part, Value best) {
     const u32 number = numbers_.number(part.word);
     if (number < node_of_.size()) return node_of_[number];
     node_of_.push_back(kNone);
-    if (size == kUnknown) size = answer(part, 0);
+    if (best == kUnknown) best = answer(part, 0, oracle_.beyond_all());
     const int v = busiest(part);
-    const Set others = part - Set::only(v), distant = others - oracle_.row(v);
-    const bool joins = reaches(distant, size - 1), stays_out = !joins || reaches(others, size);
-    std::vector<u32> in, out;
-    if (joins) in = components(distant, size - 1);
-    if (stays_out) out = components(others, size);
-    const u32 made = circuit_.add(v, stays_out ? &out : nullptr, joins ? &in : nullptr, true);
+    const Set others = part - Set::only(v);
+    const Set distant = others - oracle_.row(v);
+    const bool joins = reaches(distant, best - oracle_.worth(v));
+    const bool stays_out = !joins || reaches(others, best);
+    std::vector<u32> in;
+    std::vector<u32> out;
+    if (joins) in = components(distant, best - oracle_.worth(v));
+    if (stays_out) out = components(others, best);
+    const u32 made =
+        circuit_.add(v, oracle_.worth(v), stays_out ? &out : nullptr, joins ? &in : nullptr, true);
     return node_of_[number] = made;
   }
 
-  // The largest comes last, when its size follows from the others'.
-  std::vector<u32> components(Set rest, int size) {
+  // The largest comes last, when its worth follows from the others'.
+  std::vector<u32> components(Set rest, Value best) {
     std::vector<Set> parts;
     while (rest.any()) {
       Set part = Set::only(rest.first());
       for (Set front = part; front.any();) {
         const Set reached = (oracle_.row(front.pop()) & rest) - part;
-        part |= reached, front |= reached;
+        part |= reached;
+        front |= reached;
       }
-      parts.push_back(part), rest -= part;
+      parts.push_back(part);
+      rest -= part;
     }
-    std::sort(parts.begin(), parts.end(), [](const Set& a, const Set& b) { return a.size() < b.size(); });
+    const auto smaller = [](const Set& a, const Set& b) {
+      return a.size() < b.size();
+    };
+    std::sort(parts.begin(), parts.end(), smaller);
     std::vector<u32> nodes;
     for (const Set& part : parts) {
-      nodes.push_back(node(part, &part == &parts.back() ? size : kUnknown));
-      size -= circuit_.largest[nodes.back()];
+      nodes.push_back(node(part, &part == &parts.back() ? best : kUnknown));
+      best -= circuit_.best(nodes.back());
     }
     return nodes;
   }
@@ -81,11 +98,11 @@ class OptimumSearch {
     return best & 0xFFFF;
   }
 
-  Oracle oracle_;
+  Searcher oracle_;
   Deadline deadline_;
   u64 most_nodes_;
-  Circuit circuit_;
-  KeyNumbers numbers_{Oracle::kWidth};
+  Circuit<Graph> circuit_;
+  KeyNumbers numbers_{Searcher::kWidth};
   std::vector<u32> node_of_;
 };
 

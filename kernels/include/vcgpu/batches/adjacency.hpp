@@ -95,6 +95,22 @@ struct Adjacency {
     return highest<Team>(alive, rank) & 0xFFFF;
   }
 
+  // A clique of v and others of `rest`. It prefers a neighbour that closes a triangle, and then one
+  // with few others to choose from.
+  VCGPU_INLINE Set clique_around(int v, const Set& rest) const {
+    Set clique = Set::only(v);
+    Set common = row[v] & rest;
+    if (!common.any()) return clique;
+    const auto rank = [&](u32 u) VCGPU_LAMBDA {
+      const u32 closes = (row[u] & common).any();
+      return closes << 28 | u32(1023 - (row[u] & rest).size()) << 16 | u;
+    };
+    for (int u = highest<Team>(common, rank) & 0xFFFF;; u = common.first()) {
+      clique |= Set::only(u);
+      if (!(common &= row[u]).any()) return clique;
+    }
+  }
+
  private:
   static VCGPU_INLINE u32 word_of(u32 v) {
     return W == 1 ? 0 : v / Set::kBits;

@@ -86,7 +86,7 @@ class CliqueBound {
         waiting = (second &= rest).any() ? second : rest;
       }
       const int v = waiting.first();
-      const Set clique = clique_around(graph, v, rest);
+      const Set clique = graph.clique_around(v, rest);
       each_member<Team>(clique, [&](u32 u) VCGPU_LAMBDA { clique_[u] = clique; });
       const int size = clique.size();
       if (size == 1) found.singles |= clique;
@@ -96,21 +96,6 @@ class CliqueBound {
     }
     Team::sync();
     return found;
-  }
-
-  // It prefers a neighbour that closes a triangle, and then one with few others to choose from.
-  static VCGPU_INLINE Set clique_around(const Graph& graph, int v, const Set& rest) {
-    Set clique = Set::only(v);
-    Set common = graph.row[v] & rest;
-    if (!common.any()) return clique;
-    const auto rank = [&](u32 u) VCGPU_LAMBDA {
-      const u32 closes = (graph.row[u] & common).any();
-      return closes << 28 | u32(1023 - (graph.row[u] & rest).size()) << 16 | u;
-    };
-    for (int u = highest<Team>(common, rank) & 0xFFFF;; u = common.first()) {
-      clique |= Set::only(u);
-      if (!(common &= graph.row[u]).any()) return clique;
-    }
   }
 
   // Chooses v, and then each vertex that is the last of its clique. If a clique loses all of its

@@ -1,6 +1,6 @@
-// Counts the largest independent sets, and finds the vertices on which they differ.
+// Counts the largest (or heaviest) independent sets, and finds the vertices on which they differ.
 //
-// Once its trees are folded, a graph is split into components, or branched on. A SizeSearch is
+// Once its trees are folded, a graph is split into components, or branched on. The oracle is
 // asked first whether a branch holds an optimum. Like that search, this one can stop and go on
 // later.
 //
@@ -8,21 +8,23 @@
 // one long chain that no warp can help with. A branch without an optimum then counts zero.
 #pragma once
 
-#include "size_search.hpp"
 #include "tree_folds.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-template <int W, class Team = Solo>
+template <int W, class Team, class Weight>
 class CountSearch {
-  using Graph = Adjacency<W, Team>;
-  using Oracle = SizeSearch<W, Team>;
+  using Oracle = vcgpu::Oracle<W, Team, Weight>;
+  using Graph = typename Oracle::Graph;
+  using Value = typename Oracle::Value;
+  using Trees = TreeFolds<W, Team, Weight>;
+  using Rest = typename Trees::Rest;
   using Set = typename Graph::Set;
   using Number = typename Optima<Set>::Number;
 
  public:
-  VCGPU_INLINE void start(int vertices, const Set all, int largest_size) {
+  VCGPU_INLINE void start(int vertices, const Set all, Value largest_size) {
     trees_.start(vertices);
     Team::once([&]() VCGPU_LAMBDA {
       depth_ = 0;
@@ -49,7 +51,7 @@ class CountSearch {
       } else if (step != Step::close_sum && step != Step::close_product) {
         advance(graph, oracle, frame);
       } else {
-        Team::once([&]() VCGPU_LAMBDA { close(frame); });
+        Team::once([&]() VCGPU_LAMBDA { close(graph, frame); });
         if (&frame == stack_) return true;
       }
     } while (--budget > 0 && !waits_for_oracle());
@@ -67,11 +69,11 @@ class CountSearch {
   VCGPU_INLINE bool can_split() const {
     return oldest_fork() >= 0;
   }
-  VCGPU_INLINE void split(CountSearch& copy) {
+  VCGPU_INLINE void split(CountSearch& copy, Graph& its_graph) {
     const int fork = oldest_fork();
     Team::once([&]() VCGPU_LAMBDA {
       Optima<Set> dropped{};
-      if (fork < depth_) copy.trees_.unfold_to(stack_[fork + 1].folds, dropped);
+      if (fork < depth_) copy.trees_.unfold_to(its_graph, stack_[fork + 1].folds, dropped);
       for (int depth = 0; depth <= fork; ++depth)
         copy.stack_[depth].branch_sum = {};
       copy.stack_[fork].step = Step::guess_out;
@@ -96,7 +98,7 @@ class CountSearch {
     ask_stay_out
   };
   struct Frame {
-    Remainder<Set> rest;
+    Rest rest;
     Optima<Set> found;
     Set part;  // at first the vertices that may have become leaves; later a component
     Number branch_sum;
@@ -115,8 +117,8 @@ class CountSearch {
     return -1;
   }
 
-  VCGPU_INLINE void open(const Graph& graph, Oracle& oracle, Frame& frame) {
-    Remainder<Set> rest = frame.rest;
+  VCGPU_INLINE void open(Graph& graph, Oracle& oracle, Frame& frame) {
+    Rest rest = frame.rest;
     Optima<Set> found = frame.found;
     trees_.fold(graph, frame.part, rest, found);
     Team::once([&]() VCGPU_LAMBDA {
@@ -144,14 +146,14 @@ class CountSearch {
       frame.step = Step::ask_join;
     });
     const Set free = (rest.alive & rest.heavy) - graph.row[v] - Set::only(v);
-    oracle.decide(free, rest.size - rest.heavy.has(v));
+    oracle.decide(free, rest.size - Trees::gain(graph, rest, v));
   }
 
   // Each step names the part of the graph that is counted next, and the step to come back to.
   VCGPU_INLINE void advance(const Graph& graph, Oracle& oracle, Frame& frame) {
     const Step step = frame.step;
-    Remainder<Set> rest = frame.rest;
-    int size_left = rest.size;
+    Rest rest = frame.rest;
+    Value size_left = rest.size;
     Set joining{};
     Set out{};
     Step next = Step::close_sum;
@@ -169,7 +171,7 @@ class CountSearch {
       next = Step::joined;
       joining = vertex;
       out = graph.row[frame.vertex] & rest.alive;
-      rest.size -= heavy;
+      rest.size -= Trees::gain(graph, rest, frame.vertex);
     } else if (frame.last_branch || (step == Step::ask_stay_out && !oracle.reached())) {
       return Team::once([&]() VCGPU_LAMBDA { frame.step = Step::close_sum; });
     } else if (step == Step::joined && heavy) {
@@ -188,10 +190,10 @@ class CountSearch {
     });
   }
 
-  VCGPU_INLINE void close(Frame& frame) {
+  VCGPU_INLINE void close(Graph& graph, Frame& frame) {
     Optima<Set> found = frame.found;
     if (frame.step == Step::close_sum) found.ways *= frame.branch_sum;
-    trees_.unfold_to(frame.folds, found);
+    trees_.unfold_to(graph, frame.folds, found);
     const bool falls_short = !frame.rest.alive.any() && frame.rest.size > 0;
     if (kIsSplit && (falls_short || found.ways.is_zero())) found = {};
     if (depth_ == 0) {
@@ -209,7 +211,7 @@ class CountSearch {
   }
 
   int depth_;
-  TreeFolds<W, Team> trees_;
+  Trees trees_;
   Frame stack_[Set::kCapacity + 1];  // each level has fewer vertices than the one above
 };
 

@@ -12,23 +12,28 @@
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-template <int W>
+template <int W, class Weight>
 class Family {
   using Set = Bits<W, u32>;
   using Number = typename Optima<Set>::Number;
+  using Sizes = Oracle<W, Warp, Weight>;
+  using Value = typename Sizes::Value;
 
  public:
+  // No atomic operation is wide enough to share a Long.
+  static constexpr bool kSplitsSizes = sizeof(Weight) <= sizeof(u64);
+
   struct Record {
     u64 ways[Number::kLimbs];
+    u64 best;
     u32 may_join[W];
     u32 may_stay_out[W];
     u32 count_parts;
     u32 size_parts;
-    u32 best;
   };
   static_assert(sizeof(Record) <= 8 * kFamilyWords, "the host allocates too little");
 
-  VCGPU_INLINE Family(u64* records, WarpSlot<W>& slot) : records_(records), slot_(slot) {}
+  VCGPU_INLINE Family(u64* records, WarpSlot<W, Weight>& slot) : records_(records), slot_(slot) {}
 
   // Call these two before the slot is copied.
   VCGPU_INLINE void add_count_part() {
@@ -54,24 +59,27 @@ class Family {
   }
 
   // A set that one part has found bounds the search of all.
-  VCGPU_INLINE void share_best(SizeSearch<W, Warp>& sizes) {
-    u32* best = &record(slot_.size_family).best;
-    sizes.learn(Warp::ask([&] { return atomicMax(best, u32(larger(sizes.best(), 0))); }));
+  VCGPU_INLINE void share_best(Sizes& sizes) {
+    if constexpr (kSplitsSizes) {
+      u64* best = &record(slot_.size_family).best;
+      sizes.learn(
+          Warp::ask<Value>([&] { return atomicMax(best, u64(larger<Value>(sizes.best(), 0))); }));
+    }
   }
 
-  VCGPU_INLINE bool pool(SizeSearch<W, Warp>& sizes) {
-    if (!slot_.size_is_split) return true;
+  VCGPU_INLINE bool pool(Sizes& sizes) {
+    if (!kSplitsSizes || !slot_.size_is_split) return true;
     share_best(sizes);
     Record& own = record(slot_.size_family);
     if (!leave(slot_.size_is_split, own.size_parts)) {
       Warp::once([&] { slot_.count_is_split = false; });
       return false;
     }
-    sizes.learn(Warp::ask([&] { return atomicExch(&own.best, 0u); }));
+    sizes.learn(Warp::ask<Value>([&] { return atomicExch(&own.best, 0ull); }));
     return true;
   }
 
-  VCGPU_INLINE bool pool(CountSearch<W, Warp>& counter) {
+  VCGPU_INLINE bool pool(CountSearch<W, Warp, Weight>& counter) {
     if (!slot_.count_is_split) return true;
     Record& own = record(slot_.count_family);
     Warp::once([&] { give(own, counter.found()); });
@@ -119,7 +127,7 @@ class Family {
   }
 
   u64* records_;
-  WarpSlot<W>& slot_;
+  WarpSlot<W, Weight>& slot_;
 };
 
 }  // namespace VCGPU_ISA

@@ -30,6 +30,22 @@ struct Recipe {
   u32 pairings;    // how often to try the exactly uniform pairing model before switching edges
 };
 
+enum class WeightModel : u32 {
+  given = 0,        // graph i has those from table[i * count] on
+  uniform = 1,      // on (0, 1]
+  exponential = 2,  // of mean 1
+  samples = 3,      // each is one of the table's `count`
+  none = 4,
+};
+
+// The table's entries take one word or two, as the kernel's weights do.
+struct WeightRecipe {
+  WeightModel model;
+  u32 count;
+  u64 seed;
+  const u64* table;
+};
+
 struct Queue {
   Recipe recipe;
   u64 first_index;
@@ -60,10 +76,12 @@ struct CoverTables {
   u64* without;  // for each vertex, the count of the covers that leave it out
   u32* members;  // for each kind of Members, a bit for each vertex, in whole words
   u32* finished;  // set to 1 last, for a caller that may stop early
+  u64* cover_weight;
 };
 
 struct BatchJob {
   Queue queue;
+  WeightRecipe weights;
   CoverTables out;
 };
 
@@ -83,11 +101,12 @@ struct SizesJob {
 
 constexpr u32 kMinimumCover = ~0u;  // as a size: the optimum is then that of a minimum cover
 
-// For the size of a largest independent set of part of one graph, as SizeSearch::start.
+// For the best independent set of part of one graph, as SizeSearch::start.
+template <class Value>
 struct Question {
-  u64* memory;       // the adjacency rows, then a SizeSearch
+  u64* memory;       // the graph, then the search
   const u64* alive;  // null to go on with the last question
-  int known, enough;
+  Value known, enough;
 };
 
 }  // namespace vcgpu

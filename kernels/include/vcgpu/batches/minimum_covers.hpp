@@ -1,8 +1,10 @@
 // The minimum covers of one graph: their size, one of them, their number, backbone and marginals.
+// With weights they are the lightest covers, and the size is that of the smallest of those.
 #pragma once
 
 #include "count_search.hpp"
 #include "jobs.hpp"
+#include "weight_draws.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
@@ -18,23 +20,38 @@ struct Unshared {
 };
 
 // The counter is last, and its memory may be missing if only sizes are wanted.
-template <int W, class Team = Solo>
+template <int W, class Team, class Weight>
 struct MinimumCovers {
-  using Graph = Adjacency<W, Team>;
+  using Graph = typename Oracle<W, Team, Weight>::Graph;
+  using Value = typename Oracle<W, Team, Weight>::Value;
   using Set = typename Graph::Set;
   enum class Step : u32 { size, member, count, vertex };
 
   Step step;
-  int largest;   // independent set
-  Set unfrozen;  // the vertices whose own counts are still to be found
+  Value largest;  // independent set
+  Value total;    // of all weights
+  Set present;    // the vertices of positive weight. The others are simply covered
+  Set unfrozen;   // the vertices whose own counts are still to be found
   Set undecided;
   Set chosen;  // the members of one largest set, as far as they are known
-  SizeSearch<W, Team> sizes;
-  CountSearch<W, Team> counter;
+  Oracle<W, Team, Weight> sizes;
+  CountSearch<W, Team, Weight> counter;
 
-  VCGPU_INLINE void start(u32 vertices) {
-    sizes.maximise(Set::below(vertices));
-    Team::once([&]() VCGPU_LAMBDA { step = Step::size; });
+  // `graph` has its edges, and is the graph `index` of its batch.
+  VCGPU_INLINE void start(Graph& graph, u32 vertices, const WeightRecipe& weights, u64 index) {
+    Set all = Set::below(vertices);
+    if constexpr (kHasWeights<Weight>) {
+      weigh<Team>(weights, index, vertices, graph.weight);
+      const Weight sum = total_of<Team>(graph.weight, vertices);
+      Team::once([&]() VCGPU_LAMBDA { total = sum; });
+      all = where<Team>(all, [&](u32 v) VCGPU_LAMBDA { return graph.weight[v] > 0; });
+      rescale(graph, all, [](Weight own) VCGPU_LAMBDA { return (own << kSizeBits) + 1; });
+    }
+    sizes.maximise(all);
+    Team::once([&]() VCGPU_LAMBDA {
+      step = Step::size;
+      present = all;
+    });
   }
 
   VCGPU_INLINE bool seeks_a_size() const {
@@ -52,17 +69,20 @@ struct MinimumCovers {
         if (!family.pool(sizes)) return Outcome::left_to_others;
       }
       if (sizing) {
-        if (out.detail & kMembers && !choose_members(graph, n)) continue;
+        if (out.detail & kMembers && !choose_members(graph)) continue;
         Team::once([&]() VCGPU_LAMBDA { store_size(n, out, row); });
         if (!(out.detail & kCount)) return finish(out, row);
-        counter.start(n, Set::below(n), largest);
+        if constexpr (kHasWeights<Weight>) {
+          rescale(graph, present, [](Weight own) VCGPU_LAMBDA { return own >> kSizeBits; });
+        }
+        counter.start(n, present, largest);
       }
       if (!counter.run(graph, sizes, budget)) continue;
       if (!family.pool(counter)) return Outcome::left_to_others;
       Team::once([&]() VCGPU_LAMBDA { store_count(graph, n, out, row); });
       if (!(out.detail & kByVertex) || !unfrozen.any()) return finish(out, row);
       const int v = unfrozen.first();
-      counter.start(n, Set::below(n) - graph.row[v] - Set::only(v), largest - 1);
+      counter.start(n, present - graph.row[v] - Set::only(v), largest - worth(graph, Set::only(v)));
     } while (budget > 0);
     return Outcome::paused;
   }
@@ -79,6 +99,8 @@ struct MinimumCovers {
     Team::once([&]() VCGPU_LAMBDA {
       other.step = step;
       other.largest = largest;
+      other.total = total;
+      other.present = present;
       other.unfrozen = unfrozen;
       other.undecided = undecided;
       other.chosen = chosen;
@@ -87,25 +109,45 @@ struct MinimumCovers {
     if (!seeks_a_size()) other.counter.copy(counter);
     if (!of_count) return sizes.split(other.sizes);
     other.sizes.abandon(others_graph);
-    counter.split(other.counter);
+    counter.split(other.counter, others_graph);
   }
 
  private:
+  // Until the count begins, a weight's last bits count the vertex. So sizes break ties.
+  static constexpr int kSizeBits = 10;
+
+  template <class Scale>
+  static VCGPU_INLINE void rescale(Graph& graph, const Set& set, const Scale& scale) {
+    Team::sync();
+    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { graph.weight[v] = scale(graph.weight[v]); });
+    Team::sync();
+  }
+
+  static VCGPU_INLINE Value worth(const Graph& graph, const Set& set) {
+    if constexpr (kHasWeights<Weight>) {
+      return sum_over(set, graph.weight);
+    } else {
+      return set.size();
+    }
+  }
+
   // Takes the loneliest vertex whenever a largest set remains within reach. That rests on exact
   // answers alone, so the set is the same however the searches went. False if it has asked one.
-  VCGPU_CPU_OUTLINE bool choose_members(const Graph& graph, u32 n) {
+  VCGPU_CPU_OUTLINE bool choose_members(const Graph& graph) {
     bool answered = step == Step::member;
-    const int size = answered ? largest : sizes.best();
-    Set rest = answered ? undecided : Set::below(n);
+    const Value size = answered ? largest : sizes.best();
+    Set rest = answered ? undecided : present;
     Set taken = answered ? chosen : Set{};
     Set others{};
+    Set next{};
     while (rest.any()) {
       const int v = graph.loneliest(rest);
-      others = rest - graph.row[v] - Set::only(v);
-      if (!answered && (graph.row[v] & rest).size() > 1) break;
+      next = Set::only(v);
+      others = rest - graph.row[v] - next;
+      if (!answered && worth(graph, graph.row[v] & rest) > worth(graph, next)) break;
       const bool joins = !answered || sizes.reached();
-      if (joins) taken |= Set::only(v);
-      rest = joins ? others : rest - Set::only(v);
+      if (joins) taken |= next;
+      rest = joins ? others : rest - next;
       answered = false;
     }
     Team::once([&]() VCGPU_LAMBDA {
@@ -115,7 +157,7 @@ struct MinimumCovers {
       chosen = taken;
     });
     if (!rest.any()) return true;
-    sizes.decide(others, size - taken.size() - 1);
+    sizes.decide(others, size - worth(graph, taken | next));
     return false;
   }
 
@@ -133,7 +175,13 @@ struct MinimumCovers {
 
   VCGPU_INLINE void store_size(u32 n, const CoverTables& out, u64 row) {
     if (step == Step::size) largest = sizes.best();
-    out.cover_size[row] = n - largest;
+    if constexpr (kHasWeights<Weight>) {
+      out.cover_size[row] = n - (int(largest) & ((1 << kSizeBits) - 1));
+      largest = largest >> kSizeBits;
+      reinterpret_cast<Weight*>(out.cover_weight)[row] = total - largest;
+    } else {
+      out.cover_size[row] = n - largest;
+    }
     store_members(chosen, kInOneSet, n, out, row);
     step = Step::count;
   }
@@ -145,7 +193,7 @@ struct MinimumCovers {
     out.backbone_size[row] = n - unfrozen.size();
     found.ways.store(out.count, row);
     store_members(found.may_join, kMayJoin, n, out, row);
-    store_members(found.may_stay_out, kMayStayOut, n, out, row);
+    store_members(found.may_stay_out | (Set::below(n) - present), kMayStayOut, n, out, row);
     step = Step::vertex;
     for (u32 v = 0; out.detail & kByVertex && v < n; ++v) {
       out.degree[row * n + v] = graph.row[v].size();

@@ -32,16 +32,16 @@ VCGPU_OUTLINE void load_given(const Recipe& recipe, u64 index, Adjacency<W>& gra
   if (recipe.model == Model::complements) graph.complement(u32(given.vertices));
 }
 
-template <int W>
+template <int W, class Graph = Adjacency<W>>
 struct Feed : Claim {
   Generator generator;
-  Adjacency<W> graph;
+  Graph graph;
 
   // True once `graph` is graph `index` of the recipe. The generator must have been started.
   VCGPU_INLINE bool make(const Recipe& recipe, u64 index, u32* scratch, int& budget) {
     const u32 n = recipe.vertices;
     if (recipe.model == Model::given || recipe.model == Model::complements) {
-      load_given(recipe, index, graph);
+      load_given<W>(recipe, index, graph);
       return true;
     }
     if (!generator.run(recipe, graph, scratch, budget)) return false;
@@ -60,8 +60,8 @@ VCGPU_INLINE u32 claim(u32* progress, u32 count, u32 graphs) {
 
 // Works for about `budget` search nodes. False if the slot is idle and the queue is empty.
 // The solver has start(), and run(budget), which is true once it has stored the graph's results.
-template <int W, class Solver>
-VCGPU_INLINE bool serve(const Queue& queue, Feed<W>& feed, u32* scratch, Solver solver, int budget) {
+template <int W, class Graph, class Solver>
+VCGPU_INLINE bool serve(const Queue& queue, Feed<W, Graph>& feed, u32* scratch, Solver solver, int budget) {
   using Step = Claim::Step;
   u32 solved = 0;
   bool busy = true;

@@ -73,7 +73,16 @@ VCGPU_INLINE int take_passing(Bits<W, Word>& set, const Test& test) {
   return -1;
 }
 
-// The highest rank of any member, or 0.
+// The highest rank of any member, or 0. No other vertex is ranked.
+template <class Team, int W, class Word, class Rank>
+VCGPU_INLINE u32 highest_of_members(const Bits<W, Word>& set, const Rank& rank) {
+  u32 best = 0;
+  each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { best = larger(best, rank(v)); });
+  if constexpr (Team::kLanes > 1) best = Team::largest(best);
+  return best;
+}
+
+// The same for a rank so short that a branch would cost more. A warp may rank every vertex.
 template <class Team, int W, class Word, class Rank>
 VCGPU_INLINE u32 highest(const Bits<W, Word>& set, const Rank& rank) {
   u32 best = 0;
@@ -84,7 +93,7 @@ VCGPU_INLINE u32 highest(const Bits<W, Word>& set, const Rank& rank) {
       }
     }
   } else if constexpr (W > kMostWordsScannedWhole) {
-    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA { best = larger(best, rank(v)); });
+    return highest_of_members<Team>(set, rank);
   } else {
     VCGPU_EACH_WORD {
       best = larger(best, rank(32 * i + Team::lane()) * (set.word[i] >> Team::lane() & 1));

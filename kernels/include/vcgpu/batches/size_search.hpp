@@ -10,12 +10,17 @@ inline namespace VCGPU_ISA {
 
 template <int W, class Team = Solo>
 class SizeSearch {
+ public:
   using Graph = Adjacency<W, Team>;
   using Set = typename Graph::Set;
+  using Value = int;
 
- public:
+  static VCGPU_INLINE int beyond_all() {
+    return Set::kCapacity;
+  }
+
   VCGPU_INLINE void maximise(const Set& alive) {
-    start(alive, -1, Set::kCapacity);
+    start(alive, -1, beyond_all());
   }
   VCGPU_INLINE int best() const {
     return state_.best;

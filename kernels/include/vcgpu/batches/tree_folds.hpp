@@ -1,12 +1,12 @@
 // Leaves folded into their neighbours, for counting the largest independent sets.
 //
 // A vertex carries the number of ways to finish its trees when it is in the set and when it is
-// out. Joining the set adds one to the size for a "heavy" vertex, and nothing for one whose trees
-// lose a vertex by it. Only a team's leader reads or writes the numbers.
+// out. Only a team's leader reads or writes those numbers. Joining the set gains a vertex its
+// weight, less what its trees lose by that. It is "heavy" while that gain is positive.
 #pragma once
 
-#include "adjacency.hpp"
 #include "count.hpp"
+#include "oracles.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
@@ -21,23 +21,34 @@ struct Optima {
 };
 
 // What is left of the graph.
-template <class Set>
+template <class Set, class Value>
 struct Remainder {
   Set alive, heavy;
-  int size;  // of the largest independent sets among the heavy vertices
+  Value size;  // or weight, of the best independent sets among the heavy vertices
 };
 
-template <int W, class Team>
+template <int W, class Team, class Weight>
 class TreeFolds {
-  using Graph = Adjacency<W, Team>;
+  using Graph = typename Oracle<W, Team, Weight>::Graph;
+  using Value = typename Oracle<W, Team, Weight>::Value;
   using Set = typename Graph::Set;
   using Number = typename Optima<Set>::Number;
 
  public:
+  using Rest = Remainder<Set, Value>;
+
+  static VCGPU_INLINE Value gain(const Graph& graph, const Rest& rest, int v) {
+    if constexpr (kHasWeights<Weight>) {
+      return graph.weight[v];
+    } else {
+      return rest.heavy.has(v);
+    }
+  }
+
   VCGPU_INLINE void start(int vertices) {
     Team::sync();
     for (int v = Team::lane(); v < vertices; v += Team::kLanes) {
-      weight_[v] = {Number::one(), Number::one()};
+      ways_[v] = {Number::one(), Number::one()};
     }
     Team::once([&]() VCGPU_LAMBDA { folded_ = 0; });
   }
@@ -47,15 +58,14 @@ class TreeFolds {
   }
 
   VCGPU_INLINE Number ways_with(const Set& joining, Set out) const {
-    Number ways = joining.any() ? weight_[joining.first()].joined : Number::one();
+    Number ways = joining.any() ? ways_[joining.first()].joined : Number::one();
     while (out.any())
-      ways *= weight_[out.pop()].out;
+      ways *= ways_[out.pop()].out;
     return ways;
   }
 
   // Folds until no leaf is left. `changed` has the vertices that may have become leaves.
-  VCGPU_INLINE void fold(const Graph& graph, Set changed, Remainder<Set>& rest,
-                         Optima<Set>& found) {
+  VCGPU_INLINE void fold(Graph& graph, Set changed, Rest& rest, Optima<Set>& found) {
     while ((changed &= rest.alive).any()) {
       Set leaves = graph.template sparse<1>(changed, rest.alive);
       for (changed = {}; (leaves &= rest.alive).any();) {
@@ -65,10 +75,11 @@ class TreeFolds {
   }
 
   // Undoes the later folds, last first, and passes each parent's freedom on to its leaf.
-  VCGPU_INLINE void unfold_to(int folds, Optima<Set>& found) {
+  VCGPU_INLINE void unfold_to(Graph& graph, int folds, Optima<Set>& found) {
     for (int k = folded_; k > folds;) {
       const Fold& fold = folds_[--k];
-      weight_[fold.parent] = fold.parent_weight;
+      ways_[fold.parent] = fold.parent_ways;
+      if constexpr (kHasWeights<Weight>) graph.weight[fold.parent] += graph.weight[fold.leaf];
       const Set leaf = Set::only(fold.leaf);
       if (found.may_stay_out.has(fold.parent)) found.may_join |= leaf;
       if (!fold.heavy_leaf || found.may_join.has(fold.parent)) found.may_stay_out |= leaf;
@@ -78,27 +89,28 @@ class TreeFolds {
 
   VCGPU_INLINE void copy(const TreeFolds& from) {
     Team::copy(&folded_, &from.folded_, 1);
-    Team::copy(weight_, from.weight_, Set::kCapacity);
+    Team::copy(ways_, from.ways_, Set::kCapacity);
     Team::copy(folds_, from.folds_, from.folded_);
   }
 
  private:
-  struct Weight {
+  struct Ways {
     Number joined, out;
   };
   struct Fold {
-    Weight parent_weight;
+    Ways parent_ways;
     u16 leaf, parent;
     bool heavy_leaf;
   };
 
   // Gives the vertices that lose a neighbour.
-  VCGPU_INLINE Set fold_leaf(const Graph& graph, int v, Remainder<Set>& rest, Optima<Set>& found) {
+  VCGPU_INLINE Set fold_leaf(Graph& graph, int v, Rest& rest, Optima<Set>& found) {
     const Set leaf = Set::only(v);
     const Set around = graph.row[v] & rest.alive;
     const bool heavy_leaf = (rest.heavy & leaf).any();
+    const Value own = gain(graph, rest, v);
     rest.alive -= leaf;
-    rest.size -= heavy_leaf;
+    rest.size -= own;
     if (!around.any()) {
       if (Team::leads()) found.ways *= if_free(v, heavy_leaf);
       found.may_join |= leaf;
@@ -106,16 +118,23 @@ class TreeFolds {
       return {};
     }
     const int parent = around.first();
-    const bool forced_out = heavy_leaf && !(rest.heavy & around).any();  // joining costs a vertex
-    if (Team::leads()) {
-      Weight weight = weight_[parent];
-      folds_[folded_++] = {weight, u16(v), u16(parent), heavy_leaf};
-      weight.joined *= weight_[v].out;
-      weight.out *= if_free(v, heavy_leaf);
-      weight_[parent] = weight;
-      if (forced_out) found.ways *= weight.out;
+    bool forced_out = heavy_leaf && !(rest.heavy & around).any();  // joining would be a loss
+    bool light = heavy_leaf;
+    if constexpr (kHasWeights<Weight>) {
+      const Weight left = graph.weight[parent] - own;
+      Team::once([&]() VCGPU_LAMBDA { graph.weight[parent] = left; });
+      forced_out = left < 0;
+      light = left <= 0;
     }
-    if (heavy_leaf) rest.heavy -= around;
+    if (Team::leads()) {
+      Ways ways = ways_[parent];
+      folds_[folded_++] = {ways, u16(v), u16(parent), heavy_leaf};
+      ways.joined *= ways_[v].out;
+      ways.out *= if_free(v, heavy_leaf);
+      ways_[parent] = ways;
+      if (forced_out) found.ways *= ways.out;
+    }
+    if (light) rest.heavy -= around;
     if (!forced_out) return around;
     found.may_stay_out |= around;
     rest.alive -= around;
@@ -123,11 +142,11 @@ class TreeFolds {
   }
 
   VCGPU_INLINE Number if_free(int v, bool heavy) const {
-    return heavy ? weight_[v].joined : weight_[v].joined + weight_[v].out;
+    return heavy ? ways_[v].joined : ways_[v].joined + ways_[v].out;
   }
 
   int folded_;
-  Weight weight_[Set::kCapacity];
+  Ways ways_[Set::kCapacity];
   Fold folds_[Set::kCapacity];
 };
 

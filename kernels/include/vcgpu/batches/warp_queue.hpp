@@ -21,9 +21,9 @@ struct WarpQueue {
   u32* lists;     // after a launch: the idle slots from the front, and the donors from the back
   u64* families;  // one for each slot
 
-  template <int W>
-  VCGPU_INLINE WarpSlot<W>& slot(u32 index) const {
-    return *reinterpret_cast<WarpSlot<W>*>(workspace + index * slot_words);
+  template <int W, class Weight>
+  VCGPU_INLINE WarpSlot<W, Weight>& slot(u32 index) const {
+    return *reinterpret_cast<WarpSlot<W, Weight>*>(workspace + index * slot_words);
   }
 };
 
@@ -32,16 +32,18 @@ struct StoredGraphs {
   const u64* rows;
   u32 vertices;
   u32 graphs;
+  u64 first_index;
+  WeightRecipe weights;
 };
 
-template <int W>
+template <int W, class Weight>
 VCGPU_INLINE bool take_graph(const WarpQueue& queue, const StoredGraphs& stored, u32 index) {
   const u32 row = Warp::ask([&] { return claim(queue.progress, 1, stored.graphs); });
   if (row >= stored.graphs) return false;
   constexpr u32 kStride = (W + 1) / 2 * 2;
   const u32* rows =
       reinterpret_cast<const u32*>(stored.rows) + u64(row) * stored.vertices * kStride;
-  WarpSlot<W>& slot = queue.slot<W>(index);
+  WarpSlot<W, Weight>& slot = queue.slot<W, Weight>(index);
   Warp::once([&] {
     slot.busy = true;
     slot.row = row;
@@ -50,15 +52,15 @@ VCGPU_INLINE bool take_graph(const WarpQueue& queue, const StoredGraphs& stored,
   for (u32 v = Warp::lane(); v < stored.vertices; v += Warp::kLanes) {
     VCGPU_EACH_WORD slot.graph.row[v].word[i] = rows[v * kStride + i];
   }
-  slot.search.start(stored.vertices);
+  slot.search.start(slot.graph, stored.vertices, stored.weights, stored.first_index + row);
   return true;
 }
 
 // Members and marginals are left to the search, and so is a size alone, which it finds sooner.
-template <int W>
-VCGPU_INLINE bool counted_by_halves(const WarpSlot<W>& slot, u32 vertices, const CoverTables& out,
-                                    int& budget) {
-  if constexpr (W == 1) {
+template <int W, class Weight>
+VCGPU_INLINE bool counted_by_halves(const WarpSlot<W, Weight>& slot, u32 vertices,
+                                    const CoverTables& out, int& budget) {
+  if constexpr (W == 1 && !kHasWeights<Weight>) {
     __shared__ Halves::Subset lists[kWarpsInABlock][Halves::kRoom];
     if ((out.detail & ~kFinished) != kCount) return false;
     Warp::sync();
@@ -69,26 +71,31 @@ VCGPU_INLINE bool counted_by_halves(const WarpSlot<W>& slot, u32 vertices, const
 }
 
 // Not while others hold the same count, and wait with it for one size search.
-template <int W>
-VCGPU_INLINE bool can_split_count(const WarpSlot<W>& slot) {
+template <int W, class Weight>
+VCGPU_INLINE bool can_split_count(const WarpSlot<W, Weight>& slot) {
   return !slot.size_is_split && slot.search.can_split_count();
+}
+
+template <int W, class Weight>
+VCGPU_INLINE bool can_split_sizes(const WarpSlot<W, Weight>& slot) {
+  return Family<W, Weight>::kSplitsSizes && slot.search.can_split_sizes();
 }
 
 // Works for about `budget` search nodes, or until `enough_idle` slots wait for work. It looks at
 // their number, and at what its family has found, every `round` nodes.
-template <int W>
+template <int W, class Weight>
 VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& stored,
                                const CoverTables& out, u32 index, int budget, int round,
                                u32 enough_idle) {
-  WarpSlot<W>& slot = queue.slot<W>(index);
+  WarpSlot<W, Weight>& slot = queue.slot<W, Weight>(index);
   u32 solved = 0;
   for (int left = round;;) {
     const bool fresh = !slot.busy;
-    if (fresh && !take_graph<W>(queue, stored, index)) {
+    if (fresh && !take_graph<W, Weight>(queue, stored, index)) {
       if (Warp::leads()) queue.lists[fetch_add(queue.progress + kIdle, 1)] = index;
       break;
     }
-    Family<W> family(queue.families, slot);
+    Family<W, Weight> family(queue.families, slot);
     if (slot.size_is_split) family.share_best(slot.search.sizes);
     const bool halved = fresh && counted_by_halves(slot, stored.vertices, out, left);
     const Outcome outcome =
@@ -106,26 +113,26 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
   }
   if (!Warp::leads()) return;
   if (solved) fetch_add(queue.progress + kSolved, solved);
-  if (slot.busy && (can_split_count(slot) || slot.search.can_split_sizes())) {
+  if (slot.busy && (can_split_count(slot) || can_split_sizes(slot))) {
     queue.lists[queue.slots - 1 - fetch_add(queue.progress + kDonors, 1)] = index;
   }
 }
 
 // Deals the first `idle` slots of the list out among the donors.
-template <int W>
+template <int W, class Weight>
 VCGPU_INLINE void share(const WarpQueue& queue, u32 donor, u32 donors, u32 idle) {
   const u32 index = queue.lists[queue.slots - 1 - donor];
-  WarpSlot<W>& slot = queue.slot<W>(index);
-  Family<W> family(queue.families, slot);
+  WarpSlot<W, Weight>& slot = queue.slot<W, Weight>(index);
+  Family<W, Weight> family(queue.families, slot);
   for (u32 place = donor; place < idle; place += donors) {
     const bool of_count = can_split_count(slot);
-    if (!of_count && !slot.search.can_split_sizes()) break;
+    if (!of_count && !can_split_sizes(slot)) break;
     if (of_count) {
       family.add_count_part();
     } else {
       family.add_size_part(index, queue.slots);
     }
-    WarpSlot<W>& other = queue.slot<W>(queue.lists[place]);
+    WarpSlot<W, Weight>& other = queue.slot<W, Weight>(queue.lists[place]);
     Warp::once([&] {
       other.busy = true;
       other.row = slot.row;

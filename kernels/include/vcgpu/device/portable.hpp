@@ -28,6 +28,7 @@ using u8 = unsigned char;
 using u16 = unsigned short;
 using u32 = unsigned int;
 using u64 = unsigned long long;
+using i64 = long long;
 
 inline namespace VCGPU_ISA {
 
@@ -41,6 +42,7 @@ constexpr bool kOnDevice = false;
 VCGPU_INLINE int popcount(u64 x) { return __popcll(x); }
 VCGPU_INLINE int popcount(u32 x) { return __popc(x); }
 VCGPU_INLINE int highest_bit(u32 x) { return 31 - __clz(x); }
+VCGPU_INLINE int highest_bit(u64 x) { return 63 - __clzll(x); }
 VCGPU_INLINE int lowest_bit(u64 x) { return __ffsll(x) - 1; }
 VCGPU_INLINE u64 multiply_high(u64 a, u64 b) { return __umul64hi(a, b); }
 VCGPU_INLINE u32 fetch_add(u32* target, u32 n) { return atomicAdd(target, n); }
@@ -48,6 +50,7 @@ VCGPU_INLINE u32 fetch_add(u32* target, u32 n) { return atomicAdd(target, n); }
 VCGPU_INLINE int popcount(u64 x) { return __builtin_popcountll(x); }
 VCGPU_INLINE int popcount(u32 x) { return __builtin_popcount(x); }
 VCGPU_INLINE int highest_bit(u32 x) { return 31 - __builtin_clz(x); }
+VCGPU_INLINE int highest_bit(u64 x) { return 63 - __builtin_clzll(x); }
 VCGPU_INLINE int lowest_bit(u64 x) { return __builtin_ctzll(x); }
 VCGPU_INLINE u64 multiply_high(u64 a, u64 b) { return u64((__uint128_t(a) * b) >> 64); }
 VCGPU_INLINE u32 fetch_add(u32* target, u32 n) {

@@ -26,6 +26,7 @@ enum class Purpose : u32 {
   lattice_sites = 17,    // item: the graph's index; stream: the lattice's side
   points = 18,           // item: the graph's index; stream: N
   custom_seeds = 19,     // stream: N
+  weights = 20,          // item: the graph's index, or its place in a set
 };
 
 }  // namespace vcgpu

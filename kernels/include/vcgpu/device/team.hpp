@@ -73,10 +73,24 @@ struct Warp {
   static VCGPU_INLINE u32 vote(bool yes) {
     return __ballot_sync(kAll, yes);
   }
+  // Passes a value between lanes, 32 bits at a time.
+  template <class T, class Shuffle>
+  static VCGPU_INLINE T shuffled(T value, const Shuffle& shuffle) {
+    u32 words[sizeof(T) / sizeof(u32)];
+    memcpy(words, &value, sizeof(T));
+    VCGPU_UNROLL
+    for (u32& word : words) {
+      word = shuffle(word);
+    }
+    memcpy(&value, words, sizeof(T));
+    return value;
+  }
+
   // For what must be done only once, such as an atomic operation.
-  template <class Ask>
-  static VCGPU_INLINE u32 ask(const Ask& answer) {
-    return __shfl_sync(kAll, leads() ? u32(answer()) : 0u, 0);
+  template <class T = u32, class Ask>
+  static VCGPU_INLINE T ask(const Ask& answer) {
+    return shuffled(leads() ? T(answer()) : T(0),
+                    [](u32 word) VCGPU_LAMBDA { return __shfl_sync(kAll, word, 0); });
   }
   // Lane r gets bit r of every lane's word.
   static VCGPU_INLINE u32 transposed(u32 word) {
@@ -91,11 +105,14 @@ struct Warp {
     }
     return word;
   }
-  template <class Combine>
-  static VCGPU_INLINE u32 combined(u32 value, const Combine& combine) {
+  template <class T, class Combine>
+  static VCGPU_INLINE T combined(T value, const Combine& combine) {
     VCGPU_UNROLL
     for (int distance = kLanes / 2; distance > 0; distance /= 2) {
-      value = combine(value, __shfl_xor_sync(kAll, value, distance));
+      const auto across = [&](u32 word) VCGPU_LAMBDA {
+        return __shfl_xor_sync(kAll, word, distance);
+      };
+      value = combine(value, shuffled(value, across));
     }
     return value;
   }

@@ -1,0 +1,1 @@
+"""The RS equations with weights, which are independent of one another and of the degrees."""

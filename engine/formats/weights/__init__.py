@@ -1,0 +1,1 @@
+"""The weights of vertices: those that come with a graph, and those given beside it."""

@@ -1,0 +1,140 @@
+"""The one place where the keywords about weights are understood."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.supply import OWN_WEIGHTS, Drawn, Given
+from vcgpu.engine.graphs.weight_laws import NAMED_LAWS, NamedLaw, SameWeights, Samples, WeightLaw
+from vcgpu.engine.graphs.weights import checked_weights, listed
+from vcgpu.kernels.errors import InputError
+
+_FROM_PYTHON = "given"  # as the parameter `weights`, for an array or a dictionary
+_EDGE_LISTS = "edges", "edge-index"  # formats that have only the vertices at their edges
+
+
+@dataclass(frozen=True, eq=False)
+class WeightChoice:
+    """At most one of `own`, `law` and `values` is set."""
+
+    own: bool | str = False  # those that come with the graphs, perhaps as this attribute
+    law: WeightLaw | None = None
+    values: Any = None  # by vertex
+    name: str = _FROM_PYTHON  # of their file
+
+    @classmethod
+    def checked(
+        cls, weighted: object, weights: Any, samples: Any, folder: Path = Path()
+    ) -> "WeightChoice":
+        """A text names a law, or else a file in `folder` if there is one, or else an attribute."""
+        if isinstance(weights, cls):  # a campaign has read them
+            return weights
+        if isinstance(weights, bool) or not isinstance(weighted, bool | None):
+            raise InputError("weighted is true or false, and weights says where they come from.")
+        if samples is not None and (weighted or weights is not None):
+            raise InputError(
+                "weight-samples draws the weights. Leave out --weighted and --weights."
+            )
+        if samples is not None:
+            return cls(law=cls._by_vertex(samples, folder).samples())
+        if weights is None:
+            return cls(own=bool(weighted))
+        is_text = isinstance(weights, str)
+        if is_text and weights not in NAMED_LAWS and not os.path.isfile(folder / weights):  # noqa: PTH113
+            return cls(own=weights)
+        if weighted:
+            raise InputError("weighted takes the graph's own weights. Leave it out, or --weights.")
+        if is_text and weights in NAMED_LAWS:
+            return cls(law=NamedLaw(weights))
+        return cls._by_vertex(weights, folder)
+
+    @classmethod
+    def _by_vertex(cls, source: Any, folder: Path) -> "WeightChoice":
+        if not isinstance(source, str | os.PathLike):
+            return cls(values=source)
+        from vcgpu.engine.formats.weights.files import read_weights
+
+        try:
+            return cls(values=read_weights(folder / source), name=os.fspath(source))
+        except InputError as error:
+            raise _about(os.fspath(source), error) from None
+
+    def __bool__(self) -> bool:
+        return bool(self.own or self.law) or self.values is not None
+
+    def samples(self) -> WeightLaw:
+        """For a method that needs only their distribution."""
+        if self.law:
+            return self.law
+        if self.own:
+            raise self._no_graph()
+        named = isinstance(self.values, Mapping)
+        keys = list(self.values) if named else []
+        try:
+            values = listed(self.values.values() if named else self.values)
+            if not len(values):
+                raise InputError("there is no sample.")
+            weights = checked_weights(
+                values, lambda at: f"vertex {keys[at]!r:.60}" if named else f"sample {at + 1}"
+            )
+        except InputError as error:
+            raise _about(self.name, error) from None
+        return Samples(self.name, weights)
+
+    def _no_graph(self) -> InputError:
+        if self.own is True:
+            cause = "weighted takes a graph's own weights, and a generated graph has none"
+        else:
+            cause = f"there is no file of weights {self.own!r:.200}"
+        return InputError(f"{cause}. Give --weights exponential, --weights uniform or a file.")
+
+    def of_given(self, given: Given, seed: int, report: Report) -> Given:
+        """The reader has taken their own already."""
+        graphs = given.held
+        if self.law:
+            graphs = replace(graphs, weights=self.law.draw(seed, 0, graphs.vertex_starts))
+            return replace(given, held=graphs, weighting=self.law.parameters())
+        if self.values is None:
+            name = self.own if isinstance(self.own, str) else OWN_WEIGHTS
+            return replace(given, weighting={"weights": name}) if self.own else given
+        graphs = self._assigned(graphs, given.format not in _EDGE_LISTS, report)
+        weighed = Given.of(graphs, given.name, given.lone, given.format)
+        return replace(weighed, weighting={"weights": self.name})
+
+    def of_drawn(self, drawn: Drawn, report: Report) -> Drawn:
+        if self.own:
+            if not (ensemble := drawn.ensemble.with_own_weights(self.own)):
+                raise self._no_graph()
+            return replace(drawn, ensemble=ensemble)
+        if self.values is None:
+            return replace(drawn, law=self.law)
+        if not drawn.ensemble.known_by_its_fields:
+            raise InputError(
+                "a function's graphs take no list of weights. Set them in the function and add "
+                "--weighted, or draw them with --weight-samples."
+            )
+        try:
+            weights = self._assigned(drawn.graphs(range(1)), True, report).weights
+        except InputError as error:
+            raise InputError(f"{error} To draw from them instead, give --weight-samples.") from None
+        assert weights is not None
+        return replace(drawn, law=SameWeights(self.name, weights))
+
+    def _assigned(self, graphs: PackedGraphs, lists_vertices: bool, report: Report) -> PackedGraphs:
+        from vcgpu.engine.formats.weights.given import with_weights
+
+        def warn(note: str) -> None:
+            report.warn(str(_about(self.name, note)))
+
+        try:
+            return with_weights(graphs, self.values, lists_vertices, warn)
+        except InputError as error:
+            raise _about(self.name, error) from None
+
+
+def _about(name: str, fault: object) -> InputError:
+    return InputError(f"{'The weights' if name == _FROM_PYTHON else name}: {fault}")
