@@ -22,6 +22,7 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/graphs/weights.cpp
   kernels/cpu/sampler/layout.cpp
   kernels/cpu/sampler/lone_chain.cpp
+  kernels/cpu/sampler/slides.cpp
   kernels/cpu/sampler/sweeps.cpp
   kernels/cpu/single_graph/circuits/circuits.cpp
   kernels/cpu/single_graph/covers.cpp

@@ -39,7 +39,7 @@ def render(result: "Result", body: Lines) -> str:
     if "ensemble" in p:
         facts += [f"N = {p['N']:,}"] if p.get("N") else []
         facts += [] if p["c"] is None else [f"c = {p['c']:.6g} (mean degree {p['degree']:.6g})"]
-    facts += [weights_in_words(p)] * ("weights" in p)
+    facts += filter(None, [weights_in_words(p)])
     facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
     read = [f"Read as {result.reading}."] if result.reading else []
     lines = [f"{result.command}: {', '.join(facts)}", *read, *body]

@@ -36,6 +36,17 @@ def _marked(row: "Temperature", name: str) -> "vcgpu.Estimate | str | None":
     return f"{found} ?" if found and sampled and not row.is_equilibrated(name) else found
 
 
+def _weights(result: "vcgpu.AnnealResult") -> Lines:
+    rows = [
+        (f"{t.mu:g}", _marked(t, "weight"), t.weight_bethe, t.weight_cavity)
+        for t in result.temperatures
+        if t.weight
+    ]
+    return (
+        table(("mu", "covered weight / N", "BP, this graph", "ensemble"), *rows)[1:] if rows else []
+    )
+
+
 def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
     heading = bath, judged, "tau", "equil.", "swaps"
     checks = "BP, this graph", "errors off", "ensemble", "phase", "verdict"
@@ -64,7 +75,7 @@ def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
     more = table((bath, *titles), *second)[1:] if any(any(row[1:]) for row in second) else []
     if any(str(cell).endswith("?") and "± ?" not in str(cell) for row in second for cell in row):
         more.append("A value with ? comes from chains that had not equilibrated.")
-    return table((*heading, *checks), *first) + more
+    return table((*heading, *checks), *first) + _weights(result) + more
 
 
 def _anneal(result: "vcgpu.AnnealResult") -> Lines:
@@ -81,6 +92,8 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
             lines.append(f"At {bath} = {getattr(t, bath):g} that allowance is {size}.")
     if spreads := [t.graph_spread for t in rows if t.graph_spread]:
         lines.append(f"Graphs of this size scatter about the ensemble by up to {max(spreads):.1g}.")
+    if spreads := [t.weight_spread for t in rows if t.weight_spread]:
+        lines.append(f"Their weight does by up to {max(spreads):.1g}.")
     if result.round_trips is not None:
         ends = "highest T to the lowest" if bath == "T" else "lowest mu to the highest"
         lines.append(f"Round trips from the {ends} and back: {result.round_trips:,}.")
@@ -88,6 +101,8 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
         lines.append("The marginals are in --json, --plot, and a .json or .npz file.")
     share = f"{result.covered:,} covered vertices (x = {result.covered / result.vertices:.6g})"
     where = f", in graph {result.best_name or result.best_index}" if samples else ""
+    if result.best_weight is not None:
+        return [*lines, f"Lightest cover seen{where}: weight {result.best_weight:,}, {share}."]
     if bath == "mu":
         return [*lines, f"Smallest cover seen{where}: {share}."]
     best = f"{result.best_uncovered_edges:,} of {result.edges:,} edges uncovered"
@@ -136,6 +151,7 @@ def anneal(
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
+    weights: o.Weights,
     out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
@@ -147,5 +163,5 @@ def anneal(
         entropy=entropy,
         marginals=marginals, rows=out is not None and out.suffix.lower() != ".json",
         checkpoint=checkpoint, ignore_loops=ignore_loops, index=index,
-        **ensemble, **running,
+        **ensemble, **weights, **running,
     )  # fmt: skip

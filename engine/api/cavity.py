@@ -72,7 +72,7 @@ def popdyn(
     if peaks:
         check_edges(chosen.degrees, "fields with several peaks are")
     settings = PopulationSettings.checked(population, sweeps, seed)
-    job = PopdynJob(chosen, settings, Point.checked(T, x, mu), peaks, law)
+    job = PopdynJob(chosen, settings, Point.checked(T, x, mu, law is not None), peaks, law)
     return PreparedJob(job, Placement.checked(backend, threads), report)
 
 

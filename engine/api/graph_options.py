@@ -35,7 +35,10 @@ def ensemble_keywords(function: Function) -> Function:
     signature, only = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
     own = {name: p for name, p in signature.parameters.items() if p.kind is not p.VAR_KEYWORD}
     names = *_SHARED, *own_options(), *_WEIGHTS
-    more = (inspect.Parameter(name, only, default=None) for name in names)
+    more = (
+        inspect.Parameter(name, only, default=False if name == "weighted" else None)
+        for name in names
+    )
     spelt_out = [*own.values(), *(p for p in more if p.name not in own)]
     vars(function)["__signature__"] = signature.replace(parameters=spelt_out)
     return function

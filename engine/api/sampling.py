@@ -17,12 +17,24 @@ from vcgpu.engine.base.files import PathLike, check_target
 from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
+from vcgpu.engine.graphs.supply import GraphSupply
+from vcgpu.engine.graphs.weight_laws import Samples, WeightLaw
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.engine.sampling.settings import AnnealSettings, Extras
 
 CHECKPOINT_SECONDS = 10.0
 _ONE = DefaultInt(1)
+
+
+def _independent_weights(options: GraphOptions, supply: GraphSupply) -> WeightLaw | None:
+    """Their law, if they are drawn or all alike. Others may go with the graph's structure."""
+    if options.weights and options.weights.law:
+        return options.weights.law
+    listed = supply.listed_weights
+    if listed is not None and listed.size and (listed == listed[0]).all():
+        return Samples("alike", listed[:1])
+    return None
 
 
 @runs
@@ -59,7 +71,7 @@ def anneal(
     defaults to the RS threshold of its degree distribution. With `check`, each energy is set
     against belief propagation on that graph and population dynamics for its ensemble.
     With `mu` in place of x, the cover size is free, and each uncovered vertex weighs exp(mu):
-    at the default T = 0 that is the hard-core gas.
+    at the default T = 0 that is the hard-core gas. With weights (as for `solve`), it is exp(mu w).
     `samples` averages over so many graphs, from `index` on, and a set as `graph` over its own.
     `rows` keeps the values of each, however many they are. `entropy` integrates for the entropy,
     and `marginals` gives each vertex's probability of being covered.
@@ -71,7 +83,7 @@ def anneal(
     settings = AnnealSettings.checked(supply, x, T, mu, sweeps, replicas, bool(tempering))
     extras = Extras(bool(check), bool(entropy), bool(marginals), bool(rows))
     settings = settings.asking(supply, samples, extras, usual_T=T is None)
-    job = AnnealJob.on(supply, settings, seed, report)
+    job = AnnealJob.on(supply, settings, seed, report, _independent_weights(options, supply))
     if checkpoint is not None:
         saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
     return PreparedJob(job, Placement.checked(backend, threads), report, saved)

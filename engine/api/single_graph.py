@@ -91,9 +91,9 @@ def count(
 ) -> PreparedJob[CountResult]:
     """Counts the minimum covers of each graph exactly, and finds their backbone.
 
-    `graph`, the weights and the time limits are as for `solve`. `marginals` gives the share of minimum covers
-    that hold each vertex. `polynomial` also counts the covers of every size. Up to `covers`
-    minimum covers are listed, and `samples` are drawn uniformly and independently.
+    `graph`, the weights and the time limits are as for `solve`. `marginals` gives the share of
+    minimum covers that hold each vertex. `polynomial` also counts the covers of every size. Up to
+    `covers` minimum covers are listed, and `samples` are drawn uniformly and independently.
     A lone graph that is beyond reach, or out of time, raises InputError. In a set, its row says so.
     """
     wanted = CountSettings(

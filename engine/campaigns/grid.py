@@ -50,8 +50,8 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
         return replace(given, name=_shown(names))
 
     @functools.cache
-    def weights_of(*keywords: Any) -> WeightChoice:
-        return WeightChoice.checked(*keywords, folder=folder)
+    def weights_of(weighted: object, weights: object, samples: object) -> WeightChoice:
+        return WeightChoice.checked(weighted, weights, samples, folder)
 
     points: dict[tuple[str, int], GridPoint] = {}
     for values in itertools.product(*config.grid.values()):
@@ -60,8 +60,8 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
         label, options = label or "the one grid point", {**config.fixed, **varied}
         try:
             files = {o: _names(o, options[o]) for o in _FILES if options.get(o) is not None}
-            weights = weights_of(*(_hashable(options.pop(name)) for name in _WEIGHTS))
-            options["weights"] = weights or None
+            weights = weights_of(*(_hashable(options.pop(name, None)) for name in _WEIGHTS))
+            options |= {"weights": weights} if weights else {}
             for option, names in files.items():
                 own = weights.own if option == "graph" else False
                 hints = Hints.checked(options["format"], options["columns"], options["radius"], own)

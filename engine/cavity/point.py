@@ -7,6 +7,7 @@ from vcgpu.engine.base import checks
 from vcgpu.kernels.errors import InputError
 
 MOST_MU = 500.0
+MOST_WEIGHTED_MU = 1e100  # it is the inverse of a weight, which may be tiny
 MOST_T = 1e6
 LEAST_X = 1e-4
 GROUND_STATE_MU = 200.0  # a cover with one vertex to spare weighs exp(-200)
@@ -32,13 +33,16 @@ class Point:
         )
 
     @classmethod
-    def checked(cls, T: float | None, x: float | None, mu: float | None) -> "Point | None":
+    def checked(
+        cls, T: float | None, x: float | None, mu: float | None, weighted: bool = False
+    ) -> "Point | None":
         """None stands for the threshold."""
         if x is not None:
             x = checks.real("x", x, 0, 1)
             if not LEAST_X <= x <= 1 - LEAST_X:
                 raise InputError(f"x = {x:g} needs too large a multiplier. Give 0.0001 to 0.9999.")
-        mu = None if mu is None else checks.real("mu", mu, -MOST_MU, MOST_MU)
+        most = MOST_WEIGHTED_MU if weighted else MOST_MU
+        mu = None if mu is None else checks.real("mu", mu, -most, most)
         T = None if T is None else checks.real("T", T, 0, MOST_T)
         if x is None and mu is None:
             if T is not None:

@@ -19,14 +19,14 @@ from vcgpu.kernels.device.selfcheck import SEED
 from vcgpu.kernels.device.warm_up import DeviceCheck, try_device
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
-from vcgpu.kernels.sampler.programs import PLANES
+from vcgpu.kernels.sampler.programs import MODELS, PLANES
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[DeviceCheck]] = {
     "exact-batch": [*map(solver_check, WARP_WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
-    "anneal": [sampler_check(planes, gas) for gas in (False, True) for planes in PLANES],
+    "anneal": [sampler_check(planes, *model) for model in MODELS for planes in PLANES],
     "popdyn": [JAX_CHECK],
 }
 

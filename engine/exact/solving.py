@@ -41,7 +41,7 @@ def _recipe_of(supply: Drawn) -> Recipe | None:
     if not supply.law:
         return recipe
     weights = supply.law.recipe(supply.seed, supply.vertices)
-    return weights and replace(recipe, weights=weights)
+    return replace(recipe, weights=weights) if weights else None
 
 
 def _check_for(algorithm: Algorithm, recipe: Recipe) -> DeviceCheck:
@@ -95,9 +95,9 @@ class BatchSolver:
             self._sums[vertices] += CoverSums.of_states(found)
         else:
             sums = CoverSums.of_covers(found, vertices)
-            self._sums[vertices] += replace(sums, weight=weights and weights.moments())
+            self._sums[vertices] += replace(sums, weight=weights.moments() if weights else None)
         if self._rows:
-            self._rows.add(found, vertices, places, weights and weights.values())
+            self._rows.add(found, vertices, places, weights.values() if weights else None)
 
     def _by_recipe(self, recipe: Recipe, indices: range) -> Iterator[Solved | GroundStates]:
         settings, graphs, advance = self._settings, (recipe, indices), self._advance

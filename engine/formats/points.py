@@ -87,7 +87,7 @@ def from_object(source: Any, asked: Asked | None, radius: float) -> Claim:
 def _beside(
     names: Sequence[str], width: int, used: Sequence[int | None], column: Callable[[int], Any]
 ) -> Offers:
-    """The other columns. Without a header they go by their numbers, and a lone one is the weights."""
+    """The other columns. Without a header they go by number, and a lone one is the weights."""
     others = [place for place in range(width) if place not in used]
     if not names and len(others) == 1:
         return {name: partial(column, others[0]) for name in ("weight", str(others[0] + 1))}

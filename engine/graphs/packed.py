@@ -28,8 +28,8 @@ def numbered(indices: range) -> NDArray[Any]:
 class PackedGraphs(Sequence[Labelled]):
     """Each graph's `edges` are as in `Graph`, but of the smallest type that holds them.
 
-    `loops`, `labels` and `weights` go by the vertices of all graphs in one run. Without `labels`, graph i
-    calls its vertices by the numbers from first_labels[i] up.
+    `loops`, `labels` and `weights` go by the vertices of all graphs in one run. Without
+    `labels`, graph i calls its vertices by the numbers from first_labels[i] up.
     """
 
     names: NDArray[Any]

@@ -98,4 +98,4 @@ def joined(parts: list[Weights]) -> Weights:
 
 
 def _fit_floats(integers: Weights) -> bool:
-    return bool(-(2**53) <= integers.min(initial=0) and integers.max(initial=0) <= 2**53)
+    return bool(integers.min(initial=0) >= -(2**53) and integers.max(initial=0) <= 2**53)

@@ -1,4 +1,4 @@
-"""Weights that are drawn. A vertex's weight depends on the seed, its graph's index and its place."""
+"""Drawn weights. A vertex's weight depends on the seed, its graph's index and its place."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

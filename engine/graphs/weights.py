@@ -38,7 +38,7 @@ def listed(source: Any) -> Sequence[Any]:
 
 
 def checked_weights(values: Sequence[Any], naming: Naming, starts: Starts | None = None) -> Weights:
-    """From numbers or their texts. None is a missing weight. `starts` are those of a set's graphs."""
+    """From numbers or their texts. None is a missing weight. `starts` divide a set's graphs."""
     weights = _numbers(values, naming)
     sizes = np.abs(weights.astype(float))
     if (bad := ~np.isfinite(sizes)).any():
@@ -78,7 +78,7 @@ def _numbers(values: Sequence[Any], naming: Naming) -> Weights:
             raise InputError(f"{naming(vertex)} has no weight.")
         raise _faulty(naming, vertex, items, "is not a finite number")
     array = np.fromiter(numbers, object, len(numbers))
-    array[[v for v, own in enumerate(numbers) if abs(own) > 1e300]] = math.inf
+    array[[v for v, own in enumerate(array) if abs(own) > 1e300]] = math.inf
     return array.astype(float) + 0.0 if float in map(type, array) else narrowed(array)
 
 

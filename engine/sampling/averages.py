@@ -64,6 +64,7 @@ def batch_result(
         updates=totals.updates,
         best_uncovered_edges=best.uncovered_edges,
         best_cover=codec.label_array(cover),
+        best_weight=best.weight,
         best_index=totals.best_index,
         best_name=named.graph if named else None,
         left_out=left_out,

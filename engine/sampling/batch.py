@@ -163,11 +163,13 @@ class Batch:
     def best(self) -> BestState | None:
         """So far."""
         best, named = self.totals.best, self.totals.best_named
-        if best and named:
+        if not best:
+            return None
+        if named:
             labels = codec.label_array(named.covered)
-            return BestState(named.vertices, labels, best.uncovered_edges, named.graph)
+            return BestState(named.vertices, labels, best.uncovered_edges, named.graph, best.weight)
         vertices, index = self._sweeper.vertices, str(self.totals.best_index)
-        return BestState(vertices, best.covered + 1, best.uncovered_edges, index) if best else None
+        return BestState(vertices, best.covered + 1, best.uncovered_edges, index, best.weight)
 
     def _add(self, swept: Swept | None, units: Indices, graphs: PackedGraphs) -> None:
         indices = self._indices(units)

@@ -17,6 +17,7 @@ BathEntries = Sequence[Temperature]
 Run = tuple[Mapping[str, Any], BathEntries]
 _LABELS = {
     "x": "covered fraction $x$",
+    "weight": "covered weight / $N$",
     "energy": "uncovered edges / $N$",
     "entropy": "entropy $s$",
     "specific_heat": "specific heat",
@@ -50,13 +51,20 @@ def _colour(rank: int, count: int) -> Any:
     return colormaps["viridis"](0.85 * rank / max(1, count - 1))
 
 
+def _cavity_look(rows: BathEntries) -> dict[str, Any]:
+    """With weights it is known only at the entries."""
+    at_entries = {"linestyle": ":", "marker": "_", "markersize": 14} if rows[0].weight else {}
+    return {"label": "RS cavity method", **at_entries}
+
+
 def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
     bath = _bath_of(found)
     rows, names = sorted(found, key=lambda row: getattr(row, bath)), _measured(found)
     compared = [row for row in rows if row.energy_bethe is not None]
     with_histograms = [row for row in rows if row.overlap_histogram]
     with_marginals = [row for row in rows if row.covered_probability]
-    count = len(names) + sum(map(bool, (compared, with_histograms, with_marginals)))
+    judged = {names[0], "weight"} & {*names} if compared else set()
+    count = len(names) + len(judged) + bool(with_histograms) + bool(with_marginals)
     fixed = f"x = {parameters['x']:.4f}" if bath == "T" else f"T = {rows[0].T:g}"
     graphs = f"{samples:,} graphs, " if (samples := parameters.get("samples")) else ""
     size = f"N = {parameters['N']:,}, " if parameters["N"] else ""
@@ -66,9 +74,9 @@ def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
         axes = next(free)
         _sampled(axes, rows, name, [getattr(row, name) for row in rows])
         if name in curves:
-            axes.plot(*curves[name], color=GREEN, linewidth=1.2, label="RS cavity method")
+            axes.plot(*curves[name], color=GREEN, linewidth=1.2, **_cavity_look(rows))
         _shade_broken(axes, rows)
-        if name == names[0] and compared:
+        if name in judged:
             _against_bethe(next(free), compared, name)
     if with_histograms:
         axes = next(free)
@@ -79,7 +87,7 @@ def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
         axes.legend(frameon=False, fontsize="small", loc="upper center", ncols=3, columnspacing=1)
     if with_marginals:
         _marginals(next(free), with_marginals[0 if bath == "T" else -1])
-    shared_legend(figure, all_axes[: len(names) + bool(compared)])
+    shared_legend(figure, all_axes[: len(names) + len(judged)])
     return figure
 
 
@@ -166,7 +174,7 @@ def compared(runs: Sequence[Run]) -> Figure:
             _sampled(panel, own, name, [getattr(r, name) for r in own], color=colour, label=label)
             if name in curves:
                 look = GREY if one_theory else colour
-                panel.plot(*curves[name], color=look, linewidth=1, label="RS cavity method")
+                panel.plot(*curves[name], color=look, linewidth=1, **_cavity_look(own))
             if last and one_theory:
                 _shade_broken(panel, own)
         for panel, place in zip(axes[len(names) :], places, strict=True):

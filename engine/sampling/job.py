@@ -17,6 +17,7 @@ from vcgpu.engine.base.result import Result, from_document
 from vcgpu.engine.batches.job import GraphsJob
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.supply import Drawn, GraphSupply, degrees_of
+from vcgpu.engine.graphs.weight_laws import WeightLaw
 from vcgpu.engine.sampling.averages import SampledGraphs, batch_result
 from vcgpu.engine.sampling.batch import Batch
 from vcgpu.engine.sampling.checking.crosscheck import CavityCheck, Reference
@@ -24,7 +25,8 @@ from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult, BestState
 from vcgpu.engine.sampling.running import saving
-from vcgpu.engine.sampling.running.group import Best, GroupState, Sweeper, SweepsInterrupted
+from vcgpu.engine.sampling.running.best import Best
+from vcgpu.engine.sampling.running.group import GroupState, Sweeper, SweepsInterrupted
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_one_graph
 from vcgpu.kernels.device.backend import Backend
@@ -46,10 +48,16 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
     described: Mapping[str, Any]  # the parameters of its graphs
     most_degree: int
     theory: TreeLike | None  # the ensemble that the cavity method solves for the check
+    law: WeightLaw | None = None  # of the weights, if they are independent of the graph
 
     @classmethod
     def on(
-        cls, supply: GraphSupply, settings: AnnealSettings, seed: int, report: Report
+        cls,
+        supply: GraphSupply,
+        settings: AnnealSettings,
+        seed: int,
+        report: Report,
+        law: WeightLaw | None = None,
     ) -> "AnnealJob":
         """All that depends on the whole set is found here, since a worker sees only a part."""
         described: dict[str, Any] = dict.fromkeys(("graph", "graph_sha256", "index"))
@@ -58,13 +66,14 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             theory = supply.tree_like
             ensemble = theory or degrees_of(supply.first_of_the_batch)
             degree = min(ensemble.degrees.most_neighbours, supply.extent.vertices - 1)
-            return cls(supply, settings, seed, described, degree, theory)
+            return cls(supply, settings, seed, described, degree, theory, law)
         theory = ensemble = degrees_of(supply.held)
         described = {
             "N": supply.vertices,
             **ensemble.parameters(),
             **described,
             "graph": supply.name,
+            **supply.weighting,
         }
         if supply.count == 1:
             described["graph_sha256"] = hashlib.sha256(supply.held[0].graph.edges.data).hexdigest()
@@ -77,7 +86,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
                     "does not check them."
                 )
                 theory = None
-        return cls(supply, settings, seed, described, ensemble.degrees.largest, theory)
+        return cls(supply, settings, seed, described, ensemble.degrees.largest, theory, law)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -87,7 +96,8 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
     def identity(self) -> dict[str, Any]:
         """Without the number of samples: graph i is the same in a batch of any size."""
         unnumbered = {"graph": None, "samples": self.units > 1}
-        known = {} if self.described["graph_sha256"] else self.supply.fingerprint()
+        by_its_edges = self.described["graph_sha256"] and not self.settings.weighted
+        known = {} if by_its_edges else self.supply.fingerprint()
         return sealed.identity(self.command, self.parameters | unnumbered | known)
 
     @property
@@ -116,14 +126,16 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             checks.memory(500 * self.units * len(s.baths), remedy)
 
     def _devices(self, where: Placement, report: Report, degree: int) -> Devices:
-        check = sampler_check(planes_for(degree), gas=self.settings.mu is not None)
+        check = sampler_check(
+            planes_for(degree), self.settings.mu is not None, self.settings.weighted
+        )
         return where.devices(report.warn).checked_by(check)
 
     def _check(self, where: Placement, report: Report) -> CavityCheck | None:
         if not self.theory or not self.supply.vertices:
             return None
         run = self.settings, self.seed, where, report
-        return CavityCheck(self.theory, self.supply.vertices, *run)
+        return CavityCheck(self.theory, self.supply.vertices, *run, self.law)
 
     def run(self, where: Placement, report: Report, checkpoint: Checkpoint | None) -> AnnealResult:
         if self.units > 1:
@@ -199,7 +211,9 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             if checkpoint:
                 checkpoint.save(lambda: saving.to_arrays(state))
             return Interrupted(
-                BestState(graph.vertices, labels(best.covered), best.uncovered_edges)
+                BestState(
+                    graph.vertices, labels(best.covered), best.uncovered_edges, None, best.weight
+                )
             )
 
         try:
@@ -227,6 +241,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             updates=swept.updates,
             best_uncovered_edges=best.uncovered_edges,
             best_cover=labels(best.covered),
+            best_weight=best.weight,
             labels=labels(np.arange(graph.vertices)) if s.extras.marginals else None,
             **report.common(self.parameters, devices.used()),
         )

@@ -23,6 +23,7 @@ class Temperature:
     """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps.
 
     In the gas, that time, `graph_spread`, `errors_from_bethe` and the verdict are about x.
+    With weights the verdict is about the weight as well.
     docs/sampler.md defines the observables.
     """
 
@@ -58,6 +59,10 @@ class Temperature:
     x: Estimate | None = None
     x_bethe: float | None = None
     x_cavity: Estimate | None = None
+    weight: Estimate | None = None  # covered, for each vertex
+    weight_bethe: float | None = None
+    weight_cavity: Estimate | None = None
+    weight_spread: float | None = None  # as graph_spread
     covered_probability: tuple[float, ...] | None = field(default=None, repr=False)
     covered_probability_error: tuple[float, ...] | None = field(default=None, repr=False)
     covered_probability_bethe: tuple[float, ...] | None = field(default=None, repr=False)

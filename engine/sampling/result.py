@@ -16,8 +16,18 @@ from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.formats.writing import write_covers
 from vcgpu.engine.sampling.records import Temperature
 
-OBSERVABLES = "x", "energy", "entropy", "specific_heat", "overlap", "susceptibility", "binder"
+OBSERVABLES = (
+    "x",
+    "weight",
+    "energy",
+    "entropy",
+    "specific_heat",
+    "overlap",
+    "susceptibility",
+    "binder",
+)
 _BY_VERTEX = "covered_probability", "covered_probability_error", "covered_probability_bethe"
+_OF_WEIGHTS = "weight", "weight_bethe", "weight_cavity", "weight_spread"
 _OF_THE_GAS, _OF_THE_ENTROPY = (
     ("mu", "x", "x_bethe", "x_cavity"),
     ("entropy", "entropy_equilibrated", "entropy_bethe", "entropy_cavity"),
@@ -32,17 +42,20 @@ class BestState:
     covered: NDArray[Any]
     uncovered_edges: int
     graph: str | None = None
+    weight: int | float | None = None
 
     def save_best(self, path: PathLike) -> None:
         note = f"leaves {self.uncovered_edges} edges uncovered"
         note += "" if self.graph is None else f" in graph {self.graph}"
+        note += "" if self.weight is None else f", and weighs {self.weight}"
         write_covers([(self.vertices, self.covered.tolist(), note)], path)
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealResult(Result):
     """`best_cover` lists the covered vertices of the best state seen, by their labels. In the gas
-    it is the smallest cover seen. In a batch, it, `vertices` and `edges` are of graph `best_index`.
+    it is the smallest cover seen, or the lightest. In a batch, it, `vertices` and `edges` are of
+    graph `best_index`.
 
     `labels` names the vertices in the order of their marginals. `rows` has the columns of a
     batch's table, with a row for each graph and bath.
@@ -58,6 +71,7 @@ class AnnealResult(Result):
     updates: int
     best_uncovered_edges: int
     best_cover: NDArray[Any] = field(repr=False, compare=False)
+    best_weight: int | float | None = None
     best_index: int | None = None
     best_name: str | None = None  # in a set
     left_out: tuple[LeftOut, ...] = ()
@@ -69,11 +83,12 @@ class AnnealResult(Result):
     def save_best(self, path: PathLike) -> None:
         """Writes the best state in the layout of a PACE solution."""
         graph = None if self.best_index is None else self.best_name or str(self.best_index)
-        BestState(self.vertices, self.best_cover, self.best_uncovered_edges, graph).save_best(path)
+        state = self.vertices, self.best_cover, self.best_uncovered_edges, graph, self.best_weight
+        BestState(*state).save_best(path)
 
     def _summary(self) -> list[dict[str, Any]]:
         shared, first = super()._summary()[0], self.temperatures[0]
-        unused = {"overlap_histogram", *_BY_VERTEX}
+        unused = {"overlap_histogram", *_BY_VERTEX, *(() if first.weight else _OF_WEIGHTS)}
         unused |= {*(() if first.x else _OF_THE_GAS), *(() if first.entropy else _OF_THE_ENTROPY)}
 
         def cells(row: Temperature) -> dict[str, Any]:
@@ -81,7 +96,8 @@ class AnnealResult(Result):
             estimates = (n for n in own if n.removesuffix("_cavity") in OBSERVABLES)
             return scalar_cells(own | {name: own[name] or UNKNOWN for name in estimates})
 
-        shared = {n: v for n, v in shared.items() if n not in ("entropy", "mu", "labels")}
+        dropped = "entropy", "mu", "labels", *(() if first.weight else ["best_weight"])
+        shared = {n: v for n, v in shared.items() if n not in dropped}
         return [shared | cells(row) for row in self.temperatures]
 
     def _columns(self) -> dict[str, ArrayLike]:

@@ -27,14 +27,22 @@ def of_group(swept: Swept | None, indices: Sequence[int], settings: AnnealSettin
     rows: GraphColumns = {"index": np.repeat(np.array(indices, np.uint64), len(baths))}
     for name in ("T", "mu") if settings.mu else ("T",):
         rows[name] = np.tile([getattr(bath, name) for bath in baths], len(indices))
-    absent = {"x": not settings.mu, "entropy": not settings.extras.entropy}
+    absent = {
+        "x": not settings.mu,
+        "weight": not settings.weighted,
+        "entropy": not settings.extras.entropy,
+    }
     for name in (name for name in OBSERVABLES if not absent.get(name)):
         rows[name], rows[f"{name}_error"] = column(name), column(name, "error")
     rows["autocorrelation_time"] = column("autocorrelation_time")
     rows["equilibrated"] = (column("equilibrated") > 0) & ~(column("events") < FEW_EVENTS)
     best = [(b.edges, b.covered.size, b.uncovered_edges) for b in swept.best] if swept else None
     of_best = np.repeat(best or np.full((len(indices), 3), np.nan), len(baths), axis=0).T
-    return rows | dict(zip(("edges", "covered", "best_uncovered_edges"), of_best, strict=True))
+    rows |= dict(zip(("edges", "covered", "best_uncovered_edges"), of_best, strict=True))
+    if settings.weighted:
+        weights = np.array([b.weight for b in swept.best], float) if swept else unknown
+        rows["best_weight"] = weights.repeat(len(baths))
+    return rows
 
 
 def naming(graphs: PackedGraphs, swept: bool, settings: AnnealSettings) -> GraphColumns:

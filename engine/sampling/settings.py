@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vcgpu.engine.base import checks, defaults
-from vcgpu.engine.cavity.point import MOST_MU
+from vcgpu.engine.cavity.point import MOST_MU, MOST_WEIGHTED_MU
 from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels import _native
@@ -47,6 +47,7 @@ class AnnealSettings:
     tempering: bool
     samples: int = 1
     extras: Extras = Extras()
+    weighted: bool = False
 
     @classmethod
     def checked(
@@ -54,6 +55,12 @@ class AnnealSettings:
         replicas: int, tempering: bool,
     ) -> "AnnealSettings":  # fmt: skip
         checks.at_most_one(x=x, mu=mu)
+        weighted = bool(supply.weighting)
+        if weighted and mu is None:
+            raise InputError(
+                "anneal takes weights only in the gas, since a fixed cover size ignores them. Give "
+                "--mu, and leave out --x."
+            )
         if mu is None:
             x = _usual_x(supply) if x is None else checks.real("x", x, 0, 1)
         settings = cls(
@@ -61,10 +68,11 @@ class AnnealSettings:
             _temperatures(T, tempering, supply.extent.vertices)
             if mu is None
             else _one_temperature(T),
-            None if mu is None else _multipliers(mu, tempering),
+            None if mu is None else _multipliers(mu, tempering, weighted),
             checks.integer("sweeps", sweeps, 1, MOST_SWEEPS),
             checks.integer("replicas", replicas, 1, MOST_REPLICAS),
             tempering,
+            weighted=weighted,
         )
         if settings.words > MOST_WORDS:
             raise InputError(
@@ -94,6 +102,11 @@ class AnnealSettings:
             )
         if samples > 1 and extras.marginals:
             raise InputError("marginals belong to one graph. Leave out --samples, and use --index.")
+        if extras.entropy and self.weighted:
+            raise InputError(
+                "anneal does not integrate for the entropy with weights. Leave out --entropy; "
+                "popdyn --mu gives that of the ensemble."
+            )
         colder = COLDER if extras.entropy and usual_T and self.mu is None else ()
         return replace(self, T=[*self.T, *colder], samples=samples, extras=extras)
 
@@ -107,7 +120,7 @@ class AnnealSettings:
     def from_parameters(cls, p: Mapping[str, Any]) -> "AnnealSettings":
         extras = Extras(p["check"], p["entropy"], p["marginals"])
         run = p["sweeps"], p["replicas"], p["tempering"], p["samples"] or 1
-        return cls(p["x"], p["T"], p["mu"], *run, extras)
+        return cls(p["x"], p["T"], p["mu"], *run, extras, bool(p.get("weights")))
 
     def covered(self, vertices: int) -> int | None:
         return None if self.x is None else round(self.x * vertices)
@@ -163,8 +176,9 @@ def _one_temperature(given: Numbers) -> list[float]:
     return values
 
 
-def _multipliers(given: Numbers, tempering: bool) -> list[float]:
-    values = checks.reals("mu", given, MOST_TEMPERATURES, -MOST_MU, MOST_MU)
+def _multipliers(given: Numbers, tempering: bool, weighted: bool) -> list[float]:
+    most = MOST_WEIGHTED_MU if weighted else MOST_MU
+    values = checks.reals("mu", given, MOST_TEMPERATURES, -most, most)
     if tempering and len(set(values)) < 2:
         raise InputError("tempering needs two or more values of mu. Give --mu 2,2.5,3, say.")
     return sorted(set(values)) if tempering else values

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.records import BinnedDensity
-from vcgpu.engine.sampling.checking.crosscheck import SHARP, Reference, judged_quantity
+from vcgpu.engine.sampling.checking.crosscheck import SHARP, Reference, judged_quantity, worse
 from vcgpu.engine.sampling.measuring.events import FEW_EVENTS
 from vcgpu.engine.sampling.measuring.overlaps import BINDER_PARTS, Bins, binder_of_means
 from vcgpu.engine.sampling.measuring.recorder import Findings
@@ -64,11 +64,17 @@ def of_a_batch(
 ) -> Temperature:
     """The mean over many graphs can show a drift that is hidden in the noise of each."""
     tests, drift = _Tests.of(means, graphs), _value(means, "drift")
-    if abs(drift) > _DRIFT_ERRORS * means[judged_quantity(bath)].error:
+    lags = (
+        "weight" in means
+        and abs(_value(means, "weight_drift")) > _DRIFT_ERRORS * means["weight"].error
+    )
+    if lags or abs(drift) > _DRIFT_ERRORS * means[judged_quantity(bath)].error:
         tests = tests._replace(calm=False)
     binder = binder_of_means(*map(means.__getitem__, BINDER_PARTS)) if "both" in means else None
     row = _entry(bath, means, expected, bins, tests)
-    return replace(row, graph_spread=None, binder=binder, marginals_equilibrated=None)
+    return replace(
+        row, graph_spread=None, weight_spread=None, binder=binder, marginals_equilibrated=None
+    )
 
 
 def entropy_lags(means: Means) -> bool:
@@ -84,6 +90,9 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
     name, bethe, cavity = judged_quantity(bath), expected.bethe, expected.cavity
     found, gas = means[name], bath.mu is not None
     verdict = expected.verdict(name, found, _value(means, "drift"), tests.calm)
+    if "weight" in means:
+        own = expected.verdict("weight", means["weight"], _value(means, "weight_drift"), tests.calm)
+        verdict = worse(verdict, own)
     settled = tests.calm and verdict not in ("not equilibrated", "clustered")
     if settled and tests.rare_events is not None and verdict != "unchecked":
         verdict = "rs does not apply" if expected.rs_holds is False else "not equilibrated"
@@ -127,6 +136,10 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
         x=means.get("x"),
         x_bethe=bethe.x if bethe and gas else None,
         x_cavity=cavity.get("x") if gas else None,
+        weight=means.get("weight"),
+        weight_bethe=bethe.weight if bethe else None,
+        weight_cavity=cavity.get("weight"),
+        weight_spread=expected.weight_spread,
     )
 
 

@@ -11,9 +11,11 @@ from vcgpu.engine.base.estimate import Estimate, widening
 from vcgpu.engine.batches.sums import Summable
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, variance_from
 from vcgpu.engine.sampling.measuring.recorder import Findings
-from vcgpu.engine.sampling.running.group import Best, Swept
+from vcgpu.engine.sampling.running.best import Best
+from vcgpu.engine.sampling.running.group import Swept
 
-_UNIT = 2.0**96
+_UNIT = 2**96
+_WEIGHT_BITS = 900  # after the point. A weight has no natural size, and its square must fit
 _DIGIT_BITS = 47  # a group has fewer than 2^16 graphs
 # Of the graphs that have a value: 1, the value, its square, its error squared, that variance by
 # the cells, and each cell's deviation.
@@ -61,7 +63,7 @@ class SampledSums(Summable):
     def means(self, bath: int) -> dict[str, Estimate]:
         """A graph that never visited a bin of P(q) has a share of zero there."""
         return {
-            name: _mean(sums, self.graphs if name.startswith(BIN) else round(sums[0] / _UNIT))
+            name: _mean(sums, self.graphs if name.startswith(BIN) else None, _unit_of(name))
             for name, sums in self.baths[bath].items()
             if sums[0]
         }
@@ -86,8 +88,19 @@ def _sums(found: Findings, histograms: bool) -> dict[str, Sums]:
             noise = s.error**2, variance_from(s.deviations)
             own = np.vstack([np.ones_like(s.value), s.value, s.value**2, *noise, s.deviations.T])
             terms[name] = np.where(np.isfinite(s.value), own, 0)
-    sums = iter(_exact_sums(np.nan_to_num(np.vstack(list(terms.values()))) * _UNIT))
-    return {name: tuple(itertools.islice(sums, len(own))) for name, own in terms.items()}
+    weights = {name: _fine_sums(terms.pop(name)) for name in [*terms] if _unit_of(name) != _UNIT}
+    sums = iter(_exact_sums(np.nan_to_num(np.vstack(list(terms.values()))) * float(_UNIT)))
+    return {name: tuple(itertools.islice(sums, len(own))) for name, own in terms.items()} | weights
+
+
+def _unit_of(name: str) -> int:
+    return 1 << _WEIGHT_BITS if name in ("weight", "weight_drift") else _UNIT
+
+
+def _fine_sums(terms: Floats) -> Sums:
+    fractions, powers = np.frexp(np.nan_to_num(terms))
+    whole = (fractions * 2.0**53).astype(np.int64).astype(object)
+    return tuple((whole << np.maximum(powers + _WEIGHT_BITS - 53, 0).astype(object)).sum(axis=1))
 
 
 def _exact_sums(terms: Floats) -> list[int]:
@@ -102,13 +115,14 @@ def _exact_sums(terms: Floats) -> list[int]:
     return list(total)
 
 
-def _mean(sums: Sequence[int], graphs: int) -> Estimate:
+def _mean(sums: Sequence[int], graphs: int | None, unit: int) -> Estimate:
     """The error is the spread between the graphs, and the noise that they have in common.
 
     All graphs are swept with the same random numbers, so a part of their noise does not average
     out. It shows in how far the cells, each averaged over the graphs, still differ.
     """
-    value, square, noise, cell_noise, *cells = (total / _UNIT / graphs for total in sums[1:])
+    graphs = graphs or sums[0] // unit
+    value, square, noise, cell_noise, *cells = (total / unit / graphs for total in sums[1:])
     if graphs == 1:
         return Estimate(value, math.sqrt(noise))
     between = max((square - value**2) / (graphs - 1), noise / graphs) * widening(graphs) ** 2

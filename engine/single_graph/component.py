@@ -1,4 +1,4 @@
-"""A component that the reductions leave, and the exact searches that serve with weights or without."""
+"""A component that the reductions leave, and its exact searches, with weights or without."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property

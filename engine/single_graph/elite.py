@@ -62,8 +62,8 @@ class Elite:
         if random.random() < 0.5 and (member := random.choice(members)) < scale / 30:
             scale = member
         sweeps = math.exp(random.uniform(*np.log(SWEEPS))) * (1 + self._coolings / DOUBLING)
-        cooling = random.uniform(*HOT) * scale, random.uniform(*COLD) * scale
-        cooling += random.uniform(1, PENALTY), sweeps
+        hot, cold = random.uniform(*HOT) * scale, random.uniform(*COLD) * scale
+        cooling = hot, cold, random.uniform(1, PENALTY), sweeps
         self._graph.cool(found := best.copy(), self._seed, self._coolings, *cooling, *clock.limit())
         self._graph.greedy_set(found)
         return found

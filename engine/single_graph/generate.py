@@ -48,7 +48,7 @@ def generate_graph(drawn: Drawn, out: PathLike | None, report: Report) -> Genera
         report.warn("An edge list leaves out the vertices that have no edge. .gr keeps them.")
     if suffix == ".gr" and graph.weights is not None:
         report.warn(
-            "PACE has no weights, so they are in comments, which only vcgpu reads. .dimacs has them."
+            "PACE has no weights, so they are in comments that only vcgpu reads. .dimacs has them."
         )
     common = report.common(parameters, cpu_backend(1))
     return GenerateResult(vertices=graph.vertices, edges=len(graph.edges), graph=graph, **common)

@@ -1,4 +1,4 @@
-"""A largest or heaviest independent set of one graph: reduce it, split it, and search what is left."""
+"""A largest or heaviest independent set of one graph: reduce it, split it, search the rest."""
 
 import itertools
 import time

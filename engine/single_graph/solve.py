@@ -61,7 +61,7 @@ class SolveJob(EachGraphJob[SolveResult]):
 
 
 class BestCovers(Answers):
-    """The best independent set seen in each graph, and a bound on its size, or its weight in units."""
+    """The best independent set seen in each graph, and a bound on its size or weight, in units."""
 
     all_or_nothing, detail = False, Detail.MEMBERS
 
@@ -166,7 +166,8 @@ def _independent_set(part: FreePart, seed: int, threads: int, clock: Clock) -> F
     if common := part.common_weight:
         found = largest_independent_set(n, part.edges, seed, threads, clock)
         return Found(found.in_set, common * found.bound)
-    assert isinstance(graph := part.lists(), _native.WeightedGraph)
+    graph = part.lists()
+    assert isinstance(graph, _native.WeightedGraph)
     return heaviest_independent_set(graph, n, seed, threads, clock)
 
 

@@ -45,7 +45,7 @@ class WeightedPart(Component):
 
     @cached_property
     def _is_local(self) -> bool:
-        """Sparse and full of short loops, like a map. A window then holds most of what its middle depends on."""
+        """Sparse and full of short loops, like a map. A window's middle then feels little else."""
         n, degree = self.names.size, self.edges.size / self.names.size
         return 2 * degree**2 < n and _native.short_loop_share(self.lists) > 0.3
 
@@ -67,7 +67,7 @@ class WeightedPart(Component):
 
     def _solve_windows(self, in_set: Marks, clock: Clock, number: int) -> Finding:
         """Pass after pass, with ever larger windows."""
-        size = FIRST_WINDOW
+        size: float = FIRST_WINDOW
         while not clock.passed():
             self.lists.solve_windows(in_set, self.seed, number, int(size), *clock.limit())
             size, number = min(1.5 * size, LARGEST_WINDOW, self.names.size // 2), number + (1 << 32)

@@ -1,7 +1,7 @@
 """Independent Markov chains on some graphs of one size, on any backend."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,18 +14,21 @@ from vcgpu.kernels.device.threads import StopFlag, in_order
 from vcgpu.kernels.sampler.gpu_words import on_gpu
 from vcgpu.kernels.sampler.layouts import Words, build_layouts
 from vcgpu.kernels.sampler.odds import IN_USE, Bath, odds_table
+from vcgpu.kernels.sampler.readings import Readings
 from vcgpu.kernels.sampler.replica_words import (
+    READINGS,
     SWEEPS_PER_LOOK,
     VISIT_GROUPS,
+    WEIGHT_DIGITS,
     WORD,
     CpuWords,
     LoneChain,
     ReplicaWords,
 )
+from vcgpu.kernels.sampler.vertex_table import VertexTables, VertexWeights
 
 MOST_REPLICAS = 1 << 16
 MOST_WORDS = (1 << 16) - 1  # on all rows together: the height of a CUDA grid
-REPLICAS_IN_A_GROUP = WORD // VISIT_GROUPS
 _NO_RECORD = np.iinfo(np.uint32).max
 
 
@@ -43,64 +46,6 @@ class ChainState(NamedTuple):
         return ChainState(spins, best, lowest, self.sweeps_done)
 
 
-class Readings(NamedTuple):
-    """What some sweeps ended in. Every fourth sweep ends in a look."""
-
-    energy: Words  # (sweeps, rows, replicas): uncovered edges
-    uncovered: Words | None  # the same for vertices, where their number is free
-    looks: range  # the sweeps that had one, counted from the first of these
-    differences: Words  # (looks, rows, pairs): vertices in which replicas 2k and 2k + 1 differ
-    visits: Words | None  # (rows, groups of replicas, vertices): times found uncovered at a look
-
-    def of_rows(self, rows: slice) -> "Readings":
-        uncovered = None if self.uncovered is None else self.uncovered[:, rows]
-        visits = None if self.visits is None else self.visits[rows]
-        return Readings(
-            self.energy[:, rows], uncovered, self.looks, self.differences[:, rows], visits
-        )
-
-    def of_lanes(self, lanes: range) -> "Readings":
-        """They begin at a whole word."""
-        start, stop, group = lanes.start, lanes.stop, REPLICAS_IN_A_GROUP
-        return Readings(
-            self.energy[..., start:stop],
-            None if self.uncovered is None else self.uncovered[..., start:stop],
-            self.looks,
-            self.differences[..., start // 2 : stop // 2],
-            None if self.visits is None else self.visits[:, start // group : -(-stop // group)],
-        )
-
-    def side_by_side(self, other: "Readings") -> "Readings":
-        """With the rows of the other, from the same sweeps."""
-
-        def beside(own: Words | None, more: Words | None, axis: int) -> Words | None:
-            return None if own is None or more is None else np.concatenate([own, more], axis)
-
-        return Readings(
-            np.hstack([self.energy, other.energy]),
-            beside(self.uncovered, other.uncovered, 1),
-            self.looks,
-            np.hstack([self.differences, other.differences]),
-            beside(self.visits, other.visits, 0),
-        )
-
-    @classmethod
-    def joined(cls, single_sweeps: Iterable["Readings"]) -> "Readings":
-        parts, visits = [], None
-        for part in single_sweeps:
-            if part.visits is not None:  # too large to keep for each sweep
-                visits = part.visits if visits is None else visits + part.visits
-            parts.append(part[:-1])
-        energy, uncovered, looks, differences = zip(*parts, strict=True)
-        return cls(
-            np.concatenate(energy),
-            None if uncovered[0] is None else np.concatenate(uncovered),
-            range(looks[0].start, len(parts), SWEEPS_PER_LOOK),
-            np.concatenate(differences),
-            visits,
-        )
-
-
 class Chains:
     """`replicas` chains for each graph and each of `rungs` baths, from independent random states.
 
@@ -111,6 +56,8 @@ class Chains:
 
     `witnesses` is a word of further chains, which may overlap the replicas. Readings have them
     too, but they set no record and count as no update.
+
+    The gas may have `weights` for each graph.
     """
 
     def __init__(
@@ -123,6 +70,7 @@ class Chains:
         backend: Backend,
         rungs: int = 1,
         witnesses: range = range(0),
+        weights: Sequence[VertexWeights] = (),
     ) -> None:
         self.vertices, self.replicas, self.rungs, self.seed = vertices, replicas, rungs, seed
         self.graphs, self.rows, self.gas = len(graphs), len(graphs) * rungs, covered is None
@@ -133,6 +81,7 @@ class Chains:
             incomplete = 2 * edges < vertices * (vertices - 1)
             self.energy_can_vary &= incomplete & (0 < covered < vertices - 1)
         self.layouts = build_layouts(vertices, graphs, self.gas, seed, backend.threads)
+        self.weights = weights
         self.witnesses, self.lanes = witnesses, max(replicas, witnesses.stop)
         words = -(-self.lanes // WORD)
         self._in_use = np.minimum(WORD, replicas - WORD * np.arange(words))
@@ -147,14 +96,16 @@ class Chains:
         starts = {n: self._start(n, streams, backend.threads) for n in set(counts)}
         spins, best = np.zeros((2, len(self.layouts[0]), self.rows, words, vertices), np.uint32)
         np.concatenate([starts[count] for count in counts], out=spins[0])
-        self._load(spins, best, np.full((*spins.shape[:-1], WORD), _NO_RECORD, np.uint32))
+        records = WORD * (WEIGHT_DIGITS if weights else 1)
+        self._load(spins, best, np.full((*spins.shape[:-1], records), _NO_RECORD, np.uint32))
 
     def _place(self, backend: Backend) -> None:
         layouts, words = self.layouts, self._in_use.size
         self._gpus = [Gpu(index) for index in backend.device_ids[:words]]
         self._parts = np.array_split(np.arange(words), len(self._gpus) or 1)
         shares = [self._streams[:, part].ravel().astype(np.uint32) for part in self._parts]
-        lone = self.lanes * self.rungs == 1 and LoneChain.suits(layouts)
+        lone = self.lanes * self.rungs == 1 and LoneChain.suits(layouts) and not self.weights
+        self._tables = VertexTables(self.weights, layouts) if self.weights else None
         self._held: list[ReplicaWords] = [
             on_gpu(layouts, share, self.seed, gpu)
             for share, gpu in zip(shares, self._gpus, strict=False)
@@ -163,7 +114,7 @@ class Chains:
     def twin(self, backend: Backend, graphs: slice = slice(None)) -> "Chains":
         """On the same graphs, or some of them. It needs a state and baths."""
         twin = copy.copy(self)
-        twin.layouts = self.layouts[graphs]
+        twin.layouts, twin.weights = self.layouts[graphs], self.weights[graphs]
         twin.graphs, twin.rows = len(twin.layouts), len(twin.layouts) * self.rungs
         twin._place(backend)
         return twin
@@ -213,9 +164,12 @@ class Chains:
     def set_baths(self, baths: Sequence[Bath]) -> None:
         """One for each rung."""
         tables = np.stack([odds_table(bath) for bath in baths])
+        by_vertex = self._tables.after(tables, baths) if self._tables else []
         for held, part in zip(self._held, self._parts, strict=True):
             odds = np.repeat(tables[:, None], part.size, axis=1)
             odds[..., IN_USE] = (1 << self._in_use[part]) - 1
+            if by_vertex:
+                odds = np.concatenate([odds, *by_vertex], axis=None)
             held.set_odds(odds, any(bath.T for bath in baths))
 
     def sweep(self, count: int, visits: bool = False) -> Readings:
@@ -228,12 +182,17 @@ class Chains:
         devices = zip(self._held, seen, strict=True)
         found = self._joined([held.sweep(self.sweeps_done, count, own) for held, own in devices])
         self.sweeps_done += count
+        weight = None
+        if self._tables:
+            by_word = found[..., READINGS:].reshape(*found.shape[:-1], WEIGHT_DIGITS, WORD)
+            weight = _flat(by_word.swapaxes(-2, -3), self.lanes)
         return Readings(
             _flat(found[..., :WORD], self.lanes),
             _flat(found[..., WORD : 2 * WORD], self.lanes) if self.gas else None,
             looks,
-            _flat(found[looks.start :: looks.step, ..., 2 * WORD :], self.lanes // 2),
+            _flat(found[looks.start :: looks.step, ..., 2 * WORD : READINGS], self.lanes // 2),
             self._by_vertex(self._joined(seen, axis=-3), -1) if visited else None,
+            weight,
         )
 
     def _by_vertex(self, slots: Words, layout: int) -> Words:
@@ -272,8 +231,12 @@ class Chains:
         return self._by_vertex(spins[:, word], self._here)[:, 0]
 
     def best(self) -> list[tuple[int, Words]]:
-        """For each graph, the least `score` of census.hpp, and the vertices that state covers."""
-        lowest = _flat(self._joined([held.lowest for held in self._held]), self.replicas)
+        """For each graph, the least score of the kernels, and the vertices that state covers."""
+        records = self._joined([held.lowest for held in self._held])
+        if self.weights:
+            digits = np.split(records.astype(object), WEIGHT_DIGITS, axis=-1)
+            records = np.sum([own << 32 * place for place, own in enumerate(digits)], axis=0)
+        lowest = _flat(records, self.replicas)
         best, found = self._joined([held.best for held in self._held]), []
         for graph, own in enumerate(np.split(lowest, self.graphs, axis=1)):
             layout, rung, replica = map(int, np.unravel_index(own.argmin(), own.shape))

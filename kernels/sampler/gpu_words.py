@@ -10,7 +10,7 @@ from numpy import uint64 as u64
 from vcgpu.kernels.device.gpu import BLOCK, WARP, Gpu
 from vcgpu.kernels.sampler.layouts import Layout, Layouts, Words
 from vcgpu.kernels.sampler.programs import planes_for, sampler_program
-from vcgpu.kernels.sampler.replica_words import READINGS, WORD, ReplicaWords
+from vcgpu.kernels.sampler.replica_words import WEIGHT_DIGITS, WORD, ReplicaWords
 
 MOST_THREADS = 256  # kMostThreads
 SMALL_GRAPH = 2048  # vertices; a class of one is about as many swaps as a block has threads
@@ -18,7 +18,8 @@ SWEEPS_IN_A_REPLAY = 4
 _EDGES_PER_THREAD = 7  # as count_as_warp loads at once
 _MEASURING_BLOCKS = 16  # on a processor; each ends with atomic additions to the same words
 _FREE_SWAPS_PER_LAUNCH = 256
-_CLOCK_WORDS, _SUBTOTAL_WORDS = 5, 3 * WORD + 2
+_VERTICES_FOR_A_SLIDE = 5  # about the fewest, in a matching
+_CLOCK_WORDS, _SUBTOTAL_WORDS, _WEIGHT_WORDS = 5, 3 * WORD + 2, 2 * WEIGHT_DIGITS * WORD
 
 
 class GpuWords(ReplicaWords):
@@ -33,8 +34,11 @@ class GpuWords(ReplicaWords):
             for which, own in enumerate(graph):
                 table[which, index, : own.size] = own
         self.packed, self.placing = gpu.upload(table), (u64(spacing), u32(self.per_graph))
-        planes = planes_for(max(graph[0].largest_degree for graph in graphs))
-        self.program = sampler_program(planes, self.gas)
+
+    def load(self, spins: Words, best: Words, lowest: Words) -> None:
+        super().load(spins, best, lowest)
+        planes = planes_for(max(graph[0].largest_degree for graph in self.graphs))
+        self.program = sampler_program(planes, self.gas, self.weighted)
 
     def to_device(self, array: Words) -> Any:
         return self.gpu.upload(array)
@@ -50,7 +54,7 @@ class GpuWords(ReplicaWords):
 
     def _outputs(self, count: int, visits: Any) -> tuple[Any, tuple[Any, ...]]:
         """The readings, and the kernels' last arguments. CuPy cannot pass a null pointer."""
-        readings, visited = self.zeros(count, self.words, READINGS), visits is not None
+        readings, visited = self.zeros(count, self.words, self.readings), visits is not None
         return readings, (u32(self.soft), readings, u32(visited), visits if visited else readings)
 
     def _class_threads(self, layouts: Sequence[Layout]) -> list[int]:
@@ -89,7 +93,7 @@ class GridWords(GpuWords):
     def load(self, spins: Words, best: Words, lowest: Words) -> None:
         super().load(spins, best, lowest)
         self._clock = self.gpu.zeros(_CLOCK_WORDS, u64)
-        self._subtotals = self.zeros(self.words, _SUBTOTAL_WORDS)
+        self._subtotals = self.zeros(self.words, _SUBTOTAL_WORDS + self.weighted * _WEIGHT_WORDS)
         self._replays: dict[range, Callable[[], None]] = {}  # they hold the arrays' addresses
 
     def sweep(self, first_sweep: int, count: int, visits: Any = None) -> Any:
@@ -122,6 +126,8 @@ class GridWords(GpuWords):
             for turn in range(0, turns, _FREE_SWAPS_PER_LAUNCH):
                 rest = len(classes) if turn else large, turn, turn + _FREE_SWAPS_PER_LAUNCH
                 self._launch("update_rest", WARP, *chain, *map(u32, rest), block=WARP)
+            if self.weighted:
+                self._launch("slide_edges", self.vertices // _VERTICES_FOR_A_SLIDE + 1, *chain)
             items = max(self.vertices, *(layout.tails.size for layout in layouts))
             most = BLOCK * _MEASURING_BLOCKS * self.gpu.processors
             threads = min(items // _EDGES_PER_THREAD + 1, most)

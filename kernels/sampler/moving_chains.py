@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.gpu_threads import thread_of
-from vcgpu.kernels.sampler.chains import Chains, ChainState, Readings
+from vcgpu.kernels.sampler.chains import Chains, ChainState
 from vcgpu.kernels.sampler.gpu_trial import TRIAL_SECONDS, TimedTwin, time_twin
 from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.readings import Readings
+from vcgpu.kernels.sampler.vertex_table import VertexWeights
 
 Value = TypeVar("Value")
 LEAST_PATIENCE_SECONDS = 0.25
@@ -194,10 +196,11 @@ def chains_on(
     seed: int,
     rungs: int = 1,
     witnesses: range = range(0),
+    weights: Sequence[VertexWeights] = (),
 ) -> Iterator[Chains]:
     gpus = devices.ready()  # under "auto", this starts their warm-up
     backend = devices.cpu() if devices.uses_cpu else devices.backend_of(gpus)
-    fixed = Chains(vertices, graphs, covered, replicas, seed, backend, rungs, witnesses)
+    fixed = Chains(vertices, graphs, covered, replicas, seed, backend, rungs, witnesses, weights)
     chains = MovingChains(fixed, devices) if devices.request == "auto" else fixed
     with contextlib.closing(chains):
         yield chains

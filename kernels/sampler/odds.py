@@ -9,12 +9,15 @@ from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.programs import PLANES
 
 IN_USE = 64 * (PLANES[-1] + 4) + 1  # kInUse
-_WINDOW_WIDTH, _LAST_WINDOW = 4, 255
+WINDOW_WIDTH, LAST_WINDOW = 4, 255
 
 
 @dataclass(frozen=True)
 class Bath:
-    """A state weighs exp(mu U - H / T), with U uncovered vertices. Without mu, U is fixed."""
+    """A state weighs exp(mu U - H / T), with U uncovered vertices, or their weight.
+
+    Without mu, U is fixed.
+    """
 
     T: float
     mu: float | None = None
@@ -26,12 +29,12 @@ class Bath:
 def odds_table(bath: Bath) -> Words:
     fixed = [_fixed(math.exp(-bath.cost(2**plane))) for plane in range(PLANES[-1])]
     mu = bath.mu or 0.0
-    window = min(_LAST_WINDOW, max(0, math.floor(mu * bath.T) - 1))
-    fixed += [_logistic(mu - bath.cost(window + k)) for k in range(_WINDOW_WIDTH)]
+    window = min(LAST_WINDOW, max(0, math.floor(mu * bath.T) - 1))
+    fixed += [_logistic(mu - bath.cost(window + k)) for k in range(WINDOW_WIDTH)]
     digits = np.unpackbits(np.array([*fixed, 0], ">u8").view(np.uint8))
     table = digits.astype(np.uint32) * np.uint32(0xFFFFFFFF)
     table[IN_USE - 1], table[IN_USE + 1] = window, bath.T == 0
-    table[IN_USE + 3 :][: 2 * _WINDOW_WIDTH] = np.array(fixed[-_WINDOW_WIDTH:], ">u8").view(">u4")
+    table[IN_USE + 3 :][: 2 * WINDOW_WIDTH] = np.array(fixed[-WINDOW_WIDTH:], ">u8").view(">u4")
     return table
 
 

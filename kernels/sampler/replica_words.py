@@ -12,6 +12,7 @@ from vcgpu.kernels.sampler.layouts import Layouts, Words
 
 WORD = 32  # replicas in a word
 READINGS = 2 * WORD + WORD // 2  # the words of `Readings` in layout.hpp
+WEIGHT_DIGITS = 4  # kWeightDigits
 SWEEPS_PER_LOOK, VISIT_GROUPS = 4, 8  # kSweepsPerLook, kVisitGroups
 _NONE = np.zeros(0, u32)
 
@@ -39,7 +40,7 @@ class ReplicaWords(ABC):
 
     @abstractmethod
     def sweep(self, first_sweep: int, count: int, visits: Any = None) -> Any:
-        """Starts `count` sweeps. Gives their readings, (count, words, READINGS).
+        """Starts `count` sweeps. Gives their readings, (count, words, self.readings).
 
         `visits`, (words, VISIT_GROUPS, vertices), is added to at each look.
         """
@@ -50,6 +51,8 @@ class ReplicaWords(ABC):
 
     def load(self, spins: Words, best: Words, lowest: Words) -> None:
         self.spins, self.best, self.lowest = map(self.to_device, (spins, best, lowest))
+        self.weighted = lowest.shape[-1] > WORD  # then a record has several digits
+        self.readings = READINGS + self.weighted * WEIGHT_DIGITS * WORD
 
     def set_odds(self, odds: Words, soft: bool) -> None:
         """Unless `soft`, no edge can be uncovered, and none is counted."""
@@ -80,7 +83,7 @@ class CpuWords(ReplicaWords):
         return _native.SweepArrays(self.native, *state, self.odds, self.streams, self.seed)
 
     def sweep(self, first_sweep: int, count: int, visits: Words | None = None) -> Words:
-        readings = self.zeros(count, self.words, READINGS)
+        readings = self.zeros(count, self.words, self.readings)
         # Starting a thread takes as long as sweeping some thousands of vertices.
         worthwhile = 1 + count * self.words * (self.vertices + 256) // 20_000
         _native.run_sweeps(

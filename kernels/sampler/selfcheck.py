@@ -6,15 +6,17 @@ import functools
 import numpy as np
 
 from vcgpu.kernels.batches.recipe import Model, Recipe, generate_edges
+from vcgpu.kernels.batches.weights import as_longs
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.gpu_words import SMALL_GRAPH, SWEEPS_IN_A_REPLAY
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import PLANES
+from vcgpu.kernels.sampler.vertex_table import VertexWeights
 
 
-def _outputs(gas: bool, backend: Backend, planes: int) -> Outputs:
+def _outputs(gas: bool, weighted: bool, backend: Backend, planes: int) -> Outputs:
     for n in (601, SMALL_GRAPH + 1):  # swept by blocks, and by the whole device
         recipe = Recipe(Model.EDGES, n - 41, SEED, lowest=2 * n, most_edges=2 * n)
         spokes = np.array(
@@ -22,7 +24,9 @@ def _outputs(gas: bool, backend: Backend, planes: int) -> Outputs:
         )
         clique = np.transpose(np.triu_indices(40, 1)).astype(np.uint32) + n - 40  # small classes
         graphs = [np.vstack([generate_edges(recipe, i), e]) for i, e in enumerate((spokes, clique))]
-        chains = Chains(n, graphs, None if gas else n // 2, 40, SEED, backend, rungs=2)
+        weights = [_weights(n, bits) for bits in (20, 100)] if weighted else []
+        covered = None if gas else n // 2
+        chains = Chains(n, graphs, covered, 40, SEED, backend, rungs=2, weights=weights)
         with contextlib.closing(chains):
             chains.set_baths([Bath(1.0, 3.5), Bath(0.3, 2.0)])
             found = chains.sweep(SWEEPS_IN_A_REPLAY + 1, visits=True)
@@ -35,8 +39,19 @@ def _outputs(gas: bool, backend: Backend, planes: int) -> Outputs:
             yield "best states", np.concatenate([state for _, state in chains.best()])
 
 
-_OF_GAS, _OF_SWAPS = functools.partial(_outputs, True), functools.partial(_outputs, False)
+def _weights(vertices: int, bits: int) -> VertexWeights:
+    """Between -1 and 3."""
+    units = [v**23 % (4 << bits) - (1 << bits) for v in range(vertices)]
+    return VertexWeights(as_longs(np.array(units, object)), 2.0**-bits)
 
 
-def sampler_check(planes: int, gas: bool = False) -> KernelCheck:
-    return KernelCheck("gas" if gas else "swaps", _OF_GAS if gas else _OF_SWAPS, planes)
+_OUTPUTS = {
+    "swaps": functools.partial(_outputs, False, False),
+    "gas": functools.partial(_outputs, True, False),
+    "weighted gas": functools.partial(_outputs, True, True),
+}
+
+
+def sampler_check(planes: int, gas: bool = False, weighted: bool = False) -> KernelCheck:
+    name = "weighted gas" if weighted else "gas" if gas else "swaps"
+    return KernelCheck(name, _OUTPUTS[name], planes)

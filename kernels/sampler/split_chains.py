@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.kernels.device.backend import Device
-from vcgpu.kernels.sampler.chains import Chains, ChainState, Readings
+from vcgpu.kernels.sampler.chains import Chains, ChainState
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.readings import Readings
 
 Value = TypeVar("Value")
 

@@ -11,6 +11,7 @@ from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.programs import (
     BACKTRACKING_WIDTHS,
     WARP_WIDTHS,
+    WEIGHTED_WARP_WIDTHS,
     backtracking_program,
     covers_program,
 )
@@ -19,14 +20,15 @@ from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.device.gpu_threads import thread_of
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
-from vcgpu.kernels.sampler.programs import PLANES, sampler_program
+from vcgpu.kernels.sampler.programs import MODELS, PLANES, sampler_program
 
 CPU = cpu_backend(2)
 spend_as_usual = thread_workers.Budget.spend
 PROGRAMS = [
     *map(covers_program, WARP_WIDTHS),
     *map(backtracking_program, BACKTRACKING_WIDTHS),
-    *(sampler_program(planes, gas) for planes in PLANES for gas in (False, True)),
+    *(covers_program(width, words) for width in WEIGHTED_WARP_WIDTHS for words in (1, 2)),
+    *(sampler_program(planes, *model) for planes in PLANES for model in MODELS),
 ]
 
 

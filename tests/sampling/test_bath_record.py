@@ -8,8 +8,8 @@ import pytest
 from vcgpu.engine.sampling.measuring.bath_record import BathRecord
 from vcgpu.engine.sampling.measuring.cells import Cells, Frequencies
 from vcgpu.engine.sampling.measuring.time_series import USUAL
-from vcgpu.kernels.sampler.chains import Readings
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.readings import Readings
 
 SWEEPS, N = 800, 1000
 

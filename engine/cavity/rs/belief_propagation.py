@@ -22,15 +22,23 @@ class Bethe(NamedTuple):
     entropy: float
     x: float
     covered: NDArray[np.float64]  # the probability of each vertex
+    weight: float | None = None  # covered, for each vertex
 
 
 class BeliefPropagation:
     """`factors` has a row of vertices for each edge or clique. With `covered`, mu is tuned to it.
 
-    Each solution starts from the last.
+    Each solution starts from the last. `weights` multiply a given mu.
     """
 
-    def __init__(self, vertices: int, factors: NDArray[np.uint32], covered: int | None) -> None:
+    def __init__(
+        self,
+        vertices: int,
+        factors: NDArray[np.uint32],
+        covered: int | None,
+        weights: NDArray[np.float64] | None = None,
+    ) -> None:
+        self.weights = weights
         self.vertices, self.target = vertices, None if covered is None else 1 - covered / vertices
         self._members = np.ascontiguousarray(factors.T, np.intp)
         self._log_factor = np.zeros(self._members.shape)  # from each factor to each of its members
@@ -51,6 +59,10 @@ class BeliefPropagation:
             record, waited = (change, 0) if change < record / 2 else (record, waited + 1)
         return None
 
+    @property
+    def _shared_field(self) -> float:
+        return self.mu if self.weights is None else 0.0
+
     def _iterate(self, b: float) -> tuple[float, NDArray[np.float64], list[NDArray[np.float64]]]:
         """The size of the change, and the odds of being uncovered: of each vertex, and of each
         member without its factor.
@@ -58,13 +70,18 @@ class BeliefPropagation:
         total, miss = np.zeros(self.vertices), 0.0
         for members, logs in zip(self._members, self._log_factor, strict=True):
             total += np.bincount(members, logs, self.vertices)
-        sites = _odds(total + self.mu)
+        if self.weights is not None:
+            total += self.mu * self.weights
+        sites = _odds(total + self._shared_field)
         if self.target is not None:
             p = sites / (1 + sites)
             miss = self.target - float(p.mean())
             self.mu += min(1.0, max(-1.0, miss / (float((p * (1 - p)).mean()) + 1e-300)))
 
-        cavities, squares = list(_odds((total + self.mu)[self._members] - self._log_factor)), 0.0
+        cavities, squares = (
+            list(_odds((total + self._shared_field)[self._members] - self._log_factor)),
+            0.0,
+        )
         for place, logs in enumerate(self._log_factor):
             change = np.log(message(without(cavities, place), b)) - logs
             logs += self._step * change
@@ -76,4 +93,6 @@ class BeliefPropagation:
         covered = 1 / (1 + sites)
         entropy = (np.log1p(sites) - sites * covered * np.log(sites)).sum() - information.sum()
         n = self.vertices
-        return Bethe(float(energy.sum() / n), float(entropy / n), float(covered.mean()), covered)
+        weight = None if self.weights is None else float((covered * self.weights).mean())
+        averages = float(energy.sum() / n), float(entropy / n), float(covered.mean())
+        return Bethe(*averages, covered, weight)

@@ -278,7 +278,9 @@ class ReplicaSymmetric:
             size = np.cumsum(2 * np.log(growth.mean(axis=0) + _TINY))  # a sweep is two generations
             done, followed = growth.shape[1], max(3, int(np.sum(size > math.log(1e-3))))
         populations.switch(self._plain)
-        found = parts[0].statistics._make(np.concatenate([own.statistics for own in parts], axis=2))
+        found = type(parts[0].statistics)(
+            *np.concatenate([own.statistics for own in parts], axis=2)
+        )
         settled = min(max(2, followed // 2), _PROBE_BURN_IN, done - 1)
         return found, growth[:, settled:followed].mean(axis=1)
 

@@ -61,7 +61,7 @@ def lightest_rule(from_dice: FromDice, ties: bool) -> Rule[int, Terms]:
             covered = jnp.where(tied, (1 + jnp.sign(sites[1] - 1)) / 2, covered)
         return Terms(covered, tied, jnp.minimum(weight, sites[0]), jnp.minimum(first[0], second[0]))
 
-    return Rule(("sum",) * (1 + ties), update, observe, dice=True)
+    return Rule(("sum", "sum") if ties else ("sum",), update, observe, dice=True)
 
 
 def solve_lightest(plan: Plan, degrees: Degrees, law: Quantiles) -> LightestCover:
@@ -70,7 +70,7 @@ def solve_lightest(plan: Plan, degrees: Degrees, law: Quantiles) -> LightestCove
     def start(uniform: Floats) -> tuple[Floats, ...]:
         joins, weights = uniform * 1024 % 1 < 1 / (2 + degrees.branching), law.at(uniform)
         joins &= weights > 0
-        return weights * joins, *[joins * 1.0] * ties, weights
+        return weights * joins, *[joins.astype(float)] * ties, weights
 
     def derive(sweeps: Sweeps[Terms]) -> Series:
         terms = sweeps.statistics

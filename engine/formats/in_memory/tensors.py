@@ -82,7 +82,7 @@ def _by_vertex(
     fitting = {
         name: own
         for name, own in parts.items()
-        if name not in _STRUCTURE and getattr(own, "ndim", 1) and len(own) == vertices
+        if name not in _STRUCTURE and getattr(own, "ndim", None) != 0 and len(own) == vertices
     }
 
     def values(name: str) -> Sequence[Any]:

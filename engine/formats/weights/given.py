@@ -1,5 +1,6 @@
-"""Weights that are given beside the graphs: a list, a dictionary by vertex, or one for each graph."""
+"""Weights given beside the graphs: a list, a dictionary by vertex, or one for each graph."""
 
+import itertools
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -32,6 +33,7 @@ def with_weights(
     """Unless the graphs' source `lists_vertices`, it has left out those that have no edge."""
     source = _plain(source, graphs)
     items = source.values() if isinstance(source, Mapping) else source
+    values: Sequence[Any]
     if _is_nested(items):
         values = _of_each(graphs, source, lists_vertices)
     else:
@@ -83,7 +85,7 @@ def _of_all(graphs: PackedGraphs, source: Any, lists_vertices: bool) -> Sequence
     if graphs.labels is None:
         return source
     starts = graphs.vertex_starts.tolist()
-    each = [source[first:end] for first, end in zip(starts, starts[1:], strict=False)]
+    each = [source[first:end] for first, end in itertools.pairwise(starts)]
     return _of_each(graphs, each, lists_vertices)
 
 

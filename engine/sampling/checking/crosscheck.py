@@ -1,8 +1,9 @@
 """What theory expects: BP on the same graph, and the cavity equations for the ensemble."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation, Bethe
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.supply import Drawn
+from vcgpu.engine.graphs.weight_laws import WeightLaw
 from vcgpu.engine.sampling.checking.ensemble_values import EnsembleValues
 from vcgpu.engine.sampling.records import Verdict
 from vcgpu.engine.sampling.settings import AnnealSettings
@@ -24,6 +26,10 @@ from vcgpu.kernels.sampler.odds import Bath
 
 _SIGMAS = 4.0
 _TOO_VAGUE, SHARP = 0.2, 0.05  # allowances, as shares of the quantity
+_FROM_THE_BEST: tuple[Verdict, ...] = (
+    "unchecked", "agrees", "within allowance", "inconclusive", "not equilibrated", "disagrees",
+    "clustered", "rs does not apply",
+)  # fmt: skip
 _SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
 _SPREAD_TOLERANCE = 3e-5  # of BP on the small graphs, far below their spread
 
@@ -38,6 +44,8 @@ class Reference:
     bethe: Bethe | None = None
     graph_spread: float | None = None  # between graphs of this size; zero for a mean over graphs
     random: bool = True  # otherwise nothing says that the allowance covers BP's error
+    weight_spread: float | None = None
+    weight_size: float = 0.0  # the mean size of a weight
 
     @property
     def rs_holds(self) -> bool | None:
@@ -45,17 +53,17 @@ class Reference:
 
     def allowance_for(self, name: str, found: Estimate) -> float:
         """In the gas, it is a share of the density of uncovered vertices."""
-        return self.allowance * (1 - found.value if name == "x" else 1)
+        return self.allowance * {"x": 1 - found.value, "weight": self.weight_size}.get(name, 1)
 
     def vagueness(self, name: str, found: Estimate) -> float:
         """The allowance as a share of the quantity, which for x is its distance from an end."""
-        size = min(found.value, 1 - found.value) if name == "x" else found.value
+        size = min(found.value, 1 - found.value) if name == "x" else abs(found.value)
         if name == "energy":  # a small graph may have none at all
             size = max(size, self.cavity["energy"].value if "energy" in self.cavity else 0)
         return self.allowance_for(name, found) / max(size, found.error, 1e-300)
 
     def verdict(self, name: str, value: Estimate, drift: float, equilibrated: bool) -> Verdict:
-        """On the energy or on x."""
+        """On the energy, on x or on the weight."""
         if self.rs_holds is False:
             return "rs does not apply"
         found = self._comparison(name, value, abs(drift)) if equilibrated else "not equilibrated"
@@ -66,8 +74,9 @@ class Reference:
         misses, allowance = [], self.allowance_for(name, found)
         if self.bethe is not None:
             misses.append(abs(found.value - getattr(self.bethe, name)) - _SIGMAS * found.error)
-        if (cavity := self.cavity.get(name)) and self.graph_spread is not None:
-            error = math.hypot(found.error, cavity.error, self.graph_spread)
+        spread = self.weight_spread if name == "weight" else self.graph_spread
+        if (cavity := self.cavity.get(name)) and spread is not None:
+            error = math.hypot(found.error, cavity.error, spread)
             misses.append(abs(found.value - cavity.value) - _SIGMAS * error)
         if not misses:
             return "unchecked"
@@ -79,6 +88,10 @@ class Reference:
             return "agrees" if self.random else "within allowance"
         # A miss that is within reach of what the chain was still drifting proves nothing.
         return "disagrees" if max(misses) > allowance + 2 * drift else "not equilibrated"
+
+
+def worse(first: Verdict, second: Verdict) -> Verdict:
+    return max(first, second, key=_FROM_THE_BEST.index)
 
 
 def _finite_size_term(c: float, x: float | None) -> float:
@@ -101,6 +114,7 @@ class CavityCheck:
     seed: int
     where: Placement
     report: Report
+    law: WeightLaw | None = None  # of the weights, if they are independent of the graph
 
     @property
     def _covered(self) -> int | None:
@@ -112,7 +126,13 @@ class CavityCheck:
 
     def of_batch(self) -> list[Reference]:
         """A mean over graphs needs no BP, so the check costs the same for any number of them."""
-        return self._unchecked() or [replace(r, graph_spread=0.0) for r in self._of_ensemble(True)]
+        if unchecked := self._unchecked():
+            return unchecked
+        size = self.law.typical_units * 10.0 ** (self.law.exponent or 0) if self.law else 0.0
+        return [
+            replace(own, graph_spread=0.0, weight_spread=0.0, weight_size=size)
+            for own in self._of_ensemble(True)
+        ]
 
     def of_graph(self, graph: Graph, drawn: Drawn | None) -> list[Reference]:
         """`drawn` is None for a user's graph."""
@@ -122,16 +142,31 @@ class CavityCheck:
         expected, baths = self._of_ensemble(random), self.settings.baths
         advance = self.report.stage("belief propagation", len(baths))
         factors = self.ensemble.factors(graph, drawn.seed, drawn.index) if drawn else graph.edges
-        propagation = BeliefPropagation(graph.vertices, factors, self._covered)
-        regular = self.ensemble.degrees.is_regular  # then BP gives all graphs one value
+        weights = None if graph.weights is None else graph.weights.astype(float)
+        propagation = BeliefPropagation(graph.vertices, factors, self._covered, weights)
+        size = 0.0 if weights is None else float(np.abs(weights).mean())
+        # Then BP gives all graphs one value.
+        regular = self.ensemble.degrees.is_regular and (weights is None or np.ptp(weights) == 0)
         small = self._small_graphs() if not regular and any(r.rs_holds for r in expected) else []
         found = []
         for bath, reference in zip(baths, expected, strict=True):
-            spread = None
+            spreads: dict[str, float] = {}
             if reference.rs_holds:
-                spread = 0.0 if regular else _spread(small, bath, graph.vertices)
-            bethe = propagation.solve(bath.T, bath.mu)
-            found.append(replace(reference, bethe=bethe, graph_spread=spread, random=random))
+                names = judged_quantity(bath), *["weight"] * self.settings.weighted
+                spreads = (
+                    dict.fromkeys(names, 0.0)
+                    if regular
+                    else _spreads(small, names, bath, graph.vertices)
+                )
+            own = replace(
+                reference,
+                bethe=propagation.solve(bath.T, bath.mu),
+                graph_spread=spreads.get(judged_quantity(bath)),
+                weight_spread=spreads.get("weight"),
+                weight_size=size,
+                random=random,
+            )
+            found.append(own)
             advance(1)
         return found
 
@@ -149,10 +184,10 @@ class CavityCheck:
         n, degrees, baths = self.vertices, self.ensemble.degrees, self.settings.baths
         x = None if self._covered is None else self._covered / n
         found = [Reference(allowance=_finite_size_term(self.ensemble.c, x) / n)] * len(baths)
-        if not solved:
+        if not solved or (self.settings.weighted and not self.law):
             return found
         try:
-            values = EnsembleValues(degrees, self.seed, self.where, self.report)
+            values = EnsembleValues(degrees, self.seed, self.where, self.report, self.law)
             advance = self.report.stage("population dynamics", len(baths))
             for index, bath in enumerate(baths):
                 cavity, phase = values.at(Point(bath.T, x, bath.mu))
@@ -174,13 +209,25 @@ class CavityCheck:
             ]
         except InputError:
             return []
-        return [BeliefPropagation(size, own, share) for own in factors]
+        weights: Iterable[Any] = [None] * _SMALL_GRAPHS
+        if self.law:
+            drawn = self.law.draw(self.seed, 2**62, size * np.arange(_SMALL_GRAPHS + 1))
+            weights = drawn.astype(float).reshape(-1, size)
+        return [
+            BeliefPropagation(size, own, share, w) for own, w in zip(factors, weights, strict=True)
+        ]
 
 
-def _spread(small: Sequence[BeliefPropagation], bath: Bath, n: int) -> float | None:
-    """The spread of BP's value over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
+def _spreads(
+    small: Sequence[BeliefPropagation], names: Sequence[str], bath: Bath, n: int
+) -> dict[str, float]:
+    """The spread of BP's values over small graphs of the ensemble, scaled as 1 / sqrt(N)."""
     solutions = (propagation.solve(bath.T, bath.mu, _SPREAD_TOLERANCE) for propagation in small)
-    values = np.array([getattr(bethe, judged_quantity(bath)) for bethe in solutions if bethe])
-    if values.size < _SMALL_GRAPHS // 2:
-        return None
-    return mean_of(values).error * math.sqrt(values.size * small[0].vertices / n)
+    solved = [bethe for bethe in solutions if bethe]
+    if len(solved) < _SMALL_GRAPHS // 2:
+        return {}
+    scale = math.sqrt(len(solved) * small[0].vertices / n)
+    return {
+        name: scale * mean_of(np.array([getattr(own, name) for own in solved])).error
+        for name in names
+    }

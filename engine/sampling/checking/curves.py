@@ -23,8 +23,11 @@ Curves = dict[str, tuple[Floats, Floats]]  # by observable: T or mu, and its val
 def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) -> Curves:
     """Solves the RS equations at Chebyshev's nodes in ln T or mu, and fits a polynomial.
 
-    There are none if the run was not checked against population dynamics.
+    There are none if the run was not checked against population dynamics. With weights the
+    nodes would take too long, so the values are those of the check.
     """
+    if parameters.get("weights"):
+        return _of_the_check(rows)
     ensemble = tree_like_from(parameters)
     if not ensemble or not any(row.energy_cavity for row in rows):
         return {}
@@ -62,6 +65,17 @@ def cavity_curves(parameters: Mapping[str, Any], rows: Sequence[Temperature]) ->
                 curves["specific_heat"] = along, np.exp(fit(fine)) * fit.deriv()(fine) / along
         else:
             curves[name] = along, _fitted(nodes, values, errors)(fine)
+    return curves
+
+
+def _of_the_check(rows: Sequence[Temperature]) -> Curves:
+    curves = Curves()
+    for name in ("x", "weight", "energy", "overlap"):
+        if known := sorted(
+            (r.mu, own.value) for r in rows if (own := getattr(r, f"{name}_cavity"))
+        ):
+            mu, values = np.array(known).T
+            curves[name] = mu, values
     return curves
 
 

@@ -10,6 +10,8 @@ def warn_of(rows: Sequence[Temperature], round_trips: int | None, report: Report
     gas, tempered = rows[0].mu is not None, round_trips is not None
     bath, baths, value = ("mu", "values of mu", "x") if gas else ("T", "temperatures", "the energy")
 
+    value = "x or the weight" if rows[0].weight else value
+
     def at(chosen: Iterable[Temperature], message: str) -> None:
         if listed := ", ".join(f"{getattr(row, bath):g}" for row in chosen):
             report.warn(f"At {bath} = {listed} {message}")

@@ -12,21 +12,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.sampling.measuring import events
+from vcgpu.engine.sampling.measuring import events, heavy_vertices
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread
 from vcgpu.engine.sampling.measuring.memory import FROZEN, SLOW, remembered
 from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
 from vcgpu.engine.sampling.measuring.time_series import Standard, TimeSeries
-from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
+from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.readings import REPLICAS_IN_A_GROUP, Readings
 from vcgpu.kernels.sampler.replica_words import WORD
 
 _MOST_WITNESSED_LONE_UPDATES = 2 * 10**7  # past it they would slow a lone chain noticeably
 _LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS = 2.5, 40  # independent ones
 _ERRORS_FROM_WITNESSES = 5
 _MOST_FROZEN_DRAWS = 16
-_THERMAL = "energy", "x", "specific_heat"
+_MEANS = {"energy", "x", "weight"}
+_THERMAL = "energy", "x", "weight", "specific_heat"
 _OF_OVERLAPS = "overlap", "susceptibility", "binder"
 
 
@@ -85,10 +87,13 @@ class BathRecord:
         if self.start is not None and end is not None:
             memory = remembered(self.start, end, standard.false_alarm / 2)
         calm = (tested["equilibrated"].value > 0) & (memory < FROZEN)
-        for name in {"energy", "x"} & tested.keys():  # a replica may be stuck where no witness is
+        doubt = self._weight_in_doubt(end, standard.false_alarm)
+        if "weight" in found:
+            calm &= ~(doubt > found["weight"].error)
+        for name in _MEANS & tested.keys():  # a replica may be stuck where no witness is
             apart = np.abs(found[name].value - tested[name].value)
             calm &= ~(apart > _ERRORS_FROM_WITNESSES * found[name].error)
-        mixed, slowest = memory < SLOW, tested["autocorrelation_time"].value
+        mixed, slowest = (memory < SLOW) & (doubt == 0), tested["autocorrelation_time"].value
         if "overlap" in tested and lanes >= WORD:
             overlap_time = self._overlap_time(tested, lanes // 2)
             mixed &= self._overlaps_suffice(tested, overlap_time)
@@ -104,6 +109,24 @@ class BathRecord:
         }
         measured = {name: own for name, own in found.items() if not name.endswith("_events")}
         return measured | {name: Spread.plain(values) for name, values in tests.items()}
+
+    def _weight_in_doubt(self, end: Words | None, chance: float) -> Floats:
+        """By graph, for each vertex: how far heavy vertices that are stuck may move the weight."""
+        chains, bath, sweeps = self._chains, self._bath, max(1, len(self.measured))
+        doubt = np.zeros(chains.graphs)
+        if self.start is None or end is None:
+            return doubt
+        for graph, weights in enumerate(own.values for own in chains.weights):
+            start, (layout,), fields = (
+                self.start[graph],
+                chains.layouts[graph],
+                (bath.mu or 0) * weights,
+            )
+            if heavy_vertices.keep_their_states(start, end[graph], fields, sweeps, chance):
+                doubt[graph] = np.inf
+            elif chains.rungs == 1:
+                doubt[graph] = heavy_vertices.weight_in_doubt(start, weights, layout, bath, sweeps)
+        return doubt / chains.vertices
 
     def _overlap_time(self, tested: Findings, pairs: int) -> Floats:
         """In sweeps, from how much less the pairs' means scatter than single overlaps do."""
@@ -121,7 +144,8 @@ class BathRecord:
         """Of the reading that has the fewest. It is NaN where none can be expected."""
         chains, bath, fewest = self._chains, self._bath, np.full(self._chains.graphs, np.nan)
         samples = len(self.measured) * chains.lanes
-        for name, field in (("energy", bath.T and 1 / bath.T), ("x", abs(bath.mu or 0))):
+        mu = abs(bath.mu or 0) * (scale.smallest if (scale := self.replicas.scale) else 1)
+        for name, field in (("energy", bath.T and 1 / bath.T), ("x", mu), ("weight", mu)):
             if f"{name}_events" not in found:
                 continue
             count = np.fmin(found[f"{name}_events"].value, _scaled(tested[f"{name}_events"], share))

@@ -5,7 +5,7 @@ A cell is a group of chains. With few chains it is one chain in one block of tim
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,21 +63,22 @@ class PowerSums:
     def restore(self, state: PowerState) -> None:
         self.sums, self.origin = state
 
-    def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
+    def add(self, sweeps: range, values: NDArray[Any]) -> None:
         """`values` is (sweeps, graphs, chains)."""
         for block, part in self.cells.by_block(sweeps):
             if not self.used.any():
                 self.origin = values[part.start, :, :1].astype(float)
             distance, sums = values[part] - self.origin, self.sums[:, :, block]
             sums[0] += len(distance)
+            if len(sums) == 2:  # of weights, which need not be whole
+                _add_in_order(sums[1], distance)
+                continue
             sums[1] += distance.sum(axis=0)
             sums[2] += np.einsum("sgc,sgc->gc", distance, distance)
-            if len(sums) > 3:  # these are rounded, so their order must not depend on the slices
+            if len(sums) > 3:
                 square = distance * distance
-                for total, terms in zip(sums[3:], (square * distance, square**2), strict=True):
-                    terms[0] += total
-                    # NumPy adds rows in their order, but a single column in pairs.
-                    total[:] = terms.sum(axis=0) if total.size > 1 else terms.cumsum()[-1]
+                _add_in_order(sums[3], square * distance)
+                _add_in_order(sums[4], square**2)
 
     @property
     def used(self) -> NDArray[np.bool_]:
@@ -85,6 +86,13 @@ class PowerSums:
 
     def by_cell(self) -> Floats:
         return self.cells.joined(self.cells.grouped(self.sums), self.used)
+
+
+def _add_in_order(total: Floats, terms: Floats) -> None:
+    """For terms that are rounded, whose sum must not depend on the slices."""
+    terms[0] += total
+    # NumPy adds rows in their order, but a single column in pairs.
+    total[:] = terms.sum(axis=0) if total.size > 1 else terms.cumsum()[-1]
 
 
 class FrequencyState(NamedTuple):

@@ -35,6 +35,6 @@ def one_cell_dominates(deviations: Floats) -> NDArray[np.bool_]:
     return largest * (cells - 2) > _OUTLYING**2 * (squares.sum(axis=-1) - largest) + 1e-30
 
 
-def is_out_of_reach(field: float, vertices: int, samples: int) -> bool:
+def is_out_of_reach(field: float | Floats, vertices: int, samples: int) -> bool | NDArray[np.bool_]:
     """Whether not one excitation of weight exp(-field) is due, even if each swap were one."""
     return field > math.log(samples * vertices**2)

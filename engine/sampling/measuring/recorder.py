@@ -17,11 +17,13 @@ from vcgpu.engine.sampling.measuring.cells import (
 from vcgpu.engine.sampling.measuring.jackknife import Spread, jackknife
 from vcgpu.engine.sampling.measuring.overlaps import Bins, Overlaps, variance
 from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState, Standard, TimeSeries
-from vcgpu.kernels.sampler.chains import REPLICAS_IN_A_GROUP, Chains, Readings
+from vcgpu.engine.sampling.measuring.weights import WeightScale
+from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.readings import REPLICAS_IN_A_GROUP, Readings
 
 # By the names of the fields of `Temperature`, and for each vertex. The others serve the verdict
-# and the errors: three drifts, "quadrature", the BINDER_PARTS, and the tests of bath_record.py.
+# and the errors: the drifts, "quadrature", the BINDER_PARTS, and the tests of bath_record.py.
 Findings = dict[str, Spread]
 
 
@@ -38,17 +40,20 @@ class RecorderState(NamedTuple):
     overlaps: PowerState | None
     bins: FrequencyState | None
     visits: FrequencyState | None
+    weight: ReadingState
 
 
 class ReadingRecorder:
     """One reading of every replica."""
 
-    def __init__(self, graphs: int, replicas: int, sweeps: int, most_bins: int) -> None:
-        self.traces = [TimeSeries(sweeps, replicas, most_bins) for _ in range(graphs)]
+    def __init__(
+        self, graphs: int, replicas: int, sweeps: int, most_bins: int, whole: bool = True
+    ) -> None:
+        self.traces = [TimeSeries(sweeps, replicas, most_bins, whole) for _ in range(graphs)]
         cells = Cells(replicas, TimeSeries.measured_of(sweeps, most_bins))
-        self.powers = PowerSums(graphs, cells, 2)
+        self.powers = PowerSums(graphs, cells, 2 if whole else 1)
 
-    def add(self, sweeps: range, values: NDArray[np.uint32]) -> None:
+    def add(self, sweeps: range, values: NDArray[np.number]) -> None:
         for graph, trace in enumerate(self.traces):
             trace.add(values[:, graph])
         self.powers.add(sweeps, values)
@@ -92,6 +97,8 @@ class Recorder:
         self.bath, self.vertices, self.graphs = bath, chains.vertices, chains.graphs
         self.energy = ReadingRecorder(*shape) if bath.T else None
         self.uncovered = ReadingRecorder(*shape) if chains.gas else None
+        self.scale = WeightScale.of(chains.weights) if chains.weights else None
+        self.weight = ReadingRecorder(*shape, whole=False) if self.scale else None
         measured = TimeSeries.measured_of(sweeps, most_bins)
         pairs, bins = replicas // 2, Bins(chains.vertices, chains.gas)
         self.overlaps = Overlaps(chains.graphs, pairs, measured, bins) if pairs else None
@@ -108,6 +115,8 @@ class Recorder:
             self.energy.add(sweeps, found.energy)
         if self.uncovered and found.uncovered is not None:
             self.uncovered.add(sweeps, found.uncovered)
+        if self.weight and self.scale and found.weight is not None:
+            self.weight.add(sweeps, self.scale.in_steps(found.weight))
         if self.overlaps:
             self.overlaps.add(looks, found.differences)
         if self.visits and found.visits is not None:
@@ -133,6 +142,14 @@ class Recorder:
             found |= self.uncovered.findings("x", n, standard)
             found["x"], found["drift"] = found["x"].scaled(-1, 1), found["drift"].scaled(-1)
             found["equilibrated"] = Spread.plain(settled * found["equilibrated"].value)
+        if self.weight and self.scale:
+            own = self.weight.findings("weight", n, standard)
+            found["weight"] = self.scale.as_weight(own["weight"])
+            found["weight_drift"] = Spread.plain(self.scale.step * own["drift"].value)
+            found["weight_events"] = own["weight_events"]
+            found["equilibrated"] = Spread.plain(
+                found["equilibrated"].value * own["equilibrated"].value
+            )
         if self.visits and self.visits.totals.any():
             uncovered = self.visits.shares()
             found["covered_probability"] = Spread.plain(1 - uncovered.value, uncovered.error)
@@ -145,6 +162,7 @@ class Recorder:
             self.overlaps.powers.state() if self.overlaps else None,
             self.overlaps.histogram.state() if self.overlaps else None,
             self.visits.state() if self.visits else None,
+            self.weight.state() if self.weight else ReadingState((), None),
         )
 
     def restore(self, state: RecorderState) -> None:
@@ -152,6 +170,8 @@ class Recorder:
             self.energy.restore(state.energy)
         if self.uncovered:
             self.uncovered.restore(state.uncovered)
+        if self.weight:
+            self.weight.restore(state.weight)
         if self.overlaps and state.overlaps and state.bins:
             self.overlaps.powers.restore(state.overlaps)
             self.overlaps.histogram.restore(state.bins)

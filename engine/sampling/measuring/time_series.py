@@ -51,9 +51,11 @@ class TimeSeries:
     The first half is burn-in.
     """
 
-    def __init__(self, sweeps: int, replicas: int, most_bins: int = 4096) -> None:
+    def __init__(
+        self, sweeps: int, replicas: int, most_bins: int = 4096, whole: bool = True
+    ) -> None:
         self.width = -(-sweeps // most_bins)
-        kind = np.uint32 if self.width == 1 else float  # as small as holds them
+        kind = np.uint32 if self.width == 1 and whole else float  # as small as holds them
         self.sums: NDArray[Any] = np.zeros((sweeps // self.width, replicas), kind)
         self._first_measured = len(self.sums) // 2
         self.position = -(sweeps % self.width)  # sweeps that fill no bin go first, and are dropped
@@ -72,7 +74,7 @@ class TimeSeries:
         width = -(-sweeps // most_bins)
         return range(sweeps % width + sweeps // width // 2 * width, sweeps)
 
-    def add(self, values: NDArray[np.uint32]) -> None:
+    def add(self, values: NDArray[np.number]) -> None:
         """The next sweeps, with shape (sweeps, replicas)."""
         kept, first = values[max(0, -self.position) :], max(0, self.position)
         self.position += len(values)
@@ -81,7 +83,10 @@ class TimeSeries:
         elif len(kept):
             bins = (first + np.arange(len(kept))) // self.width
             starts = np.flatnonzero(np.diff(bins, prepend=-1))
-            self.sums[bins[starts]] += np.add.reduceat(kept, starts, dtype=float)
+            if kept.dtype == float:  # in order, so that rounding does not depend on the slices
+                np.add.at(self.sums, bins, kept)
+            else:
+                self.sums[bins[starts]] += np.add.reduceat(kept, starts, dtype=float)
         if (measured := kept[max(0, self._first_measured * self.width - first) :]).size:
             if math.isnan(self.origin):  # near the mean, so that sums of integer squares stay exact
                 self.origin = float(measured[0, 0])
@@ -100,7 +105,7 @@ class TimeSeries:
             return Average(mean_of(measured.sum(axis=0) / sweeps), math.nan, math.nan, False)
         marks = _stretches(len(sums), bins - first)
         lengths = marks.sum(axis=1, keepdims=True)
-        by_stretch = marks @ sums / (lengths * self.width)  # the sums are integers, so exact
+        by_stretch = marks @ sums / (lengths * self.width)  # exact for counts
         before, whole, early, late, start, end = by_stretch
         mean = float(whole.mean())
         if self.squares == 0:

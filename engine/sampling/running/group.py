@@ -6,39 +6,26 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.measuring.bath_record import witnesses_for
 from vcgpu.engine.sampling.measuring.entropy import Ladder
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.measuring.time_series import USUAL, Standard
+from vcgpu.engine.sampling.measuring.weights import weights_of
 from vcgpu.engine.sampling.running import quench
+from vcgpu.engine.sampling.running.best import Best, best_of
 from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watcher, most_bins
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import Interrupted
-from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.moving_chains import chains_on
 from vcgpu.kernels.sampler.replica_words import WORD
 
 _LADDER_SEED = 0x9E37_79B9_7F4A_7C15  # so that the ladder's noise is independent of the rest
 # A rung has a quarter of the sweeps, and there are some dozens of them to raise a false alarm.
 _OF_A_RUNG = Standard(least_times=5, false_alarm=1e-4, settled_early=False)
-
-
-@dataclass(frozen=True)
-class Best:
-    """The best state seen. In the gas it is a true cover."""
-
-    uncovered_edges: int
-    edges: int
-    covered: NDArray[np.integer]
-
-    @property
-    def rank(self) -> tuple[int, int]:
-        return self.uncovered_edges, self.covered.size
 
 
 class Climbed(NamedTuple):
@@ -105,11 +92,14 @@ class Sweeper:
     @property
     def bytes_for_a_graph(self) -> float:
         s = self.settings
-        bins = min(s.sweeps, most_bins(s.replicas, s.rungs)) * (2 if s.mu else 1)
+        bins = min(s.sweeps, most_bins(s.replicas, s.rungs)) * (
+            4 if s.weighted else 2 if s.mu else 1
+        )
         histograms = 4096 * math.sqrt(self.vertices) * s.rungs + 20_000 * len(s.baths)
         states = (
             self.vertices * (80 + 48 * self.words + 40 * self.mean_degree) + 48_000 * self.words
         )
+        states += s.weighted * self.vertices * (160 + 170 * s.rungs)
         each = 4 if s.sweeps <= most_bins(s.replicas, s.rungs) else 8
         return states + each * bins * (s.replicas + len(self._witnesses)) * s.rungs + histograms
 
@@ -138,12 +128,14 @@ class Sweeper:
         shape = self.vertices, edges, covered, s.replicas
         # An older release saved no witnesses.
         witnesses = self._witnesses if not saved or saved.witnessed else range(0)
-        with chains_on(devices, *shape, self.seed, s.rungs, witnesses) as chains:
+        with chains_on(
+            devices, *shape, self.seed, s.rungs, witnesses, weights_of(graphs)
+        ) as chains:
             schedule = Schedule(chains, s.baths, s.sweeps, USUAL, s.extras.marginals)
             if saved:
                 schedule.restore(saved)
             found = _run(schedule, watch_schedule, graphs, climbed)
-            best, end = _best_of(chains, graphs), GroupState(schedule.state(), climbed)
+            best, end = best_of(chains, graphs), GroupState(schedule.state(), climbed)
         if ladder and climbed:
             integrals = zip(s.baths, climbed.integrals, found, strict=True)
             found = [own | ladder.entropy(bath, ln_z, own) for bath, ln_z, own in integrals]
@@ -184,19 +176,4 @@ def _run(
         return schedule.run(watch)
     except Interrupted:
         state = GroupState(schedule.state(), climbed)
-        raise SweepsInterrupted(state, _best_of(schedule.chains, graphs)) from None
-
-
-def _best_of(chains: Chains, graphs: Sequence[Graph]) -> list[Best]:
-    return [
-        _as_cover(graph, state) if chains.gas else Best(score, len(graph.edges), state)
-        for graph, (score, state) in zip(graphs, chains.best(), strict=True)
-    ]
-
-
-def _as_cover(graph: Graph, covered: NDArray[np.uint32]) -> Best:
-    """Above T = 0 the best state may leave edges uncovered. Its score paid for an end of each."""
-    marks = np.zeros(graph.vertices, bool)
-    marks[covered] = True
-    marks[graph.edges[~marks[graph.edges].any(axis=1), 0]] = True
-    return Best(0, len(graph.edges), np.flatnonzero(marks))
+        raise SweepsInterrupted(state, best_of(schedule.chains, graphs)) from None

@@ -15,6 +15,7 @@ from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.memory import FROZEN, remembered
 from vcgpu.engine.sampling.measuring.recorder import Findings
+from vcgpu.engine.sampling.measuring.weights import WeightScale, weights_of
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.layouts import Words
@@ -34,7 +35,8 @@ def flags_after_a_quench(
     time = float(np.nan_to_num(found["slowest_time"].value[0]))
     sweeps = min(_MOST_SWEEPS, max(_LEAST_SWEEPS, math.ceil(_TIMES * time)))
     n, words = graph.vertices, min(_MOST_WORDS, MOST_VERTICES // graph.vertices)
-    chains = Chains(n, [graph.edges], covered, words * WORD, seed ^ _SEED, cpu)
+    weights = weights_of([graph])
+    chains = Chains(n, [graph.edges], covered, words * WORD, seed ^ _SEED, cpu, weights=weights)
 
     def states() -> Words:
         return np.hstack([chains.word_of_states(word) for word in range(words)])
@@ -49,5 +51,10 @@ def flags_after_a_quench(
         miss = readings.energy.mean(axis=0) / n - found["energy"].value
     else:
         miss = 1 - readings.uncovered.mean(axis=0) / n - found["x"].value
-    spoilt = ("mixed", "equilibrated") if differs_from_zero(miss) else ("mixed",)
+    differs = differs_from_zero(miss)
+    if readings.weight is not None:
+        scale = WeightScale.of(weights)
+        weight = scale.lightest + scale.step * scale.in_steps(readings.weight).mean(axis=0) / n
+        differs = differs or differs_from_zero(weight - found["weight"].value)
+    spoilt = ("mixed", "equilibrated") if differs else ("mixed",)
     return dict.fromkeys(spoilt, Spread.plain([False]))

@@ -42,7 +42,8 @@ def to_arrays(state: GroupState) -> Arrays:
 
 def _put_recorder(whose: str, own: RecorderState, rung: int, rungs: int) -> Arrays:
     arrays: Arrays = {}
-    for prefix, reading in ((whose, own.energy), (f"{whose}uncovered_", own.uncovered)):
+    for kind, reading in (("", own.energy), ("uncovered_", own.uncovered), ("weight_", own.weight)):
+        prefix = whose + kind
         arrays |= _put(f"{prefix}powers_{{}}_{rung}", reading.powers)
         for graph, series in enumerate(reading.series):
             arrays |= _put(f"{prefix}{{}}_{graph * rungs + rung}", series)
@@ -83,6 +84,7 @@ def _get_recorder(arrays: Arrays, whose: str, rung: int, rungs: int) -> Recorder
         _get(arrays, f"{whose}overlaps_{{}}_{rung}", PowerState),
         _get(arrays, f"{whose}bins_{{}}_{rung}", FrequencyState),
         _get(arrays, f"{whose}visits_{{}}_{rung}", FrequencyState),
+        reading(f"{whose}weight_"),
     )
 
 

@@ -11,10 +11,11 @@ from vcgpu.engine.sampling.measuring.time_series import Standard
 from vcgpu.engine.sampling.running.tempering import Exchanges, ExchangeState
 from vcgpu.kernels.device.interrupts import held_interrupts
 from vcgpu.kernels.errors import Interrupted
-from vcgpu.kernels.sampler.chains import Chains, ChainState, Readings
+from vcgpu.kernels.sampler.chains import Chains, ChainState
 from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.odds import Bath
-from vcgpu.kernels.sampler.replica_words import SWEEPS_PER_LOOK, WORD
+from vcgpu.kernels.sampler.readings import Readings
+from vcgpu.kernels.sampler.replica_words import SWEEPS_PER_LOOK, WEIGHT_DIGITS, WORD
 
 _SLICE_SECONDS = 0.1  # between chances for Ctrl-C and for a checkpoint
 _MOST_VALUES = 1 << 22  # bins in all the traces of a graph
@@ -73,7 +74,8 @@ class Schedule:
 
     def _slices(self) -> Iterator[int]:
         chains, count = self.chains, 1
-        longest = max(SWEEPS_PER_LOOK, _SLICE_VALUES // (chains.rows * max(chains.lanes, WORD)))
+        each = chains.rows * max(chains.lanes, WORD) * (WEIGHT_DIGITS if chains.weights else 1)
+        longest = max(SWEEPS_PER_LOOK, _SLICE_VALUES // each)
         while self._records:
             started, done = time.perf_counter(), chains.sweeps_done % self.sweeps
             cuts = self._records[0].cuts

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.sampling.measuring.jackknife import Floats
 from vcgpu.kernels.random import Purpose, random_words
-from vcgpu.kernels.sampler.chains import Chains, Readings
+from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
+from vcgpu.kernels.sampler.readings import Readings
+from vcgpu.kernels.sampler.vertex_table import in_units
 
 _OF_WITNESSES = 1  # a stream of dice, so that the replicas keep theirs
 
@@ -28,6 +30,7 @@ class Exchanges:
         self.chains = chains
         # A state weighs exp(-field * reading): 1 / T and the energy, or -mu and what is uncovered.
         self._field_steps = np.diff([1 / b.T if b.mu is None else -b.mu for b in baths])
+        self._units = np.array([own.unit for own in chains.weights])[:, None]
         self.tried = np.zeros(chains.rungs - 1, np.int64)
         self.accepted = np.zeros((chains.rungs - 1, chains.graphs), np.int64)
         self.arrivals = np.zeros((chains.graphs, chains.replicas), np.int64)
@@ -50,11 +53,9 @@ class Exchanges:
         """A sweep, then trades from the even or the odd rungs. Gives the readings between them."""
         chains = self.chains
         found = chains.sweep(1, visits)
-        by_row = found.energy if found.uncovered is None else found.uncovered
-        reading = by_row.reshape(chains.graphs, chains.rungs, -1).swapaxes(0, 1)
         first = chains.sweeps_done % 2
         hot, cold = slice(first, chains.rungs - 1, 2), slice(first + 1, None, 2)
-        gain = self._field_steps[hot, None, None] * (reading[cold].astype(float) - reading[hot])
+        gain = self._field_steps[hot, None, None] * self._rise(found, hot, cold)
         dice = len(gain), 1, chains.replicas  # a graph has the same in any company
         words = random_words(
             chains.seed, Purpose.tempering, chains.sweeps_done, 1, dice[0] * dice[2]
@@ -65,7 +66,7 @@ class Exchanges:
             theirs = random_words(*key, 1, dice[0] * more, _OF_WITNESSES).reshape(dice[0], 1, more)
             words = np.concatenate([words, theirs], axis=2)
         accepted = np.log((words + 0.5) / 2.0**32) < gain
-        marks = np.zeros(reading.shape, bool)
+        marks = np.zeros((chains.rungs, *gain.shape[1:]), bool)
         marks[hot] = accepted
         chains.trade(marks.swapaxes(0, 1).reshape(chains.rows, -1))
         accepted = accepted[..., : chains.replicas]
@@ -80,6 +81,16 @@ class Exchanges:
         journey[0] = 1
         journey[-1, journey[-1] == 1] = 2
         return found
+
+    def _rise(self, found: Readings, hot: slice, cold: slice) -> Floats:
+        """Of the reading, from each hot rung to the next: (trades, graphs, lanes)."""
+        by_row = next(
+            own for own in (found.weight, found.uncovered, found.energy) if own is not None
+        )
+        reading = by_row.reshape(self.chains.graphs, -1, *by_row.shape[2:]).swapaxes(0, 1)
+        rise: Floats = reading[cold].astype(float) - reading[hot]
+        # Digit by digit, so that a heavy vertex in both states hides no light one.
+        return rise if found.weight is None else -in_units(rise) * self._units
 
     @property
     def round_trips(self) -> int:

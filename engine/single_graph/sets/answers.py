@@ -97,7 +97,7 @@ class Answers(ABC):
     def _in_weights(
         self, amounts: Callable[[Units, slice, slice], NDArray[Any]], known: Marks
     ) -> Column:
-        """`amounts` gives a number of units for each graph of a block, from its rows and vertices."""
+        """`amounts` gives the units for each graph of a block, from its rows and vertices."""
         parts = [units.as_weights(amounts(units, rows, span)) for rows, span, units in self._units]
         return Column(ragged.joined(parts) if parts else np.zeros(0), known=known)
 

@@ -88,6 +88,7 @@ NB_MODULE(_native, m) {
   bind_graphs(m);
   bind_layout(m);
   bind_sampler(m);
+  bind_slides(m);
   bind_lone_chain(m);
   bind_weighted(m);
   bind_weights(m);

@@ -28,9 +28,9 @@ struct SweepArrays {
   std::vector<const LayoutArrays*> graphs;  // [graphs, layouts]
   Out32 spins;                              // [layouts, words, N]
   Out32 best;                               // the same
-  Out32 lowest;                             // [layouts, words, 32]
-  In32 odds;                                // [words of a graph, kOddsPerWord]
-  In32 streams;                             // [words of a graph]
+  Out32 lowest;  // [layouts, words, 32], or with weights 32 for each digit
+  In32 odds;     // [words of a graph, kOddsPerWord], then any tables
+  In32 streams;  // [words of a graph]
   u64 seed;
 
   u32 layouts() const {
@@ -45,6 +45,10 @@ struct SweepArrays {
   bool gas() const {
     return layouts() == 1;
   }
+  bool weighted() const {
+    return lowest.shape(2) > kReplicasPerWord;
+  }
+
   const LayoutArrays& layout(u32 word, u64 sweep) const {
     return *graphs[word / streams.size() * layouts() + sweep % layouts()];
   }
@@ -53,7 +57,12 @@ struct SweepArrays {
   }
   Word word(u32 index, u64 sweep) const {
     const u64 own = index % streams.size();
-    return {row(spins, index, sweep), odds.data() + own * kOddsPerWord, seed, streams.data()[own]};
+    Word found{row(spins, index, sweep), odds.data() + own * kOddsPerWord, seed,
+               streams.data()[own]};
+    if (!weighted()) return found;
+    const u32* tables = odds.data() + streams.size() * kOddsPerWord;
+    found.table = table_in(tables, found.odds, u32(index / streams.size()), vertices());
+    return found;
   }
 };
 

@@ -80,18 +80,20 @@ VCGPU_OUTLINE void swap_classes(const Layout& layout, const Word& word, const Cl
   });
 }
 
+template <bool Weighted>
 VCGPU_OUTLINE void heat_classes(const Layout& layout, const Word& word, const ClassShare& share,
                                 u32* energy) {
   with_ledger(energy, [&](auto planes, auto&& ledger) {
     each_rank(layout, share, kLanes, [&](u32 colour, u32 rank, u32 n) {
-      heat_in_class<decltype(planes)::most>(layout, word, share.sweep, colour, rank, rank, n,
-                                            ledger);
+      heat_in_class<decltype(planes)::most, Weighted>(layout, word, share.sweep, colour, rank, rank,
+                                                      n, ledger);
     });
   });
 }
 
 void update_classes(const Layout& layout, const Word& word, const ClassShare& share, u32* energy) {
-  (share.gas ? heat_classes : swap_classes)(layout, word, share, energy);
+  if (!share.gas) return swap_classes(layout, word, share, energy);
+  (word.table.wishes ? heat_classes<true> : heat_classes<false>)(layout, word, share, energy);
 }
 
 void swap_in_turn(const Layout& layout, const Word& word, const FreeSwaps& swaps, u32* energy) {
@@ -169,6 +171,46 @@ void count_differences(const u32* spins, Range slots, Readings& found) {
   count_bits<2>(Differences{spins}, slots, found.differences);
 }
 
+void slide_share(const Word& word, const ClassShare& share) {
+  const Matching matching = matching_of(word.table, share.sweep);
+  each_strip(matching.end - matching.first, share, [&](Range strip) VCGPU_LAMBDA {
+    each_stretch(strip, kLanes, [&](u32 rank, u32 n) VCGPU_LAMBDA {
+      slide(word, share.sweep, matching.first + rank, n);
+    });
+  });
+}
+
+// A lane is a replica here. The sums of the digits' upper halves restore what the others overflow.
+void weigh_range(const Word& word, Range slots, u64* sums) {
+  using Ops = LaneOps<Lanes>;
+  constexpr u32 kParts = kReplicasPerWord / kLanes;
+  const VertexTable& table = word.table;
+  const Lanes bits = (Lanes{} + 1) << Ops::indices();
+  for (u32 d = 0; d < table.digits; ++d) {
+    const u32* weights = table.weights + u64(d) * table.vertices;
+    each_stretch(slots, 1 << 16, [&](u32 first, u32 n) VCGPU_LAMBDA {
+      Lanes wrapped[kParts] = {};
+      Lanes upper[kParts] = {};
+      for (u32 slot = first; slot < first + n; ++slot) {
+        if (d > 0 && weights[slot] == 0) continue;
+        const Lanes replicas = Lanes{} + burdened(table, word.spins, slot);
+        const Lanes weight = Lanes{} + weights[slot];
+        VCGPU_UNROLL
+        for (u32 part = 0; part < kParts; ++part) {
+          const Lanes term = (replicas & bits << part * kLanes) != 0 ? weight : Lanes{};
+          wrapped[part] += term;
+          upper[part] += term >> 16;
+        }
+      }
+      for (u32 r = 0; r < kReplicasPerWord; ++r) {
+        const u64 high = u64(Ops::lane(upper[r / kLanes], r % kLanes)) << 16;
+        const u32 low = Ops::lane(wrapped[r / kLanes], r % kLanes) - u32(high);
+        sums[r * kWeightDigits + d] += high + low;
+      }
+    });
+  }
+}
+
 void visit_range(const u32* spins, u32 vertices, Range slots, u32* visits) {
   each_stretch(slots, kLanes,
                [&](u32 slot, u32 n) { count_visits(spins, vertices, slot, n, visits); });
@@ -189,9 +231,9 @@ void trade_range(u32* a, u32* b, u32 mask, u32 vertices) {
 
 }  // namespace
 
-const SamplerStages VCGPU_STAGES = {update_classes,     swap_in_turn, update_cells,
-                                    swap_cells_in_turn, count_energy, count_uncovered,
-                                    count_differences,  visit_range,  keep_range,
-                                    carry_range,        trade_range};
+const SamplerStages VCGPU_STAGES = {
+    update_classes,  swap_in_turn,      update_cells, swap_cells_in_turn, count_energy,
+    count_uncovered, count_differences, slide_share,  weigh_range,        visit_range,
+    keep_range,      carry_range,       trade_range};
 
 }  // namespace vcgpu

@@ -36,6 +36,9 @@ struct SamplerStages {
   void (*count_energy)(const u32* spins, const u32* tails, const u32* heads, Range, Readings&);
   void (*count_uncovered)(const u32* spins, Range, Readings&);
   void (*count_differences)(const u32* spins, Range, Readings&);
+  void (*slide)(const Word&, const ClassShare&);
+  // Adds to `sums`, which is [32, kWeightDigits].
+  void (*weigh)(const Word&, Range, u64* sums);
   void (*count_visits)(const u32* spins, u32 vertices, Range, u32* visits);
   void (*keep_best)(const u32* spins, u32 improved, Range, u32* best);
   void (*carry_over)(const u32* spins, const u32* source, Range, u32* next);

@@ -1,9 +1,11 @@
 // The CPU entry points of the sampler.
 #include <algorithm>
+#include <array>
 
 #include "device/dispatch.hpp"
 #include "layout_arrays.hpp"
 #include "vcgpu/sampler/census.hpp"
+#include "vcgpu/sampler/weighing.hpp"
 
 namespace vcgpu {
 namespace {
@@ -11,6 +13,7 @@ namespace {
 struct Team {
   Barrier barrier;
   u32 improved;
+  std::vector<std::array<DigitSums, kReplicasPerWord>> sums;  // by member
 };
 
 // Below this many vertices a thread, a stage is over before a barrier is passed.
@@ -38,6 +41,7 @@ void update_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member,
   member.each_class(layout, job.gas(), sweep, [&](const ClassShare& share) {
     run.update_classes(layout, word, share, ledger);
   });
+  if (job.weighted()) run.slide(word, {true, sweep, {}, member.index, member.count});
   if (member.index == 0 && arrays.free_swaps) {
     run.swap_freely(layout, word, arrays.swaps(sweep, job.vertices()), ledger);
   }
@@ -51,6 +55,22 @@ void update_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member,
   }
 }
 
+// Adds up what the members have weighed, and gives the replicas that set a record.
+u32 record_weights(Team& team, u32 members, const VertexTable& table, WeighedReadings& found,
+                   u32* lowest) {
+  u32 improved = 0;
+  for (u32 r = 0; r < kReplicasPerWord; ++r) {
+    DigitSums total{};
+    for (u32 member = 0; member < members; ++member) {
+      for (u32 d = 0; d < kWeightDigits; ++d) {
+        total.of[d] += team.sums[member][r].of[d];
+      }
+    }
+    improved |= u32(record_weight(total, table, found.energy[r], r, found, lowest)) << r;
+  }
+  return improved;
+}
+
 void finish_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member, Team& team,
                  Readings& found, u32* visits) {
   const SamplerStages& run = kernels().sampler;
@@ -58,11 +78,18 @@ void finish_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member,
   const u32* spins = job.row(job.spins, w, sweep);
   const Range slots = member.part(n);
   if (job.gas()) run.count_uncovered(spins, slots, found);
+  if (job.weighted()) {
+    team.sums[member.index] = {};
+    run.weigh(job.word(w, sweep), slots, reinterpret_cast<u64*>(team.sums[member.index].data()));
+  }
   if (is_look(sweep)) run.count_differences(spins, slots, found);
   if (is_look(sweep) && visits) run.count_visits(spins, n, slots, visits);
   member.wait();
   if (member.index == 0) {
-    team.improved = update_records(job.gas(), n, found, job.row(job.lowest, w, sweep));
+    u32* lowest = job.row(job.lowest, w, sweep);
+    team.improved = job.weighted() ? record_weights(team, member.count, job.word(w, sweep).table,
+                                                    static_cast<WeighedReadings&>(found), lowest)
+                                   : update_records(job.gas(), n, found, lowest);
   }
   member.wait();
   if (team.improved) run.keep_best(spins, team.improved, slots, job.row(job.best, w, sweep));
@@ -73,20 +100,25 @@ void finish_word(const SweepArrays& job, u32 w, u64 sweep, const Member& member,
   member.wait();
 }
 
-// `readings` is [sweeps, words] of Readings, zeroed, and `before` is one such row or empty.
-// `visits` is [words, kVisitGroups, N] or empty. Unless `soft`, no edge can be uncovered.
+// `readings` is [sweeps, words] of Readings or WeighedReadings, zeroed, and `before` is one such
+// row or empty. `visits` is [words, kVisitGroups, N] or empty. Unless `soft`, no edge can be
+// uncovered.
 void run_sweeps(const SweepArrays& job, u64 first_sweep, bool soft, Out32 readings, In32 before,
                 Out32 visits, u32 wanted_threads) {
   const u32 words = job.words();
   const u64 largest_team = std::max(1u, job.vertices() / kLeastShare);
   std::vector<Team> teams(std::min(words, wanted_threads));
 
+  for (Team& team : teams) {
+    team.sums.resize(job.weighted() ? wanted_threads : 0);
+  }
+  const u64 row = readings.shape(2);
   const auto sweep_word = [&](u32 w, Team& team, const Member& member) {
     const auto* last =
-        before.size() ? reinterpret_cast<const Readings*>(before.data()) + w : nullptr;
+        before.size() ? reinterpret_cast<const Readings*>(before.data() + w * row) : nullptr;
     u32* seen = visits.size() ? visits.data() + u64(w) * kVisitGroups * job.vertices() : nullptr;
     for (u64 s = 0; s < readings.shape(0); ++s) {
-      Readings& found = reinterpret_cast<Readings*>(readings.data())[s * words + w];
+      Readings& found = *reinterpret_cast<Readings*>(readings.data() + (s * words + w) * row);
       update_word(job, w, first_sweep + s, member, soft, last, found);
       finish_word(job, w, first_sweep + s, member, team, found, seen);
       last = &found;

@@ -1,6 +1,6 @@
 // The CUDA entry points of the sampler. The grid's y is the word of replicas.
 // Compiled with VCGPU_PLANES, the bits of the largest degree: 8, or 27 for any graph; and with
-// VCGPU_GAS, 1 for the hard-core gas and 0 for swaps.
+// VCGPU_GAS, 0 for swaps, 1 for the hard-core gas, and 2 for the gas with weights.
 //
 // A small graph is swept by one block, many times in a launch. A large one takes a launch for each
 // stage; those are captured once and replayed, so what changes between sweeps is in a Clock.
@@ -13,7 +13,14 @@ using namespace vcgpu;
 
 namespace {
 
-constexpr bool kGas = VCGPU_GAS;
+constexpr bool kGas = VCGPU_GAS > 0;
+constexpr bool kWeighted = VCGPU_GAS == 2;
+constexpr u32 kRecordWords = kReplicasPerWord * (kWeighted ? kWeightDigits : 1);
+#if VCGPU_GAS == 2
+using Row = WeighedReadings;
+#else
+using Row = Readings;
+#endif
 constexpr u32 kLayouts = kGas ? 1 : 2;
 // On a processor. A block waits at many barriers, so a third one is worth a few spilled registers.
 constexpr u32 kBlocksAtOnce = VCGPU_PLANES == 8 ? 3 : 1;
@@ -21,7 +28,7 @@ constexpr u32 kBlocksAtOnce = VCGPU_PLANES == 8 ? 3 : 1;
 struct Clock {
   u64 sweep;
   const u32* odds;
-  Readings* readings;  // this sweep's row
+  Row* readings;  // this sweep's row
   u32* visits;         // or null
   u32 soft;            // whether edges can be uncovered
   u32 looking;         // whether the sweep that is being finished counts visits
@@ -34,6 +41,9 @@ struct Subtotal {
   u32 differences[kReplicasPerWord];
   u32 blocks_done;
   u32 improved;
+#if VCGPU_GAS == 2
+  unsigned long long weight[kWeightDigits][kReplicasPerWord];
+#endif
 };
 
 __device__ Share share_of_grid() {
@@ -58,9 +68,34 @@ __device__ Clock& time_on(u64* clock) {
   return *reinterpret_cast<Clock*>(clock);
 }
 
-__device__ Word word_of(u32* spins, const u32* odds, const u32* streams, u32 per_graph, u64 seed) {
+__device__ VertexTable table_of(const u32* odds, u32 per_graph, u32 vertices) {
+  if (!kWeighted) return {};
+  const u32* own = odds + blockIdx.y % per_graph * kOddsPerWord;
+  return table_in(odds + per_graph * kOddsPerWord, own, blockIdx.y / per_graph, vertices);
+}
+
+__device__ Word word_of(u32* spins, u32 vertices, const u32* odds, const u32* streams, u32 per_graph, u64 seed) {
   const u32 own = blockIdx.y % per_graph;
-  return {spins, odds + own * kOddsPerWord, seed, streams[own]};
+  return {spins, odds + own * kOddsPerWord, seed, streams[own], table_of(odds, per_graph, vertices)};
+}
+
+__device__ u32 record(Counts counts, const DigitSums& sums, const VertexTable& table, u32 vertices, Row& found, u32* lowest) {
+#if VCGPU_GAS == 2
+  return record_as_warp(counts, sums, table, found, lowest);
+#else
+  return record_as_warp<kGas>(counts, vertices, found, lowest);
+#endif
+}
+
+// Calls work(subtotal, own) for each digit of this lane's weight.
+template <class Work>
+__device__ void each_digit(Subtotal& sum, DigitSums& own, u32 digits, const Work& work) {
+#if VCGPU_GAS == 2
+  VCGPU_UNROLL
+  for (u32 d = 0; d < kWeightDigits; ++d) {
+    if (d < digits) work(sum.weight[d] + threadIdx.x, own.of[d]);
+  }
+#endif
 }
 
 }  // namespace
@@ -71,24 +106,29 @@ extern "C" __global__ void __launch_bounds__(kMostThreads, kBlocksAtOnce)
                    u64 first_sweep, u32 sweeps, u32 soft, u32* readings, u32 visited, u32* visits) {
   __shared__ u32 improved;
   const Share share = share_of_grid();
-  Readings* found = of_word(reinterpret_cast<Readings*>(readings), 1);
+  Row* found = of_word(reinterpret_cast<Row*>(readings), 1);
   for (u64 sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
     const PackedLayout& graph = graph_in(sweep % 2 ? odd : even, spacing, per_graph);
     const Layout layout = graph.view();
     const u32 n = graph.vertices;
-    const Word word = word_of(of_word(spins, n, sweep), odds, streams, per_graph, seed);
+    const Word word = word_of(of_word(spins, n, sweep), n, odds, streams, per_graph, seed);
     for (u32 colour = 0; 2 * colour < layout.side_count; ++colour) {
-      update_share<VCGPU_PLANES, kGas>(layout, word, sweep, colour, share);
+      update_share<VCGPU_PLANES, kGas, kWeighted>(layout, word, sweep, colour, share);
       __syncthreads();  // the next class has this one's neighbours
     }
     if constexpr (!kGas) {
       if (threadIdx.x == 0) swap_in_turn<VCGPU_PLANES>(graph, word, sweep, 0, graph.free_swaps);
       __syncthreads();
     }
+    if constexpr (kWeighted) {
+      slide_share(word, sweep, share);
+      __syncthreads();
+    }
     const Counts counts = count_as_block<kGas>(graph, word.spins, sweep, soft, share);
+    const DigitSums sums = kWeighted ? weigh_as_block(word.table, word.spins, share) : DigitSums{};
     if (threadIdx.x < Warp::kLanes) {
-      u32* records = of_word(lowest, kReplicasPerWord, sweep);
-      const u32 broken = record_as_warp<kGas>(counts, n, *found, records);
+      u32* records = of_word(lowest, kRecordWords, sweep);
+      const u32 broken = record(counts, sums, word.table, n, *found, records);
       if (Warp::leads()) improved = broken;
     }
     __syncthreads();
@@ -102,7 +142,7 @@ extern "C" __global__ void __launch_bounds__(kMostThreads, kBlocksAtOnce)
 
 extern "C" __global__ void set_clock(u64* clock, u64 sweep, const u32* odds, u32 soft,
                                      u32* readings, u32 visited, u32* visits) {
-  Readings* rows = reinterpret_cast<Readings*>(readings);
+  Row* rows = reinterpret_cast<Row*>(readings);
   time_on(clock) = {sweep, odds, rows, visited ? visits : nullptr, soft, 0};
 }
 
@@ -110,9 +150,9 @@ extern "C" __global__ void update_class(const u32* layouts, u64 spacing, u32 per
                                         u64* clock, const u32* streams, u64 seed, u32 colour) {
   const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
   const Clock& now = time_on(clock);
-  const Word word = word_of(of_word(spins, graph.vertices), now.odds, streams, per_graph, seed);
+  const Word word = word_of(of_word(spins, graph.vertices), graph.vertices, now.odds, streams, per_graph, seed);
   if (2 * colour >= graph.side_count) return;
-  update_share<VCGPU_PLANES, kGas>(graph.view(), word, now.sweep, colour, share_of_grid());
+  update_share<VCGPU_PLANES, kGas, kWeighted>(graph.view(), word, now.sweep, colour, share_of_grid());
 }
 
 // One warp for a word sweeps the classes from `colour` on, which are too small for a launch each,
@@ -122,9 +162,9 @@ extern "C" __global__ void update_rest(const u32* layouts, u64 spacing, u32 per_
                                        u32 first_turn, u32 end_turn) {
   const PackedLayout& graph = graph_in(layouts, spacing, per_graph);
   const Clock now = time_on(clock);
-  const Word word = word_of(of_word(spins, graph.vertices), now.odds, streams, per_graph, seed);
+  const Word word = word_of(of_word(spins, graph.vertices), graph.vertices, now.odds, streams, per_graph, seed);
   for (; 2 * colour < graph.side_count; ++colour) {
-    update_share<VCGPU_PLANES, kGas>(graph.view(), word, now.sweep, colour, share_of_grid());
+    update_share<VCGPU_PLANES, kGas, kWeighted>(graph.view(), word, now.sweep, colour, share_of_grid());
     __syncthreads();
   }
   if constexpr (!kGas) {
@@ -132,6 +172,14 @@ extern "C" __global__ void update_rest(const u32* layouts, u64 spacing, u32 per_
     if (threadIdx.x == 0) swap_in_turn<VCGPU_PLANES>(graph, word, now.sweep, first_turn, end);
   }
 }
+
+#if VCGPU_GAS == 2
+extern "C" __global__ void slide_edges(const u32* layouts, u64 spacing, u32 per_graph, u32* spins, u64* clock, const u32* streams, u64 seed) {
+  const u32 n = graph_in(layouts, spacing, per_graph).vertices;
+  const Clock& now = time_on(clock);
+  slide_share(word_of(of_word(spins, n), n, now.odds, streams, per_graph, seed), now.sweep, share_of_grid());
+}
+#endif
 
 // The last block to finish has the readings, and keeps the records.
 extern "C" __global__ void measure(const u32* layouts, u64 spacing, u32 per_graph, const u32* spins,
@@ -143,7 +191,11 @@ extern "C" __global__ void measure(const u32* layouts, u64 spacing, u32 per_grap
   const bool look = is_look(now.sweep);
   Counts own = count_as_block<kGas>(graph, of_word(spins, graph.vertices), now.sweep, now.soft,
                                     share_of_grid());
+  const VertexTable table = table_of(now.odds, per_graph, graph.vertices);
+  DigitSums sums{};
+  if constexpr (kWeighted) sums = weigh_as_block(table, of_word(spins, graph.vertices), share_of_grid());
   if (lane >= Warp::kLanes) return;
+  each_digit(sum, sums, table.digits, [](unsigned long long* total, u64 part) { atomicAdd(total, 0ull + part); });
   atomicAdd(sum.energy + lane, own.energy);
   if (kGas) atomicAdd(sum.uncovered + lane, own.uncovered);
   if (look) atomicAdd(sum.differences + lane, own.differences);
@@ -154,8 +206,9 @@ extern "C" __global__ void measure(const u32* layouts, u64 spacing, u32 per_grap
   own.energy = atomicExch(sum.energy + lane, 0u);
   if (kGas) own.uncovered = atomicExch(sum.uncovered + lane, 0u);
   if (look) own.differences = atomicExch(sum.differences + lane, 0u);
-  const u32 improved = record_as_warp<kGas>(own, graph.vertices, *of_word(now.readings, 1),
-                                            of_word(lowest, kReplicasPerWord));
+  each_digit(sum, sums, table.digits, [](unsigned long long* total, u64& all) { all = atomicExch(total, 0ull); });
+  const u32 improved = record(own, sums, table, graph.vertices, *of_word(now.readings, 1),
+                                            of_word(lowest, kRecordWords));
   if (!Warp::leads()) return;
   sum.improved = improved;
   atomicExch(&sum.blocks_done, 0u);

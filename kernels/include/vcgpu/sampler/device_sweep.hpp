@@ -32,16 +32,24 @@ VCGPU_INLINE void swap_share(const Layout& layout, const Word& word, u64 sweep, 
   }
 }
 
-template <int MostPlanes, bool Gas>
+template <int MostPlanes, bool Gas, bool Weighted>
 VCGPU_INLINE void update_share(const Layout& layout, const Word& word, u64 sweep, u32 colour,
                                Share share) {
   if constexpr (Gas) {
     const u32 ranks = layout.sides[2 * colour + 1].slots;
     for (u32 rank = share.first; rank < ranks; rank += share.stride) {
-      heat_in_class<MostPlanes>(layout, word, sweep, colour, rank, rank - Warp::lane(), 1);
+      heat_in_class<MostPlanes, Weighted>(layout, word, sweep, colour, rank, rank - Warp::lane(),
+                                          1);
     }
   } else {
     swap_share<MostPlanes>(layout, word, sweep, colour, share);
+  }
+}
+
+VCGPU_INLINE void slide_share(const Word& word, u64 sweep, Share share) {
+  const Matching matching = matching_of(word.table, sweep);
+  for (u32 edge = matching.first + share.first; edge < matching.end; edge += share.stride) {
+    slide(word, sweep, edge, 1);
   }
 }
 
@@ -137,14 +145,63 @@ VCGPU_INLINE Counts count_as_block(const PackedLayout& graph, const u32* spins, 
   return total;
 }
 
-// Stores the lanes' counts, and gives the replicas that set a record.
+// Lane r gets replica r's sum of one digit of the weights, over the slots in its warp's share.
+VCGPU_INLINE u64 weigh_as_warp(const VertexTable& table, const u32* spins, u32 digit, Share share) {
+  const u32* weights = table.weights + u64(digit) * table.vertices;
+  u64 sum = 0;
+  for (u32 slot = share.first; slot - Warp::lane() < table.vertices; slot += share.stride) {
+    const u32 within = smaller(slot, table.vertices - 1);
+    const u32 replicas = burdened(table, spins, within);
+    const u32 own = slot == within ? weights[within] : 0;
+    if (!Warp::vote(own != 0)) continue;
+    const u32 slots = Warp::transposed(replicas);
+    VCGPU_UNROLL
+    for (int lane = 0; lane < Warp::kLanes; ++lane) {
+      const u32 weight = __shfl_sync(Warp::kAll, own, lane);
+      if (slots >> lane & 1) sum += weight;
+    }
+  }
+  return sum;
+}
+
+// As count_as_block.
+VCGPU_INLINE DigitSums weigh_as_block(const VertexTable& table, const u32* spins, Share share) {
+  __shared__ u64 by_thread[kWeightDigits][kMostThreads];
+  for (u32 d = 0; d < table.digits; ++d) {
+    by_thread[d][threadIdx.x] = weigh_as_warp(table, spins, d, share);
+  }
+  __syncthreads();
+  DigitSums total{};
+  if (threadIdx.x >= Warp::kLanes) return total;
+  for (u32 thread = threadIdx.x; thread < blockDim.x; thread += Warp::kLanes) {
+    VCGPU_UNROLL
+    for (u32 d = 0; d < kWeightDigits; ++d) {
+      if (d < table.digits) total.of[d] += by_thread[d][thread];
+    }
+  }
+  return total;
+}
+
 template <bool Gas>
-VCGPU_INLINE u32 record_as_warp(Counts own, u32 vertices, Readings& found, u32* lowest) {
+VCGPU_INLINE void store_counts(Counts own, Readings& found) {
   const int lane = Warp::lane();
   found.energy[lane] = own.energy;
   if (Gas) found.uncovered[lane] = own.uncovered;
   if (lane % 2 == 0) found.differences[lane / 2] = own.differences;
-  return Warp::vote(sets_record(score(Gas, vertices, own.energy, own.uncovered), lowest[lane]));
+}
+
+// Stores the lanes' counts, and gives the replicas that set a record.
+template <bool Gas>
+VCGPU_INLINE u32 record_as_warp(Counts own, u32 vertices, Readings& found, u32* lowest) {
+  store_counts<Gas>(own, found);
+  const u32 own_score = score(Gas, vertices, own.energy, own.uncovered);
+  return Warp::vote(sets_record(own_score, lowest[Warp::lane()]));
+}
+
+VCGPU_INLINE u32 record_as_warp(Counts own, const DigitSums& sums, const VertexTable& table,
+                                WeighedReadings& found, u32* lowest) {
+  store_counts<true>(own, found);
+  return Warp::vote(record_weight(sums, table, own.energy, Warp::lane(), found, lowest));
 }
 
 // The last stage. `visits` is null unless they are to be counted now.

@@ -4,49 +4,45 @@
 // spin that it wishes for with probability R / (1 + R), from a table for a window of four values of
 // k around R = 1. Outside the window it draws as at the nearer end, and a wish against the field
 // must then pass with the missing factor exp(-distance / T). That keeps detailed balance at any
-// degree. At T = 0 it is the plain heat bath.
+// degree. At T = 0 it is the plain heat bath. With weights, mu w takes the place of mu, and each
+// vertex has its own table.
 #pragma once
 
 #include "ledger.hpp"
-#include "metropolis.hpp"
+#include "wishes.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-// A thread updates two vertices of a class at once, one from each side, with one roll of the dice.
-template <class T>
-struct Both {
-  T side[2];
-};
-
 // wish[side][choice] is set with the probability table[choice], in the replicas that are `open`. It
 // is the digit of that probability at the first of the replica's random bits that is set.
-template <int Choices, class V>
-VCGPU_INLINE void draw_wishes(Both<V> open, const Word& word, V slot, u64 sweep,
-                              V (&wish)[2][Choices]) {
+template <int Choices, class V, class Wishes>
+VCGPU_INLINE void draw_wishes(Both<V> open, const Word& word, const Wishes& table, V slot,
+                              u64 sweep, V (&wish)[2][Choices]) {
   Xoshiro<V> random;
   Dice<V>{make_key(word.seed, Purpose::site_wish, word.stream), slot, sweep}.roll(0, random.state);
   if (word.odds[kInUse] == 1) {  // a lone replica can have whole words of the dice
     VCGPU_UNROLL
     for (int k = 0; k < 2 * Choices; ++k) {
-      const u32* limit = word.odds + kWholeWishes + k / 2 * 2;
+      const auto first = table.half(k % 2, k / 2, 0);
+      const auto second = table.half(k % 2, k / 2, 1);
       const V high = random.state[k % 2 * 2];
       const V low = random.state[k % 2 * 2 + 1];
-      const V less = V((high < limit[0]) | ((high == limit[0]) & (low < limit[1])));
+      const V less = V((high < first) | ((high == first) & (low < second)));
       wish[k % 2][k / 2] = open.side[k % 2] & less;
     }
     return;
   }
   u32 first_digit = 0;
   do {
-    const Digits<Choices> digits(word.odds + kWishes + first_digit);
+    const auto digits = table.template digits_from<Choices>(first_digit);
     VCGPU_UNROLL
     for (u32 k = 0; k < 8; ++k) {
       const V decided = open.side[k % 2] & random.next();
       open.side[k % 2] ^= decided;
       VCGPU_UNROLL
       for (int choice = 0; choice < Choices; ++choice) {
-        wish[k % 2][choice] |= decided & digits.at(choice, k / 2);
+        wish[k % 2][choice] |= decided & digits.at(k % 2, choice, k / 2);
       }
     }
     first_digit += 4;
@@ -64,21 +60,21 @@ struct Blocked {
 };
 
 // Of the replicas `in_use`, those in which the vertices flip. `slot` has the second side's.
-template <class V>
+template <class V, class Wishes>
 VCGPU_INLINE Both<V> flips(const Both<Blocked<V>>& blocked, Both<V> spins, Both<V> in_use,
-                           const Word& word, V slot, u64 sweep) {
+                           const Word& word, const Wishes& table, V slot, u64 sweep) {
   V wish[2][1] = {};
   const Both<V> open{in_use.side[0] & ~blocked.side[0].any, in_use.side[1] & ~blocked.side[1].any};
-  draw_wishes(open, word, slot, sweep, wish);
+  draw_wishes(open, word, table, slot, sweep, wish);
   return {(wish[0][0] ^ spins.side[0]) & in_use.side[0],
           (wish[1][0] ^ spins.side[1]) & in_use.side[1]};
 }
 
 // The same above T = 0, for one side whose wishes have been drawn.
 template <class V, int Planes>
-VCGPU_INLINE V granted(Tally<V, Planes> past, const V (&wish)[4], V spins, V in_use,
-                       const Word& word, V item, u64 sweep) {
-  const V below = past.subtract(Tally<V, Planes>::all(word.odds[kWindow]));
+VCGPU_INLINE V granted(Tally<V, Planes> past, Tally<V, Planes> window, const V (&wish)[4], V spins,
+                       V in_use, const Word& word, V item, u64 sweep) {
+  const V below = past.subtract(window);
   V above{};
   VCGPU_UNROLL
   for (int b = 2; b < Planes; ++b) {
@@ -98,16 +94,17 @@ VCGPU_INLINE V granted(Tally<V, Planes> past, const V (&wish)[4], V spins, V in_
   return (flipping & ~against) | passes(past, against, word.odds, dice);
 }
 
-template <class V, int Planes>
+template <class V, int Planes, class Wishes>
 VCGPU_INLINE Both<V> flips(const Both<Tally<V, Planes>>& count, Both<V> spins, Both<V> in_use,
-                           const Word& word, V slot, u64 sweep) {
+                           const Word& word, const Wishes& table, V slot, u64 sweep) {
   V wish[2][4] = {};
-  draw_wishes(in_use, word, slot, sweep, wish);
+  draw_wishes(in_use, word, table, slot, sweep, wish);
   Both<V> flipped;
   VCGPU_UNROLL
   for (u32 s = 0; s < 2; ++s) {
-    flipped.side[s] =
-        granted(count.side[s], wish[s], spins.side[s], in_use.side[s], word, 2 * slot + s, sweep);
+    const auto window = Tally<V, Planes>::all(table.window(s));
+    flipped.side[s] = granted(count.side[s], window, wish[s], spins.side[s], in_use.side[s], word,
+                              2 * slot + s, sweep);
   }
   return flipped;
 }
@@ -136,7 +133,7 @@ VCGPU_INLINE void book(Both<Tally<Lanes, Planes>>& count, Both<Lanes> spins, Bot
   ledger.add(sum, negative[0] ^ negative[1] ^ carry, ~Lanes{});
 }
 
-template <class Count, class Sums>
+template <class Count, bool Weighted, class Sums>
 VCGPU_INLINE void heat_with(const Layout& layout, const Word& word, u64 sweep, const Run& first,
                             const Run& second, Both<u32> n, Sums& ledger) {
   using Ops = LaneOps<Lanes>;
@@ -148,8 +145,15 @@ VCGPU_INLINE void heat_with(const Layout& layout, const Word& word, u64 sweep, c
   Both<Count> count{};
   tally_neighbours(layout, word.spins, first, second, n.side[1], ~Lanes{}, count.side[0],
                    count.side[1]);
+  const auto table = [&]() VCGPU_LAMBDA {
+    if constexpr (Weighted) {
+      return OwnWishes{word.table.wishes, word.table.vertices, {first.slot(), second.slot()}, n};
+    } else {
+      return SharedWishes{word.odds};
+    }
+  };
   const Both<Lanes> flipped = flips(count, spins, {lanes(n.side[0]), lanes(n.side[1])}, word,
-                                    Ops::indices() + second.slot(), sweep);
+                                    table(), Ops::indices() + second.slot(), sweep);
   if (n.side[0]) Ops::store(word.spins + first.slot(), spins.side[0] ^ flipped.side[0], n.side[0]);
   Ops::store(word.spins + second.slot(), spins.side[1] ^ flipped.side[1], n.side[1]);
   book(count, spins, flipped, ledger);
@@ -158,7 +162,7 @@ VCGPU_INLINE void heat_with(const Layout& layout, const Word& word, u64 sweep, c
 // Updates the n vertices of a class's second side from `rank` on, and those of the first, which may
 // be one fewer. It takes the fewest planes that hold their degrees and the window. The outcome does
 // not depend on that choice.
-template <int MostPlanes, class Sums = NoLedger>
+template <int MostPlanes, bool Weighted, class Sums = NoLedger>
 VCGPU_INLINE void heat_in_class(const Layout& layout, const Word& word, u64 sweep, u32 colour,
                                 u32 rank, u32 leader, u32 n, Sums&& ledger = {}) {
   const Run second{layout.sides[2 * colour + 1], rank, leader};
@@ -166,7 +170,7 @@ VCGPU_INLINE void heat_in_class(const Layout& layout, const Word& word, u64 swee
   const Run first{rank < side.slots ? side : second.side, rank, leader};
   const Both<u32> sizes{smaller(n, side.slots - rank), n};
   const auto with = [&](auto count) VCGPU_LAMBDA {
-    heat_with<decltype(count)>(layout, word, sweep, first, second, sizes, ledger);
+    heat_with<decltype(count), Weighted>(layout, word, sweep, first, second, sizes, ledger);
   };
   const auto fits = [&](u32 most) {
     const bool first_exceeds = first.degree_exceeds(layout, most);

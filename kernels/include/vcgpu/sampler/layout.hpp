@@ -18,6 +18,31 @@ struct Layout {
   const u32* neighbours;
 };
 
+constexpr u32 kMatchings = 16;
+
+// An edge of slides.hpp, and where the other neighbours of its ends are listed.
+struct Slide {
+  u32 tail, head, first_around, end_around;
+};
+
+// The slides follow it, by matching, and then those neighbours.
+struct SlideList {
+  u32 matchings;
+  u32 starts[kMatchings + 1];
+};
+
+// What a weighted gas knows of each slot, as vertex_table.py writes it. Each row has `vertices`
+// words. Weights are whole numbers, whose digits have 32 bits and begin with the lowest.
+struct VertexTable {
+  const u32* penalty;     // kWeightDigits: no edge costs more to cover
+  const u32* positive;    // all ones, unless the weight is negative
+  const u32* weights;     // a row for each of the `digits` of their sizes
+  const u32* slide_odds;  // by slide: the halves of the probability that its tail is uncovered
+  const u32* wishes;      // the halves of one probability, or above T = 0 of four, and the window
+  const SlideList* slides;
+  u32 vertices, digits;
+};
+
 // The spins of 32 replicas at one temperature: bit r of a word is set if replica r leaves that
 // slot's vertex uncovered.
 struct Word {
@@ -25,6 +50,7 @@ struct Word {
   const u32* odds;
   u64 seed;
   u32 stream;
+  VertexTable table = {};
 };
 
 constexpr u32 kReplicasPerWord = 32;
@@ -40,11 +66,33 @@ constexpr u32 kHard = kWindow + 2;         // whether T = 0
 constexpr u32 kWholeWishes = kWindow + 4;  // the four again, each as its high and its low word
 constexpr u32 kOddsPerWord = kWindow + 64;
 
+// With weights, the window there is the largest of any vertex. The words' odds are followed by a
+// table for each graph and rung. It begins with the penalty and the distance to its slides.
+constexpr u32 kRung = kWindow + 12, kRungs = kRung + 1, kDigits = kRung + 2, kTableRows = kRung + 3;
+constexpr u32 kWeightDigits = 4;
+constexpr u32 kTableHead = kWeightDigits + 2;
+constexpr u32 kOwnWindow = 8;  // its row among the wishes
+
+VCGPU_INLINE VertexTable table_in(const u32* tables, const u32* odds, u32 graph, u32 vertices) {
+  const u64 size = kTableHead + u64(odds[kTableRows]) * vertices;
+  const u32* own = tables + (u64(graph) * odds[kRungs] + odds[kRung]) * size;
+  const u32* weights = own + kTableHead + vertices;
+  const u32* slide_odds = weights + u64(odds[kDigits]) * vertices;
+  const u64 distance = own[kWeightDigits] | u64(own[kWeightDigits + 1]) << 32;
+  const auto* slides = reinterpret_cast<const SlideList*>(own + distance);
+  return {own,    own + kTableHead, weights,      slide_odds, slide_odds + 2 * u64(vertices),
+          slides, vertices,         odds[kDigits]};
+}
+
 // What is counted after a sweep of a word.
 struct Readings {
   u32 energy[kReplicasPerWord];
   u32 uncovered[kReplicasPerWord];        // vertices; only where their number is free
   u32 differences[kReplicasPerWord / 2];  // between replicas 2k and 2k + 1; only at a look
+};
+
+struct WeighedReadings : Readings {
+  u32 weight[kWeightDigits][kReplicasPerWord];  // as weighing.hpp counts it
 };
 
 // Overlaps and marginals change slowly, so they are looked at only after every fourth sweep.

@@ -84,7 +84,7 @@ VCGPU_INLINE void heat_cells_in_class(const Layout& layout, const Word& word, u8
     const Both<Lanes> in_use{(Ops::indices() + i - fewer) >> 31, (Ops::indices() + i - n) >> 31};
     const auto with = [&](auto first, auto second) VCGPU_LAMBDA {
       const Both<decltype(first)> count{first, second};
-      return flips(count, cell, in_use, word, Ops::indices() + slot, sweep);
+      return flips(count, cell, in_use, word, SharedWishes{word.odds}, Ops::indices() + slot, sweep);
     };
     Both<Lanes> flip;
     if (word.odds[kHard]) {

@@ -4,7 +4,9 @@
 
 #include "census.hpp"
 #include "heat_bath.hpp"
+#include "slides.hpp"
 #include "swap.hpp"
+#include "weighing.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {

@@ -21,7 +21,9 @@ struct Tally {
     }
   }
 
-  static VCGPU_INLINE Tally all(u32 value) {
+  // The same value in all replicas. It may differ from lane to lane.
+  template <class Value>
+  static VCGPU_INLINE Tally all(Value value) {
     Tally same;
     VCGPU_UNROLL
     for (int b = 0; b < Planes; ++b) {
