@@ -11,7 +11,7 @@ from vcgpu.engine.cavity.settings import JAX_CHECK
 from vcgpu.engine.doctor.benchmark import TRIALS, timings
 from vcgpu.engine.doctor.result import BackendStatus, DoctorResult, SelfCheck
 from vcgpu.kernels.batches.minimum_covers import Detail, given_graphs, solve
-from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS
+from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS, WEIGHTED_WARP_WIDTHS
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import driver
 from vcgpu.kernels.device.backend import Backend, cpu_backend
@@ -25,7 +25,11 @@ from vcgpu.kernels.sampler.selfcheck import sampler_check
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[DeviceCheck]] = {
-    "exact-batch": [*map(solver_check, WARP_WIDTHS), *map(backtracking_check, BACKTRACKING_WIDTHS)],
+    "exact-batch": [
+        *map(solver_check, WARP_WIDTHS),
+        *(solver_check(width, words) for width in WEIGHTED_WARP_WIDTHS for words in (1, 2)),
+        *map(backtracking_check, BACKTRACKING_WIDTHS),
+    ],
     "anneal": [sampler_check(planes, *model) for model in MODELS for planes in PLANES],
     "popdyn": [JAX_CHECK],
 }

@@ -15,11 +15,16 @@ from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
 
 
 def _weighed(recipe: Recipe, words: int, turn: int) -> Recipe:
-    """The samples tie, and one is negative. In two words they carry from the low one."""
+    """The samples tie, and one is negative. In two words they carry from the low one.
+
+    Those of the last turn are nearly alike, which makes a search long.
+    """
     if not words:
         return recipe
-    model = (WeightModel.SAMPLES, WeightModel.EXPONENTIAL, WeightModel.UNIFORM)[turn]
-    samples = np.array([-1, 2, 2, 3, 3, 3, 5], object) * 3 ** (40 * (words - 1))
+    model = (WeightModel.SAMPLES, WeightModel.EXPONENTIAL, WeightModel.UNIFORM)[turn % 3]
+    samples = np.array([-1, 2, 2, 3, 3, 3, 5] if turn < 3 else [9, 9, 10], object) * 3 ** (
+        40 * (words - 1)
+    )
     weights = WeightRecipe(model, samples.size, SEED, as_longs(samples)[:, :words])
     return replace(recipe, weights=weights)
 
@@ -36,7 +41,7 @@ def _solver_outputs(words: int, backend: Backend, warp_width: int) -> Outputs:
         yield from _solved("", recipe, range(2**32 - 20, 2**32 + 21), Detail.COUNT, backend)
     yield from _solved("", recipes[0], range(3), Detail.COUNT | Detail.BY_VERTEX, backend)
     shared, hard = Detail.COUNT | Detail.MEMBERS, range(2 if warp_width > 1 else 24)
-    recipe = _weighed(_hard_graphs(n, hard), words, 0)
+    recipe = _weighed(_hard_graphs(n, 61 if words else 48, hard), words, 3)
     yield from _solved(" of shared searches", recipe, hard, shared, backend)
 
 
@@ -54,9 +59,9 @@ def _solved(of: str, recipe: Recipe, indices: range, detail: Detail, backend: Ba
         yield from ((name + of, array) for name, array in found.items() if array is not None)
 
 
-def _hard_graphs(n: int, indices: range) -> Recipe:
+def _hard_graphs(n: int, core: int, indices: range) -> Recipe:
     """Warps share their searches. The vertices are spread over all words of a set."""
-    core = min(n, 48)
+    core = min(n, core)
     regular = Recipe(
         Model.DEGREES, core - core % 2, SEED, lowest=8, most_edges=4 * core, pairings=1
     )

@@ -1,11 +1,13 @@
 """Small jobs whose every output must be the same on all backends."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
+from vcgpu.engine.graphs.weight_laws import NamedLaw, Samples
 from vcgpu.kernels.batches import backtracking, minimum_covers, thread_workers
 from vcgpu.kernels.batches.minimum_covers import Detail
 from vcgpu.kernels.batches.programs import (
@@ -16,19 +18,33 @@ from vcgpu.kernels.batches.programs import (
     covers_program,
 )
 from vcgpu.kernels.batches.recipe import given_recipe
+from vcgpu.kernels.batches.weights import as_longs
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.device.gpu_threads import thread_of
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
-from vcgpu.kernels.sampler.programs import MODELS, PLANES, sampler_program
+from vcgpu.kernels.sampler.programs import PLANES, sampler_program
+from vcgpu.kernels.sampler.vertex_table import VertexWeights
 
 CPU = cpu_backend(2)
 spend_as_usual = thread_workers.Budget.spend
 PROGRAMS = [
     *map(covers_program, WARP_WIDTHS),
     *map(backtracking_program, BACKTRACKING_WIDTHS),
-    *(covers_program(width, words) for width in WEIGHTED_WARP_WIDTHS for words in (1, 2)),
-    *(sampler_program(planes, *model) for planes in PLANES for model in MODELS),
+    *(sampler_program(planes, gas) for planes in PLANES for gas in (False, True)),
+]
+WEIGHTED_PROGRAMS = [
+    covers_program(2, 1),
+    sampler_program(PLANES[0], True, True),
+    covers_program(1, 2),
+]
+RARER_WEIGHTED_PROGRAMS = [
+    program
+    for program in (
+        *(covers_program(width, words) for width in WEIGHTED_WARP_WIDTHS for words in (1, 2)),
+        sampler_program(PLANES[-1], True, True),
+    )
+    if program not in WEIGHTED_PROGRAMS
 ]
 
 
@@ -62,6 +78,16 @@ def solved(backend, n, graphs, c=1.5, kind="gnm", counting=True):
     return rows
 
 
+def weighed(backend, n, graphs, law, c=1.5, counting=True):
+    """`law` is a name, or samples."""
+    law = NamedLaw(law) if isinstance(law, str) else Samples("", np.array(law))
+    recipe = replace(Gnm(c).recipe(n, 2**40 + 7), weights=law.recipe(3, n))
+    detail = Detail.MEMBERS | Detail(counting)
+    chunks = minimum_covers.solve(recipe, range(5, 5 + graphs), detail, backend)
+    counts = ("backbone_size", "count_limbs", "member_bits") * counting
+    return _arrays(chunks, "cover_weight", "cover_size", *counts)
+
+
 def _arrays(chunks, *names):
     ordered = sorted(chunks, key=lambda chunk: chunk.first_index)
     return [np.concatenate([getattr(c, name) for c in ordered]).tolist() for name in names]
@@ -90,12 +116,17 @@ def backtracked(backend, n, c, graphs=131):
     return _arrays(one, *names) + _arrays(every, *names, "backbone_size", "count_limbs")
 
 
-def sampled(backend, n=700, replicas=70, hub=0, c=2.0, gas=None, graphs=1):
-    """`gas` is the temperature of a hard-core gas. Only the first graph has the hub."""
+def sampled(backend, n=700, replicas=70, hub=0, c=2.0, gas=None, graphs=1, bits=0):
+    """`gas` is the temperature of a hard-core gas. Only the first graph has the hub.
+
+    With `bits`, the gas has weights of so many binary places, and some are negative.
+    """
     edges = [Gnm(c).graph(n - 1, 3, index).edges for index in range(graphs)]
     spokes = np.array([(v, n - 1) for v in range(hub)], np.uint32).reshape(-1, 2)
     edges[0], covered = np.vstack([edges[0], spokes]), n // 2 if gas is None else None
-    chains = Chains(n, edges, covered, replicas, 2**50 + 1, backend, rungs=2)
+    units = [[(v + g) ** 29 % (5 << bits) - (1 << bits) for v in range(n)] for g in range(graphs)]
+    weights = [VertexWeights(as_longs(np.array(own, object)), 2.0**-bits) for own in units if bits]
+    chains = Chains(n, edges, covered, replicas, 2**50 + 1, backend, rungs=2, weights=weights)
     with contextlib.closing(chains):
         chains.set_baths([Bath(0.8), Bath(0.3)] if gas is None else [Bath(gas, 1), Bath(gas, 4)])
         first = chains.sweep(3)

@@ -3,7 +3,16 @@
 import sys
 
 from tests.cuda.double import SANITIZERS, CupyDouble
-from tests.cuda.jobs import CPU, backtracked, by_vertex, gpus, of_given_graphs, sampled, solved
+from tests.cuda.jobs import (
+    CPU,
+    backtracked,
+    by_vertex,
+    gpus,
+    of_given_graphs,
+    sampled,
+    solved,
+    weighed,
+)
 from vcgpu.kernels.device.gpu import Gpu
 from vcgpu.kernels.sampler.replica_words import READINGS
 
@@ -29,6 +38,11 @@ JOBS = {
         sampled(backend, n=2, c=0.0),
         sampled(backend, hub=600),
         sampled(backend, n=2049, hub=600),
+    ],
+    "weights": lambda backend: [
+        weighed(backend, 64, 5, "exponential"),
+        sampled(backend, gas=0, bits=8),
+        sampled(backend, n=2049, gas=0.5, bits=90),
     ],
     "overrun": lambda backend: sampled(backend),
 }

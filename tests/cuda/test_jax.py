@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from tests.cuda.jobs import CPU, gpus
+from tests.marks import exhaustive
 from vcgpu.engine.cavity.one_rsb import clusters, surveys
 from vcgpu.engine.cavity.population import runtime
 from vcgpu.engine.cavity.population.plan import Plan
@@ -52,8 +53,13 @@ def populations_on(request, monkeypatch):
 @pytest.mark.skipif(not find_spec("jax_plugins"), reason="needs the compilers extra")
 @pytest.mark.parametrize(
     ("command", "options", "programs"),
-    [("popdyn", {"c": 2.0}, 3), ("popdyn", {"c": 1.0, "x": 0.4, "T": 0.5, "sweeps": 8}, 2)],
-    ids=["threshold", "replica-symmetric"],
+    [
+        ("popdyn", {"c": 2.0}, 3),
+        ("popdyn", {"c": 1.0, "x": 0.4, "T": 0.5, "sweeps": 8}, 2),
+        ("popdyn", {"weight_samples": [1, 2, 2], "sweeps": 8}, 1),
+        exhaustive("popdyn", {"weights": "exponential", "mu": 2.0, "T": 0, "sweeps": 8}, 2),
+    ],
+    ids=["threshold", "replica-symmetric", "lightest cover", "weighted gas"],
 )
 def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options, programs):
     done = subprocess.run(

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.cuda.double import KERNEL
-from tests.cuda.jobs import PROGRAMS
+from tests.cuda.jobs import PROGRAMS, RARER_WEIGHTED_PROGRAMS, WEIGHTED_PROGRAMS
 from vcgpu.kernels.batches.programs import WARP_WIDTHS
 from vcgpu.kernels.sampler.programs import PLANES
 
@@ -27,9 +27,9 @@ WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTH
 
 def compilations():
     """All pairs take ten minutes. By default the variants take the architectures in turn."""
-    for place, program in enumerate(PROGRAMS):
+    for place, program in enumerate([*PROGRAMS, *WEIGHTED_PROGRAMS, *RARER_WEIGHTED_PROGRAMS]):
         for turn, architecture in enumerate(ARCHITECTURES):
-            usual = place % len(ARCHITECTURES) == turn
+            usual = place % len(ARCHITECTURES) == turn and program not in RARER_WEIGHTED_PROGRAMS
             name = "-".join(
                 [program.file, *(d for d in program.defines if "WORDS" not in d), architecture]
             )

@@ -43,6 +43,8 @@ from vcgpu.kernels.sampler.selfcheck import sampler_check
 
 pytestmark = pytest.mark.cuda_offline
 GAS_PROGRAM = partial(sampler_program, gas=True)
+WEIGHTED_GAS_PROGRAM = partial(GAS_PROGRAM, weighted=True)
+WEIGHTED_GAS_CHECK = partial(sampler_check, gas=True, weighted=True)
 
 
 @pytest.mark.parametrize("width", WARP_WIDTHS)
@@ -124,6 +126,8 @@ def test_warps_share_one_hard_count(install_double, monkeypatch, vertices):
         *((backtracking_check, backtracking_program, width) for width in BACKTRACKING_WIDTHS),
         *((sampler_check, sampler_program, planes) for planes in PLANES),
         *((partial(sampler_check, gas=True), GAS_PROGRAM, planes) for planes in PLANES),
+        (WEIGHTED_GAS_CHECK, WEIGHTED_GAS_PROGRAM, PLANES[0]),
+        exhaustive(WEIGHTED_GAS_CHECK, WEIGHTED_GAS_PROGRAM, PLANES[1]),
     ],
 )
 def test_a_self_check_runs_every_kernel_of_its_program(install_double, check, program, variant):
@@ -131,6 +135,7 @@ def test_a_self_check_runs_every_kernel_of_its_program(install_double, check, pr
     assert check(variant).open(0) == "Test double"
     check(variant).verify(0)
     kernels = {name for name, _ in KERNEL.findall(program(variant).source)}
+    kernels -= set() if program is WEIGHTED_GAS_PROGRAM else {"slide_edges"}
     assert {name for name, _ in double.launches} == kernels
 
 
@@ -277,7 +282,9 @@ def _under_sanitizers(build_folder, job):
     )
 
 
-@pytest.mark.parametrize("job", ["narrow", exhaustive("wide"), "backtracking", "sampler"])
+@pytest.mark.parametrize(
+    "job", ["narrow", exhaustive("wide"), "backtracking", "sampler", exhaustive("weights")]
+)
 def test_kernels_are_clean_under_asan_and_ubsan(build_folder, job):
     done = _under_sanitizers(build_folder, job)
     assert (done.returncode, done.stdout) == (0, "equal\n"), done.stderr

@@ -173,13 +173,13 @@ extern "C" __global__ void update_rest(const u32* layouts, u64 spacing, u32 per_
   }
 }
 
-#if VCGPU_GAS == 2
 extern "C" __global__ void slide_edges(const u32* layouts, u64 spacing, u32 per_graph, u32* spins, u64* clock, const u32* streams, u64 seed) {
+  if constexpr (kWeighted) {
   const u32 n = graph_in(layouts, spacing, per_graph).vertices;
   const Clock& now = time_on(clock);
   slide_share(word_of(of_word(spins, n), n, now.odds, streams, per_graph, seed), now.sweep, share_of_grid());
+  }
 }
-#endif
 
 // The last block to finish has the readings, and keeps the records.
 extern "C" __global__ void measure(const u32* layouts, u64 spacing, u32 per_graph, const u32* spins,
