@@ -17,6 +17,7 @@ import numpy as np
 
 import vcgpu
 from tests import cluster_evolution, density_evolution, oracles
+from tests.weights import oracles as weighted
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.rs.threshold import solve_threshold
 from vcgpu.engine.cavity.solvers import one_rsb_threshold
@@ -28,6 +29,7 @@ Trial = Iterator[tuple[str, vcgpu.Estimate | None, float]]  # a quantity, its es
 ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
 
 
+_TIED = [1, 2, 2, 3]
 _TAIL = np.arange(301.0)
 DEGREES = {
     "c = 2": Degrees.poisson(4),
@@ -190,6 +192,53 @@ def anneal_mixed_sizes(seed: int, replicas: int) -> Trial:
     yield from _sampled(row, over_all_graphs(*_SIZES))
 
 
+def lightest_cover(seed: int, population: int, c: float) -> Trial:
+    found: Any = vcgpu.popdyn(
+        c, weights="exponential", population=population, seed=seed, **ONE_CORE
+    )
+    yield "weight", found.weight, vcgpu.formulas.exponential_weight(c)
+    yield "x_c", found.x_c, vcgpu.formulas.exponential_x_c(c)
+    yield "growth", found.rs_growth, vcgpu.formulas.exponential_rs_growth(c)
+
+
+def tied_weights(seed: int) -> Trial:
+    options = {"weight_samples": _TIED, "population": 2048, "seed": seed} | ONE_CORE
+    found: Any = vcgpu.popdyn(0.8, **options)
+    weight, x_c = weighted.cavity_values(0.8, _TIED)
+    yield "weight", found.weight, weight
+    yield "x_c", found.x_c, x_c
+
+
+def weighted_gas(seed: int) -> Trial:
+    options = {"weight_samples": _TIED, "population": 2048, "seed": seed} | ONE_CORE
+    found = vcgpu.popdyn(degree_distribution={1: 1}, mu=1.0, T=0, **options)
+    for name, truth in weighted.of_a_matching(_TIED, [0.25] * 4, 1.0).items():
+        yield name, getattr(found, name), truth
+
+
+def exact_weights(seed: int, samples: int) -> Trial:
+    """The lighter end of an edge weighs 1/2 on average."""
+    options = {"degree": 1, "samples": samples, "weights": "exponential", "seed": seed} | ONE_CORE
+    yield "weight", vcgpu.exact_batch(6, ensemble="regular", **options).weight, 1 / 4
+
+
+def anneal_weights(seed: int, **options: Any) -> Trial:
+    weights = np.random.default_rng(0).exponential(size=14)
+    options |= {"mu": (0.5, 1), "weights": weights, "check": False, "seed": seed} | ONE_CORE
+    row = vcgpu.anneal(graph=_graph(), **options).temperatures[-1]
+    truth = weighted.gas_means(14, _graph().edges, weights, 1, row.T)
+    for name in ("x", "weight"):
+        yield name, getattr(row, name) if row.equilibrated else None, truth[name]
+
+
+def anneal_weighted_batch(seed: int) -> Trial:
+    options = {"degree": 1, "samples": 32, "sweeps": 200, "check": False, "seed": seed} | ONE_CORE
+    (row,) = vcgpu.anneal(
+        12, ensemble="regular", mu=1, weight_samples=_TIED, **options
+    ).temperatures
+    yield "weight", row.weight, weighted.of_a_matching(_TIED, [0.25] * 4, 1.0)["weight"]
+
+
 def _case(function: Callable[..., Trial], **options: Any) -> Callable[[int], Trial]:
     return functools.partial(function, **options)
 
@@ -226,6 +275,22 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "exact-batch, G(6, 6), 1000 graphs": (10, exact_batch),
     "exact-batch, 300 graphs of mixed sizes": (5, _case(exact_mixed_sizes, samples=300)),
     "exact-batch, 30 graphs of mixed sizes": (10, _case(exact_mixed_sizes, samples=30)),
+    "weights: lightest cover, c = 1, 8192 members": (
+        1.5,
+        _case(lightest_cover, population=8192, c=1),
+    ),
+    "weights: lightest cover, c = 2, 1024 members": (
+        1.5,
+        _case(lightest_cover, population=1024, c=2),
+    ),
+    "weights: tied, c = 0.8, 2048 members": (1.5, tied_weights),
+    "weights: popdyn's gas, 2048 members": (1.5, weighted_gas),
+    "weights: exact-batch, 300 graphs": (10, _case(exact_weights, samples=300)),
+    "weights: exact-batch, 10 graphs": (10, _case(exact_weights, samples=10)),
+    "weights: anneal, N = 14": (3, _case(anneal_weights, sweeps=2000)),
+    "weights: anneal, N = 14, 1 replica": (3, _case(anneal_weights, sweeps=20_000, replicas=1)),
+    "weights: anneal, N = 14, tempering, T = 1": (2, _case(anneal_weights, tempering=True, T=1)),
+    "weights: anneal, 32 graphs": (3, anneal_weighted_batch),
 }
 
 

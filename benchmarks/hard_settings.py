@@ -19,6 +19,7 @@ import numpy as np
 
 import vcgpu
 from tests import exact_gas, oracles
+from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation
 from vcgpu.kernels.device.limits import available_cores
 
 ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
@@ -117,6 +118,19 @@ def small_population(seed: int, size: int, c: float, population: int) -> Iterato
     yield _score("growth", found.converged, found.rs_growth, vcgpu.formulas.rs_growth(c, size))
 
 
+def heavy_vertices(seed: int, vertices: int, **options: Any) -> Iterator[Score]:
+    """Exponential weights on a random tree, where belief propagation is exact."""
+    edges = np.array(nx.random_labeled_tree(vertices, seed=seed).edges, np.uint32)
+    weights = np.random.default_rng(seed).exponential(size=vertices)
+    options |= {"weights": weights, "check": False, "seed": seed} | ONE_CORE
+    for mu in (1, 1.5, 2, 3, 5):
+        graph = vcgpu.Graph.from_edges(vertices, edges)
+        (row,) = vcgpu.anneal(graph=graph, mu=mu, **options).temperatures
+        truth = BeliefPropagation(vertices, edges, None, weights).solve(0, mu)
+        for name in ("x", "weight"):
+            yield _score(name, row.equilibrated, getattr(row, name), getattr(truth, name))
+
+
 def _cases() -> Iterator[tuple[str, Callable[[int], Iterator[Score]]]]:
     def sampler(level: str, graph: str, baths: dict[str, Any], **more: Any) -> Any:
         words = ", ".join(f"{name} {value}" for name, value in more.items())
@@ -156,6 +170,9 @@ def _cases() -> Iterator[tuple[str, Callable[[int], Iterator[Score]]]]:
     ]
     for (graph, baths), replicas in itertools.product(easy, (1, 2, 4, 16, 64)):
         yield sampler("easy", graph, baths, replicas=replicas, marginals=replicas != 2)
+    for vertices, replicas in ((30, 2), (30, 64), (1000, 4), (1000, 64), (10_000, 64)):
+        case = functools.partial(heavy_vertices, vertices=vertices, replicas=replicas)
+        yield f"weights: a tree of {vertices}, replicas {replicas}", case
     for samples in (2, 3, 5, 10, 30, 100):
         yield f"few: exact-batch, {samples} graphs", functools.partial(few_graphs, samples=samples)
     for samples in (2, 3, 5, 10):
