@@ -38,13 +38,15 @@ def test_the_tutorial_shows_what_it_says(tmp_path, monkeypatch):
         assert not agrees(miss, 0.02)
     gaps = [found["curve"](p.x) - p.cover_entropy.value for p in found["counted"] if p.x < 0.9]
     assert np.mean(gaps) == pytest.approx(0.025, abs=0.005)
+    for result in (found["lightest"], found["solved"]):
+        assert agrees(result.weight, 0.272031, 0.25 / 400)
     assert vcgpu.load("labels.npz") == found["labelled"]
     assert {row.status for row in found["labelled"].graphs} == {"done"}
     assert (tmp_path / "entropy.png").stat().st_size > 10_000
 
 
 @pytest.mark.parametrize(
-    "page", ["graphs.md", "formats.md", "interface.md", "sets.md", "ensembles.md"]
+    "page", ["graphs.md", "formats.md", "interface.md", "sets.md", "ensembles.md", "weights.md"]
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

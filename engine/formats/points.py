@@ -1,5 +1,6 @@
 """Points in two or three dimensions, as the graph that joins those within a radius."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -18,10 +19,13 @@ from vcgpu.kernels.errors import InputError
 
 _ROUNDING = 1 + 1e-9  # so that neighbours on a grid of spacing R are all joined
 _LABELS = "", "id", "name", "label", "node", "vertex", "site", "atom", "index"
+_SPREADSHEET_ERROR = re.compile(r'^"?(#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!))', re.M)
 _MOST_COORDINATE = 1e150
 
 
 def from_table(table: Table, asked: Asked | None, radius: float) -> Claim:
+    if error := _SPREADSHEET_ERROR.search(table.text):  # it would pass for a comment
+        raise InputError(f"a point has {error[1]} in place of a number.")
     head = range(min(table.rows, LOOKED_AT))
     filled = (row for row in head if table.are_numbers(table.row(row)).sum() >= 2)
     if (first := next(filled, None)) is None:

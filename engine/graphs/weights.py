@@ -20,6 +20,7 @@ MOST_SPAN = 1e30  # of a graph's total over its smallest real weight
 SMALLEST, LARGEST = 1e-100, 1e100
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _REAL = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]{1,4})?")
 
 
@@ -77,9 +78,23 @@ def _numbers(values: Sequence[Any], naming: Naming) -> Weights:
         if items[vertex] is None or (isinstance(items[vertex], str) and not items[vertex].strip()):
             raise InputError(f"{naming(vertex)} has no weight.")
         raise _faulty(naming, vertex, items, "is not a finite number")
+    if numbers is not items:
+        _refuse_thousands(items, naming)
     array = np.fromiter(numbers, object, len(numbers))
     array[[v for v, own in enumerate(array) if abs(own) > 1e300]] = math.inf
     return array.astype(float) + 0.0 if float in map(type, array) else narrowed(array)
+
+
+def _refuse_thousands(items: Sequence[Any], naming: Naming) -> None:
+    """A comma is decimal only if one of them must be, and no other weight has a point."""
+    texts = {v: own.strip() for v, own in enumerate(items) if isinstance(own, str)}
+    commas = [v for v, text in texts.items() if "," in text]
+    if commas and (
+        all(_THOUSANDS.fullmatch(texts[v]) for v in commas)
+        or any("." in own for own in texts.values())
+    ):
+        fault = "has a comma that may not be decimal. Write points, and no marks for thousands"
+        raise _faulty(naming, commas[0], items, fault)
 
 
 def _number(value: object) -> int | float | None:

@@ -63,6 +63,13 @@ def test_a_column_beside_points(saved):
     path = saved("x,y,weight,value\n0,0,5,1\n1,0,1.5,2\n2,0,7,3\n3,0,2,4\n", "points.csv")
     assert in_order(path, radius=1.1, weighted=True) == TRUE
     assert in_order(path, radius=1.1, weights="value") == [1, 2, 3, 4]
+    with pytest.raises(InputError, match="#N/A"):
+        vcgpu.solve(saved("x,y,weight\n0,0,5\n#N/A,0,1\n2,0,7\n"), radius=1.1, weighted=True)
+
+
+def test_a_size_with_a_point_keeps_the_isolated_vertices():
+    graph = {"n": 4.0, "edges": [[0.0, 1.0]], "weights": TRUE}
+    assert in_order(graph, weighted=True) == TRUE
 
 
 @pytest.mark.parametrize(
@@ -76,6 +83,7 @@ def test_a_column_beside_points(saved):
         "n 3 7\nn 1 5\nn 4 2\nn 2 1.5\n",
         "Weights of my graph\nweight;vertex\n7;3\n5;1\n2;4\n1,5;2\n",
         ",vertex,weight\n0,3,7\n1,1,5\n2,4,2\n3,2,1.5\n",
+        "Vertex weights\n5\n1.5\n7\n2\n",
         "[5, 1.5, 7, 2]",
         '{"3": 7, "1": 5, "4": 2, "2": 1.5}',
         "vertex\tweight\n1\t5\n2\t1.5\n3\t7\n4\t2\n".encode("utf-16"),
@@ -110,6 +118,10 @@ def test_from_python(weights):
         ("5\nnan\n7\n2\n", "vertex 2.*not a finite"),
         ("1 5\n2 1\n3 inf\n4 2\n", "vertex 3.*not a finite"),
         ("vertex,weight\n1,5\n2,\n3,7\n4,2\n", "vertex 2 has no weight"),
+        ("vertex,weight\n1,\n2,\n3,\n4,\n", "no weights"),
+        ("vertex\n1\n2\n3\n4\n", "no weights"),
+        ('vertex,weight\n1,5\n2,"12,000"\n3,7\n4,2\n', "thousands"),
+        ("1;1.500\n2;2,5\n3;7\n4;2\n", "vertex 2.*comma"),
         ("1e20\n1e-20\n1\n1\n", "vertex 2.*would be lost"),
         (f"1\n1\n{10**33}\n1\n", "vertex 3.*limit for integers"),
     ],

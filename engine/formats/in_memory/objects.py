@@ -198,7 +198,8 @@ def _could_be_columns(source: Mapping[Any, Any], nested: bool) -> bool:
 def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labelled:
     """As NetworkX and D3 write it. D3's links may count the nodes from 0."""
     nodes = source.get("nodes", source.get("vertices", []))
-    size = next((source[key] for key in _SIZES if type(source.get(key)) is int), None)
+    numbers = (label(own) for key in _SIZES if type(own := source.get(key)) in (int, float))
+    size = next((own for own in numbers if type(own) is int), None)
     if type(nodes) is int:
         nodes = []
     if not isinstance(nodes, list):

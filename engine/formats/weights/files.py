@@ -41,6 +41,8 @@ def _of_table(table: Table) -> Any:
     width = int(counts.max())
     names = ["", *names] if len(names) == width - 1 and weight_name(names) else names
     weight = weight_name(names) if len(names) >= width else None
+    if width == 1 and first and _names_vertices(names):
+        raise InputError(f"it has the column {names[0]!r:.30}, but no weights beside it.")
     if width == 1 or (len(rows) == 1 and not weight):
         return values_of(table, table.cells[table.start[first] :])
     if weight:
@@ -52,6 +54,12 @@ def _of_table(table: Table) -> Any:
     if not table.are_numbers(table.cells[table.start[first] :]).all():
         raise table.error(first, "a vertex and its weight, or a header with a column 'weight'")
     return [values_of(table, table.row(row)) for row in rows]  # for a set: a row for each graph
+
+
+def _names_vertices(header: Sequence[str]) -> bool:
+    """Whether its first column does, and is no title such as "vertex weights"."""
+    spaced = len(header) > 1 and header[1].lower() == "weights"
+    return bool(header[0] and _VERTEX.fullmatch(header[0])) and not spaced
 
 
 def _first_row(table: Table) -> int:
