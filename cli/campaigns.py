@@ -16,6 +16,7 @@ from vcgpu.cli.layout import Lines, table
 
 _MOST_ROWS = 40
 _SHOWN = (
+    "weight",
     "x_c",
     "backbone",
     "energy",

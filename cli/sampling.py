@@ -38,7 +38,7 @@ def _marked(row: "Temperature", name: str) -> "vcgpu.Estimate | str | None":
 
 def _weights(result: "vcgpu.AnnealResult") -> Lines:
     rows = [
-        (f"{t.mu:g}", _marked(t, "weight"), t.weight_bethe, t.weight_cavity)
+        (f"{t.mu:g}", _marked(t, "weight"), _rounded(t.weight_bethe, ".6g"), t.weight_cavity)
         for t in result.temperatures
         if t.weight
     ]

@@ -22,6 +22,10 @@ class Estimate:
         """The value, to the second digit of its error."""
         if not (math.isfinite(self.value) and 0 < self.error < math.inf):
             return f"{self.value:.9g} ± 0" if self.error == 0 else f"{self.value:.6g} ± ?"
+        size = abs(self.value)
+        if size >= 1e12 or (self.error < min(size, 1e-9) and size < 1e-6):  # as weights can be
+            digits = math.floor(math.log10(size)) - math.floor(math.log10(self.error)) + 1
+            return f"{self.value:.{min(max(digits, 1), 16)}e} ± {self.error:.1e}"
         if self.error < 1e-9:
             return f"{self.value:.9f} ± {self.error:.0e}"
         decimals = max(0, 1 - math.floor(math.log10(self.error)))

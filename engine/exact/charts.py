@@ -10,7 +10,17 @@ from matplotlib.figure import Figure
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.exact.records import AtDegree, AtSize, Extrapolation
-from vcgpu.engine.plotting.drawing import BLUE, GREY, ORANGE, as_text, legend, look, panels, points
+from vcgpu.engine.plotting.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    as_text,
+    legend,
+    look,
+    panels,
+    points,
+    shared_legend,
+)
 from vcgpu.kernels.errors import InputError
 
 _LABELS = {"weight": "cover weight / $N$", "x_c": "cover size / $N$", "backbone": "backbone / $N$"}
@@ -92,5 +102,5 @@ def extrapolations(found: Sequence[Extrapolation]) -> Figure:
         if any(e.analytic is not None for e in found):
             panel.plot([], [], "_", color=GREY, ms=18, label="closed form")
         panel.set(xlabel="$1 / N$", ylabel=_LABELS[quantity])
-        legend(panel)
+    shared_legend(figure, axes, 2)
     return figure

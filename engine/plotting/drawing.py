@@ -51,14 +51,14 @@ def legend(axes: Axes) -> None:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, frameon=False)
 
 
-def shared_legend(figure: Figure, panels: Sequence[Axes]) -> None:
+def shared_legend(figure: Figure, panels: Sequence[Axes], columns: int = 5) -> None:
     """Each label once."""
     handles: dict[str, Any] = {}
     for axes in panels:
         own, labels = axes.get_legend_handles_labels()
         handles |= dict(zip(labels, own, strict=True))
     figure.legend(
-        handles.values(), list(handles), loc="outside lower center", ncols=5, frameon=False
+        handles.values(), list(handles), loc="outside lower center", ncols=columns, frameon=False
     )
 
 

@@ -29,7 +29,7 @@ class Bath:
 def odds_table(bath: Bath) -> Words:
     fixed = [_fixed(math.exp(-bath.cost(2**plane))) for plane in range(PLANES[-1])]
     mu = bath.mu or 0.0
-    window = min(LAST_WINDOW, max(0, math.floor(mu * bath.T) - 1))
+    window = math.floor(min(LAST_WINDOW, max(0, mu * bath.T - 1)))
     fixed += [_logistic(mu - bath.cost(window + k)) for k in range(WINDOW_WIDTH)]
     digits = np.unpackbits(np.array([*fixed, 0], ">u8").view(np.uint8))
     table = digits.astype(np.uint32) * np.uint32(0xFFFFFFFF)

@@ -209,6 +209,19 @@ def test_weights_of_ones_own_are_checked_by_belief_propagation_alone():
     assert (row.weight_cavity, row.x_cavity, row.verdict) == (None, None, "agrees")
 
 
+def test_no_theory_is_quoted_where_it_is_not_solved():
+    cliques = vcgpu.anneal(60, 1.5, ensemble="cliques", clique_size=3, mu=1, weights="uniform")
+    assert (cliques.temperatures[0].x_cavity, cliques.temperatures[0].weight_cavity) == (None, None)
+    for weights, bethe in (([1e9, 1], pytest.approx(0.5)), ([1e9, 2e9], None)):
+        (row,) = vcgpu.anneal(graph=[(0, 1)], weights=weights, mu=1).temperatures
+        assert (row.weight.value, row.weight_bethe) == (min(weights) / 2, bethe)
+
+
+def test_the_largest_fields_do_not_overflow():
+    found = vcgpu.anneal(graph=[(0, 1)], weights=[1e90, 2e90], mu=[1e100, -1e100], T=1e300)
+    assert [row.x.value for row in found.temperatures] == [0, 1]
+
+
 def test_a_wrong_weight_disagrees():
     theory = Reference(
         {"weight": Estimate(0.3, 1e-4)}, "liquid", 1e-4, weight_spread=0.0, weight_size=1

@@ -35,6 +35,11 @@ def test_a_saved_result_keeps_every_digit(tmp_path, command, weights, suffix):
     assert results(vcgpu.load(tmp_path / f"result{suffix}")) == results(found)
 
 
+def test_tiny_and_huge_estimates_show_their_digits():
+    assert str(vcgpu.Estimate(2.72031e-25, 4.1e-29)) == "2.72031e-25 ± 4.1e-29"
+    assert str(vcgpu.Estimate(7.5593e19, 1.5e16)) == "7.5593e+19 ± 1.5e+16"
+
+
 def test_a_table_keeps_every_digit(tmp_path):
     for command, options in (("solve", {}), ("exact-batch", {"rows": True})):
         graphs = [nx.path_graph(4)] * 2

@@ -50,6 +50,10 @@ class BeliefPropagation:
         """None if the messages do not settle. The default tolerance is far below BP's own error."""
         b = math.exp(-1 / T) if T else 0.0
         self.mu = self.mu if mu is None else mu
+        if self.weights is not None:
+            heavy = (self.mu * self.weights)[self._members] > _MOST_FIELD / 2
+            if (heavy.sum(axis=0) > 1).any():  # clipped odds could not tell which of them wins
+                return None
         tolerance = tolerance or min(1e-7, 0.02 / self.vertices)
         record, waited = math.inf, 0
         while waited < _PATIENCE:

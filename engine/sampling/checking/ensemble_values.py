@@ -18,6 +18,7 @@ from vcgpu.engine.cavity.solvers import is_uniform, rs_solver
 from vcgpu.engine.cavity.weighted.solutions import WeightedSolver, common_weight
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.weight_laws import WeightLaw
+from vcgpu.kernels.errors import InputError
 
 _MEMBERS = 16_384
 _DENSE = 16  # a mean excess degree. Past it a member costs more, and averages over more
@@ -64,6 +65,8 @@ class EnsembleValues:
                 **found,
                 "weight": Estimate(common * x.value, common * x.error),
             } if x else {}, phase
+        if self.degrees.clique_size > 2:
+            raise InputError("it does not take weights for cliques.")
         solution, phase = self._weighted_solver.solve(point)
         return solution.averages if solution.converged else {}, phase
 
