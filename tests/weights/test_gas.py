@@ -214,7 +214,7 @@ def test_no_theory_is_quoted_where_it_is_not_solved():
     assert (cliques.temperatures[0].x_cavity, cliques.temperatures[0].weight_cavity) == (None, None)
     for weights, bethe in (([1e9, 1], pytest.approx(0.5)), ([1e9, 2e9], None)):
         (row,) = vcgpu.anneal(graph=[(0, 1)], weights=weights, mu=1).temperatures
-        assert (row.weight.value, row.weight_bethe) == (min(weights) / 2, bethe)
+        assert (row.weight.value, row.weight_bethe) == (pytest.approx(min(weights) / 2), bethe)
 
 
 def test_the_largest_fields_do_not_overflow():

@@ -83,6 +83,12 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
     ends, notes = max(layout.ends, key=layout.ends.__getitem__), list(layout.notes)
     could_be_edge = could_be_edge and not weighted
     weight_rows = range(rows.stop, rows.stop + weighted)
+
+    def claim(given: Labelled, strength: Strength) -> Claim:
+        return Claim(
+            "sized-edges", [_with_weights(given, table, weight_rows)], strength, notes, ends
+        )
+
     cells = edge_cells(table, layout, ends, notes.append)
     if layout.width == 2 and not (forced or asked or weighted):
         refuse_sections(table, layout.first, cells)
@@ -91,13 +97,7 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
     if pairs is None or pairs.max(initial=0) >= n + first:
         if labelled := _with_labels_of_its_own(table, cells, n, m, certain, notes.append):
             notes.append(f"line {line} was read as the sizes.")
-            yield Claim(
-                "sized-edges",
-                [_with_weights(labelled, table, weight_rows)],
-                Strength.CONFIRMED,
-                notes,
-                ends,
-            )
+            yield claim(labelled, Strength.CONFIRMED)
         elif certain:
             raise Mismatch(
                 f"line {line} counts {n:,} vertices, and its edges do not fit that. If it is a "
@@ -117,13 +117,7 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
     elif m in (len(pairs), distinct) or (certain and m < len(pairs)):
         # As an edge, the line would bring a vertex N that labels counted from 0 have no room for.
         if not (certain or first == 0 or m >= _SURELY_SIZES or m > n):
-            yield Claim(
-                "sized-edges",
-                [_with_weights(labelled, table, weight_rows)],
-                Strength.POSSIBLE,
-                notes,
-                ends,
-            )
+            yield claim(labelled, Strength.POSSIBLE)
             return
         if not certain:
             notes.append(
@@ -145,13 +139,7 @@ def sized_edge_lists(table: Table, asked: Asked | None, forced: bool) -> Iterato
         )
     else:
         return
-    yield Claim(
-        "sized-edges",
-        [_with_weights(labelled, table, weight_rows)],
-        Strength.CONFIRMED,
-        notes,
-        ends,
-    )
+    yield claim(labelled, Strength.CONFIRMED)
 
 
 def _with_weights(given: Labelled, table: Table, rows: range) -> Labelled:

@@ -40,7 +40,7 @@ def weight_in_doubt(
     fields, least = (bath.mu or 0) * weights, max(0, np.log(sweeps / _LEAST_TIMES))
     covered = WORD - np.bitwise_count(states)
     split = np.flatnonzero(
-        (covered > 1) & (covered < WORD) & (fields > least) & (fields * bath.T <= 1)
+        (covered > 1) & (covered < WORD) & (fields > least) & (fields <= bath.cost(1))
     )
     if not split.size:
         return 0.0

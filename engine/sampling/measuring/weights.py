@@ -30,7 +30,12 @@ class WeightScale(NamedTuple):
     def of(cls, weights: Sequence[VertexWeights]) -> Self:
         def own_scale(own: VertexWeights) -> tuple[float, ...]:
             sizes = np.abs(own.values[own.values != 0] if own.values.any() else [own.unit])
-            return own.unit, np.median(sizes), sizes.min(), np.minimum(own.values, 0).mean()
+            return (
+                own.unit,
+                np.quantile(sizes, 0.5, method="lower"),
+                sizes.min(),
+                np.minimum(own.values, 0).mean(),
+            )
 
         return cls(*np.transpose([own_scale(own) for own in weights]))
 
