@@ -27,6 +27,7 @@ nanobind_add_module(_native NOMINSIZE
   kernels/cpu/single_graph/circuits/circuits.cpp
   kernels/cpu/single_graph/covers.cpp
   kernels/cpu/single_graph/guided.cpp
+  kernels/cpu/single_graph/provers.cpp
   kernels/cpu/single_graph/weighted/weighted.cpp
   kernels/cpu/text/cells.cpp
   kernels/cpu/text/fields.cpp
@@ -55,6 +56,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_instruction_set(avx2 avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=skylake)
   add_instruction_set(avx512 avx2 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
   target_compile_definitions(_native PRIVATE VCGPU_X86)
+  target_compile_options(_native PRIVATE -mpopcnt)  # JAX needs a newer processor than this does
   # Hardly any x86 processor needs the baseline, so its weighted kernels are built quickly.
   set_source_files_properties(kernels/cpu/device/weighted_isa.cpp PROPERTIES
     COMPILE_OPTIONS $<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,isa_baseline>,-O1,-O2>)

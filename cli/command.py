@@ -22,7 +22,7 @@ import vcgpu
 from vcgpu.cli import options as o
 from vcgpu.cli.layout import Lines, render
 from vcgpu.cli.terminal import messages, say
-from vcgpu.engine.base.files import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
+from vcgpu.engine.base.files import PLOT_SUFFIXES, RESULT_SUFFIXES, STANDARD_OUTPUT, check_target
 from vcgpu.kernels.device.interrupts import SIGNALS, held_interrupts
 from vcgpu.kernels.errors import InputError, Interrupted, VcgpuError
 
@@ -36,9 +36,15 @@ class Output:
     write: Callable[[Any, Path], None]
     suffixes: tuple[str, ...] = ()
     takes_folder: bool = False
+    takes_dash: bool = False  # for standard output, where it takes the table's place
     takes_partial: bool = False  # whether it can also write what an `Interrupted` holds
 
+    def is_printed(self, path: Path) -> bool:
+        return self.takes_dash and str(path) == STANDARD_OUTPUT
+
     def checked(self, path: Path) -> Path:
+        if self.is_printed(path):
+            return path
         if self.takes_folder and path.is_dir():
             return check_target(path / "solution").parent
         return check_target(path, self.suffixes)
@@ -52,12 +58,13 @@ CommandFunction = Callable[..., "vcgpu.Result"]
 
 
 def command(
-    body: Callable[[Any], Lines], *outputs: Output
+    body: Callable[[Any], Lines], *outputs: Output, failed: Callable[[Any], bool] = lambda _: False
 ) -> Callable[[CommandFunction], Callable[..., None]]:
     """Makes a command of a function that gives a result, whose table `body` lays out.
 
     The command gains the outputs, --json and --quiet. A group of options stands for its members.
-    The function may also take `progress`, and an output's path under its name.
+    The function may also take `progress`, and an output's path under its name. A result that has
+    `failed` is shown like any other, and then gives the exit code 1.
     """
 
     def decorate(call: CommandFunction) -> Callable[..., None]:
@@ -71,6 +78,9 @@ def command(
                 _refuse_overlap([*values.values(), *_weights_file(values)])
                 paths = ((output, values[output.name]) for output in outputs)
                 writes = [(output, output.checked(p)) for output, p in paths if p]
+                printed = [output.name for output, path in writes if output.is_printed(path)]
+                if printed and json:
+                    raise InputError(f"--{printed[0]} - and --json both print. Leave out one.")
                 try:
                     with messages(quiet) as progress:
                         values["progress"] = progress
@@ -82,7 +92,10 @@ def command(
                     try:
                         _write_all(writes, result)
                     finally:  # a full disk must not cost the numbers
-                        _show(_as_json(result) if json else [render(result, body(result))])
+                        if not printed:
+                            _show(_as_json(result) if json else [render(result, body(result))])
+                if failed(result):
+                    raise typer.Exit(1)
 
         options = list(_options(own.values(), outputs))
         vars(execute)["__signature__"] = inspect.Signature(options)
@@ -184,7 +197,7 @@ def _weights_file(values: Mapping[str, Any]) -> list[Path]:
 def _refuse_overlap(values: Iterable[object]) -> None:
     seen = set()
     for path in (v for value in values for v in (value if isinstance(value, list) else [value])):
-        if isinstance(path, Path):
+        if isinstance(path, Path) and str(path) != STANDARD_OUTPUT:
             if (where := os.path.realpath(path)) in seen:
                 raise InputError(
                     f"{path} is named twice, and would be overwritten. Use another name."

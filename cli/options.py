@@ -75,7 +75,7 @@ Format = Annotated[
     typer.Option(
         help="Of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, "
         "neighbours, qubo, pace, "
-        "dimacs, metis, mtx, graph6, sparse6, graph-lines, graphml, gml, pajek or json.",
+        "dimacs, cnf, metis, mtx, graph6, sparse6, graph-lines, graphml, gml, pajek or json.",
         show_default="by content",
     ),
 ]

@@ -33,6 +33,10 @@ class _Bar:
     def __init__(self) -> None:
         self._started, self._stage = time.perf_counter(), ""
         self._display: Any = None
+        self._note = ""
+
+    def note(self, text: str) -> None:
+        self._note = f": {text}"
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         if self._display is None:
@@ -47,7 +51,9 @@ class _Bar:
         if stage != self._stage:
             self._display.reset(self._task, description=stage)
             self._stage = stage
-        self._display.update(self._task, completed=done, total=total)
+        self._display.update(
+            self._task, completed=done, total=total, description=stage + self._note
+        )
 
     def close(self) -> None:
         if self._display is not None:
@@ -60,6 +66,10 @@ class _Lines:
 
     def __init__(self) -> None:
         self._stage, self._started, self._shown = "", 0.0, time.perf_counter()
+        self._note = ""
+
+    def note(self, text: str) -> None:
+        self._note = f"; {text}"
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         now = time.perf_counter()
@@ -69,7 +79,7 @@ class _Lines:
             left = datetime.timedelta(
                 seconds=round(min((now - self._started) * (total / done - 1), 1e9))
             )
-            say(f"{stage}: {done / total:.0%} done, about {left} left")
+            say(f"{stage}: {done / total:.0%} done, about {left} left{self._note}")
             self._shown = now
 
 

@@ -19,6 +19,7 @@ from vcgpu.engine.single_graph.core import CoreResult
 from vcgpu.engine.single_graph.count import CountJob
 from vcgpu.engine.single_graph.generate import GenerateResult
 from vcgpu.engine.single_graph.solve import SolveJob
+from vcgpu.engine.single_graph.verify import VerifyResult
 from vcgpu.engine.theory.cliques import CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult
 from vcgpu.engine.theory.weighted_summary import WeightedTheoryResult
@@ -38,5 +39,5 @@ RESULTS = (
     *(kind for method in METHODS.values() for kind in method.job.results),
     *(CoreResult, GenerateResult, PhaseDiagramResult, TheoryResult),
     *(DoctorResult, ReproduceResult, RunResult, ScalingResult, CliqueTheoryResult),
-    WeightedTheoryResult,
+    *(WeightedTheoryResult, VerifyResult),
 )

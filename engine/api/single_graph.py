@@ -1,5 +1,8 @@
-"""`solve`, `count`, `generate` and `core`."""
+"""`solve`, `verify`, `count`, `generate` and `core`."""
 
+import os
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from vcgpu.engine.api.graph_options import (
@@ -16,14 +19,21 @@ from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.batches.time_limits import TimeBudget
+from vcgpu.engine.graphs.supply import Given
 from vcgpu.engine.single_graph.core import MOST_SAMPLES, CoreResult, measure_core
 from vcgpu.engine.single_graph.count import CountJob
 from vcgpu.engine.single_graph.counting import MOST_LISTED, CountSettings
 from vcgpu.engine.single_graph.counts import CountResult
 from vcgpu.engine.single_graph.generate import GenerateResult, generate_graph
+from vcgpu.engine.single_graph.levels import MOST_LEVELS
 from vcgpu.engine.single_graph.solution import SolveResult
 from vcgpu.engine.single_graph.solve import SolveJob
+from vcgpu.engine.single_graph.solve_options import Callback, SolveOptions, listed_labels
+from vcgpu.engine.single_graph.verify import VerifyResult, verified
+from vcgpu.kernels.device.backend import cpu_backend
+from vcgpu.kernels.errors import InputError
 
+Solution = Any  # a path, a result, labels, or a 0 or 1 for each vertex
 _SOLVE_SECONDS, _COUNT_SECONDS = DefaultFloat(30), DefaultFloat(60)
 _CORE_VERTICES = DefaultInt(100_000)
 
@@ -36,6 +46,15 @@ def solve(
     time_limit: float | None = _SOLVE_SECONDS,
     time_limit_each: float | None = None,
     complement: bool = False,
+    covered: Iterable[Hashable] | None = None,
+    uncovered: Iterable[Hashable] | None = None,
+    start: Solution = None,
+    target: float | None = None,
+    repeats: int | None = None,
+    search_only: bool = False,
+    covers: int = 0,
+    trace: bool = False,
+    callback: Callback | None = None,
     ignore_loops: bool = False,
     N: int | None = None,
     c: float | None = None,
@@ -59,12 +78,83 @@ def solve(
     With weights it seeks the lightest cover. `weighted=True` takes the graph's own. `weights` is
     "exponential", "uniform", a file, an attribute's name, an array or a dictionary by vertex, and
     `weight_samples` has values to draw them from.
+
+    `covered` and `uncovered` force vertices into the cover and out of it. `start` is a cover to
+    begin from, in any form that `verify` takes. `covers` lists so many of the best covers.
+    `search_only` spends no time on proofs.
+
+    It stops at a cover of the size or weight `target`, and reports when that was. `repeats` does
+    so that many times, each within the time limits, and estimates the time to solution.
+    `trace` keeps the best cover and bound against time, for `plot`. `callback` gets a `SolveUpdate`
+    for each improvement, in the calling thread, and stops the search by returning True.
     """
     report, seed, where = Report(progress), checks.seed(seed), Placement.checked(backend, threads)
     budget = TimeBudget.checked(time_limit, time_limit_each)
+    options = SolveOptions(
+        complement=bool(complement),
+        covered=listed_labels("covered", covered),
+        uncovered=listed_labels("uncovered", uncovered),
+        start=None if start is None else _name_of(start),
+        target=target,
+        repeats=repeats,
+        search_only=bool(search_only),
+        covers=covers,
+        trace=bool(trace),
+        callback=callback,
+    ).checked()
     supply = GraphOptions.of(ensemble, c, keywords).supply(graph, N, seed, index, report)
-    job = SolveJob(supply, seed, bool(ignore_loops), budget, bool(complement))
+    if options.target is not None and not supply.weighting:
+        options = replace(options, target=checks.integer("target", options.target, 0, 2**63))
+    job = SolveJob(supply, seed, bool(ignore_loops), budget, options, None)
+    if options.covered or options.uncovered or options.start:
+        from vcgpu.engine.single_graph.choices import vertex_choices
+
+        graphs = supply.graphs(range(job.units))
+        graphs = graphs.without_loops() if ignore_loops or complement else graphs
+        job = replace(job, choices=vertex_choices(graphs, options, start, report.warn))
     return PreparedJob(job, where, report)
+
+
+def _name_of(solution: Solution) -> str:
+    return os.fspath(solution) if isinstance(solution, str | os.PathLike) else "given"
+
+
+@ensemble_keywords
+def verify(
+    graph: GraphSource,
+    solution: Solution,
+    *,
+    independent_set: bool = False,
+    complement: bool = False,
+    ignore_loops: bool = False,
+    seed: int = 0,
+    **keywords: Any,
+) -> VerifyResult:
+    """Checks that `solution` is a cover of `graph`, and gives its size and weight.
+
+    `graph` and the weights are as for `solve`. `solution` is a file, a folder, a result of `solve`,
+    the labels of the covered vertices, or a 0 or 1 for each vertex. A set needs one for each graph.
+    With `independent_set`, it names the vertices outside the cover. With `complement` it is of the
+    complement graph, so that those must be a clique.
+    """
+    from vcgpu.engine.formats.solutions import covers_from
+
+    report, seed = Report(), checks.seed(seed)
+    if graph is None or _name_of(graph) == _name_of(solution) == "-":
+        raise InputError("give a graph and a solution. Only one can come from standard input.")
+    supply = GraphOptions.of(None, None, keywords).supply(graph, None, seed, 0, report)
+    assert isinstance(supply, Given)
+    graphs = supply.held.without_loops() if ignore_loops else supply.held
+    covers = covers_from(solution, graphs, bool(independent_set), "the solution", report.warn)
+    found = verified(graphs, covers, bool(complement), report)
+    flags = {
+        "independent_set": independent_set,
+        "complement": complement,
+        "ignore_loops": ignore_loops,
+    }
+    parameters = {"graph": supply.name, "solution": _name_of(solution), **supply.weighting}
+    parameters |= {name: bool(flag) for name, flag in flags.items()} | {"seed": seed}
+    return VerifyResult(**found, **report.common(parameters, cpu_backend(1)))
 
 
 @runs
@@ -74,6 +164,7 @@ def count(
     *,
     marginals: bool = False,
     polynomial: bool = False,
+    levels: int | None = None,
     covers: int = 0,
     samples: int = 0,
     time_limit: float | None = _COUNT_SECONDS,
@@ -92,7 +183,8 @@ def count(
     """Counts the minimum covers of each graph exactly, and finds their backbone.
 
     `graph`, the weights and the time limits are as for `solve`. `marginals` gives the share of
-    minimum covers that hold each vertex. `polynomial` also counts the covers of every size. Up to
+    minimum covers that hold each vertex. `polynomial` also counts the covers of every size, and
+    `levels` only those of so many smallest sizes, or least weights, which is far quicker. Up to
     `covers` minimum covers are listed, and `samples` are drawn uniformly and independently.
     A lone graph that is beyond reach, or out of time, raises InputError. In a set, its row says so.
     """
@@ -101,6 +193,7 @@ def count(
         checks.integer("covers", covers, 0, MOST_LISTED),
         checks.integer("samples", samples, 0, MOST_LISTED),
         bool(marginals),
+        None if levels is None else checks.integer("levels", levels, 1, MOST_LEVELS),
     )
     report, seed, where = Report(progress), checks.seed(seed), Placement.checked(backend, threads)
     budget = TimeBudget.checked(time_limit, time_limit_each)

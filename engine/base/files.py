@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 from vcgpu.kernels.errors import InputError
 
 PathLike = str | os.PathLike[str]
+STANDARD_OUTPUT = "-"  # as the name of a file
 RESULT_SUFFIXES = (".json", ".csv", ".npz")
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 PARTIAL = ".partial"

@@ -67,6 +67,11 @@ class Report:
 
         return tick
 
+    def note(self, text: str) -> None:
+        """For a listener that can show it beside the stage, as the command line's can."""
+        if show := getattr(self.listener, "note", None):
+            show(text)
+
     def part(self, name: str) -> "Report":
         """For a job within this one: its progress is shown under that name, its warnings not."""
         listener = self.listener

@@ -30,7 +30,8 @@ class Column:
             present = [item or () for item in items]
             values = ragged.array_of(list(itertools.chain.from_iterable(present)))
             return cls(values, ragged.starts_of(list(map(len, present))), known)
-        filler = False if any(isinstance(item, bool) for item in items) else 0
+        kinds = {type(item) for item in items}
+        filler = False if bool in kinds else 0.0 if kinds == {float, type(None)} else 0
         return cls(ragged.array_of([filler if i is None else i for i in items]), None, known)
 
     @classmethod

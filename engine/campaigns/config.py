@@ -17,7 +17,7 @@ from vcgpu.kernels.errors import InputError
 
 MOST_POINTS = 100_000
 _MOST_BYTES = 16 << 20
-_NOT_IN_CAMPAIGNS = ("progress", "rows", "checkpoint")
+_NOT_IN_CAMPAIGNS = ("progress", "rows", "checkpoint", "callback")
 _AT_THE_TOP = ("seed", "backend", "threads")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.sets import graph_lines
-from vcgpu.engine.formats.standard import dimacs, graph6, markup, matrix_market, metis, pajek
+from vcgpu.engine.formats.standard import cnf, dimacs, graph6, markup, matrix_market, metis, pajek
 from vcgpu.engine.formats.tabular.adjacency_list import NETWORKX
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
@@ -13,6 +13,7 @@ from vcgpu.kernels.errors import InputError
 READERS: dict[str, Callable[[str, Warn], Sequence[Labelled]]] = {
     "pace": dimacs.read_dimacs,
     "dimacs": dimacs.read_dimacs,
+    "cnf": cnf.read_cnf,
     "metis": metis.read_metis,
     "mtx": matrix_market.read_matrix_market,
     "graph6": graph6.read_graph6,

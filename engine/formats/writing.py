@@ -3,15 +3,17 @@
 import bz2
 import contextlib
 import gzip
+import io
 import lzma
-from collections.abc import Callable, Hashable, Iterable, Sequence
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.base.files import PathLike, check_target, replacing
+from vcgpu.engine.base.files import STANDARD_OUTPUT, PathLike, check_target, replacing
 from vcgpu.engine.base.version import SCHEMA
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.units import Weights
@@ -39,6 +41,7 @@ _LISTS = {
 _WEIGHT_LINES = {".gr": "c weight", **dict.fromkeys((".dimacs", ".col", ".clq", ".mwvc"), "n")}
 _WITH_WEIGHTS = (*_WEIGHT_LINES, ".graph", ".metis", ".graphml", ".gml")
 _MOST_VERTICES = {".g6": 5000, ".s6": 10**6, ".graphml": 10**6, ".gml": 10**6}  # through NetworkX
+_LONGEST_NAME = 50  # characters, of up to four bytes each
 SUFFIXES = (*_LISTS, ".graph", ".metis", *_MOST_VERTICES)
 WITHOUT_ISOLATED = (".edges", ".txt", ".tsv", ".csv")
 
@@ -124,12 +127,27 @@ def write_covers(
 
     A graph without a cover gets only the comment.
     """
-    with replacing(path) as stream:
+    with _standard_output() if str(path) == STANDARD_OUTPUT else replacing(path) as stream:
         for vertices, cover, comment in covers:
             head = [f"c vcgpu schema {SCHEMA}: {_one_line(comment)}"]
             head += [] if cover is None else [f"s vc {vertices} {len(cover)}"]
             text = "\n".join([*head, *map(_one_line, cover or ()), ""])
             stream.write(text.encode(errors="replace"))
+
+
+@contextlib.contextmanager
+def _standard_output() -> Iterator[BinaryIO]:
+    """Through its text layer, which is all that a notebook has."""
+    yield (held := io.BytesIO())
+    print(held.getvalue().decode(), end="", flush=True)
+
+
+def solution_names(graphs: Sequence[str]) -> list[str]:
+    """Of the files in which a folder holds the solutions of the graphs with those names."""
+    names = [re.sub(r"[^\w.-]", "_", name[-_LONGEST_NAME:]).lstrip(".") for name in graphs]
+    if not all(names) or len({name.casefold() for name in names}) < len(names):
+        names = [f"{place}-{name}" for place, name in enumerate(names)]
+    return [f"{name}.sol" for name in names]
 
 
 def _one_line(text: object) -> str:

@@ -25,9 +25,10 @@ from vcgpu.engine.single_graph.sets.job import AnsweredGraphs, EachGraphJob
 from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, MAY_JOIN, MAY_STAY_OUT, Detail
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.clock import Clock
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import InputError
 
-_LISTINGS = "covers_by_size", "covers", "samples"
+_LISTINGS = "covers_by_size", "covers", "samples", "level_counts", "level_weights"
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class CountJob(EachGraphJob[CountResult]):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return super().parameters | vars(self.wanted)
+        return super().parameters | {n: v for n, v in vars(self.wanted).items() if v is not None}
 
     def check_ahead(self, local: bool) -> None:
         if self.wanted.polynomial and self.supply.weighting:
@@ -47,7 +48,7 @@ class CountJob(EachGraphJob[CountResult]):
             )
         super().check_ahead(local)
 
-    def answers(self, graphs: PackedGraphs, first: int) -> Answers:
+    def answers(self, graphs: PackedGraphs, first: int, devices: Devices) -> Answers:
         return CoverCounts(graphs, self.wanted, self.seed, first, raises=self.lone)
 
     @classmethod
@@ -74,7 +75,9 @@ class CountJob(EachGraphJob[CountResult]):
         return super().measure(units, where, report, checkpoint)
 
     @classmethod
-    def warn_of_unfinished(cls, names: Mapping[str, Any], lone: bool, report: Report) -> None:
+    def warn_of_unfinished(
+        cls, names: Mapping[str, Any], parameters: Mapping[str, Any], lone: bool, report: Report
+    ) -> None:
         causes = {
             "timed_out": "The time ran out for {}. Raise --time-limit or --time-limit-each.",
             "too_large": "Counting is beyond reach for {}. `vcgpu solve` may find one cover.",
@@ -87,6 +90,7 @@ class CoverCounts(Answers):
     """The graphs are those of a set from the place `first` on."""
 
     all_or_nothing = True
+    without_gpu = "It takes neither --polynomial, --levels, --covers nor --samples."
 
     def __init__(
         self, graphs: PackedGraphs, wanted: CountSettings, seed: int, first: int, raises: bool
@@ -100,7 +104,8 @@ class CoverCounts(Answers):
 
     @property
     def _lists(self) -> bool:
-        return bool(self._wanted.polynomial or self._wanted.covers or self._wanted.samples)
+        wanted = self._wanted
+        return bool(wanted.polynomial or wanted.covers or wanted.samples or wanted.levels)
 
     @property
     def detail(self) -> Detail | None:
@@ -151,9 +156,9 @@ class CoverCounts(Answers):
         graphs, wanted, done = self.graphs, self._wanted, self.codes == status.DONE
         self._verify(done)
         unknown = Column.unknown(len(graphs))
-        asked = dict(
-            zip(_LISTINGS, (wanted.polynomial, wanted.covers, wanted.samples), strict=True)
-        )
+        levels = wanted.levels, wanted.levels and graphs.weights is not None
+        options = wanted.polynomial, wanted.covers, wanted.samples, *levels
+        asked = dict(zip(_LISTINGS, options, strict=True))
         columns = {
             "vertices": Column(graphs.sizes),
             "edges": Column(graphs.edge_counts),
@@ -168,6 +173,8 @@ class CoverCounts(Answers):
             **{n: Column(self._listings[n], known=done) if asked[n] else unknown for n in asked},
             **self._weights(done),
         }
+        for name in (name for name in _LISTINGS[-2:] if asked[name]):
+            columns[name] = Column.of(list(columns[name]), lists=True)
         columns["weight_lower_bound"] = columns["cover_weight"]
         if wanted.marginals or graphs.weights is not None:
             labels = columns["labels"] = self._labels(np.ones_like(self.in_set), done)

@@ -18,8 +18,10 @@ from vcgpu.engine.single_graph.evaluation import (
     sets_by_size,
     total,
 )
-from vcgpu.engine.single_graph.finding import Marks
 from vcgpu.engine.single_graph.free_part import FreePart
+from vcgpu.engine.single_graph.history import CoverScale
+from vcgpu.engine.single_graph.levels import BeyondReach, Levels, leading_levels
+from vcgpu.engine.single_graph.searches.protocol import Marks
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
@@ -37,6 +39,7 @@ class CountSettings:
     covers: int  # to list
     samples: int  # to draw
     marginals: bool
+    levels: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +52,39 @@ class Counted:
     covers_by_size: tuple[int, ...] | None
     covers: Covers | None
     samples: Covers | None
+    level_counts: tuple[int, ...] | None
+    level_weights: tuple[int | float, ...] | None
+
+
+def _most_states(part: FreePart) -> int:
+    large = part.names.size > 32
+    return min(MOST_STATES, available_memory() // STATE_BYTES) if large else MOST_STATES
 
 
 def _circuit(part: FreePart, largest_only: bool, clock: Clock) -> Circuit:
     """In the whole graph's numbering."""
-    large = part.names.size > 32
-    states = min(MOST_STATES, available_memory() // STATE_BYTES) if large else MOST_STATES
+    states = _most_states(part)
     found = compile_circuit(part.lists(), largest_only, largest_only, states, clock)
     if isinstance(found, Circuit):
         return Circuit(**vars(found) | {"vertex": part.names[found.vertex]})
     if clock.passed():
         raise OutOfTime
     remedy = "Use `vcgpu solve` for one cover" if largest_only else "Leave out --polynomial"
-    raise InputError(
-        f"the graph is beyond reach: a component of {found.size:,} vertices is so far from a tree "
+    raise _beyond_reach(found.size, states, remedy)
+
+
+def _beyond_reach(vertices: int, states: int, remedy: str) -> InputError:
+    return InputError(
+        f"the graph is beyond reach: a component of {vertices:,} vertices is so far from a tree "
         f"that counting needs over {states:,} states. {remedy}."
     )
+
+
+def _levels(part: FreePart, wanted: int, clock: Clock) -> Levels:
+    try:
+        return leading_levels(part, wanted, states := _most_states(part), clock)
+    except BeyondReach as error:
+        raise _beyond_reach(error.vertices, states, "Ask for fewer --levels") from None
 
 
 def _without_forced(part: FreePart, clock: Clock) -> FreePart:
@@ -84,6 +104,8 @@ def count_covers(
     if wanted.polynomial:
         sets = sets_by_size(_circuit(part, False, clock), clock)
         by_size = (0,) * (n + 1 - len(sets)) + tuple(reversed(sets))
+    levels = _levels(part, wanted.levels, clock) if wanted.levels else []
+    scale = CoverScale(given) if levels and given.weights is not None else None
     circuit = _circuit(_without_forced(part, clock), True, clock)
     values = evaluate(circuit, clock, keep=bool(listed or drawn or wanted.marginals))
     number, single = total(circuit, values), Sets(circuit, values)
@@ -112,4 +134,6 @@ def count_covers(
         covers_by_size=by_size,
         covers=tuple(cover(single.numbered(rank)) for rank in ranks) if listed else None,
         samples=tuple(cover(single.drawn(generator)) for _ in range(drawn)) if drawn else None,
+        level_counts=tuple(sets for _, sets in levels) or None,
+        level_weights=tuple(scale.cover(worth) for worth, _ in levels) if scale else None,
     )

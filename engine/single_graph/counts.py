@@ -17,6 +17,7 @@ class CountedCovers:
     `cover` is one minimum cover. `covers_by_size[k]` counts the covers of k vertices.
     `covered_probability` is the share of minimum covers that hold each vertex of `labels`.
     With `weights`, in that order too, they are the lightest covers, and `cover` is their smallest.
+    `level_counts` counts the covers of the smallest few sizes, or of the `level_weights`.
     """
 
     name: str
@@ -38,6 +39,8 @@ class CountedCovers:
     independent_weight: int | float | None = None
     weight_lower_bound: int | float | None = None
     weights: tuple[int | float, ...] | None = field(default=None, repr=False)
+    level_counts: tuple[int, ...] | None = field(default=None, repr=False)
+    level_weights: tuple[int | float, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +49,10 @@ class CountResult(EachGraphResult):
 
     command = "count"
     scalars = "vertices", "edges", "cover_size", "count", "backbone_size", "name", "status"
-    lists = "cover", "always_covered", "never_covered", "labels", "covered_probability", "weights"
+    lists = (
+        *("cover", "always_covered", "never_covered", "labels", "covered_probability", "weights"),
+        *("level_counts", "level_weights"),
+    )
 
     graphs: Sequence[CountedCovers]
 

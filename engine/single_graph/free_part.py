@@ -7,7 +7,8 @@ import numpy as np
 
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.units import Units
-from vcgpu.engine.single_graph.finding import Marks
+from vcgpu.engine.single_graph.searches.protocol import Marks
+from vcgpu.engine.single_graph.solve_options import VertexChoices
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import Longs, as_integers
 from vcgpu.kernels.single_graph.circuit import Words
@@ -27,12 +28,30 @@ class FreePart:
 
     @classmethod
     def of(cls, given: Labelled) -> "FreePart":
-        """A vertex with a loop is covered, and so is one whose weight is not positive."""
+        return cls.parts_of(given, None, False)[1]
+
+    @classmethod
+    def parts_of(
+        cls, given: Labelled, choices: VertexChoices | None, cliques: bool
+    ) -> tuple["FreePart", "FreePart", Marks]:
+        """The whole graph, its free part, and the vertices that must stay uncovered.
+
+        A vertex with a loop is covered, and so is one whose weight is not positive.
+        """
         covered, weights = np.zeros(given.vertices, bool), None
         if given.weights is not None:
             covered, weights = np.asarray(given.weights <= 0), Units.of(given.weights).longs
         covered[given.loops] = True
-        return cls.whole(given.vertices, given.graph.edges, weights).without(covered)
+        whole = cls.whole(given.vertices, given.graph.edges, weights)
+        if not choices:
+            return whole, whole.without(covered), np.zeros_like(covered)
+        joined = choices.uncovered.copy()
+        return whole, whole.given(joined, covered | choices.covered, cliques), joined
+
+    def given(self, joined: Marks, covered: Marks, cliques: bool) -> "FreePart":
+        """What stays free once some vertices have joined the independent set, or the clique."""
+        touched = np.bincount(self.edges[:, ::-1][joined[self.edges]], minlength=joined.size)
+        return self.without(joined | covered | (touched != cliques * joined.sum()))
 
     def without(self, covered: Marks) -> "FreePart":
         if not covered.any():

@@ -6,8 +6,8 @@ import numpy as np
 
 from vcgpu.engine.base import ragged
 from vcgpu.engine.graphs.packed import PackedGraphs
-from vcgpu.engine.single_graph.finding import Marks
 from vcgpu.engine.single_graph.free_part import FreePart
+from vcgpu.engine.single_graph.searches.protocol import Marks
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 

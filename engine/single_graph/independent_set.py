@@ -2,29 +2,32 @@
 
 import itertools
 import time
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.single_graph.clique_cover import CliqueCover
-from vcgpu.engine.single_graph.component import LARGE, Component
-from vcgpu.engine.single_graph.elite import cool_once
-from vcgpu.engine.single_graph.finding import Finding, Marks, Search
-from vcgpu.engine.single_graph.part import FIRST_MU, LAST_MU, Part, is_treelike
-from vcgpu.engine.single_graph.weighted_part import WeightedPart
+from vcgpu.engine.single_graph.free_part import FreePart
+from vcgpu.engine.single_graph.searches.clique_cover import WholeGraph
+from vcgpu.engine.single_graph.searches.cliques import SparseClique
+from vcgpu.engine.single_graph.searches.component import is_treelike
+from vcgpu.engine.single_graph.searches.effort import Effort
+from vcgpu.engine.single_graph.searches.elite import cool_once
+from vcgpu.engine.single_graph.searches.local import FIRST_MU, LAST_MU
+from vcgpu.engine.single_graph.searches.portfolio import Part, WeightedPart
+from vcgpu.engine.single_graph.searches.protocol import Marks
+from vcgpu.engine.single_graph.searches.scheduler import Scheduler
+from vcgpu.engine.single_graph.searches.scoreboard import Scoreboard
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
-from vcgpu.kernels.device.threads import StopFlag, in_threads
 from vcgpu.kernels.single_graph.circuit import Words
 
 _MOST_RELAXATIONS = 6
 # In the time of the first bounds, which measures both the graph and the machine.
 _UNITS_TO_ANNEAL, _UNITS_TO_REDUCE = 8, 40
 _GRACE_SECONDS = 0.4  # by which a small graph may overrun the limit, rather than go unreduced
-_GROWTH = 5  # of a round's time, so that the earlier rounds together cost a quarter of the last
-Task = tuple[Component | None, Search, float, int]  # with its seconds and its number
+_SPARSE = 0.1  # of all pairs; a sparser graph's complement is never written out
 
 
 class Found(NamedTuple):
@@ -32,95 +35,123 @@ class Found(NamedTuple):
     bound: int
 
 
-def largest_independent_set(
-    vertices: int, edges: Words, seed: int, threads: int, clock: Clock
-) -> Found:
+def is_written_out(vertices: Any, edges: Any) -> Any:
+    """Whether the complement is."""
+    return (vertices > 64) & (2 * edges >= _SPARSE * vertices**2)
+
+
+def best_independent_set(part: FreePart, effort: Effort, clock: Clock) -> Found:
+    n = part.names.size
+    if common := part.common_weight:
+        found = _largest(n, part.edges, effort.rescaled(0, common), clock)
+        return Found(found.in_set, common * found.bound)
+    graph = part.lists()
+    assert isinstance(graph, _native.WeightedGraph)
+    return _heaviest(graph, n, effort, clock)
+
+
+def best_clique(part: FreePart, effort: Effort, clock: Clock) -> Found:
+    n, edges = part.names.size, part.edges
+    if is_written_out(n, len(edges)):
+        missing = ~np.tri(n, dtype=bool)
+        missing[edges[:, 0], edges[:, 1]] = False
+        complement = FreePart.whole(n, np.argwhere(missing).astype(np.uint32), part.weights)
+        return best_independent_set(complement, effort, clock)
+    common, start = part.common_weight or 1, effort.start
+    if start is None or not start.any():
+        start = np.arange(n) == 0
+    best, effort = SparseClique(part.lists(), start, len(edges)), effort.rescaled(0, common)
+    Scheduler(Scoreboard([best], 0, None, effort), replace(effort, gpus=None), clock).run()
+    return Found(best.in_set, common * max(best.size, min(best.bound, best.tree.bound_so_far())))
+
+
+def _largest(vertices: int, edges: Words, effort: Effort, clock: Clock) -> Found:
     """Building a graph's lists cannot be cut short, so a stage starts only if it has the time."""
     started = time.perf_counter()
     in_set, room = np.zeros((2, vertices), bool)
     _native.bounds_from_edges(edges, in_set, room)
     unit = time.perf_counter() - started
+    if effort.start is not None:
+        in_set = max(effort.start, in_set, key=np.count_nonzero)
     found, spare = Found(in_set, int(room.sum())), clock.left() + _GRACE_SECONDS
-    if spare < _UNITS_TO_ANNEAL * unit:
+    effort.watch.tell(size := int(np.count_nonzero(in_set)), found.bound)
+    if spare < _UNITS_TO_ANNEAL * unit or effort.is_enough(size):
         return found
     lists = _native.NeighbourLists(vertices, edges)
     irreducible = len(edges) > 3 * vertices and is_treelike(lists)
     if spare < _UNITS_TO_REDUCE * unit * (4 if irreducible else 1):
         annealed, rest = in_set.copy(), clock.within(clock.left() - unit)
-        lists.anneal(annealed, seed, 0, FIRST_MU, LAST_MU, found.bound, *rest.limit())
+        enough = found.bound if effort.enough is None else min(found.bound, effort.enough)
+        lists.anneal(annealed, effort.seed, 0, FIRST_MU, LAST_MU, enough, *rest.limit())
         return found._replace(in_set=max(in_set, annealed, key=np.count_nonzero))
-    better = _reduced_and_searched(
-        lists, _native.Reducer(lists), vertices, seed, threads, clock, 2 * unit
-    )
-    if (better.in_set != in_set).any() and better.in_set.sum() < better.bound:
-        lists.take_better_pieces(better.in_set, in_set)
-    return Found(better.in_set, min(found.bound, better.bound))
+    return _reduced_and_searched(lists, _native.Reducer(lists), found, effort, clock, 2 * unit)
 
 
-def heaviest_independent_set(
-    graph: _native.WeightedGraph, vertices: int, seed: int, threads: int, clock: Clock
-) -> Found:
-    """As `largest_independent_set`. The bound is a weight."""
+def _heaviest(graph: _native.WeightedGraph, vertices: int, effort: Effort, clock: Clock) -> Found:
     started = time.perf_counter()
     graph.greedy_set(in_set := np.zeros(vertices, bool))
     unit = time.perf_counter() - started
-    if clock.left() + _GRACE_SECONDS < _UNITS_TO_REDUCE * unit:
-        bound = graph.clique_prices(*clock.within(clock.left() / 2).limit())
-        rest = clock.within(clock.left() - 2 * unit)
-        if not rest.passed():
-            graph.take_better_pieces(in_set, cool_once(graph, in_set, seed, 0, rest))
-        return Found(in_set, bound)
-    reducer = _native.WeightedReducer(graph)
-    better = _reduced_and_searched(graph, reducer, vertices, seed, threads, clock, 4 * unit)
-    if graph.worth(better.in_set) < better.bound:
-        graph.take_better_pieces(better.in_set, in_set)
-    return better
+    if effort.start is not None:
+        graph.take_better_pieces(in_set, effort.start)
+    found = Found(in_set, graph.worth(np.ones_like(in_set)))
+    effort.watch.tell(size := graph.worth(in_set), found.bound)
+    if clock.left() + _GRACE_SECONDS >= _UNITS_TO_REDUCE * unit and not effort.is_enough(size):
+        reducer = _native.WeightedReducer(graph)
+        return _reduced_and_searched(graph, reducer, found, effort, clock, 4 * unit)
+    bound = graph.clique_prices(*clock.within(clock.left() / 2).limit())
+    rest = clock.within(clock.left() - 2 * unit)
+    if not rest.passed() and not effort.is_enough(size):
+        graph.take_better_pieces(in_set, cool_once(graph, in_set, effort.seed, 0, rest))
+    return Found(in_set, bound)
 
 
 def _reduced_and_searched(
     lists: _native.NeighbourLists,
     reducer: _native.Reducer,
-    vertices: int,
-    seed: int,
-    threads: int,
+    first: Found,
+    effort: Effort,
     clock: Clock,
     finish: float,
 ) -> Found:
+    vertices = first.in_set.size
+
     def lifted(members: Words) -> Marks:
         in_set = np.zeros(reducer.names, bool)
         in_set[members] = True
         reducer.lift(in_set)
         return in_set[:vertices]
 
-    def part_of(own: Words, ends: Words) -> Component:
+    def part_of(own: Words, ends: Words) -> Part | WeightedPart:
         if isinstance(kernel, _native.WeightedGraph):
-            return WeightedPart(own, ends, kernel.part(own, ends), room[own], seed)
-        return Part(own, ends, room[own], seed)
+            return WeightedPart(own, ends, kernel.part(own, ends), room[own], effort.seed)
+        return Part(own, ends, room[own], effort.seed)
 
     names, kernel, room = _reduce(
         reducer, clock.within(max(clock.left() / 3, min(clock.left(), 1)))
     )
     in_kernel = np.zeros(names.size, bool)
     parts = list(itertools.starmap(part_of, kernel.split(in_kernel, *clock.limit())))
+    board = Scoreboard(parts, lists.worth(lifted(names[in_kernel])), first.bound, effort)
+    if effort.start is not None:  # the rules may have made new vertices, and joined old ones
+        start = np.pad(effort.start, (0, reducer.names - vertices))[names]
+        for part in parts:
+            board.accept(part, part.independent(start[part.names]), None)
     # Folding can hide cliques that make the bound tight, so the whole graph gets a try too.
-    settled, whole = lists.worth(lifted(names[in_kernel])), None
     preparing = clock.within(clock.left() / 5)
     folded = names.size < vertices and not isinstance(lists, _native.WeightedGraph)
-    if folded and not all(part.closed for part in parts) and not is_treelike(lists):
-        whole = CliqueCover(lists, vertices, seed)
-        whole.prepare(settled + sum(part.size for part in parts), preparing)
-    for part in parts:
-        part.prepare(preparing)
-    _search(parts, whole, settled, threads, clock.within(clock.left() - finish))
+    if folded and not board.done and not is_treelike(lists):
+        board.wholes.append(whole := WholeGraph(lists, vertices, effort.seed, lambda: board.size))
+        board.accept(whole, None, whole.first_bound(preparing))
+    for part in itertools.takewhile(lambda _: not board.done, parts):
+        board.accept(part, None, part.first_bound(preparing))
+    Scheduler(board, effort, clock.within(clock.left() - finish)).run()
     for part in parts:
         in_kernel[part.names] = part.in_set
     in_set = lifted(names[in_kernel])
-    bound = lists.worth(in_set) + sum(part.bound - part.size for part in parts)
-    if not whole:
-        return Found(in_set, bound)
-    if whole.size:
-        lists.take_better_pieces(in_set, whole.in_set)
-    return Found(in_set, min(whole.bound, bound))
+    for other in (first.in_set, *(whole.in_set for whole in board.wholes)):
+        if lists.worth(in_set) < board.bound:
+            lists.take_better_pieces(in_set, other)
+    return Found(in_set, board.bound)
 
 
 def _reduce(
@@ -136,45 +167,3 @@ def _reduce(
             break
         taken = names[crown]
     return names, kernel, room
-
-
-def _search(
-    parts: Sequence[Component], whole: CliqueCover | None, settled: int, threads: int, clock: Clock
-) -> None:
-    """Rounds of growing length, timed so that the last ends with the clock."""
-    numbers, size = itertools.count(1), settled + sum(part.size for part in parts)
-    seconds = 1e-3 + 2e-7 * sum(part.edges.size for part in parts)
-
-    def run(task: Task, _: StopFlag) -> tuple[Component | None, Finding]:
-        part, search, allowed, number = task
-        idle = (part and part.closed) or clock.passed()
-        return part, Finding() if idle else search(clock.within(allowed), number)
-
-    while (parts := [part for part in parts if not part.closed]) and not clock.passed():
-        if whole and size >= whole.bound:
-            return
-        longest, seconds = (_GROWTH + 1) * max(seconds, 1e-3), clock.left()
-        large = all(part.names.size > LARGE for part in parts)  # no proof is likely, so waste less
-        longest *= 4 if large else 1
-        while seconds > longest:
-            seconds /= 4 * _GROWTH if large else _GROWTH
-        vertices, left = sum(part.names.size for part in parts), len(parts)
-        shares: list[tuple[Component | None, Search, float]] = [
-            (part, search, weight * part.names.size / vertices)
-            for part in parts
-            for search, weight in part.searches(threads)
-        ]
-        shares[:0] = (
-            [(None, *pair) for pair in whole.searches(max(size, whole.size))] if whole else []
-        )
-        unit = threads * seconds / sum(share for *_, share in shares)
-        tasks = (
-            (p, search, min(seconds, unit * share), next(numbers)) for p, search, share in shares
-        )
-        for part, finding in in_threads(run, tasks, threads):
-            if part and not part.closed:
-                size -= part.size
-                part.accept(finding)
-                size, left = size + part.size, left - part.closed
-            if left == 0 or (whole and max(size, whole.size) >= whole.bound):
-                clock.stop[0] = 1  # ends the other searches at once

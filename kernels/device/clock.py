@@ -25,7 +25,9 @@ class Clock:
         return time.perf_counter() >= self._end or bool(self.stop[0])
 
     def within(self, seconds: float) -> "Clock":
-        return Clock(min(seconds, self.left()), self.stop)
+        shorter = Clock(min(seconds, self.left()), self.stop)
+        shorter._forks = self._forks
+        return shorter
 
     @contextlib.contextmanager
     def forked(self, seconds: float) -> Iterator["Clock"]:

@@ -91,12 +91,16 @@ def _trial(check: DeviceCheck, index: int) -> Future[Trial]:
     return thread_of(index).submit(functools.partial(try_device, check, index))
 
 
+def probed(wait: bool) -> driver.Driver | None:
+    """None while that is still to come."""
+    early = not wait and time.perf_counter() < _first_asked() + GRACE_SECONDS
+    return None if early or not (wait or _probe().done()) else driver.probe()
+
+
 def warmed_up(check: DeviceCheck, wait: bool) -> tuple[driver.Driver, dict[int, Trial]]:
     """What is known so far. Each call takes the warm-up a step further."""
-    early = not wait and time.perf_counter() < _first_asked() + GRACE_SECONDS
-    if early or not (wait or _probe().done()):
+    if (found := probed(wait)) is None:
         return driver.Driver(), {}
-    found = driver.probe()
     trials = [_trial(check, index) for index in range(found.devices)]
     return found, {i: trial.result() for i, trial in enumerate(trials) if wait or trial.done()}
 

@@ -15,6 +15,7 @@ from vcgpu.engine.api.single_graph import core as core
 from vcgpu.engine.api.single_graph import count as count
 from vcgpu.engine.api.single_graph import generate as generate
 from vcgpu.engine.api.single_graph import solve as solve
+from vcgpu.engine.api.single_graph import verify as verify
 from vcgpu.engine.api.theory import theory as theory
 from vcgpu.engine.base.estimate import Estimate as Estimate
 from vcgpu.engine.base.result import Result as Result
@@ -35,6 +36,8 @@ from vcgpu.engine.single_graph.core import CoreResult as CoreResult
 from vcgpu.engine.single_graph.counts import CountResult as CountResult
 from vcgpu.engine.single_graph.generate import GenerateResult as GenerateResult
 from vcgpu.engine.single_graph.solution import SolveResult as SolveResult
+from vcgpu.engine.single_graph.solve_options import SolveUpdate as SolveUpdate
+from vcgpu.engine.single_graph.verify import VerifyResult as VerifyResult
 from vcgpu.engine.theory.cliques import CliqueTheoryResult as CliqueTheoryResult
 from vcgpu.engine.theory.summary import TheoryResult as TheoryResult
 from vcgpu.engine.theory.weighted_summary import WeightedTheoryResult as WeightedTheoryResult

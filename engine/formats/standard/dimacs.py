@@ -36,6 +36,8 @@ def dialect(text: str) -> str | None:
         )
     if header and header[1].lower() in ("td", "tw"):
         return "pace"
+    if header and header[1].lower() == "cnf":
+        return "cnf"
     return "dimacs" if header or _PROBLEMS.search(head) else None
 
 

@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.base import ragged
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.row_table import Column
 from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import SolvedGraphs
 from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.units import Units
+from vcgpu.engine.single_graph.searches.effort import SearchWork
 from vcgpu.kernels.batches.minimum_covers import Detail
+from vcgpu.kernels.device.backend import Device
 from vcgpu.kernels.device.clock import Clock
 
 Marks = NDArray[np.bool]
@@ -28,6 +31,7 @@ class Answers(ABC):
     """Arrays by vertex have the vertices of all graphs in one run."""
 
     all_or_nothing: ClassVar[bool]  # whether an attempt that runs out of time leaves nothing
+    without_gpu: ClassVar[str]  # why a GPU that was asked for may have had no work
     complement = False
 
     def __init__(self, graphs: PackedGraphs) -> None:
@@ -51,6 +55,21 @@ class Answers(ABC):
     @abstractmethod
     def columns(self) -> dict[str, Column]:
         """The fields of the rows. Call it once, at the end."""
+
+    def again(self) -> bool:
+        """After a run over all graphs: makes ready for another, if one is wanted."""
+        return False
+
+    def announce(self, report: Report) -> bool:
+        """Passes on what is new, from the main thread. True if the user wants to stop."""
+        return False
+
+    def gpu_work(self) -> dict[Device, int]:
+        """What GPUs did beside the batch kernel, in any unit."""
+        return {}
+
+    def search_work(self) -> tuple[SearchWork, ...]:
+        return ()
 
     def bytes_for(self, places: ragged.Indices) -> NDArray[np.int64]:
         """Without which an attempt cannot start."""

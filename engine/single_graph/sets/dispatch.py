@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -39,7 +40,7 @@ class Dispatch:
         self._answers, self._clock, self._each = answers, clock, min(each, MOST_SECONDS)
         self._devices, self._report = devices, report
         self._spent, self._allowed = np.zeros((2, len(answers.graphs)))
-        self._kernel_allowed = 0.0
+        self._kernel_allowed, self._no_graph_fitted = 0.0, False
 
     def lone(self) -> None:
         """One graph gets an attempt however little time is left."""
@@ -59,9 +60,22 @@ class Dispatch:
             turn += 1
 
     def used(self) -> Backend:
-        """Graphs that no kernel finished count as the CPU's."""
-        self._devices.credit(CPU, len(self._answers.graphs) - self._devices.ledger.work.total())
-        return self._devices.used()
+        """Graphs that no kernel finished are the CPU's, but for a thread's share if GPUs helped."""
+        devices, helped = self._devices, self._answers.gpu_work()
+        rest = len(self._answers.graphs) - devices.ledger.work.total()
+        if helped:
+            devices.ledger.work = Counter(
+                {d: own * (devices.threads + len(helped)) for d, own in devices.ledger.work.items()}
+            )
+            devices.ledger.work.update(dict.fromkeys(helped, rest))
+        devices.credit(CPU, rest * (devices.threads if helped else 1))
+        backend = devices.used()
+        if devices.request == "cuda" and backend.name == "cpu" and self._no_graph_fitted:
+            self._report.warn(
+                f"This ran on the CPU. The GPU's exact search takes graphs of up to "
+                f"{MOST_VERTICES} vertices. {self._answers.without_gpu}"
+            )
+        return backend
 
     def _fitting(self) -> Indices:
         waiting = self._answers.waiting()
@@ -70,20 +84,10 @@ class Dispatch:
 
     def _by_kernel(self, first_try: float) -> None:
         sizes, fitting = self._answers.graphs.sizes, self._fitting()
-        if not fitting.size:
-            self._no_kernel()
-            return
-
+        self._no_graph_fitted = not fitting.size
         easy = sizes[fitting] <= _ALWAYS_EASY
         self._kernel(fitting[easy], math.inf)
         self._kernel(fitting[~easy], first_try)
-
-    def _no_kernel(self) -> None:
-        if self._devices.request == "cuda":
-            self._report.warn(
-                f"This ran on the CPU. The GPU takes graphs of up to {MOST_VERTICES} vertices, "
-                "and neither --polynomial, --covers nor --samples."
-            )
 
     def _kernel(self, places: Indices, seconds: float) -> None:
         answers, detail = self._answers, self._answers.detail

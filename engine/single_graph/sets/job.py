@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
 from vcgpu.engine.base import checks
@@ -16,14 +16,15 @@ from vcgpu.engine.batches.job import GraphsJob
 from vcgpu.engine.batches.time_limits import TimeBudget
 from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.supply import Drawn
+from vcgpu.engine.single_graph.searches.effort import SearchWork, summed
 from vcgpu.engine.single_graph.sets.answers import Answers, bytes_to_start
 from vcgpu.engine.single_graph.sets.dispatch import Dispatch
 from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.device.clock import until_interrupted
+from vcgpu.kernels.device.clock import Clock, until_interrupted
+from vcgpu.kernels.device.devices import Devices
 
 _MOST_OBJECTS = 4096  # rows; more are kept as columns
 _SMALL = 64  # vertices
-_OF_WEIGHTS = "cover_weight", "independent_weight", "weight_lower_bound", "labels", "weights"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class AnsweredGraphs:
     columns: Mapping[str, Column]
     loops: int
     interrupted: bool = False
+    searches: tuple[SearchWork, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
     in_campaign: bool = field(default=False, kw_only=True)
 
     @abstractmethod
-    def answers(self, graphs: PackedGraphs, first: int) -> Answers:
+    def answers(self, graphs: PackedGraphs, first: int, devices: Devices) -> Answers:
         """With nothing known yet. The graphs are the units from `first` on."""
 
     @classmethod
@@ -58,7 +60,9 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
 
     @classmethod
     @abstractmethod
-    def warn_of_unfinished(cls, names: Mapping[str, Any], lone: bool, report: Report) -> None:
+    def warn_of_unfinished(
+        cls, names: Mapping[str, Any], parameters: Mapping[str, Any], lone: bool, report: Report
+    ) -> None:
         """`names` are those of the graphs that are not done, by their status."""
 
     @property
@@ -100,28 +104,40 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         loops = graphs.loops.size
         if self.drops_loops(self.parameters):
             graphs = graphs.without_loops()
-        answers = self.answers(graphs, units.start)
-        dispatch = Dispatch(
-            answers, clock, self.budget.for_each, where.devices(report.warn), report
-        )
-
-        def show_graphs() -> None:
-            if report.listener:
-                report.listener("graphs", len(graphs) - answers.waiting().size, len(graphs))
-
+        devices = where.devices(report.warn)
+        answers = self.answers(graphs, units.start, devices)
         if self.lone:
             checks.memory(answers.bytes_for(answers.waiting())[0], "Give a smaller graph.")
-            seconds = min(report.seconds + clock.left(), self.budget.for_each, 1e9)
-            work, tick = dispatch.lone, report.timer(self.lone_stage, seconds)
-        else:
-            work, tick = dispatch.many, show_graphs
-        interrupted = until_interrupted(work, clock, tick)[1]
+        while True:
+            dispatch = Dispatch(answers, clock, self.budget.for_each, devices, report)
+            interrupted = self._run(dispatch, answers, clock, report)
+            if interrupted or not answers.again():
+                break
+            clock = self.budget.clock(0)
         if interrupted and (self.in_campaign or (self.lone and answers.all_or_nothing)):
             raise KeyboardInterrupt
         columns = answers.columns()
         shared = {"name": graphs.names, "status": status.as_words(answers.codes)}
         columns |= {name: Column(values) for name, values in shared.items()}
-        return AnsweredGraphs(columns, loops, interrupted), dispatch.used()
+        answers.announce(report)
+        found = AnsweredGraphs(columns, loops, interrupted, answers.search_work())
+        return found, dispatch.used()
+
+    def _run(self, dispatch: Dispatch, answers: Answers, clock: Clock, report: Report) -> bool:
+        """Once over all graphs. Says whether it was interrupted."""
+        graphs, seconds = len(answers.graphs), min(clock.left(), self.budget.for_each, 1e9)
+        show_time = report.timer(self.lone_stage, report.seconds + seconds)
+
+        def tick() -> None:
+            if answers.announce(report):
+                raise KeyboardInterrupt
+            if self.lone:
+                show_time()
+            elif report.listener:
+                report.listener("graphs", graphs - answers.waiting().size, graphs)
+
+        stopped = until_interrupted(dispatch.lone if self.lone else dispatch.many, clock, tick)[1]
+        return stopped or (answers.announce(report) and answers.waiting().size > 0)
 
     @classmethod
     def result(
@@ -131,7 +147,9 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         backend: Backend,
         report: Report,
     ) -> Outcome:
-        table = RowTable.joined([RowTable(cls.row, _completed(part.columns)) for part in parts])
+        table = RowTable.joined(
+            [RowTable(cls.row, _completed(cls.row, part.columns)) for part in parts]
+        )
         if loops := sum(part.loops for part in parts):
             report.warn(
                 f"Dropped {loops:,} loops."
@@ -145,17 +163,16 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
             report.warn("Interrupted: this is the best so far.")
             del unfinished["timed_out"]
         unfinished = {own: listed for own, listed in unfinished.items() if listed.size}
-        cls.warn_of_unfinished(unfinished, len(table) == 1, report)
+        cls.warn_of_unfinished(unfinished, parameters, len(table) == 1, report)
         rows = tuple(table) if len(table) <= _MOST_OBJECTS else table
         kind: Any = cls.results[0]
-        return kind(
-            graphs=rows, interrupted=parts[0].interrupted, **report.common(parameters, backend)
-        )
+        own: dict[str, Any] = {"graphs": rows, "interrupted": parts[0].interrupted}
+        if parameters.get("trace"):
+            own["searches"] = summed(work for part in parts for work in part.searches)
+        return kind(**own, **report.common(parameters, backend))
 
 
-def _completed(columns: Mapping[str, Column]) -> dict[str, Column]:
-    """A chunk of a release without weights lacks their columns."""
-    return {
-        **columns,
-        **{n: Column.unknown(len(columns["name"])) for n in _OF_WEIGHTS if n not in columns},
-    }
+def _completed(row: type[Any], columns: Mapping[str, Column]) -> dict[str, Column]:
+    """A chunk lacks the columns that it was not asked for, or that its release did not have."""
+    unknown = Column.unknown(len(columns["name"]))
+    return {**columns, **{own.name: unknown for own in fields(row) if own.name not in columns}}

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +10,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from vcgpu.engine.base import codec, storage
-from vcgpu.engine.base.files import PathLike
+from vcgpu.engine.base.files import STANDARD_OUTPUT, PathLike
 from vcgpu.engine.base.result import Result, scalar_cells
 from vcgpu.engine.base.row_table import Column, RowTable
-from vcgpu.engine.formats.writing import write_covers
+from vcgpu.engine.formats.writing import solution_names, write_covers
 
 _MOST_CHARACTERS = 131_072  # Python's csv module reads no longer cell
 _OF_WEIGHTS = "cover_weight", "independent_weight", "weight_lower_bound"
-_LONGEST_NAME = 50  # characters, of up to four bytes each
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +36,8 @@ class EachGraphResult(Result):
     def save_solution(self, path: PathLike) -> None:
         """Writes a PACE solution for each graph, in its own labels.
 
-        They follow one another in one file, or if `path` is a folder, each gets a file there.
+        They follow one another in one file, which "-" makes standard output. If `path` is a
+        folder, each gets a file there.
         """
 
         def solution(row: Any) -> tuple[int, Any, str]:
@@ -46,18 +45,12 @@ class EachGraphResult(Result):
             note = note if row.cover_weight is None else f"weight {row.cover_weight}, {note}"
             return row.vertices, row.cover, f"graph {row.name}, " * (len(self.graphs) > 1) + note
 
-        if not Path(path).is_dir():
+        if str(path) == STANDARD_OUTPUT or not Path(path).is_dir():
             write_covers(map(solution, self.graphs), path)
             return
-        for name, row in zip(self._file_names(), self.graphs, strict=True):
-            write_covers([solution(row)], Path(path) / f"{name}.sol")
-
-    def _file_names(self) -> list[str]:
-        names = self._column("name").values.tolist()
-        names = [re.sub(r"[^\w.-]", "_", name[-_LONGEST_NAME:]).lstrip(".") for name in names]
-        if all(names) and len({name.casefold() for name in names}) == len(names):
-            return names
-        return [f"{place}-{name}" for place, name in enumerate(names)]
+        names = solution_names(self._column("name").values.tolist())
+        for name, row in zip(names, self.graphs, strict=True):
+            write_covers([solution(row)], Path(path) / name)
 
     def _column(self, name: str) -> Column:
         if isinstance(self.graphs, RowTable):
@@ -67,6 +60,9 @@ class EachGraphResult(Result):
     @property
     def _scalars(self) -> tuple[str, ...]:
         return self.scalars + _OF_WEIGHTS * ("weights" in self.parameters)
+
+    def _scalar_columns(self) -> dict[str, Column]:
+        return {name: self._column(name) for name in self._scalars}
 
     @property
     def _shared(self) -> dict[str, Any]:
@@ -96,7 +92,7 @@ class EachGraphResult(Result):
         graphs, repeats = len(self.graphs), self._repeats()
         shared = self._shared.items()
         cells: dict[str, Iterable[Any]] = {n: itertools.repeat(v, graphs) for n, v in shared}
-        cells |= {"graph_index": range(graphs)} | {n: self._column(n) for n in self._scalars}
+        cells |= {"graph_index": range(graphs)} | self._scalar_columns()
         lists = {name: own for name, own in self._more_cells().items() if own is not None}
         if repeats:
             cells = {name: _repeated(own, repeats, True) for name, own in cells.items()}
@@ -116,14 +112,13 @@ class EachGraphResult(Result):
             for name, value in self._shared.items()
         }
         arrays["graph_index"] = np.arange(graphs).repeat(repeats)
-        for name in self._scalars:
-            arrays[name] = lambda name=name: _plain(self._column(name)).repeat(repeats)
+        for name, scalars in self._scalar_columns().items():
+            arrays[name] = lambda own=scalars: _plain(own).repeat(repeats)
         for name in self.lists:
             if (column := self._column(name)).where_known.any():
                 own = column.values
-                arrays[name] = (
-                    own if own.dtype == float else lambda own=own: storage.storable_labels(own)
-                )
+                plain = own.dtype in (float, bool)
+                arrays[name] = own if plain else lambda own=own: storage.storable_labels(own)
                 arrays[f"{name}_starts"] = column.starts
         return arrays
 

@@ -56,6 +56,7 @@ void bind_graphs(nb::module_&);
 void bind_guided(nb::module_&);
 void bind_layout(nb::module_&);
 void bind_lone_chain(nb::module_&);
+void bind_provers(nb::module_&);
 void bind_sampler(nb::module_&);
 void bind_slides(nb::module_&);
 void bind_weighted(nb::module_&);

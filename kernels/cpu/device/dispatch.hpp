@@ -16,7 +16,7 @@ namespace vcgpu {
 
 struct WeightedKernels {
   bool (*work)(u32 width, const BatchJob&, u32 slot, int budget);
-  i128 (*answer)(u32 width, const Question<i128>&, int budget);
+  Answer<i128> (*answer)(u32 width, const Question<i128>&, int budget);
 };
 
 // For weights of one word, and of two. AVX-512 would add nothing to them but time to build.
@@ -26,7 +26,7 @@ struct KernelTable {
   const char* name;
   bool (*work)(u32 width, const BatchJob&, u32 slot, int budget);
   bool (*backtrack)(u32 width, const SizesJob&, u32 slot, int budget);
-  int (*answer)(u32 width, const Question<int>&, int budget);  // negative until it is complete
+  Answer<int> (*answer)(u32 width, const Question<int>&, int budget);
   const SamplerStages& sampler;
   const WeightedKernels* weighted;
 };

@@ -26,12 +26,12 @@ bool backtrack_at_width(u32 width, const SizesJob& job, u32 slot, int budget) {
   return false;
 }
 
-int answer_at_width(u32 width, const Question<int>& question, int budget) {
+Answer<int> answer_at_width(u32 width, const Question<int>& question, int budget) {
 #define VCGPU_CASE(W) \
   if (width == W) return answer<W, Unit>(question, budget);
   VCGPU_EACH_ORACLE_WIDTH(VCGPU_CASE)
 #undef VCGPU_CASE
-  return 0;
+  return {};
 }
 
 }  // namespace

@@ -87,6 +87,7 @@ NB_MODULE(_native, m) {
   bind_graph6(m);
   bind_graphs(m);
   bind_layout(m);
+  bind_provers(m);
   bind_sampler(m);
   bind_slides(m);
   bind_lone_chain(m);

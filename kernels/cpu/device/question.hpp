@@ -7,9 +7,8 @@
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-// Negative until the answer is complete.
 template <int W, class Weight, class Search = Oracle<W, Solo, Weight>>
-typename Search::Value answer(const Question<typename Search::Value>& question, int budget) {
+auto answer(const Question<typename Search::Value>& question, int budget) {
   auto* graph = reinterpret_cast<typename Search::Graph*>(question.memory);
   auto* search = reinterpret_cast<Search*>(graph + 1);
   if (question.alive) {
@@ -18,7 +17,8 @@ typename Search::Value answer(const Question<typename Search::Value>& question, 
     search->start(alive, question.known, question.enough);
   }
   search->learn(question.known);
-  return search->run(*graph, budget) ? search->best() : -1;
+  const bool complete = search->run(*graph, budget);
+  return Answer<typename Search::Value>{search->best(), complete};
 }
 
 }  // namespace VCGPU_ISA

@@ -23,15 +23,16 @@ Weight narrowed(i128 value) {
 }
 
 template <class Weight>
-i128 answer_at_width(u32 width, const Question<i128>& question, int budget) {
+Answer<i128> answer_at_width(u32 width, const Question<i128>& question, int budget) {
   const Question<Weight> own{question.memory, question.alive, narrowed<Weight>(question.known),
                              narrowed<Weight>(question.enough)};
-  Long found = 0;
+  Answer<Weight> found{};
 #define VCGPU_CASE(W) \
   if (width == W) found = answer<W, Weight>(own, budget);
   VCGPU_EACH_WEIGHTED_WIDTH(VCGPU_CASE)
 #undef VCGPU_CASE
-  return i128(found.high) * (i128(1) << 64) + found.low;
+  const Long best = found.best;
+  return {i128(best.high) * (i128(1) << 64) + best.low, found.complete};
 }
 
 }  // namespace

@@ -1,18 +1,14 @@
-// The entry points of the searches that suit one kind of graph: formulas, surveys and cycles.
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/vector.h>
-
-#include "device/bindings.hpp"
-#include "single_graph/bounds/odd_cycles.hpp"
+// The entry points of the searches that suit one kind of graph: formulas, surveys and high degrees.
 #include "single_graph/clauses/clause_learning.hpp"
 #include "single_graph/clauses/clause_weighting.hpp"
+#include "single_graph/local_search/listed_pressures.hpp"
+#include "single_graph/local_search/sliced_pressures.hpp"
 #include "single_graph/local_search/survey_decimation.hpp"
+#include "single_graph/local_search/tabu_gas.hpp"
+#include "single_graph/marks.hpp"
 
 namespace vcgpu {
 namespace {
-
-using Marks = Array<bool>;
-using Released = nb::call_guard<nb::gil_scoped_release>;
 
 // The search for an independent set with a vertex in every clique of a partition.
 class Transversal {
@@ -53,9 +49,20 @@ void decimate(const NeighbourLists& graph, Marks in_set, u64 seed, u64 item, dou
   SurveyDecimation(graph, {seed, item}).run(in_set.data(), deadline);
 }
 
-auto broken_cycles(const NeighbourLists& graph, Array<const double> x, double seconds, In32 stop) {
-  const auto found = OddCycles(graph, x.data()).broken({seconds, {stop.data()}});
-  return std::vector<std::vector<u32>>(found.begin(), found.end());
+template <class Pressures>
+void bind_tabu_gas(nb::module_& m, const char* name) {
+  using Gas = TabuGas<Pressures>;
+  const auto construct = [](Gas* self, const NeighbourLists& graph, Marks start, u64 seed,
+                            u64 item) {
+    new (self) Gas(graph, start.data(), {seed, item});
+  };
+  const auto improve = [](Gas& gas, Marks in_set, u32 enough, double first, double last,
+                          double seconds, In32 stop) {
+    gas.improve(in_set.data(), enough, first, last, {seconds, {stop.data()}});
+  };
+  nb::class_<Gas>(m, name)
+      .def("__init__", construct, nb::keep_alive<1, 2>(), Released())
+      .def("improve", improve, Released());
 }
 
 }  // namespace
@@ -67,7 +74,8 @@ void bind_guided(nb::module_& m) {
       .def("decide", &Transversal::decide, Released())
       .def("approach", &Transversal::approach, Released());
   m.def("short_loop_share", short_loop_share);
-  m.def("broken_cycles", broken_cycles, Released());
+  bind_tabu_gas<ListedPressures>(m, "ListedTabuGas");
+  bind_tabu_gas<SlicedPressures>(m, "SlicedTabuGas");
   m.def("decimate", decimate, Released());
 }
 

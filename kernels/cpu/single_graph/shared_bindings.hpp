@@ -1,38 +1,12 @@
 // The entry points that graphs with and without weights have alike. They work on independent sets.
 #pragma once
 
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
-#include "device/long_bindings.hpp"
-#include "single_graph/branching/clique_search.hpp"
-#include "single_graph/branching/oracle.hpp"
+#include "single_graph/bounds/greedy.hpp"
 #include "single_graph/branching/splitting_search.hpp"
 #include "single_graph/local_search/pieces.hpp"
+#include "single_graph/marks.hpp"
 
 namespace vcgpu {
-
-using Marks = Array<bool>;
-using Pair = std::pair<NewArray, NewArray>;
-using Released = nb::call_guard<nb::gil_scoped_release>;
-
-template <class Work>
-auto without_gil(const Work& work) {
-  nb::gil_scoped_release released;
-  return work();
-}
-
-inline std::vector<u32> to_vector(const In32& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
-inline void mark_only(const std::vector<u32>& members, Marks marks) {
-  std::fill_n(marks.data(), marks.size(), false);
-  for (u32 v : members) {
-    marks.data()[v] = true;
-  }
-}
 
 // Solves each component of at most 64 vertices. Gives the vertices and edges of every other.
 template <class Graph>
@@ -70,15 +44,6 @@ std::vector<Pair> split(const Graph& graph, Marks in_set, double seconds, In32 s
 }
 
 // True once `in_set` is proved best. It is replaced by any better set that is found.
-template <class Search>
-bool prove(Search& search, Marks in_set, double seconds, In32 stop) {
-  const auto known = search.worth_of_marked(in_set.data());
-  const bool proved = search.run(known, Deadline(seconds, {stop.data()}));
-  if (search.best_worth() > known) mark_only(search.best(), in_set);
-  return proved;
-}
-
-// As `prove`, but it starts afresh at each call.
 template <class Graph>
 bool prove_by_splitting(const Graph& graph, Marks in_set, double seconds, In32 stop) {
   SplittingSearch<Graph> search({seconds, {stop.data()}});
@@ -87,23 +52,9 @@ bool prove_by_splitting(const Graph& graph, Marks in_set, double seconds, In32 s
   return !search.gave_up();
 }
 
-// The clique, and a worth that none exceeds.
-template <class Graph>
-auto clique_of_sparse(const Graph& graph, double seconds, In32 stop) {
-  std::vector<u32> best;
-  const i128 bound =
-      without_gil([&] { return sparse_clique(graph, best, {seconds, {stop.data()}}); });
-  return std::pair(to_numpy(std::move(best)), PythonInt{bound});
-}
-
 template <class Graph, class Class>
 void bind_shared(nb::module_& m, Class& graphs) {
-  using Reducing = ReducingSearch<Graph>;
-  using Colouring = CliqueSearch<Graph>;
   using Rules = typename SplittingSearch<Graph>::Rules;
-  const auto named = [](const char* plain, const char* weighted) {
-    return kIsWeighted<Graph> ? weighted : plain;
-  };
   const auto worth = [](const Graph& graph, Marks in_set) {
     return PythonInt{worth_of_marked(graph, in_set.data())};
   };
@@ -134,29 +85,18 @@ void bind_shared(nb::module_& m, Class& graphs) {
   const auto kernel = [](const Rules& rules, In32 names, In32 ends) {
     return rules.graph_of(to_vector(names), to_vector(ends));
   };
-  const auto complement = [](Colouring* self, const Graph& graph) {
-    new (self) Colouring(search_complement(graph));
-  };
   graphs.def("worth", worth)
       .def("part", part, Released())
       .def("greedy_set", greedy, Released())
       .def("take_better_pieces", pieces, Released())
       .def("split", split<Graph>)
-      .def("prove_by_splitting", prove_by_splitting<Graph>, Released())
-      .def("sparse_clique", clique_of_sparse<Graph>);
-  nb::class_<Rules>(m, named("Reducer", "WeightedReducer"))
+      .def("prove_by_splitting", prove_by_splitting<Graph>, Released());
+  nb::class_<Rules>(m, named<Graph>("Reducer").c_str())
       .def(nb::init<const Graph&>(), Released())
       .def_prop_ro("names", &Rules::names)
       .def("reduce", reduce)
       .def("graph_of", kernel, Released())
       .def("lift", lift, Released());
-  nb::class_<Reducing>(m, named("ReducingSearch", "WeightedReducingSearch"))
-      .def(nb::init<const Graph&>())
-      .def("prove", prove<Reducing>, Released());
-  nb::class_<Colouring>(m, named("ColouringSearch", "WeightedColouringSearch"))
-      .def("__init__", complement, Released())
-      .def_prop_ro("progress", &Colouring::progress)
-      .def("prove", prove<Colouring>, Released());
 }
 
 }  // namespace vcgpu

@@ -57,13 +57,21 @@ inline std::vector<u32> degeneracy_order(const NeighbourLists& graph) {
   return order;
 }
 
+// Completes an independent set.
 inline void greedy_set(const NeighbourLists& graph, bool* in_set) {
   LeastDegree rest(graph);
-  for (u32 v; (v = rest.next()) != kNone;) {
-    in_set[v] = true, rest.remove(v);
+  const auto take = [&](u32 v) {
+    in_set[v] = true;
+    rest.remove(v);
     for (u32 u : graph.of(v)) {
       if (rest.remains(u)) rest.remove(u);
     }
+  };
+  for (u32 v = 0; v < graph.vertices(); ++v) {
+    if (in_set[v]) take(v);
+  }
+  for (u32 v; (v = rest.next()) != kNone;) {
+    take(v);
   }
 }
 

@@ -7,11 +7,9 @@
 
 #include <algorithm>
 #include <queue>
-#include <set>
 #include <vector>
 
 #include "graphs/neighbour_lists.hpp"
-#include "single_graph/deadline.hpp"
 
 namespace vcgpu {
 
@@ -20,24 +18,8 @@ class OddCycles {
   OddCycles(const NeighbourLists& graph, const double* x)
       : graph_(graph), x_(x), distance_(2 * graph.vertices(), 1), from_(2 * graph.vertices()) {}
 
-  // The shortest through each vertex, as sorted sets.
-  std::set<std::vector<u32>> broken(const Deadline& deadline) {
-    std::set<std::vector<u32>> found;
-    for (u32 v = 0; v < graph_.vertices() && !deadline.passed(); ++v) {
-      if (x_[v] < 1e-6 || x_[v] > 1 - 1e-6) continue;
-      std::vector<u32> cycle = shortest_through(v);
-      std::sort(cycle.begin(), cycle.end());
-      const bool simple = std::adjacent_find(cycle.begin(), cycle.end()) == cycle.end();
-      if (simple && !cycle.empty()) found.insert(std::move(cycle));
-    }
-    return found;
-  }
-
- private:
-  static constexpr double kStep = 1e-4;  // added to each edge, so that few edges are preferred
-  static constexpr u64 kMostReached = 2000;
-
-  std::vector<u32> shortest_through(u32 start) {
+  // The vertices of the shortest broken cycle, if it is near and visits none twice.
+  std::vector<u32> shortest_through(u32 start, u64& work) {
     std::priority_queue<std::pair<double, u32>> nearest;
     std::vector<u32> reached{2 * start};
     nearest.push({distance_[2 * start] = 0, 2 * start});
@@ -63,8 +45,15 @@ class OddCycles {
     for (u32 place : reached) {
       distance_[place] = 1;
     }
+    work += 16 * reached.size();
+    std::sort(cycle.begin(), cycle.end());
+    if (std::adjacent_find(cycle.begin(), cycle.end()) != cycle.end()) cycle.clear();
     return cycle;
   }
+
+ private:
+  static constexpr double kStep = 1e-4;  // added to each edge, so that few edges are preferred
+  static constexpr u64 kMostReached = 2000;
 
   const NeighbourLists& graph_;
   const double* x_;

@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
-#include "oracle.hpp"
 #include "reducer.hpp"
+#include "reducing_search.hpp"
 #include "single_graph/bounds/relaxation.hpp"
 #include "single_graph/weighted/flow_relaxation.hpp"
 #include "single_graph/weighted/greedy.hpp"
@@ -110,7 +110,8 @@ class SplittingSearch {
       ReducingSearch<Graph> search(graph);
       known = std::max<Value>(known, 0);
       gave_up_ |= !search.run(known, deadline_);
-      return search.best_worth() > known ? std::optional(search.best()) : std::nullopt;
+      Members found = search.best();
+      return worth_of(graph, found) > known ? std::optional(std::move(found)) : std::nullopt;
     }
     std::optional<Members> best;
     const u32 v = branching_vertex(graph);

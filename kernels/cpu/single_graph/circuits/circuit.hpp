@@ -11,6 +11,8 @@
 
 namespace vcgpu {
 
+constexpr i128 kAnySlack = i128(1) << 125;
+
 template <class Graph>
 struct Circuit {
   std::vector<u32> vertex;
@@ -28,9 +30,9 @@ struct Circuit {
     return kIsWeighted<Graph> ? heaviest[node] : largest[node];
   }
 
-  // A null branch has no sets. With `best_only`, neither has one that holds no best set.
+  // A null branch has no sets. Neither has one that falls short of the other by over `slack`.
   u32 add(u32 v, Worth<Graph> own, const std::vector<u32>* out, const std::vector<u32>* in,
-          bool best_only) {
+          i128 slack) {
     const std::vector<u32>* parts[2] = {out, in};
     Worth<Graph> worth[2] = {out ? 0 : -1, in ? own : -1};
     u32 size[2] = {0, 1};
@@ -45,7 +47,7 @@ struct Circuit {
     branches.push_back(0);
     if (kIsWeighted<Graph>) heaviest.push_back(std::max(worth[0], worth[1]));
     for (int b : {0, 1}) {
-      if (parts[b] && (!best_only || worth[b] >= worth[1 - b])) {
+      if (parts[b] && worth[1 - b] - worth[b] <= slack) {
         branches.back() |= 1 << b;
         largest.back() = std::max(largest.back(), size[b]);
         for (u32 child : *parts[b]) {

@@ -1,87 +1,79 @@
-// The entry point that compiles a graph into a circuit, component by component.
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/vector.h>
-
-#include "device/bindings.hpp"
-#include "diagram.hpp"
-#include "optimum_search.hpp"
-#include "orders.hpp"
+// The entry points of dynamic programming.
+#include "compile.hpp"
+#include "levels.hpp"
+#include "single_graph/marks.hpp"
 
 namespace vcgpu {
 namespace {
-
-struct Effort {
-  bool largest_only, search;
-  u64 most_states;
-  double seconds;
-  StopFlag stopped;
-};
-
-// Every way gets a small budget, and then larger ones. So the best way sets the cost.
-template <class Graph>
-std::optional<Circuit<Graph>> compile(const Graph& graph, const Effort& effort, Deadline& deadline) {
-  const bool searchable = effort.search && graph.vertices() <= OptimumSearch<Graph>::kMostVertices;
-  std::vector<u32> orders[3];
-  for (u64 budget = 8 * graph.vertices() + graph.arcs() + 20000;; budget *= 6) {
-    const bool last = 2 * budget >= effort.most_states;
-    if (last) budget = effort.most_states;
-    const double started = deadline.elapsed();
-    std::optional<Circuit<Graph>> smallest;
-    for (u64 way = 0, most = budget; way < 3 && most > 8 * graph.vertices() * bool(smallest); ++way) {
-      std::vector<u32>& order = orders[way];
-      if (order.empty()) {
-        order = way == 0 ? least_degree_order(graph, budget / 2, deadline) : way == 1 ? sweep_order(graph) : given_order(graph);
-      }
-      Diagram diagram;
-      if (diagram.build(graph, order, most, deadline)) {
-        smallest = diagram.circuit(graph, order, effort.largest_only);
-        most = effort.largest_only ? 0 : diagram.states();  // a polynomial at each node is dear
-      }
-      if (deadline.passed()) return smallest;
-    }
-    if (smallest) return smallest;
-    if (searchable) {
-      const double now = deadline.elapsed(), left = effort.seconds - now;
-      const Deadline turn(last ? left : std::min(left, 2 * (now - started)), effort.stopped);
-      if (auto found = OptimumSearch<Graph>(graph, effort.most_states / 8, turn).run()) return found;
-    }
-    if (last) return std::nullopt;
-  }
-}
 
 // The circuit's arrays and then the root of each component; or the vertices of one that failed.
 template <class Graph>
 std::vector<NewArray> compile_circuit(const Graph& graph, bool largest_only, bool search,
                                       u64 most_states, double seconds, In32 stop) {
-  Circuit<Graph> whole;
-  std::vector<u32> roots, failed;
-  {
-    nb::gil_scoped_release released;
-    Deadline deadline(seconds, {stop.data()});
-    const std::vector<u32> nothing;
-    graph.each_component([&](const std::vector<u32>& names, const std::vector<u32>& ends) {
-      if (!failed.empty()) return;
-      if (names.size() == 1) return roots.push_back(whole.add(names[0], worth_of(graph, names[0]), &nothing, &nothing, largest_only));
-      const u64 room = most_states + 8 * u64(graph.vertices()) - whole.nodes();
-      const Effort effort{largest_only, search, std::min(room, most_states), seconds, {stop.data()}};
-      const auto part = compile(part_of(graph, names, ends), effort, deadline);
-      if (part && part->nodes() <= room) roots.push_back(whole.append(*part, names));
-      else failed = names;
-    });
-  }
+  Deadline deadline(seconds, {stop.data()});
+  const Effort effort{largest_only ? 0 : kAnySlack, search, most_states};
+  auto [circuit, roots, failed] = without_gil([&] { return compile(graph, effort, deadline); });
   if (!failed.empty()) return {to_numpy(std::move(failed))};
   std::vector<NewArray> arrays;
-  for (auto* array : {&whole.vertex, &whole.largest, &whole.branches, &whole.start, &whole.children, &roots}) {
+  for (auto* array : {&circuit.vertex, &circuit.largest, &circuit.branches, &circuit.start,
+                      &circuit.children, &roots}) {
     arrays.push_back(to_numpy(std::move(*array)));
   }
   return arrays;
 }
 
+// For each component, up to `most` worths with the bytes of their counts. Those within `slack` of
+// its best are complete. If that fails, it gives none, and the size of the component to blame.
+template <class Graph>
+auto count_levels(const Graph& graph, PythonInt slack, u64 most, u64 most_states, double seconds,
+                  In32 stop) {
+  Deadline deadline(seconds, {stop.data()});
+  u64 failed = 0;
+  const auto found = without_gil([&]() -> std::optional<std::vector<Levels>> {
+    const auto whole = compile(graph, {slack.value, true, most_states}, deadline);
+    if ((failed = whole.failed.size())) return std::nullopt;
+    return levels_of(graph, whole.circuit, whole.roots, most, deadline);
+  });
+  std::optional<std::vector<std::vector<std::pair<PythonInt, nb::bytes>>>> listed;
+  if (found) listed.emplace(found->size());
+  for (u64 root = 0; found && root < found->size(); ++root) {
+    for (const auto& [worth, sets] : (*found)[root]) {
+      (*listed)[root].push_back({{worth}, nb::bytes(sets.data(), 8 * sets.size())});
+    }
+  }
+  return std::pair(listed, failed);
+}
+
+template <class Graph>
+void bind_for(nb::module_& m) {
+  using Sweep = FrontierSweep<Graph>;
+  const auto construct = [](Sweep* self, const Graph& graph, u64 most_bytes, double seconds,
+                            In32 stop) {
+    const SweepPlan plan = plan_sweep(graph, 10, {seconds, {stop.data()}});
+    new (self) Sweep(graph, plan, 0, most_bytes / Sweep::kStateBytes);
+  };
+  const auto run = [](Sweep& sweep, Marks in_set, double seconds, In32 stop) {
+    const std::optional<bool> ended = sweep.run({seconds, {stop.data()}});
+    if (ended != true) return ended;
+    const Circuit<Graph> path = sweep.circuit();  // of one set
+    for (u32 node = 0; node < path.nodes(); ++node) {
+      in_set.data()[path.vertex[node]] = path.branches[node] == 2;
+    }
+    return ended;
+  };
+  m.def("compile_circuit", compile_circuit<Graph>);
+  m.def("count_levels", count_levels<Graph>);
+  nb::class_<Sweep>(m, named<Graph>("FrontierSweep").c_str())
+      .def("__init__", construct, nb::keep_alive<1, 2>(), Released())
+      .def_prop_ro("progress", &Sweep::progress)
+      .def("run", run, Released());
+}
+
 }  // namespace
 
 void bind_circuits(nb::module_& m) {
-  m.def("compile_circuit", compile_circuit<WeightedGraph>);  // first, since it is the other kind too
-  m.def("compile_circuit", compile_circuit<NeighbourLists>);
+  bind_for<WeightedGraph>(m);  // first, since it is the other kind too
+  bind_for<NeighbourLists>(m);
 }
 
 }  // namespace vcgpu

@@ -42,7 +42,7 @@ class Diagram {
   u64 states() const { return states_; }
 
   template <class Graph>
-  Circuit<Graph> circuit(const Graph& graph, const std::vector<u32>& order, bool largest_only) {
+  Circuit<Graph> circuit(const Graph& graph, const std::vector<u32>& order, i128 slack) {
     Circuit<Graph> made;
     std::vector<u32> first_node(order.size()), parts[2];
     for (u32 v = 0; v < order.size(); ++v) {
@@ -52,7 +52,7 @@ class Diagram {
           parts[b].clear();
           for (u32 child : tree_.children[v]) parts[b].push_back(first_node[child] + levels_[child].reached[2 * state + b]);
         }
-        made.add(order[v], worth_of(graph, order[v]), parts, levels_[v].blocked[state] ? nullptr : parts + 1, largest_only);
+        made.add(order[v], worth_of(graph, order[v]), parts, levels_[v].blocked[state] ? nullptr : parts + 1, slack);
       }
       for (u32 child : tree_.children[v]) levels_[child] = {};
     }

@@ -1,10 +1,12 @@
 // "An independent set has a vertex in every clique of a partition", as a formula in CNF.
 //
 // Graphs that were made from such problems defeat searches that see only the graph. This gives
-// the problem back: an edge becomes one variable, and a vertex with one rival the rival's negation.
+// the problem back: an edge becomes one variable, vertices with the same rivals share one, and
+// a vertex with one rival is the rival's negation.
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <vector>
 
 #include "graphs/neighbour_lists.hpp"
@@ -31,19 +33,30 @@ class Formula {
     for (u32 v = 0; v < clique.size(); ++v) {
       members[clique[v]].push_back(v);
     }
+    const std::vector<u32> twin = twins(graph, clique);
+    std::vector<bool> has_twins(clique.size());
+    for (u32 v = 0; v < clique.size(); ++v) {
+      if (twin[v] != v) has_twins[v] = has_twins[twin[v]] = true;
+    }
     std::vector<u32> rival(clique.size(), kNone);
     for (u32 v = 0; v < clique.size(); ++v) {
+      if (twin[v] != v) continue;
       const auto& own = members[clique[v]];
+      bool several = false;
       for (u32 u : graph.of(v)) {
-        if (clique[u] != clique[v]) rival[v] = u;
+        if (clique[u] == clique[v]) continue;
+        several |= rival[v] != kNone && rival[v] != twin[u];
+        rival[v] = twin[u];
       }
-      // Its neighbours are the other members, and at most one rival, which must have a variable.
-      follows_[v] = own.size() > 2 && graph.degree(v) == own.size() && !follows_[rival[v]];
+      const bool pair = own.size() == 2 && !has_twins[own[0]] && !has_twins[own[1]];
+      // The rival must have a variable.
+      follows_[v] = !pair && rival[v] != kNone && !several && !follows_[rival[v]];
       if (follows_[v]) continue;
-      literal_[v] = own.size() == 2 && v == own[1] ? literal_[own[0]] ^ 1 : 2 * variables++;
+      literal_[v] = pair && v == own[1] ? literal_[own[0]] ^ 1 : 2 * variables++;
     }
     for (u32 v = 0; v < clique.size(); ++v) {
-      if (follows_[v]) literal_[v] = literal_[rival[v]] ^ 1;
+      follows_[v] = follows_[twin[v]];
+      literal_[v] = follows_[v] ? literal_[rival[twin[v]]] ^ 1 : literal_[twin[v]];
     }
     for (u32 v = 0; v < clique.size(); ++v) {
       Clause some;
@@ -52,7 +65,8 @@ class Formula {
       }
       if (!some.empty()) add(some);
       for (u32 u : graph.of(v)) {
-        if (u < v && clique[u] != clique[v]) add({literal_[u] ^ 1, literal_[v] ^ 1});
+        const bool first = twin[u] == u && twin[v] == v;  // their twins would repeat the clause
+        if (u < v && first && clique[u] != clique[v]) add({literal_[u] ^ 1, literal_[v] ^ 1});
       }
     }
   }
@@ -74,6 +88,22 @@ class Formula {
   }
 
  private:
+  // The first vertex that has the same rivals, which are the neighbours outside its own clique.
+  static std::vector<u32> twins(const NeighbourLists& graph, const std::vector<u32>& clique) {
+    std::map<std::vector<u32>, u32> first;
+    std::vector<u32> twin(clique.size());
+    for (u32 v = 0; v < clique.size(); ++v) {
+      std::vector<u32> rivals;
+      const auto is_rival = [&](u32 u) {
+        return clique[u] != clique[v];
+      };
+      std::copy_if(graph.of(v).begin(), graph.of(v).end(), std::back_inserter(rivals), is_rival);
+      std::sort(rivals.begin(), rivals.end());
+      twin[v] = first.emplace(std::move(rivals), v).first->second;
+    }
+    return twin;
+  }
+
   void add(Clause clause) {
     std::sort(clause.begin(), clause.end());
     clause.erase(std::unique(clause.begin(), clause.end()), clause.end());

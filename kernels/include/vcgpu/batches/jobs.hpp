@@ -109,4 +109,10 @@ struct Question {
   Value known, enough;
 };
 
+template <class Value>
+struct Answer {
+  Value best;  // so far
+  bool complete;
+};
+
 }  // namespace vcgpu

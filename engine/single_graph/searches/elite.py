@@ -5,12 +5,15 @@ is bipartite, and for a few good ones it nearly is, so the rules and the relaxat
 of it.
 """
 
+import itertools
 import math
+import threading
 import time
+from functools import cached_property
 
 import numpy as np
 
-from vcgpu.engine.single_graph.finding import Finding, Marks
+from vcgpu.engine.single_graph.searches.protocol import Marks
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_floats
 from vcgpu.kernels.device.clock import Clock
@@ -36,39 +39,44 @@ def cool_once(
 
 
 class Elite:
+    """Several threads may breed at once."""
+
     def __init__(self, graph: _native.WeightedGraph, seed: int) -> None:
         self._graph, self._seed, self._weights = graph, seed, as_floats(graph.weights())
-        self._random, self._coolings = np.random.default_rng(seed), 0
+        self._coolings, self._lock = itertools.count(1), threading.Lock()
         self._kept: dict[int, Marks] = {}  # by weight
 
-    def breed(self, best: Marks, enough: int, clock: Clock) -> Finding:
-        self._keep(best)
-        while not clock.passed() and max(self._kept) < enough:
-            started = time.perf_counter()
-            found = self._cooled(self._kept[max(self._kept)], clock)
-            self._keep(found)
-            self._cross(found, clock.within(CROSSING_SHARE * (time.perf_counter() - started)))
-        return Finding(self._kept[max(self._kept)])
+    @cached_property
+    def _random(self) -> "np.random.Generator":
+        return np.random.default_rng(self._seed)
 
-    def _keep(self, in_set: Marks) -> None:
-        self._kept[self._graph.worth(in_set)] = in_set
-        if len(self._kept) > MOST_KEPT:
-            del self._kept[min(self._kept)]
+    def keep(self, in_set: Marks) -> None:
+        weight = self._graph.worth(in_set)
+        with self._lock:
+            self._kept = dict(sorted((self._kept | {weight: in_set}).items())[-MOST_KEPT:])
+
+    def breed(self, clock: Clock) -> Marks:
+        """Cools once, and gives the outcome's cross with some of the elite."""
+        started, kept = time.perf_counter(), self._kept
+        self.keep(found := self._cooled(kept[max(kept)], clock))
+        child = self._cross(found, clock.within(CROSSING_SHARE * (time.perf_counter() - started)))
+        self.keep(child)
+        return child
 
     def _cooled(self, best: Marks, clock: Clock) -> Marks:
         """Now and then at the scale of one member, since weights may span many orders."""
-        random, members, self._coolings = self._random, self._weights[best], self._coolings + 1
+        random, members, number = self._random, self._weights[best], next(self._coolings)
         scale = members.mean()
         if random.random() < 0.5 and (member := random.choice(members)) < scale / 30:
             scale = member
-        sweeps = math.exp(random.uniform(*np.log(SWEEPS))) * (1 + self._coolings / DOUBLING)
+        sweeps = math.exp(random.uniform(*np.log(SWEEPS))) * (1 + number / DOUBLING)
         hot, cold = random.uniform(*HOT) * scale, random.uniform(*COLD) * scale
         cooling = hot, cold, random.uniform(1, PENALTY), sweeps
-        self._graph.cool(found := best.copy(), self._seed, self._coolings, *cooling, *clock.limit())
+        self._graph.cool(found := best.copy(), self._seed, number, *cooling, *clock.limit())
         self._graph.greedy_set(found)
         return found
 
-    def _cross(self, found: Marks, clock: Clock) -> None:
+    def _cross(self, found: Marks, clock: Clock) -> Marks:
         graph, kept = self._graph, list(self._kept.values())
         child, union = found.copy(), found.copy()
         for mate in self._random.permutation(len(kept))[:MOST_MATES].tolist():
@@ -76,4 +84,4 @@ class Elite:
             if not graph.solve_among(union, child, *clock.limit()):
                 break
         graph.greedy_set(child)
-        self._keep(child)
+        return child

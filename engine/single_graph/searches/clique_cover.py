@@ -1,10 +1,10 @@
 """An independent set has at most one vertex in each clique of a partition. Some have just that."""
 
-from functools import partial
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vcgpu.engine.single_graph.finding import Finding, Marks, Search
+from vcgpu.engine.single_graph.searches.protocol import Incumbent, Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.single_graph.circuit import Words
@@ -18,25 +18,32 @@ def cliques_in(partition: Words) -> int:
     return int(np.count_nonzero(partition == np.arange(partition.size)))
 
 
-class CliqueCover:
+class CliqueCover(Search):
     """No independent set has more than `bound` vertices. `in_set` is the largest that it found."""
 
-    def __init__(self, lists: _native.NeighbourLists, vertices: int, seed: int) -> None:
+    name, restarts, patience = "clique partition", True, 1.0
+
+    def __init__(
+        self, lists: _native.NeighbourLists, vertices: int, seed: int, best: Callable[[], int]
+    ) -> None:
+        """`best` gives the size of the largest set that any search has found."""
+        super().__init__(0.02)
         self.lists, self.vertices, self.bound, self.seed = lists, vertices, vertices, seed
-        self.in_set, self.size = np.zeros(vertices, bool), 0
+        self.in_set, self.size, self._best = np.zeros(vertices, bool), 0, best
         self._rounds, self._refuted = 0, False
         self._partition: Words | None = None
         self._transversal: _native.Transversal | None = None
 
-    def prepare(self, best: int, clock: Clock) -> None:
+    def prepare(self, clock: Clock) -> None:
         """A first partition decides what is worth trying, and one that is cut short misleads."""
-        self._improve_partition(best, clock)
+        self._improve_partition(self._best(), clock)
 
-    def searches(self, best: int) -> list[tuple[Search, float]]:
-        """Only a bound that the `best` known size all but meets is likely to be tight."""
-        if self._promises(best):
-            return [(partial(self._search, best), 3.0 if self._is_compact else 0.1)]
-        return [(partial(self._search, best), 0.02)] if self._rounds < _MOST_ROUNDS else []
+    @property
+    def claim(self) -> float:
+        """Only a bound that the best known size all but meets is likely to be tight."""
+        if self._promises(self._best()):
+            return 3.0 if self._is_compact else 0.1
+        return self._claim if self._rounds < _MOST_ROUNDS else 0.0
 
     @property
     def _is_compact(self) -> bool:
@@ -52,14 +59,15 @@ class CliqueCover:
             self.bound <= (1.08 if self._is_compact or not self._transversal else 1.01) * best + 2
         )
 
-    def _search(self, best: int, clock: Clock, _: int) -> Finding:
+    def run(self, turn: Turn) -> None:
+        best, clock = self._best(), turn.clock
         if self._rounds < _MOST_ROUNDS:
             self._improve_partition(
                 best, clock if self._partition is None else clock.within(clock.left() / 10)
             )
         if best < self.bound and self._promises(best) and not clock.passed():
             self._decide(clock)
-        return Finding(self.in_set if self.size > best else None, self.bound)
+        turn.share(self.in_set if self.size > best else None, self.bound)
 
     def _improve_partition(self, best: int, clock: Clock) -> None:
         partition = self.lists.clique_partition(best, self._rounds, *clock.limit())
@@ -88,3 +96,24 @@ class CliqueCover:
     def _keep(self, in_set: Marks) -> None:
         self.lists.take_better_pieces(in_set, self.in_set)
         self.in_set, self.size = in_set, int(in_set.sum())
+
+
+class WholeGraph(Incumbent):
+    """The graph before the reductions, whose only search is that of its cliques."""
+
+    def __init__(
+        self, lists: _native.NeighbourLists, vertices: int, seed: int, best: Callable[[], int]
+    ) -> None:
+        super().__init__(np.zeros(vertices, bool), 0, vertices, 0)
+        self._cliques = CliqueCover(lists, vertices, seed, best)
+
+    def first_bound(self, clock: Clock) -> int:
+        self._cliques.prepare(clock)
+        return self._cliques.bound
+
+    def searches(self) -> Sequence[Search]:
+        return [self._cliques]
+
+    def _merged(self, other: Marks) -> tuple[Marks, int]:
+        """Its search never gives a smaller set than before."""
+        return other, int(np.count_nonzero(other))

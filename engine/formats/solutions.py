@@ -1,0 +1,202 @@
+"""Solutions as other programs give them: the labels of some vertices, or a 0 or 1 for each."""
+
+import os
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base import codec
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.formats.solution_files import Listed, cells_of, read_solutions
+from vcgpu.engine.formats.source import name_of
+from vcgpu.engine.formats.vertex_order import as_text, labels_of
+from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.kernels.errors import InputError
+
+Marks = NDArray[np.bool]
+_BITS = {"0": False, "1": True, "0.0": False, "1.0": True, "false": False, "true": True}
+_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.0*|\.[0-9]+e\+[0-9]{1,2})?")
+_HEADING = re.compile(r"(?:vertex|node|cover|solution|independent|set|id|label|name|[ _.-])+", re.I)
+_COMMENT = re.compile(r"c(?:[\s,;]|$)|[#%]")
+
+
+class Finder:
+    """Finds a graph's vertices by their labels, or by those labels as a file writes them."""
+
+    def __init__(self, given: Labelled) -> None:
+        self.given = given
+
+    @cached_property
+    def _places(self) -> dict[Hashable, int]:
+        labels = labels_of(self.given)
+        places: dict[Hashable, int] = {as_text(label): v for v, label in enumerate(labels)}
+        stored = {str(codec.encode(own)): v for v, own in enumerate(labels) if type(own) is tuple}
+        return places | stored | {label: v for v, label in enumerate(labels)}
+
+    @cached_property
+    def numbered(self) -> bool:
+        labels = self.given.labels
+        return isinstance(labels, int) or all(type(own) is int for own in labels.tolist())
+
+    def find(self, label: Any) -> int | None:
+        if isinstance(first := self.given.labels, int):
+            if not _NUMBER.fullmatch(text := str(label)) or len(text) > 30:
+                return None
+            vertex = float(text) - first if "." in text else int(text) - first
+            return int(vertex) if 0 <= vertex < self.given.vertices and vertex % 1 == 0 else None
+        if isinstance(label, Hashable) and label in self._places:
+            return self._places[label]
+        text = as_text(label)
+        whole = self.numbered and len(text) < 30 and _NUMBER.fullmatch(text)
+        return self._places.get(float(text) if whole and "." in text else text)
+
+    def labels_in(self, item: Any) -> Sequence[Any]:
+        """A text that is no label may list several."""
+        if not isinstance(item, str) or self.find(item) is not None:
+            return [item]
+        cells = cells_of(item, spaces=False)
+        return [part for own in cells for part in self._words(own)]
+
+    def _words(self, cell: str) -> Sequence[str]:
+        return [cell] if self.find(cell) is not None else cells_of(cell, spaces=True)
+
+    def marks(self, labels: Sequence[Any]) -> Marks:
+        marks = np.zeros(self.given.vertices, bool)
+        for label in labels:
+            if (vertex := self.find(label)) is None:
+                first = self.given.labels
+                counted = f" Its vertices count from {first}." if isinstance(first, int) else ""
+                raise InputError(f"the graph has no vertex {label!r:.60}.{counted}")
+            if marks[vertex]:
+                raise InputError(f"vertex {label!r:.60} is listed twice.")
+            marks[vertex] = True
+        return marks
+
+
+def covers_from(
+    source: Any, graphs: PackedGraphs, lists_set: bool, role: str, warn: Warn
+) -> list[Marks]:
+    """Each graph's covered vertices. With `lists_set`, the source names the other vertices."""
+    is_file = isinstance(source, str | os.PathLike)
+    try:
+        found = read_solutions(source, graphs.names.tolist()) if is_file else Listed(source)
+        each = _for_each_graph(found, graphs)
+        covers = []
+        for name, given, own in zip(graphs.names.tolist(), graphs, each, strict=True):
+            try:
+                covers.append(_cover(own, Finder(given), lists_set, warn))
+            except InputError as error:
+                raise InputError(f"in graph {name}, " * (len(graphs) > 1) + str(error)) from None
+    except InputError as error:
+        shown = name_of(os.fspath(source)) if is_file else role
+        raise InputError(
+            str(error) if shown in str(error) and is_file else f"{shown}: {error}"
+        ) from None
+    return covers
+
+
+def _for_each_graph(found: Listed | list[Listed], graphs: PackedGraphs) -> list[Listed]:
+    if isinstance(found, Listed):
+        items = found.items
+        if rows := getattr(items, "graphs", None):  # a result
+            found = [Listed(row.cover, is_cover=True) for row in rows]
+        elif hasattr(items, "cover"):  # one of its rows
+            found = [Listed(items.cover, is_cover=True)]
+        elif len(graphs) == 1:
+            found = [found]
+        elif found.is_text:
+            lines = [line for line in items if not _COMMENT.match(line)]
+            found = [Listed([line], is_text=True) for line in lines]
+        elif isinstance(items, Mapping):
+            found = [Listed(items.get(name)) for name in graphs.names.tolist()]
+        else:
+            found = list(map(Listed, items if isinstance(items, Iterable) else [items]))
+    if len(found) != len(graphs):
+        raise InputError(f"it has {len(found):,} solutions for {len(graphs):,} graphs.")
+    return found
+
+
+def _cover(listed: Listed, finder: Finder, lists_set: bool, warn: Warn) -> Marks:
+    items, n = listed.items, finder.given.vertices
+    if not isinstance(items, Iterable) or isinstance(items, str):
+        raise InputError("there is no list of vertices.")
+    if listed.is_cover and lists_set:
+        raise InputError("it says that it lists a cover. Leave out --independent-set.")
+    if listed.is_text:
+        items = _of_lines(list(items), finder, listed.is_cover)
+    elif not isinstance(items, Mapping):
+        items = items.tolist() if hasattr(items, "tolist") else list(items)
+    if listed.promised and listed.promised[1] != len(items):
+        raise InputError(
+            f"it lists {len(items):,} vertices, but its header promises {listed.promised[1]:,}."
+        )
+    if listed.promised and listed.promised[0] != n:
+        warn(f"The solution is for {listed.promised[0]:,} vertices, and the graph has {n:,}.")
+    if isinstance(items, Mapping):
+        marks = _by_name(items, finder)
+    elif not listed.is_cover and (bits := _bits(items, finder)) is not None:
+        marks = bits
+    else:
+        marks = finder.marks(items)
+    return marks ^ lists_set
+
+
+def _of_lines(lines: Sequence[str], finder: Finder, is_cover: bool) -> Any:
+    lines = [own for own in lines if not _COMMENT.match(own) or _are_labels(own, finder)]
+    rows = [own for line in lines if (own := finder.labels_in(line))]
+    while rows and not is_cover and _is_a_title(rows[0], rows[1:], finder):
+        del rows[0]
+    items, n = [item for row in rows for item in row], finder.given.vertices
+    if is_cover:
+        return items
+    if len(rows) == n > 1 and all(len(row) == 2 and row[1].lower() in _BITS for row in rows):
+        return dict(map(tuple, rows))
+    if len(items) == 1 and len(items[0]) == n > 1 and {*items[0]} <= {"0", "1"}:
+        return list(items[0]) if finder.find(items[0]) is None else items
+    counted = len(rows) > 1 and list(rows[0]) == [str(len(items) - 1)]
+    is_no_label = counted and (items[0] in items[1:] or finder.find(items[0]) is None)
+    if counted and (is_no_label or len(rows[1]) > 1) and _bits(items, finder) is None:
+        return items[1:]
+    return items
+
+
+def _are_labels(line: str, finder: Finder) -> bool:
+    return all(finder.find(own) is not None for own in finder.labels_in(line))
+
+
+def _is_a_title(row: Sequence[str], rest: Sequence[Sequence[str]], finder: Finder) -> bool:
+    """Among names, only the usual headings are: any other word may be a misspelt vertex."""
+    if all(finder.find(own) is not None or own.lower() in _BITS for own in row):
+        return False
+    if finder.numbered or (rest and all(own[-1].lower() in _BITS for own in rest)):
+        return bool(rest) and row[0][:1].isalpha()
+    return bool(_HEADING.fullmatch(" ".join(row)))
+
+
+def _bits(items: Sequence[Any], finder: Finder) -> Marks | None:
+    """None if they are not one for each vertex. Two different ones could be labels too."""
+    values = [_bit(own) for own in items] if len(items) == finder.given.vertices else [None]
+    if None in values:
+        return None
+    labels = {finder.find(own) for own in items if not isinstance(own, bool)}
+    if items and None not in labels and len(labels) == len(items):
+        return None
+    return np.array(values, bool)
+
+
+def _bit(item: Any) -> bool | None:
+    text = str(item).lower()
+    return _BITS.get(str(float(text)) if "e+" in text and _NUMBER.fullmatch(text) else text)
+
+
+def _by_name(values: Mapping[Any, Any], finder: Finder) -> Marks:
+    if (missing := np.flatnonzero(~finder.marks(list(values)))).size:
+        raise InputError(f"vertex {finder.given.names(missing).tolist()[0]!r:.60} has no 0 or 1.")
+    if odd := [own for own in values.values() if _bit(own) is None]:
+        raise InputError(f"{odd[0]!r:.60} is neither 0 nor 1.")
+    return finder.marks([label for label, own in values.items() if _bit(own)])

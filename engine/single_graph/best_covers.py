@@ -1,0 +1,250 @@
+"""The best cover and bound of each graph so far, whichever engine or run found them."""
+
+import queue
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.base import ragged
+from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.row_table import Column
+from vcgpu.engine.batches import status
+from vcgpu.engine.batches.given_graphs import SolvedGraphs, groups
+from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.single_graph import extra_columns
+from vcgpu.engine.single_graph.free_part import FreePart
+from vcgpu.engine.single_graph.guesses import guess
+from vcgpu.engine.single_graph.history import CoverScale, History, Point
+from vcgpu.engine.single_graph.independent_set import (
+    best_clique,
+    best_independent_set,
+    is_written_out,
+)
+from vcgpu.engine.single_graph.searches.effort import Effort, SearchWork, Watch, summed
+from vcgpu.engine.single_graph.searches.replicas import Gpus
+from vcgpu.engine.single_graph.sets.answers import Answers, Marks, check
+from vcgpu.engine.single_graph.solve_options import SolveOptions, SolveUpdate, VertexChoices
+from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, Detail
+from vcgpu.kernels.device.clock import Clock
+from vcgpu.kernels.device.devices import Devices
+
+_BYTES_FOR_A_MISSING_EDGE = 40
+_REPEAT_SEED = 0x9E37_79B9_7F4A_7C15  # so that the repeats of two seeds differ
+
+
+class BestCovers(Answers):
+    """It works on independent sets, whose worth is their size, or their weight in units."""
+
+    all_or_nothing = False
+    without_gpu = "Otherwise a GPU anneals, once a search has gone on for a while."
+
+    def __init__(
+        self, graphs: PackedGraphs, options: SolveOptions, choices: VertexChoices | None,
+        seed: int, devices: Devices, are_formulas: bool,
+    ) -> None:  # fmt: skip
+        super().__init__(graphs)
+        self.complement, self._options, self._choices = options.complement, options, choices
+        self._seed, self._gpus = seed, None if devices.request == "cpu" else Gpus(devices)
+        self._bounds = np.zeros(len(graphs), np.int64 if graphs.weights is None else object)
+        self._tried, self._are_formulas = np.zeros(len(graphs), bool), are_formulas
+        self._repeat, self._ever_done = 0, np.zeros(len(graphs), bool)
+        self._histories: dict[int, History] = {}
+        self._listed: dict[int, tuple[list[Marks], bool]] = {}
+        self._updates = queue.SimpleQueue[tuple[int, Point, int]]()
+        self._work: list[SearchWork] = []
+
+    @property
+    def detail(self) -> Detail | None:
+        return Detail.MEMBERS if self._options.is_plain else None
+
+    def bytes_for(self, places: ragged.Indices) -> np.ndarray:
+        n, edges = self.graphs.sizes[places].astype(np.int64), self.graphs.edge_counts[places]
+        missing = (n * (n - 1) // 2 - edges) * (self.complement & is_written_out(n, edges))
+        listed = (20 * n + edges) * self._options.covers
+        return super().bytes_for(places) + _BYTES_FOR_A_MISSING_EDGE * missing + listed
+
+    def take(self, found: SolvedGraphs) -> None:
+        self.in_set[self._vertices_of(found.places)] = members = found.members(IN_ONE_SET)
+        self._tried[found.places] = True
+        if found.units:
+            self._bounds[found.places] = found.units.sums() - found.cover_units()
+            check(bool((self._bounds[found.places] == found.units.sums(members)).all()))
+        else:
+            self._bounds[found.places] = found.graphs.sizes - found.solved.cover_size
+
+    def attempt(self, place: int, clock: Clock, threads: int, turn: int) -> None:
+        options, given, span = (
+            self._options,
+            self.graphs[place],
+            self._span(range(place, place + 1)),
+        )
+        seed = (self._seed + turn + self._repeat * _REPEAT_SEED) % 2**64
+        effort = Effort(seed, threads, not options.search_only, gpus=self._gpus)
+        if history := self._history(place):
+            history.begin_attempt(self._repeat)
+            effort = replace(effort, enough=history.enough, watch=Watch(history.tell, self._add))
+        choices = self._choices and self._choices.of(span)
+        whole, part, in_set = FreePart.parts_of(given, choices, self.complement)
+        forced, start = whole.worth(in_set), choices.start if choices else None
+        effort = replace(effort, start=None if start is None else start[part.names])
+        find, first = best_clique if self.complement else best_independent_set, clock
+        if options.covers > 1:
+            first = clock.within(clock.left() / 2)
+        found = find(part, effort.rescaled(forced), first)
+        if options.covers:
+            from vcgpu.engine.single_graph.next_best import NextBest
+
+            effort.watch.tell(forced + part.worth(found.in_set), forced + found.bound)
+            sets, proved = NextBest(part, self.complement, find, effort).listed(
+                found, options.covers, clock
+            )
+            found = found._replace(in_set=sets[0])
+            bound = part.worth(sets[0]) if proved else found.bound
+            found = found._replace(bound=bound)
+        in_set[part.names] = found.in_set
+        worth, bound = forced + part.worth(found.in_set), forced + found.bound
+        effort.watch.tell(worth, bound)
+        if history:
+            history.end_attempt()
+        tried, best = self._tried[place], whole.worth(self.in_set[span])
+        if not tried or worth > best or (options.covers and worth == best):
+            self.in_set[span], best = in_set, worth
+            if options.covers:
+                self._listed[place] = [_with(in_set, part, own) for own in sets], proved
+        self._bounds[place] = min(int(self._bounds[place]), bound) if tried else bound
+        self._tried[place] = True
+        solved = worth == bound if options.repeats else best == self._bounds[place]
+        if self._listed[place][1] if options.covers else solved or effort.is_enough(worth):
+            self.codes[place] = status.DONE
+
+    def _history(self, place: int) -> History | None:
+        """A lone graph has one for the progress line."""
+        if place not in self._histories and (self._options.is_timed or len(self.graphs) == 1):
+            heard = self._options.callback or len(self.graphs) == 1
+            self._histories[place] = History(
+                CoverScale(self.graphs[place]),
+                self._options.target,
+                lambda point: self._updates.put((place, point, self._repeat)) if heard else None,
+            )
+        return self._histories.get(place)
+
+    def _add(self, work: Iterable[SearchWork]) -> None:
+        if self._options.trace:
+            self._work.extend(summed(work))
+
+    def again(self) -> bool:
+        self._ever_done |= self.codes == status.DONE
+        self._attempt_the_untried()
+        if self._repeat + 1 >= (self._options.repeats or 1):
+            return False
+        self._repeat += 1
+        self.codes[self.codes == status.DONE] = status.TIMED_OUT
+        return True
+
+    def announce(self, report: Report) -> bool:
+        callback, stop, update = self._options.callback, False, None
+        for _ in range(self._updates.qsize()):
+            place, point, repeat = self._updates.get()
+            if callback or self._updates.empty():
+                name = str(self.graphs.names[place])
+                update = self._histories[place].scale.update(name, point, repeat)
+                stop |= callback is not None and callback(update) is True
+        if update and len(self.graphs) == 1:
+            report.note(_in_words(update, self._options.repeats))
+        return stop
+
+    def gpu_work(self) -> dict[Any, int]:
+        return dict(self._gpus.work) if self._gpus else {}
+
+    def search_work(self) -> tuple[SearchWork, ...]:
+        return summed(self._work)
+
+    def _untried(self) -> ragged.Indices:
+        return np.flatnonzero(~self._tried & (self.codes == status.TIMED_OUT))
+
+    def _attempt_the_untried(self) -> None:
+        """A guess would know nothing of the options."""
+        for place in () if self._options.is_plain else self._untried().tolist():
+            self.attempt(place, Clock(0, np.ones(1, np.uint32)), 1, 0)
+
+    def _guess_the_untried(self) -> None:
+        """When no time is left, they still get a cover and a bound."""
+        untried = self._untried()
+        for places, own in groups(self.graphs, untried, np.zeros_like(untried)):
+            marks, bounds = guess(own, self.complement)
+            plain = own.weights is None
+            worths = ragged.sums_of(marks, own.vertex_starts) if plain else own.units().sums(marks)
+            self.in_set[self._vertices_of(places)], self._bounds[places] = marks, bounds
+            self.codes[places[worths == bounds]] = status.DONE
+
+    def columns(self) -> dict[str, Column]:
+        self._attempt_the_untried()
+        self._guess_the_untried()
+        self.codes[self._ever_done] = status.DONE
+        n, edges, known = self.graphs.sizes, self.graphs.edge_counts, self.codes != status.TOO_LARGE
+        worths = sizes = self._sums(self.in_set)
+        if self.graphs.weights is not None:
+            blocks = [units.sums(self.in_set[span]) for _, span, units in self._units]
+            worths = np.concatenate([sizes[:0], *blocks])
+        optimal, members = (worths == self._bounds) & known, self._labels(self.in_set, known)
+        self._verify(known)
+        check(bool((worths <= self._bounds)[known].all()))
+        check(not self._options.is_plain or bool((optimal == (self.codes == status.DONE)).all()))
+        columns = {
+            "vertices": Column(n),
+            "edges": Column(n * (n - 1) // 2 - edges if self.complement else edges),
+            "cover_size": Column(n - sizes, known=known),
+            "lower_bound": Column.unknown(n.size),
+            "optimal": Column(optimal),
+            "cover": self._labels(~self.in_set, known),
+            "independent_set": members,
+            "clique": members if self.complement else Column.unknown(n.size),
+            **self._weights(known),
+        }
+        if self.graphs.weights is None:
+            columns["lower_bound"] = Column(n - self._bounds, known=known)
+        else:
+            columns["labels"] = self._labels(np.ones_like(self.in_set), known)
+            columns["weight_lower_bound"] = _below_if_open(
+                self._in_weights(lambda units, rows, _: units.sums() - self._bounds[rows], known),
+                optimal,
+            )
+        return columns | self._extra_columns(known)
+
+    def _extra_columns(self, known: Marks) -> dict[str, Column]:
+        options, graphs = self._options, self.graphs
+        columns = extra_columns.of_histories(self._histories, len(graphs), options)
+        if options.covers:
+            columns |= extra_columns.of_listed_covers(self._listed, graphs, self.complement)
+        if self._are_formulas and not self.complement:
+            free = graphs.weights is None and not (options.covered or options.uncovered)
+            bounds = [
+                int(b) if free and k else None for b, k in zip(self._bounds, known, strict=True)
+            ]
+            columns |= extra_columns.of_formulas(graphs, self.in_set, bounds)
+        return columns
+
+
+def _with(in_set: Marks, part: FreePart, chosen: Marks) -> Marks:
+    whole = in_set.copy()
+    whole[part.names] = chosen
+    return whole
+
+
+def _in_words(update: SolveUpdate, repeats: int | None) -> str:
+    run = f"run {update.repeat + 1} of {repeats}, " if repeats else ""
+    if update.cover_weight is None:
+        return f"{run}cover {update.cover_size:,}, bound {update.lower_bound:,}"
+    return f"{run}weight {update.cover_weight:,.10g}, bound {update.weight_lower_bound:,.10g}"
+
+
+def _below_if_open(bounds: Column, done: Marks) -> Column:
+    """Rounding to a float must not raise a bound, nor close the gap."""
+    if bounds.values.dtype != float:
+        return bounds
+    values = bounds.values
+    return replace(
+        bounds, values=np.where(done | (values == 0), values, np.nextafter(values, -np.inf))
+    )

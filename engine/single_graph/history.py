@@ -1,0 +1,86 @@
+"""When one graph's cover and bound improved, in each run."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.graphs.labelled import Labelled
+from vcgpu.engine.graphs.units import Units
+from vcgpu.engine.single_graph.searches.protocol import Marks
+from vcgpu.engine.single_graph.solve_options import SolveUpdate
+
+Point = tuple[float, int, int]  # seconds; and the worth of the independent set, and its bound
+
+
+class CoverScale:
+    """Between the worth of an independent set, in units, and the size or weight of its cover."""
+
+    def __init__(self, given: Labelled) -> None:
+        self._units = None if given.weights is None else Units.of(given.weights)
+        self._total = given.vertices if self._units is None else int(self._units.sums()[0])
+
+    def worth_for(self, target: float) -> int:
+        """The least whose cover is no larger, or no heavier."""
+        unit = Fraction(10) ** (0 if self._units is None else int(self._units.exponents[0]))
+        return self._total - math.floor(Fraction(str(target)) / unit)
+
+    def cover(self, worth: int) -> Any:
+        if self._units is None:
+            return self._total - worth
+        return self._units.as_weights(np.array([self._total - worth], object)).tolist()[0]
+
+    def weights_of(self, sets: Sequence[Marks]) -> list[Any]:
+        """Of their covers."""
+        assert self._units
+        return [self.cover(int(self._units.sums(in_set)[0])) for in_set in sets]
+
+    def bound(self, worth: int, bound: int) -> Any:
+        """Rounding to a float must not raise it, nor close the gap."""
+        least = self.cover(bound)
+        rounded = isinstance(least, float) and least and worth < bound
+        return math.nextafter(least, -math.inf) if rounded else least
+
+    def update(self, name: str, point: Point, repeat: int) -> SolveUpdate:
+        seconds, worth, bound = point
+        pair = self.cover(worth), self.bound(worth, bound)
+        if self._units is None:
+            return SolveUpdate(name, seconds, *pair, None, None, repeat)
+        return SolveUpdate(name, seconds, None, None, *pair, repeat)
+
+
+class History:
+    """Only the time that is spent on this graph counts. `heard` gets each new point."""
+
+    def __init__(
+        self, scale: CoverScale, target: float | None, heard: Callable[[Point], None]
+    ) -> None:
+        self.scale, self._heard = scale, heard
+        self.enough = None if target is None else scale.worth_for(target)
+        self.runs: list[list[Point]] = [[]]
+        self.seconds = [0.0]  # of each run
+        self._started = 0.0
+
+    def begin_attempt(self, repeat: int) -> None:
+        self.runs += ([] for _ in range(len(self.runs), repeat + 1))
+        self.seconds += [0.0] * (repeat + 1 - len(self.seconds))
+        self._started = time.perf_counter() - self.seconds[-1]
+
+    def end_attempt(self) -> None:
+        self.seconds[-1] = time.perf_counter() - self._started
+
+    def tell(self, worth: int, bound: int) -> None:
+        points = self.runs[-1]
+        if points:
+            worth, bound = max(worth, points[-1][1]), min(bound, points[-1][2])
+        if not points or (worth, bound) != points[-1][1:]:
+            points.append((time.perf_counter() - self._started, worth, bound))
+            self._heard(points[-1])
+
+    def target_times(self) -> list[float | None]:
+        """Of each run."""
+        enough = math.inf if self.enough is None else self.enough
+        return [next((at for at, worth, _ in run if worth >= enough), None) for run in self.runs]

@@ -1,0 +1,1 @@
+"""The searches of `solve`, and the scheduler that gives them their turns."""

@@ -1,0 +1,124 @@
+"""The searches that end in a proof."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from vcgpu.engine.single_graph.searches.component import Component
+from vcgpu.engine.single_graph.searches.protocol import (
+    ANY_NUMBER,
+    Incumbent,
+    Search,
+    TreeCounters,
+    Turn,
+)
+from vcgpu.kernels import _native
+from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
+
+_STATES_A_SECOND, _MOST_STATES = 4e6, 1 << 23
+_SWEEP_BYTES = 1 << 30
+_HOPELESS_CLAIM = 0.01
+
+
+class TreeSearch(Search):
+    """All its threads work on one tree, which they split between them."""
+
+    name, proves, patience, most_threads = "branch and reduce", True, 1.0, ANY_NUMBER
+
+    def __init__(
+        self, claim: float, incumbent: Incumbent, make: Callable[[], _native.ReducingSearch]
+    ) -> None:
+        super().__init__(claim)
+        self._incumbent, self._make, self._lock = incumbent, make, threading.Lock()
+        self._tree: _native.ReducingSearch | None = None
+        self._seconds = 0.0
+
+    def run(self, turn: Turn) -> None:
+        with self._lock:
+            tree = self._tree = self._tree or self._make()
+            self._seconds += turn.clock.left()
+        in_set = (known := self._incumbent.in_set).copy()
+        proved = tree.prove(in_set, *turn.clock.limit())
+        turn.share(None if (in_set == known).all() else in_set, tree.bound() if proved else None)
+
+    def counters(self) -> TreeCounters | None:
+        return TreeCounters(*self._tree.counters()[1:3]) if self._tree else None
+
+
+class Colouring(TreeSearch):
+    name = "colouring"
+
+    @property
+    def claim(self) -> float:
+        """It is hopeless if far too little of its tree is done, after a good while."""
+        if self._seconds < 0.01 or not self._tree:
+            return self._claim
+        return self._claim if self._tree.counters()[0] > 1e-6 * self._seconds else _HOPELESS_CLAIM
+
+
+class Sweep(Search):
+    """Dynamic programming along a frontier, for lattices and other graphs in the plane."""
+
+    name, proves, patience = "frontier sweep", True, 1.0
+
+    def __init__(self, claim: float, part: Component) -> None:
+        super().__init__(claim)
+        self._part, self._seconds = part, 0.0
+        self._sweep: _native.FrontierSweep | None = None
+
+    @property
+    def claim(self) -> float:
+        """By the time that it looks like needing."""
+        if self._seconds < 0.002 or not self._sweep:
+            return self._claim
+        pace = self._sweep.progress / self._seconds
+        return _HOPELESS_CLAIM if pace < 1e-4 else self._claim * (1 if pace < 0.01 else 4)
+
+    def run(self, turn: Turn) -> None:
+        part = self._part
+        if self._sweep is None:
+            kind = _native.WeightedFrontierSweep if part.is_weighted else _native.FrontierSweep
+            planning = 0.05 if part.is_geometric else turn.clock.left()
+            self._sweep = kind(part.lists, _SWEEP_BYTES, planning, turn.clock.stop)
+        self._seconds += turn.clock.left()
+        ended = self._sweep.run(in_set := np.zeros(part.vertices, bool), *turn.clock.limit())
+        if ended is not None:
+            self.finished, self._sweep = True, None
+        if ended:
+            turn.share(in_set, part.lists.worth(in_set))
+
+
+class Splitting(Search):
+    name, proves, restarts, patience = "splitting", True, True, 0.5
+
+    def __init__(self, claim: float, part: Component) -> None:
+        super().__init__(claim)
+        self._part = part
+
+    def run(self, turn: Turn) -> None:
+        lists, in_set = self._part.lists, self._part.in_set.copy()
+        proved = lists.prove_by_splitting(in_set, *turn.clock.limit())
+        turn.share(in_set, lists.worth(in_set) if proved else None)
+
+
+class Elimination(Search):
+    """Solves a component of small width, however many vertices it has."""
+
+    name, proves, restarts = "elimination", True, True
+
+    def __init__(self, claim: float, part: Component) -> None:
+        super().__init__(claim)
+        self._part, self._states_tried = part, 0
+
+    def run(self, turn: Turn) -> None:
+        n, lists = self._part.vertices, self._part.lists
+        states = int(min(_STATES_A_SECOND * turn.clock.left(), _MOST_STATES))
+        if states < 2 * max(n, self._states_tried) and states < _MOST_STATES:
+            return
+        self._states_tried, self.finished = states, states == _MOST_STATES
+        circuit = compile_circuit(lists, True, False, states, turn.clock)
+        if isinstance(circuit, Circuit):
+            in_set = np.zeros(n, bool)
+            in_set[circuit.first_set()] = True
+            turn.share(in_set, lists.worth(in_set))

@@ -1,0 +1,105 @@
+"""The local searches of a component without weights."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.single_graph.searches.component import Component
+from vcgpu.engine.single_graph.searches.protocol import Marks, Search, Turn
+from vcgpu.kernels import _native
+from vcgpu.kernels.device.limits import available_memory
+
+FIRST_MU, LAST_MU = 4.0, 12.0
+_FIRST_LOSS, _LAST_LOSS = 0.024, 0.006  # the chance of a move that costs a vertex
+_SURVEY_SECONDS = 1e-6  # the least, for each edge
+_MOST_SLICED, _SLICED_SPARSITY = 8192, 40  # vertices; and vertices for each neighbour
+
+
+class LocalSearch(Search):
+    """Each thread runs one of its own."""
+
+    def __init__(self, claim: float, part: Component) -> None:
+        super().__init__(claim)
+        self._part, each = part, 64 * (part.vertices + part.edge_count)
+        self.most_threads = max(1, available_memory() // (2 * each)) if each > 1 << 22 else 1024
+
+
+class Annealing(LocalSearch):
+    name, restarts = "annealing", True
+
+    def run(self, turn: Turn) -> None:
+        turn.share(self._annealed(self._part.in_set, FIRST_MU, turn), None)
+
+    def _annealed(self, start: Marks, first_mu: float, turn: Turn) -> Marks:
+        part, in_set = self._part, start.copy()
+        part.lists.anneal(
+            in_set, part.seed, turn.number, first_mu, LAST_MU, turn.enough, *turn.clock.limit()
+        )
+        return in_set
+
+
+class Decimation(Annealing):
+    """Given the time for a few hundred sweeps, surveys come far closer than annealing."""
+
+    name = "survey decimation"
+
+    def run(self, turn: Turn) -> None:
+        part, clock = self._part, turn.clock
+        if clock.left() < _SURVEY_SECONDS * part.edge_count:
+            return super().run(turn)
+        in_set, most = np.zeros(part.vertices, bool), clock.within(0.9 * clock.left())
+        _native.decimate(part.lists, in_set, part.seed, turn.number, *most.limit())
+        turn.share(in_set, None)
+        return turn.share(self._annealed(in_set, LAST_MU, turn), None)
+
+
+class _Walk(LocalSearch):
+    """A walker keeps its state from turn to turn."""
+
+    def __init__(self, claim: float, part: Component) -> None:
+        super().__init__(claim, part)
+        self._resting: list[Any] = []
+
+    @abstractmethod
+    def _new_walker(self, number: int) -> Any: ...
+
+    @abstractmethod
+    def _walk(self, walker: Any, in_set: Marks, turn: Turn) -> None: ...
+
+    def run(self, turn: Turn) -> None:
+        try:
+            walker = self._resting.pop()
+        except IndexError:
+            walker = self._new_walker(turn.number)
+        in_set = self._part.in_set.copy()
+        self._walk(walker, in_set, turn)
+        self._resting.append(walker)
+        if np.count_nonzero(in_set) > self._part.size:
+            turn.share(in_set, None)
+
+
+class EdgeWeighting(_Walk):
+    name = "edge weighting"
+
+    def _new_walker(self, number: int) -> _native.EdgeWeighting:
+        return _native.EdgeWeighting(self._part.vertices, self._part.ends, self._part.seed, number)
+
+    def _walk(self, walker: _native.EdgeWeighting, in_set: Marks, turn: Turn) -> None:
+        walker.improve(in_set, turn.enough, *turn.clock.limit())
+
+
+class TabuGas(_Walk):
+    """It cools once in each round. The graph must have fewer than 2^15 vertices."""
+
+    name, patience = "tabu gas", 0.5
+
+    def _new_walker(self, number: int) -> _native.ListedTabuGas:
+        part = self._part
+        sliced = part.vertices <= min(_MOST_SLICED, _SLICED_SPARSITY * part.degree)
+        kind = _native.SlicedTabuGas if sliced else _native.ListedTabuGas
+        return kind(part.lists, part.in_set, part.seed, number)
+
+    def _walk(self, walker: _native.ListedTabuGas, in_set: Marks, turn: Turn) -> None:
+        first, last = (_FIRST_LOSS * (_LAST_LOSS / _FIRST_LOSS) ** share for share in turn.cooled)
+        walker.improve(in_set, turn.enough, first, last, *turn.clock.limit())

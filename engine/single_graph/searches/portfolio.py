@@ -1,0 +1,107 @@
+"""Which searches a component gets, by its shape, and their claims on the time."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from vcgpu.engine.single_graph.searches import exact, local, weighted
+from vcgpu.engine.single_graph.searches.clique_cover import CliqueCover
+from vcgpu.engine.single_graph.searches.component import LARGE, Component
+from vcgpu.engine.single_graph.searches.protocol import Search
+from vcgpu.engine.single_graph.searches.relaxation import Relaxation
+from vcgpu.engine.single_graph.searches.replicas import Replicas
+from vcgpu.kernels import _native
+from vcgpu.kernels.batches.weights import Longs, as_integers
+from vcgpu.kernels.device.clock import Clock
+from vcgpu.kernels.single_graph.circuit import Words
+
+_SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
+_MOST_SPLIT, _MOST_SWEPT = 5000, 200_000  # vertices
+_HIGH_DEGREE = 16
+_WIDE_GAP = 60  # in members of the set. No tree search closes it
+
+
+class Part(Component):
+    def __init__(self, names: Words, ends: Words, room: Words, seed: int) -> None:
+        lists = _native.NeighbourLists(names.size, ends)
+        super().__init__(names, ends, lists, int(room.sum()), seed)
+        self._cliques = CliqueCover(lists, names.size, seed, lambda: self.size)
+
+    def first_bound(self, clock: Clock) -> int:
+        if self.vertices > _SMALL and not self.is_treelike:
+            self._cliques.prepare(clock)
+        return self._cliques.bound
+
+    def searches(self) -> Sequence[Search]:
+        bounding = [] if self.is_treelike else [self._cliques]
+        trees = _trees(self, 0.6, _native.ColouringSearch, _native.ReducingSearch, 1024)
+        splitting = [exact.Splitting(0.2, self)] * (
+            self.is_maplike and self.vertices <= _MOST_SPLIT
+        )
+        return [*self._local_searches(), *bounding, *trees, *splitting, *_for_both(self)]
+
+    def _local_searches(self) -> list[Search]:
+        n = self.vertices
+        if self.degree >= _HIGH_DEGREE and n <= LARGE and not self.is_geometric:
+            return [local.TabuGas(0.9, self), local.EdgeWeighting(0.03, self)]
+        if self.is_treelike:
+            return [local.Decimation(0.96, self)]
+        if n > LARGE:
+            return [local.Annealing(0.96, self)]
+        return [local.EdgeWeighting(0.35, self), local.Annealing(0.1 if n <= 1024 else 0.35, self)]
+
+
+class WeightedPart(Component):
+    lists: _native.WeightedGraph
+
+    def __init__(
+        self, names: Words, ends: Words, lists: _native.WeightedGraph, room: Longs, seed: int
+    ) -> None:
+        filled = room[room.any(axis=1)]
+        super().__init__(names, ends, lists, sum(as_integers(filled).tolist()), seed)
+
+    def first_bound(self, clock: Clock) -> int:
+        return self.lists.clique_prices(*clock.limit())
+
+    def searches(self) -> Sequence[Search]:
+        n, kinds = self.vertices, (_native.WeightedColouringSearch, _native.WeightedReducingSearch)
+        if n > LARGE:
+            return [weighted.Cooling(0.9, self), *_for_both(self)]
+        wide = (self.bound - self.size) * int(self.in_set.sum()) > _WIDE_GAP * self.size
+        trees = _trees(self, 0.12 if wide else 1.0, *kinds, 512)
+        splitting = exact.Splitting(0.04 if wide else 0.3, self)
+        windows = weighted.Windows(0.5 if self.is_geometric else 0.05, self)
+        return [
+            *trees,
+            weighted.Breeding(0.9, self),
+            *[splitting] * (n <= _MOST_SPLIT and not self.is_dense),
+            *[windows] * (n > 2 * weighted.FIRST_WINDOW),
+            *_for_both(self),
+        ]
+
+
+def _trees(
+    part: Component,
+    claim: float,
+    colouring: type[_native.ColouringSearch],
+    reducing: type[_native.ReducingSearch],
+    most_reducing: int,
+) -> list[Search]:
+    if part.is_dense:
+        return [exact.Colouring(claim, part, partial(colouring, part.lists))]
+    if part.vertices > most_reducing:
+        return []
+    hard = part.degree >= _HIGH_DEGREE and part.vertices > 400  # few rules apply, for very long
+    return [exact.TreeSearch(claim / (20 if hard else 1), part, partial(reducing, part.lists))]
+
+
+def _for_both(part: Component) -> Iterator[Search]:
+    """With weights or without."""
+    n, large = part.vertices, part.vertices > LARGE
+    if not part.is_treelike:
+        fits = part.is_maplike or part.is_geometric
+        if n <= _MOST_SWEPT:
+            yield exact.Sweep(0.5 if fits or part.short_loops > 0.5 else 0.05, part)
+        yield Relaxation(0.02 if not fits else 0.15 if large else 0.4, part)
+    yield exact.Elimination(0.02 if large or part.degree >= _HIGH_DEGREE else 0.1, part)
+    if not large:
+        yield Replicas(0.02, part)

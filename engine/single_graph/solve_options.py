@@ -1,0 +1,101 @@
+"""What `solve` is asked for, beyond the graphs."""
+
+import numbers
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from vcgpu.engine.base import checks
+from vcgpu.engine.single_graph.searches.protocol import Marks
+from vcgpu.kernels.errors import InputError
+
+MOST_REPEATS, MOST_COVERS = 100_000, 100_000
+
+
+@dataclass(frozen=True)
+class SolveUpdate:
+    """A better cover or bound. With weights, the size and its bound are None."""
+
+    name: str  # of the graph
+    seconds: float  # spent on it so far, in this run
+    cover_size: int | None
+    lower_bound: int | None
+    cover_weight: int | float | None
+    weight_lower_bound: int | float | None
+    repeat: int  # counted from 0
+
+
+Callback = Callable[[SolveUpdate], object]
+
+
+def listed_labels(name: str, given: Any) -> tuple[Hashable, ...]:
+    """A text stays whole, since only the graph can tell whether its commas part labels."""
+    if isinstance(given, str):
+        return (given,) if given.strip() else ()
+    if given is None or not isinstance(given, Iterable):
+        given = () if given is None else (given,)
+    labels = tuple(given.tolist() if isinstance(given, np.ndarray) else given)
+    if not all(isinstance(own, Hashable) and not isinstance(own, bool) for own in labels):
+        raise InputError(f"{name} must list vertices by their labels.")
+    return labels
+
+
+@dataclass(frozen=True, eq=False)
+class VertexChoices:
+    """Marks on the vertices of all graphs, in one run."""
+
+    covered: Marks
+    uncovered: Marks
+    start: Marks | None  # those outside the given cover
+
+    def of(self, span: slice) -> "VertexChoices":
+        start = None if self.start is None else self.start[span]
+        return VertexChoices(self.covered[span], self.uncovered[span], start)
+
+
+@dataclass(frozen=True, eq=False)
+class SolveOptions:
+    complement: bool = False
+    covered: tuple[Hashable, ...] = ()
+    uncovered: tuple[Hashable, ...] = ()
+    start: str | None = None  # its name
+    target: int | float | None = None
+    repeats: int | None = None
+    search_only: bool = False
+    covers: int = 0
+    trace: bool = False
+    callback: Callback | None = field(default=None, repr=False)
+
+    def checked(self) -> "SolveOptions":
+        target, repeats = self.target, self.repeats
+        covers = checks.integer("covers", self.covers, 0, MOST_COVERS)
+        if target is not None:
+            real = checks.real("target", target, -1e300, 1e300)
+            target = int(target) if isinstance(target, numbers.Integral) else real
+        if repeats is not None:
+            repeats = checks.integer("repeats", repeats, 1, MOST_REPEATS)
+        if repeats and target is None:
+            raise InputError("repeats times the search for a target. Give --target too.")
+        checks.at_most_one(target=target, covers=covers or None)
+        if self.callback is not None and not callable(self.callback):
+            raise InputError("callback must be a function of one argument.")
+        return replace(self, target=target, repeats=repeats, covers=covers)
+
+    def parameters(self) -> dict[str, Any]:
+        """Those that are in use."""
+        given = {name: v for name, v in vars(self).items() if v and name != "callback"}
+        target = {} if self.target is None else {"target": self.target}
+        return {"complement": self.complement} | given | target
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether anyone asks when a graph's covers were found."""
+        return self.trace or self.target is not None or self.callback is not None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the batch kernel can answer."""
+        chosen = self.covered or self.uncovered or self.start
+        return not (self.is_timed or chosen or self.search_only or self.covers)

@@ -1,0 +1,125 @@
+// Compiles a graph into a circuit, component by component, by whichever way is quickest.
+#pragma once
+
+#include "diagram.hpp"
+#include "frontier_sweep.hpp"
+#include "optimum_search.hpp"
+#include "orders.hpp"
+
+namespace vcgpu {
+
+struct Effort {
+  i128 slack;   // the circuit holds at least the sets that are so close to the best
+  bool search;  // whether to try the ways that seek only those
+  u64 most_states;
+};
+
+template <class Graph>
+class ComponentCompiler {
+  using Made = std::optional<Circuit<Graph>>;
+
+ public:
+  ComponentCompiler(const Graph& graph, const Effort& effort, Deadline& deadline)
+      : graph_(graph), effort_(effort), deadline_(deadline) {}
+
+  // Every way gets a small budget, and then larger ones. So the best way sets the cost.
+  Made run() {
+    const bool small = graph_.vertices() <= OptimumSearch<Graph>::kMostVertices;
+    for (u64 budget = 8 * graph_.vertices() + graph_.arcs() + 20000;; budget *= 6) {
+      const bool last = 2 * budget >= effort_.most_states;
+      const double started = deadline_.elapsed();
+      Made made = by_elimination(last ? effort_.most_states : budget);
+      const double turn = last ? HUGE_VAL : deadline_.elapsed() - started;
+      if (!made && effort_.search) made = by_sweep(turn);
+      if (!made && effort_.search && small) {
+        const Deadline own = deadline_.within(2 * turn);
+        made = OptimumSearch<Graph>(graph_, effort_.most_states / 8, own).run(effort_.slack);
+      }
+      if (made || last || deadline_.passed()) return made;
+    }
+  }
+
+ private:
+  static constexpr u64 kDiagramBytes = 100;  // for a state
+  static constexpr double kSlice = 0.01;     // seconds
+
+  Made by_elimination(u64 budget) {
+    Made smallest;
+    u64 most = budget;
+    for (int way = 0; way < 3 && most > 8 * graph_.vertices() * bool(smallest); ++way) {
+      std::vector<u32>& order = orders_[way];
+      if (order.empty() && way == 0) order = least_degree_order(graph_, budget / 2, deadline_);
+      if (order.empty() && way > 0) order = way == 1 ? sweep_order(graph_) : given_order(graph_);
+      Diagram diagram;
+      if (diagram.build(graph_, order, most, deadline_)) {
+        smallest = diagram.circuit(graph_, order, effort_.slack);
+        most = effort_.slack < kAnySlack ? 0 : diagram.states();  // a polynomial is dear
+      }
+      if (deadline_.passed()) break;
+    }
+    return smallest;
+  }
+
+  // It goes on past its turn for as long as it looks like ending within some tens of turns.
+  Made by_sweep(double turn) {
+    using Sweep = FrontierSweep<Graph>;
+    if (!std::exchange(planned_, true)) {
+      const i128 margin =
+          std::min<i128>(effort_.slack, kIsWeighted<Graph> ? kAnySlack : 1 << 30) + 1;
+      const u64 states = effort_.most_states * kDiagramBytes / Sweep::kStateBytes;
+      sweep_.emplace(graph_, plan_sweep(graph_, 30, deadline_.within(20 * turn)), margin, states);
+    }
+    const double patience = std::min(50 * turn, kMostSweepSeconds);
+    while (sweep_ && !deadline_.passed() &&
+           swept_ <= patience * sweep_->progress() + std::min(turn / 4, 0.1)) {
+      const Deadline slice = deadline_.within(std::min(turn / 4, kSlice));
+      const std::optional<bool> ended = sweep_->run(slice);
+      swept_ += slice.elapsed();
+      if (ended == true) return sweep_->circuit();
+      if (ended == false) sweep_.reset();
+    }
+    return std::nullopt;
+  }
+
+  static constexpr double kMostSweepSeconds = 1000;
+  const Graph& graph_;
+  Effort effort_;
+  Deadline& deadline_;
+  std::vector<u32> orders_[3];
+  std::optional<FrontierSweep<Graph>> sweep_;
+  bool planned_ = false;
+  double swept_ = 0;  // seconds
+};
+
+template <class Graph>
+struct Compiled {
+  Circuit<Graph> circuit;
+  std::vector<u32> roots;   // one for each component
+  std::vector<u32> failed;  // the vertices of one that is beyond reach
+};
+
+template <class Graph>
+Compiled<Graph> compile(const Graph& graph, const Effort& effort, Deadline& deadline) {
+  Compiled<Graph> whole;
+  const std::vector<u32> nothing;
+  graph.each_component([&](const std::vector<u32>& names, const std::vector<u32>& ends) {
+    if (!whole.failed.empty()) return;
+    if (names.size() == 1) {
+      const auto own = worth_of(graph, names[0]);
+      whole.roots.push_back(whole.circuit.add(names[0], own, &nothing, &nothing, effort.slack));
+      return;
+    }
+    const u64 room = effort.most_states + 8 * u64(graph.vertices()) - whole.circuit.nodes();
+    const Effort own{effort.slack, effort.search, std::min(room, effort.most_states)};
+    const Graph component = part_of(graph, names, ends);
+    const auto part = ComponentCompiler(component, own, deadline).run();
+    if (part && part->nodes() <= room) {
+      whole.roots.push_back(whole.circuit.append(*part, names));
+    } else {
+      whole.failed = names;
+    }
+  });
+  return whole;
+}
+
+}  // namespace vcgpu

@@ -1,0 +1,70 @@
+// Local search for graphs of high degree, where nearly every move of a hard-core gas is refused.
+//
+// It draws only moves that are possible. A vertex with one neighbour in the set swaps with it, and
+// the one that has been out longest goes first, or the same few swaps would flicker for ever. With
+// a small chance, which acts as a temperature, a vertex with two such neighbours joins instead.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "graphs/neighbour_lists.hpp"
+#include "single_graph/deadline.hpp"
+#include "single_graph/quick_random.hpp"
+
+namespace vcgpu {
+
+// `Pressures` keeps the set, and each vertex's pressure: the number of its neighbours in the set.
+// `swappable` gives a vertex of pressure one that left long ago, and `with_two` a random one of
+// pressure two; or kNone. `push_in` lets either join, and gives the number of members lost. `fill`
+// lets all free vertices join, and gives their number. A swap is stale if its vertex left within
+// the `tenure`, and the chance of a loss is multiplied by kIfStale or kIfFresh.
+template <class Pressures>
+class TabuGas {
+ public:
+  TabuGas(const NeighbourLists& graph, const bool* start, QuickRandom random)
+      : random_(random),
+        pressures_(graph, start, random_),
+        left_at_(graph.vertices()),
+        size_(std::count(start, start + graph.vertices(), true)) {}
+
+  // Goes on from its last state, while the chance of a loss moves from `first` to `last`.
+  // `in_set` is an independent set, and is replaced by each larger one.
+  void improve(bool* in_set, u32 enough, double first, double last, const Deadline& deadline) {
+    u32 best = std::count(in_set, in_set + left_at_.size(), true);
+    for (double share; best < enough && (share = deadline.share()) < 1;) {
+      const u32 losing = first * std::pow(last / first, share) * 0x1p32;
+      for (u32 i = 0; i < kStepsAtOnce && best < enough; ++i) {
+        size_ += pressures_.fill(random_);
+        if (size_ > best) pressures_.mark(in_set);
+        best = std::max(best, size_);
+        step(losing);
+      }
+    }
+  }
+
+ private:
+  static constexpr u32 kStepsAtOnce = 512;
+
+  void step(u32 losing) {
+    ++now_;
+    u32 v = pressures_.swappable(left_at_, random_);
+    const u32 chance = random_.next();
+    const bool stale = v != kNone && left_at_[v] + pressures_.tenure() > now_;
+    if (v == kNone || chance < (stale ? Pressures::kIfStale : Pressures::kIfFresh) * u64(losing)) {
+      const u32 other = pressures_.with_two(random_);
+      v = other == kNone ? v : other;
+    }
+    if (v == kNone) return;
+    left_at_[v] = now_;
+    size_ -= pressures_.push_in(v, [&](u32 u) { left_at_[u] = now_; });
+  }
+
+  QuickRandom random_;
+  Pressures pressures_;
+  std::vector<u64> left_at_;
+  u64 now_ = 1 << 20;
+  u32 size_;
+};
+
+}  // namespace vcgpu
