@@ -33,6 +33,7 @@ class CliqueCover(Search):
         self._rounds, self._refuted = 0, False
         self._partition: Words | None = None
         self._transversal: _native.Transversal | None = None
+        self._cores: _native.FewestMissed | None = None
 
     def prepare(self, clock: Clock) -> None:
         """A first partition decides what is worth trying, and one that is cut short misleads."""
@@ -54,7 +55,7 @@ class CliqueCover(Search):
         if self._partition is None or self.vertices > _MOST_DECIDED:
             return False
         if self._refuted:
-            return self._is_compact and self.size >= best - 2
+            return self._is_compact and (self.size >= best - 2 or self.bound <= 1.01 * best)
         return (
             self.bound <= (1.08 if self._is_compact or not self._transversal else 1.01) * best + 2
         )
@@ -74,7 +75,7 @@ class CliqueCover(Search):
         self._rounds = self._rounds if clock.passed() else max(4, 8 * self._rounds)
         if cliques_in(partition) < self.bound:
             self.bound, self._partition = cliques_in(partition), partition
-            self._transversal, self._refuted = None, False
+            self._transversal, self._cores, self._refuted = None, None, False
 
     def _decide(self, clock: Clock) -> None:
         assert self._partition is not None
@@ -89,9 +90,18 @@ class CliqueCover(Search):
             self._refuted = found is False
             self.bound -= self._refuted
             self._keep(in_set)
+        if self._refuted and self._is_compact:
+            self._seek_cores(clock.within(0.7 * clock.left()))
         if self._is_compact and self.size < self.bound:
             self._transversal.approach(in_set := self.in_set.copy(), *clock.limit())
             self._keep(in_set)
+
+    def _seek_cores(self, clock: Clock) -> None:
+        assert self._partition is not None
+        self._cores = self._cores or _native.FewestMissed(self.lists, self._partition)
+        if self._cores.run(in_set := self.in_set.copy(), *clock.limit()):
+            self._keep(in_set)
+        self.bound = min(self.bound, cliques_in(self._partition) - self._cores.missed)
 
     def _keep(self, in_set: Marks) -> None:
         self.lists.take_better_pieces(in_set, self.in_set)

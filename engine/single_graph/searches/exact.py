@@ -19,6 +19,21 @@ from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
 _STATES_A_SECOND, _MOST_STATES = 4e6, 1 << 23
 _SWEEP_BYTES = 1 << 30
 _HOPELESS_CLAIM = 0.01
+_SETTLING_SECONDS, _SETTLED = 0.005, 4
+
+
+class Pace:
+    """The share of its work that a search has lately done in a second."""
+
+    def __init__(self, first_seconds: float) -> None:
+        self._due, self._done, self._at = first_seconds, 0.0, 0.0
+        self._pace: float | None = None
+
+    def of(self, done: float, seconds: float) -> float | None:
+        if seconds > self._due:
+            self._pace = (done - self._done) / (seconds - self._at)
+            self._due, self._done, self._at = 1.5 * seconds, done, seconds
+        return self._pace
 
 
 class TreeSearch(Search):
@@ -33,6 +48,11 @@ class TreeSearch(Search):
         self._incumbent, self._make, self._lock = incumbent, make, threading.Lock()
         self._tree: _native.ReducingSearch | None = None
         self._seconds = 0.0
+
+    @property
+    def claim(self) -> float:
+        """At first a good set matters more, since it prunes the tree."""
+        return self._claim / (_SETTLED if self._seconds < _SETTLING_SECONDS else 1)
 
     def run(self, turn: Turn) -> None:
         with self._lock:
@@ -49,12 +69,19 @@ class TreeSearch(Search):
 class Colouring(TreeSearch):
     name = "colouring"
 
+    def __init__(
+        self, claim: float, incumbent: Incumbent, make: Callable[[], _native.ReducingSearch]
+    ) -> None:
+        super().__init__(claim, incumbent, make)
+        self._pace = Pace(_SETTLING_SECONDS)
+
     @property
     def claim(self) -> float:
-        """It is hopeless if far too little of its tree is done, after a good while."""
-        if self._seconds < 0.01 or not self._tree:
-            return self._claim
-        return self._claim if self._tree.counters()[0] > 1e-6 * self._seconds else _HOPELESS_CLAIM
+        """The first branches are the largest, so a slow pace is not yet hopeless."""
+        pace = self._pace.of(self._tree.counters()[0], self._seconds) if self._tree else None
+        if pace is None:
+            return self._claim / _SETTLED
+        return self._claim * (1 if pace > 1e-3 else 0.1) if pace > 1e-6 else _HOPELESS_CLAIM
 
 
 class Sweep(Search):
@@ -64,16 +91,16 @@ class Sweep(Search):
 
     def __init__(self, claim: float, part: Component) -> None:
         super().__init__(claim)
-        self._part, self._seconds = part, 0.0
+        self._part, self._seconds, self._pace = part, 0.0, Pace(0.002)
         self._sweep: _native.FrontierSweep | None = None
 
     @property
     def claim(self) -> float:
         """By the time that it looks like needing."""
-        if self._seconds < 0.002 or not self._sweep:
+        pace = self._pace.of(self._sweep.progress, self._seconds) if self._sweep else None
+        if pace is None:
             return self._claim
-        pace = self._sweep.progress / self._seconds
-        return _HOPELESS_CLAIM if pace < 1e-4 else self._claim * (1 if pace < 0.01 else 4)
+        return _HOPELESS_CLAIM if pace < 2e-3 else self._claim * (1 if pace < 0.03 else 6)
 
     def run(self, turn: Turn) -> None:
         part = self._part

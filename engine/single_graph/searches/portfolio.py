@@ -17,6 +17,7 @@ from vcgpu.kernels.single_graph.circuit import Words
 _SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
 _MOST_SPLIT, _MOST_SWEPT = 5000, 200_000  # vertices
 _HIGH_DEGREE = 16
+_HARD = 3500  # vertices times degree, past which a random graph takes a tree search for hours
 _WIDE_GAP = 60  # in members of the set. No tree search closes it
 
 
@@ -33,7 +34,7 @@ class Part(Component):
 
     def searches(self) -> Sequence[Search]:
         bounding = [] if self.is_treelike else [self._cliques]
-        trees = _trees(self, 0.6, _native.ColouringSearch, _native.ReducingSearch, 1024)
+        trees = _trees(self, 3.0, _native.ColouringSearch, _native.ReducingSearch, 1024)
         splitting = [exact.Splitting(0.2, self)] * (
             self.is_maplike and self.vertices <= _MOST_SPLIT
         )
@@ -67,7 +68,7 @@ class WeightedPart(Component):
         if n > LARGE:
             return [weighted.Cooling(0.9, self), *_for_both(self)]
         wide = (self.bound - self.size) * int(self.in_set.sum()) > _WIDE_GAP * self.size
-        trees = _trees(self, 0.12 if wide else 1.0, *kinds, 512)
+        trees = _trees(self, 0.3 if wide else 3.0, *kinds, 512)
         splitting = exact.Splitting(0.04 if wide else 0.3, self)
         windows = weighted.Windows(0.5 if self.is_geometric else 0.05, self)
         return [
@@ -90,8 +91,9 @@ def _trees(
         return [exact.Colouring(claim, part, partial(colouring, part.lists))]
     if part.vertices > most_reducing:
         return []
-    hard = part.degree >= _HIGH_DEGREE and part.vertices > 400  # few rules apply, for very long
-    return [exact.TreeSearch(claim / (20 if hard else 1), part, partial(reducing, part.lists))]
+    if part.vertices * min(part.degree, 11) > _HARD:
+        claim /= 100 if part.degree >= _HIGH_DEGREE else 8
+    return [exact.TreeSearch(claim, part, partial(reducing, part.lists))]
 
 
 def _for_both(part: Component) -> Iterator[Search]:
@@ -100,8 +102,10 @@ def _for_both(part: Component) -> Iterator[Search]:
     if not part.is_treelike:
         fits = part.is_maplike or part.is_geometric
         if n <= _MOST_SWEPT:
-            yield exact.Sweep(0.5 if fits or part.short_loops > 0.5 else 0.05, part)
+            yield exact.Sweep(
+                0.5 if fits or (part.short_loops > 0.5 and not part.is_dense) else 0.03, part
+            )
         yield Relaxation(0.02 if not fits else 0.15 if large else 0.4, part)
-    yield exact.Elimination(0.02 if large or part.degree >= _HIGH_DEGREE else 0.1, part)
+    yield exact.Elimination(0.02 if large or part.degree >= 8 else 0.1, part)
     if not large:
         yield Replicas(0.02, part)

@@ -27,6 +27,7 @@ _GPU_AFTER_SECONDS = 0.05
 _LEAST_SLICE, _MOST_SLICE = 3e-4, 0.1  # seconds
 _FADING = 3  # a weight fades once a search has spent so many times what its last success took
 _LEAST_CLAIM = 0.002
+_AHEAD = 0.6
 
 
 @dataclass(eq=False)
@@ -37,6 +38,7 @@ class _Account:
     portion: float  # of the whole graph
     weight: float = 0.0
     paid: float = 0.0
+    booked: tuple[float, float] | None = None  # the seconds of a long turn, and what is still due
     debt: float = 0.0  # seconds by which it overran its turns
     seconds: float = 0.0
     gained_at: float = 0.0  # in its own seconds
@@ -70,7 +72,8 @@ class Scheduler:
             return
         with contextlib.ExitStack() as stack:
             self._clock = stack.enter_context(self._clock.forked(self._seconds))
-            self._open_accounts(stack)
+            with self._wake:
+                self._open_accounts(stack)
             pool = stack.enter_context(ThreadPoolExecutor(self._effort.threads))
             stack.callback(self._end)
             self._work(until=_ALONE_SECONDS)
@@ -135,10 +138,6 @@ class Scheduler:
         ):
             account.queued = True
             heapq.heappush(self._queue, (account.paid, next(self._numbers), account))
-            self._wake_one()
-
-    def _wake_one(self) -> None:
-        with self._wake:
             self._wake.notify()
 
     def _next_account(self) -> _Account | None:
@@ -156,12 +155,24 @@ class Scheduler:
             self._enqueue(account)
         return None
 
-    def _seconds_for(self, account: _Account) -> float:
-        threads, elapsed = self._effort.threads * account.weight / self._total_weight, self._elapsed
-        if not account.search.restarts:
+    def _book_a_turn(self, account: _Account) -> float:
+        """Gives its seconds, or 0 if it must first wait.
+
+        A long turn is partly paid ahead, so that it cannot hold up a search with a greater weight.
+        """
+        share = min(1.0, self._effort.threads * account.weight / self._total_weight)
+        if account.booked:
+            (seconds, price), account.booked = account.booked, None
+        elif account.search.restarts:
+            seconds = max(_LEAST_SLICE, share * self._long_turn())
+            price = _AHEAD * (1 - share) * seconds / account.weight
+            account.booked, seconds = (seconds, seconds / account.weight - price), 0.0
+        else:
             least = _LEAST_SLICE + 2e-8 * account.incumbent.edge_count
-            return max(least, min(_MOST_SLICE, min(threads, 1) * elapsed / 4))
-        return max(_LEAST_SLICE, min(threads, 1) * self._long_turn())
+            seconds = max(least, min(_MOST_SLICE, share * self._elapsed / 4))
+            price = seconds / account.weight
+        account.paid += price
+        return seconds
 
     def _long_turn(self) -> float:
         """To the end of this round, or of the next if this one is mostly gone."""
@@ -173,8 +184,9 @@ class Scheduler:
             with self._wake:
                 if (account := self._next_account()) is None:
                     return
-                seconds = self._seconds_for(account)
-                account.paid += seconds / account.weight
+                if not (seconds := self._book_a_turn(account)):
+                    self._enqueue(account)
+                    continue
                 account.running += 1
                 self._running += 1
                 self._enqueue(account)

@@ -1,6 +1,7 @@
 // The entry points of the searches that suit one kind of graph: formulas, surveys and high degrees.
 #include "single_graph/clauses/clause_learning.hpp"
 #include "single_graph/clauses/clause_weighting.hpp"
+#include "single_graph/clauses/core_search.hpp"
 #include "single_graph/local_search/listed_pressures.hpp"
 #include "single_graph/local_search/sliced_pressures.hpp"
 #include "single_graph/local_search/survey_decimation.hpp"
@@ -14,8 +15,8 @@ namespace {
 class Transversal {
  public:
   Transversal(const NeighbourLists& graph, In32 partition, u64 seed)
-      : formula_(graph, {partition.data(), partition.data() + partition.size()}),
-        learning_(formula_),
+      : formula_(graph, {partition.data(), partition.data() + partition.size()}, false),
+        learning_(formula_.variables, formula_.clauses),
         seed_(seed) {}
 
   u32 variables() const {
@@ -41,6 +42,28 @@ class Transversal {
   ClauseLearning learning_;
   u64 seed_;
   u64 starts_ = 0;
+};
+
+// The search for an independent set that misses the fewest cliques of a partition.
+class FewestMissed {
+ public:
+  FewestMissed(const NeighbourLists& graph, In32 partition)
+      : formula_(graph, to_vector(partition), true), search_(formula_) {}
+
+  u32 missed() const {
+    return search_.missed();
+  }
+
+  // True once it has ended, and then fills `in_set`.
+  bool run(Marks in_set, double seconds, In32 stop) {
+    const bool ended = search_.run({seconds, {stop.data()}});
+    if (ended) formula_.choose(search_.values(), in_set.data());
+    return ended;
+  }
+
+ private:
+  Formula formula_;
+  CoreSearch search_;
 };
 
 void decimate(const NeighbourLists& graph, Marks in_set, u64 seed, u64 item, double seconds,
@@ -73,6 +96,10 @@ void bind_guided(nb::module_& m) {
       .def_prop_ro("variables", &Transversal::variables)
       .def("decide", &Transversal::decide, Released())
       .def("approach", &Transversal::approach, Released());
+  nb::class_<FewestMissed>(m, "FewestMissed")
+      .def(nb::init<const NeighbourLists&, In32>(), nb::keep_alive<1, 2>(), Released())
+      .def_prop_ro("missed", &FewestMissed::missed)
+      .def("run", &FewestMissed::run, Released());
   m.def("short_loop_share", short_loop_share);
   bind_tabu_gas<ListedPressures>(m, "ListedTabuGas");
   bind_tabu_gas<SlicedPressures>(m, "SlicedTabuGas");

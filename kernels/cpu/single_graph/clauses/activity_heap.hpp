@@ -9,10 +9,10 @@ namespace vcgpu {
 
 class ActivityHeap {
  public:
-  explicit ActivityHeap(u32 variables) : activity_(variables), place_(variables, kNone) {
-    for (u32 variable = 0; variable < variables; ++variable) {
-      insert(variable);
-    }
+  void add() {
+    activity_.push_back(0);
+    place_.push_back(kNone);
+    insert(place_.size() - 1);
   }
 
   bool empty() const {

@@ -16,46 +16,77 @@ namespace vcgpu {
 
 class ClauseLearning {
  public:
-  // The values that it tries first: those of its longest run without a conflict.
+  // The values of its longest run without a conflict. By turns it tries these first, and those
+  // that the variables last had: the former find most solutions sooner, but some formulas lead
+  // them astray.
   Assignment phases;
+  Clause assumptions;  // they may change whenever `run` has given an answer
 
-  explicit ClauseLearning(const Formula& formula)
-      : phases(formula.variables),
-        value_(2 * formula.variables),
-        variable_(formula.variables),
-        watches_(2 * formula.variables),
-        heap_(formula.variables) {
-    for (const Clause& clause : formula.clauses) {
-      if (clause.size() > 1) store(clause, 0);
-      if (clause.size() == 1 && value_[clause[0]] < 0) satisfiable_ = false;
-      if (clause.size() == 1 && value_[clause[0]] == 0) assign(clause[0], kNone);
+  ClauseLearning(u32 variables, const std::vector<Clause>& clauses) {
+    while (phases.size() < variables) {
+      new_variable();
     }
-    given_ = arena_.size();
+    for (const Clause& clause : clauses) {
+      add(clause);
+    }
   }
 
-  // Nothing if the time runs out. If it is satisfiable, `phases` satisfy it.
+  Literal new_variable() {
+    phases.push_back(false);
+    last_values_.push_back(false);
+    variable_.emplace_back();
+    value_.resize(2 * phases.size());
+    watches_.resize(2 * phases.size());
+    heap_.add();
+    return 2 * (phases.size() - 1);
+  }
+
+  void add(const Clause& given) {
+    backtrack(0);
+    Clause open;
+    for (Literal literal : given) {
+      if (value_[literal] > 0) return;
+      if (value_[literal] == 0) open.push_back(literal);
+    }
+    contradicted_ |= open.empty();
+    if (open.size() == 1) assign(open[0], kNone);
+    if (open.size() > 1) store(open, kGiven);
+  }
+
+  // Nothing if the time runs out. If it is satisfiable with the assumptions, `phases` satisfy it.
   std::optional<bool> run(Deadline deadline) {
     longest_ = 0;
-    while (!satisfiable_ && !deadline.passed_after(64 + 8 * std::exchange(propagated_, 0))) {
+    core_.clear();
+    while (!contradicted_) {
+      if (deadline.passed_after(64 + 8 * std::exchange(propagated_, 0))) return std::nullopt;
       if (const u32 conflict = propagate(); conflict != kNone) {
-        if (levels_.empty()) return satisfiable_ = false;
+        if ((contradicted_ = levels_.empty())) break;
         keep_phases(levels_.back());
         learn(conflict);
       } else if (conflicts_ >= next_restart_) {
         restart();
+      } else if (levels_.size() < assumptions.size()) {
+        if (!assume(assumptions[levels_.size()])) break;
       } else if (!decide()) {
         longest_ = 0;
         keep_phases(trail_.size());
-        satisfiable_ = true;
+        return true;
       }
     }
-    return satisfiable_;
+    return false;
+  }
+
+  // After a refutation, some assumptions that cannot all hold.
+  const Clause& core() const {
+    return core_;
   }
 
  private:
   // A clause is its size, its glue (the levels that it spanned), and its literals.
   static constexpr u32 kHeader = 2;
-  static constexpr u64 kRestartConflicts = 256;
+  static constexpr u32 kGiven = 0;  // as a glue
+  static constexpr u64 kRestartConflicts = 128;
+  static constexpr u64 kTurnConflicts = 2000;  // of the first turn with either kind of phases
 
   struct Variable {
     u32 level, reason;
@@ -87,12 +118,38 @@ class ClauseLearning {
     trail_.push_back(literal);
   }
 
+  // False if the earlier assumptions deny it.
+  bool assume(Literal literal) {
+    if (value_[literal] < 0) {
+      find_core(literal);
+      return false;
+    }
+    levels_.push_back(trail_.size());
+    if (value_[literal] == 0) assign(literal, kNone);
+    return true;
+  }
+
+  void find_core(Literal denied) {
+    core_ = {denied};
+    variable_[denied / 2].seen = variable_[denied / 2].level > 0;
+    for (u64 at = trail_.size(); !levels_.empty() && at-- > levels_[0];) {
+      Variable& own = variable_[trail_[at] / 2];
+      if (!std::exchange(own.seen, false)) continue;
+      if (own.reason == kNone) core_.push_back(trail_[at]);
+      for (u32 k = 1; own.reason != kNone && k < arena_[own.reason]; ++k) {
+        Variable& cause = variable_[arena_[own.reason + kHeader + k] / 2];
+        cause.seen = cause.level > 0;
+      }
+    }
+    backtrack(0);
+  }
+
   bool decide() {
     while (!heap_.empty()) {
       const u32 variable = heap_.pop();
       if (value_[2 * variable]) continue;
       levels_.push_back(trail_.size());
-      assign(2 * variable + !phases[variable], kNone);
+      assign(2 * variable + !(turns_ % 2 ? last_values_ : phases)[variable], kNone);
       return true;
     }
     return false;
@@ -110,6 +167,7 @@ class ClauseLearning {
     if (level >= levels_.size()) return;
     for (; trail_.size() > levels_[level]; trail_.pop_back()) {
       value_[trail_.back()] = value_[trail_.back() ^ 1] = 0;
+      last_values_[trail_.back() / 2] = trail_.back() % 2 == 0;
       heap_.insert(trail_.back() / 2);
     }
     levels_.resize(level);
@@ -216,24 +274,27 @@ class ClauseLearning {
     next_restart_ = conflicts_ + kRestartConflicts * interval_;
     longest_ = 0;
     if (conflicts_ >= next_pruning_) prune();
+    if (conflicts_ >= next_turn_) next_turn_ = conflicts_ + kTurnConflicts * (++turns_ / 2 + 1);
   }
 
   // Keeps the half of the learnt clauses with the least glue. No reason is read at level 0.
   void prune() {
     next_pruning_ = conflicts_ + 2000 + 300 * ++prunings_;
     std::vector<u32> learnt;
-    for (u64 at = given_; at < arena_.size(); at += kHeader + arena_[at]) {
-      learnt.push_back(at);
+    std::vector<u32> kept;
+    const auto keep = [&](u32 at) {
+      kept.insert(kept.end(), arena_.begin() + at, arena_.begin() + at + kHeader + arena_[at]);
+    };
+    for (u64 at = 0; at < arena_.size(); at += kHeader + arena_[at]) {
+      arena_[at + 1] == kGiven ? keep(at) : learnt.push_back(at);
     }
     const auto rank = [&](u32 at) {
       return std::pair(arena_[at + 1], ~at);
     };
     std::sort(learnt.begin(), learnt.end(), [&](u32 a, u32 b) { return rank(a) < rank(b); });
-    std::vector<u32> kept(arena_.begin(), arena_.begin() + given_);
     for (u64 i = 0; i < learnt.size() && (2 * i < learnt.size() || arena_[learnt[i] + 1] <= 2);
          ++i) {
-      const auto first = arena_.begin() + learnt[i];
-      kept.insert(kept.end(), first, first + kHeader + *first);
+      keep(learnt[i]);
     }
     arena_.swap(kept);
     for (auto& watches : watches_) {
@@ -251,8 +312,11 @@ class ClauseLearning {
   std::vector<u32> arena_;
   std::vector<Literal> trail_;
   std::vector<u64> levels_;  // where each begins on the trail
-  std::optional<bool> satisfiable_;
-  u64 given_ = 0, head_ = 0, longest_ = 0, propagated_ = 0, conflicts_ = 0;
+  Assignment last_values_;
+  Clause core_;
+  bool contradicted_ = false;
+  u64 turns_ = 0, next_turn_ = kTurnConflicts;
+  u64 head_ = 0, longest_ = 0, propagated_ = 0, conflicts_ = 0;
   u64 next_restart_ = kRestartConflicts, doublings_ = 1, interval_ = 1;
   u64 next_pruning_ = 2000, prunings_ = 0;
 };

@@ -25,9 +25,11 @@ class Formula {
  public:
   u32 variables = 0;
   std::vector<Clause> clauses;
+  u64 clique_clauses;  // they come first, and those of the edges after them
 
-  // `clique` names each vertex's clique by one of its members.
-  Formula(const NeighbourLists& graph, const std::vector<u32>& clique)
+  // `clique` names each vertex's clique by one of its members. Unless a set `may_miss` some, a
+  // clique of two needs no clause.
+  Formula(const NeighbourLists& graph, const std::vector<u32>& clique, bool may_miss)
       : graph_(graph), literal_(clique.size(), kNone), follows_(clique.size()) {
     std::vector<std::vector<u32>> members(clique.size());
     for (u32 v = 0; v < clique.size(); ++v) {
@@ -48,7 +50,7 @@ class Formula {
         several |= rival[v] != kNone && rival[v] != twin[u];
         rival[v] = twin[u];
       }
-      const bool pair = own.size() == 2 && !has_twins[own[0]] && !has_twins[own[1]];
+      const bool pair = !may_miss && own.size() == 2 && !has_twins[own[0]] && !has_twins[own[1]];
       // The rival must have a variable.
       follows_[v] = !pair && rival[v] != kNone && !several && !follows_[rival[v]];
       if (follows_[v]) continue;
@@ -64,6 +66,9 @@ class Formula {
         some.push_back(literal_[member]);
       }
       if (!some.empty()) add(some);
+    }
+    clique_clauses = clauses.size();
+    for (u32 v = 0; v < clique.size(); ++v) {
       for (u32 u : graph.of(v)) {
         const bool first = twin[u] == u && twin[v] == v;  // their twins would repeat the clause
         if (u < v && first && clique[u] != clique[v]) add({literal_[u] ^ 1, literal_[v] ^ 1});

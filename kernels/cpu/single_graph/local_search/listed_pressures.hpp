@@ -14,8 +14,8 @@ namespace vcgpu {
 // The graph must have fewer than 2^15 vertices.
 class ListedPressures {
  public:
-  static constexpr u32 kIfStale = 2;
-  static constexpr u32 kIfFresh = 0;
+  static constexpr double kIfStale = 2;
+  static constexpr double kIfFresh = 0;
 
   ListedPressures(const NeighbourLists& graph, const bool* start, QuickRandom& random)
       : vertices_(graph.vertices()),

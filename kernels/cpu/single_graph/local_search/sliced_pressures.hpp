@@ -12,8 +12,8 @@ namespace vcgpu {
 // adjacency matrix. They count modulo 32, so a move first checks what it was promised.
 class SlicedPressures {
  public:
-  static constexpr u32 kIfStale = 8;
-  static constexpr u32 kIfFresh = 1;
+  static constexpr double kIfStale = 3;
+  static constexpr double kIfFresh = 0.4;
 
   // The vertices are shuffled, since a draw takes the first candidate after a random place.
   SlicedPressures(const NeighbourLists& graph, const bool* start, QuickRandom& random)
@@ -104,7 +104,7 @@ class SlicedPressures {
   typedef u64 Block __attribute__((vector_size(16)));
   typedef u64 Word __attribute__((may_alias));
   static constexpr u32 kPlanes = 5;
-  static constexpr u32 kDraws = 3;
+  static constexpr u32 kDraws = 4;
 
   struct alignas(16) Stored {  // a template would drop the attribute of a Block
     Block bits;

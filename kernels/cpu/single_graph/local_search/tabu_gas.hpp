@@ -33,7 +33,7 @@ class TabuGas {
   void improve(bool* in_set, u32 enough, double first, double last, const Deadline& deadline) {
     u32 best = std::count(in_set, in_set + left_at_.size(), true);
     for (double share; best < enough && (share = deadline.share()) < 1;) {
-      const u32 losing = first * std::pow(last / first, share) * 0x1p32;
+      const double losing = first * std::pow(last / first, share) * 0x1p32;
       for (u32 i = 0; i < kStepsAtOnce && best < enough; ++i) {
         size_ += pressures_.fill(random_);
         if (size_ > best) pressures_.mark(in_set);
@@ -46,12 +46,12 @@ class TabuGas {
  private:
   static constexpr u32 kStepsAtOnce = 512;
 
-  void step(u32 losing) {
+  void step(double losing) {
     ++now_;
     u32 v = pressures_.swappable(left_at_, random_);
     const u32 chance = random_.next();
     const bool stale = v != kNone && left_at_[v] + pressures_.tenure() > now_;
-    if (v == kNone || chance < (stale ? Pressures::kIfStale : Pressures::kIfFresh) * u64(losing)) {
+    if (v == kNone || chance < (stale ? Pressures::kIfStale : Pressures::kIfFresh) * losing) {
       const u32 other = pressures_.with_two(random_);
       v = other == kNone ? v : other;
     }
