@@ -17,6 +17,7 @@ import numpy as np
 
 import vcgpu
 from tests import cluster_evolution, density_evolution, oracles
+from tests.solving import run_times
 from tests.weights import oracles as weighted
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.rs.threshold import solve_threshold
@@ -43,6 +44,11 @@ def threshold(seed: int, population: int, degrees: str) -> Trial:
     truths = oracles.frozen_fields(DEGREES[degrees].probability)
     for name, truth in zip(("x_c", "backbone", "growth"), truths, strict=True):
         yield name, getattr(found, name), truth
+
+
+def time_to_solution(seed: int, repeats: int, chance: float) -> Trial:
+    for law in run_times.LAWS:
+        yield law, *run_times.trial(law, repeats, chance, seed)
 
 
 def cliques(seed: int) -> Trial:
@@ -291,6 +297,13 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "weights: anneal, N = 14, 1 replica": (3, _case(anneal_weights, sweeps=20_000, replicas=1)),
     "weights: anneal, N = 14, tempering, T = 1": (2, _case(anneal_weights, tempering=True, T=1)),
     "weights: anneal, 32 graphs": (3, anneal_weighted_batch),
+    **{
+        f"time to solution, {repeats} repeats, {chance:.0%} in time": (
+            3,
+            _case(time_to_solution, repeats=repeats, chance=chance),
+        )
+        for repeats, chance in ((3, 1), (10, 1), (100, 1), (1000, 1), (10, 0.5), (100, 0.05))
+    },
 }
 
 

@@ -1,6 +1,6 @@
 """What a second thread gains, beside what the machine gains from two separate processes.
 
-python -m benchmarks.threads [--repeats 9]
+python -m benchmarks.threads [--repeats 9] [--only TEXT]
 The three are run in turn, since a shared machine's speed drifts more than they differ.
 """
 
@@ -16,6 +16,9 @@ COMMANDS = (
     "anneal --c 2 --T 0.25 --no-check --N 100000",
     "popdyn --c 2 --x 0.5 --T 0.5",
     "popdyn --c 2",
+    "solve --N 215 --c 6 --time-limit 600",
+    "solve --N 200 --c 11 --time-limit 600",
+    "solve --N 220 --c 6 --weights uniform --time-limit 600",
 )
 
 
@@ -34,14 +37,15 @@ def spread(ratios: Sequence[float]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=9)
-    repeats = parser.parse_args().repeats
+    parser.add_argument("--only", default="", help="the commands that have this text")
+    arguments = parser.parse_args()
     print("| vcgpu … | two threads: median (range) | two processes |\n|---|---|---|")
-    for command in COMMANDS:
+    for command in (own for own in COMMANDS if arguments.only in own):
         for warmed in (1, 2):  # or the first pair alone would pay for compiling and a cold disk
             seconds(command, warmed)
         runs = [
             (seconds(command, 2), seconds(command, 1), seconds(command, 1, copies=2))
-            for _ in range(repeats)
+            for _ in range(arguments.repeats)
         ]
         threads = spread([one / two for two, one, _ in runs])
         processes = spread([2 * one / pair for _, one, pair in runs])

@@ -8,9 +8,8 @@ import pytest
 
 import vcgpu
 from tests.oracles import by_integer_programming
-from vcgpu.engine.single_graph.clique_cover import CliqueCover
-from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
-from vcgpu.engine.single_graph.part import Part
+from tests.solving.turns import FOR_BOTH, UNWEIGHTED, part_of, take_turn
+from vcgpu.engine.single_graph.searches.clique_cover import CliqueCover
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 
@@ -32,7 +31,7 @@ DENSE, SPARSE = hidden_transversal(50, 20, 70_000), hidden_transversal(300, 3, 2
 
 def test_an_undecided_partition_keeps_its_bound():
     n, edges, largest = DENSE
-    cover = CliqueCover(_native.NeighbourLists(n, edges.ravel()), n, 0)
+    cover = CliqueCover(_native.NeighbourLists(n, edges.ravel()), n, 0, lambda: 0)
     cover.bound, cover._partition = largest, np.arange(n, dtype=np.uint32) // 20 * 20
     cover._decide(Clock(0))
     assert cover.size < cover.bound == largest
@@ -40,7 +39,7 @@ def test_an_undecided_partition_keeps_its_bound():
 
 def test_a_refuted_partition_lowers_its_bound_once():
     edges = np.array(nx.cycle_graph(5).edges, np.uint32)
-    cover = CliqueCover(_native.NeighbourLists(5, edges.ravel()), 5, 0)
+    cover = CliqueCover(_native.NeighbourLists(5, edges.ravel()), 5, 0, lambda: 0)
     cover.bound, cover._partition = 3, np.array([0, 0, 2, 2, 4], np.uint32)
     for _ in range(2):
         cover._decide(Clock(60))
@@ -48,30 +47,15 @@ def test_a_refuted_partition_lowers_its_bound_once():
 
 
 @pytest.mark.parametrize("graph", [DENSE, SPARSE], ids=["dense", "sparse"])
-@pytest.mark.parametrize("search", ["_prove", "_split", "_eliminate", "_weigh", "_anneal"])
+@pytest.mark.parametrize("kind", [None, *FOR_BOTH, *UNWEIGHTED])
 @pytest.mark.parametrize("seconds", [0, 0.003])
-def test_a_search_that_is_cut_short_denies_no_set(graph, search, seconds):
+def test_a_search_that_is_cut_short_denies_no_set(graph, kind, seconds):
     n, edges, largest = graph
-    part = Part(np.arange(n, dtype=np.uint32), edges.ravel(), np.ones(n, np.uint32), 0)
+    part = part_of(n, edges)
     assert part.size < largest
-    part.accept(getattr(part, search)(Clock(seconds), 1))
+    for search in [kind(1, part)] if kind else part.searches():
+        take_turn(part, search, seconds)
     assert part.size <= largest <= part.bound
-
-
-@pytest.mark.parametrize("prices", [0.0, 0.5, 1.0])
-def test_the_relaxation_bounds_whatever_prices_its_solver_gives(monkeypatch, prices):
-    from scipy import optimize
-
-    def careless(*arguments, **options):
-        found = linprog(*arguments, **options)
-        found.ineqlin.marginals *= prices
-        return found
-
-    linprog, edges = optimize.linprog, np.array(nx.cycle_graph(31).edges, np.uint32).ravel()
-    monkeypatch.setattr(optimize, "linprog", careless)
-    relaxation = CycleRelaxation(_native.NeighbourLists(31, edges), 31, edges)
-    bound = relaxation.tighten(Clock(60), 1).bound
-    assert bound == 15 if prices == 1 else bound > 15
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])

@@ -10,10 +10,10 @@ import shutil
 import sys
 from functools import partial
 
-from benchmarks.peers import cavity, covers, exact, sampling
+from benchmarks.peers import cavity, exact, sampling
 from benchmarks.peers.contest import Contest, Outcome, alone
 
-CONTESTS = (*exact.CONTESTS, *sampling.CONTESTS, *cavity.CONTESTS, *covers.CONTESTS)
+CONTESTS = (*exact.CONTESTS, *sampling.CONTESTS, *cavity.CONTESTS)
 
 
 def _cell(outcome: Outcome, memory: float) -> str:
@@ -25,7 +25,7 @@ def _cell(outcome: Outcome, memory: float) -> str:
 def _row(contest: Contest, peer: str, repeats: int) -> bool:
     """Runs the two in turn, so that both meet the same load, and shows the median pair."""
     pairs = []
-    for _ in range(repeats if contest.repeatable else 1):
+    for _ in range(repeats):
         theirs = alone(contest.peers[peer])
         ours = alone(partial(contest.ours, theirs[0].answer))
         pairs.append((theirs[0].seconds / ours[0].seconds, theirs, ours))

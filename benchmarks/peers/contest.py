@@ -27,7 +27,6 @@ class Contest:
     peers: Mapping[str, Callable[[], Outcome]]
     ours: Callable[[Any], Outcome]
     agree: Callable[[Any, Any], bool]  # of a peer's answer and ours
-    repeatable: bool = True  # false where the time is fixed in advance
 
 
 def cpu_seconds() -> float:

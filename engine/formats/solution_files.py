@@ -1,5 +1,7 @@
 """Cuts a file or a folder of solutions into one list for each graph."""
 
+import ast
+import contextlib
 import csv
 import io
 import json
@@ -12,7 +14,6 @@ from typing import Any
 from vcgpu.engine.base import codec
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.formats.in_memory import numpy_files
-from vcgpu.engine.formats.scanning.literals import parse_literal
 from vcgpu.engine.formats.scanning.text import decode
 from vcgpu.engine.formats.source import File, Folder, read_source
 from vcgpu.engine.formats.writing import solution_names
@@ -83,16 +84,21 @@ def _of_file(data: bytes) -> Listed | list[Listed]:
         return _of_own_table(text)
     if not text.lstrip().startswith(("[", "{")):
         return Listed(_lines(text), is_text=True)
-    try:
-        value = json.loads(text)
-    except (ValueError, RecursionError):
-        value = parse_literal(text, 0)
+    if (value := _literal(text)) is None:  # as NumPy prints an array
+        return Listed(_lines(text.strip().removeprefix("[").removesuffix("]")), is_text=True)
     if not (isinstance(value, dict) and "schema" in value):
         return Listed(value)
     try:
         return [Listed(row["cover"], is_cover=True) for row in value["results"]["graphs"]]
     except (KeyError, TypeError):
         raise InputError("it is a result that holds no covers.") from None
+
+
+def _literal(text: str) -> Any:
+    for parse in (json.loads, ast.literal_eval):
+        with contextlib.suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+            return parse(text.strip())
+    return None
 
 
 def _of_own_table(text: str) -> list[Listed]:

@@ -13,42 +13,40 @@ from vcgpu.engine.base.estimate import Estimate
 
 MISS = 0.01
 _TAIL_POWER = 0.75  # the tail has the successes to this power, so its bias fades as its noise does
-_RESAMPLES = 400
+_SHAPE = 0.6  # allows for a tail that is as far from exponential as a log-normal one
+_RESAMPLES = 100
 
 
 def time_to_solution(seconds: ArrayLike, reached: ArrayLike) -> Estimate | None:
     """A run that has not `reached` the target was cut off after its seconds. None if none has."""
     order = np.argsort(seconds)
     times, hit = np.asarray(seconds, float)[order], np.asarray(reached, bool)[order]
-    if not (successes := int(hit.sum())):
+    if not hit.any():
         return None
-    value, fitted = _fitted(times, hit)
+    value, least_error = _fitted(times, hit)
     if times.size == 1:
         return Estimate(value, math.nan)
-    random = np.random.default_rng(0)
-    draws = (np.sort(random.integers(times.size, size=times.size)) for _ in range(_RESAMPLES))
-    values = [_fitted(times[own], hit[own])[0] for own in draws if hit[own].any()]
-    spread = float(np.ptp(np.quantile(values, [0.16, 0.84]))) / 2
-    # A tail that looks short has a small spread too, so the error is that of a longer one.
-    tail = _tail_of(successes)
-    return Estimate(value, max(spread, fitted / math.sqrt(tail)) * (1 + 2 / math.sqrt(tail)))
-
-
-def _tail_of(successes: int) -> int:
-    return max(1, min(successes - 1, round(successes**_TAIL_POWER)))
+    draws = np.random.default_rng(0).integers
+    samples = (np.sort(draws(times.size, size=times.size)) for _ in range(_RESAMPLES))
+    values = [_fitted(times[own], hit[own])[0] for own in samples if hit[own].any()]
+    return Estimate(value, max(least_error, float(np.ptp(np.quantile(values, [0.16, 0.84]))) / 2))
 
 
 def _fitted(times: NDArray[np.float64], hit: NDArray[np.bool]) -> tuple[float, float]:
-    """From sorted times: the estimate, and the part of it that rests on the fit."""
+    """From sorted times: the estimate, and the error that the count of its runs implies."""
     wins = times[hit]
-    tail = _tail_of(wins.size)
+    tail = max(1, min(wins.size - 1, round(wins.size**_TAIL_POWER)))
     start = float(wins[-tail - 1]) if wins.size > tail else 0.0
     later = times > start
-    if not later.any():
-        return start, 0.0
     mean_wait = float((times[later] - start).sum()) / tail
     value = start + mean_wait * math.log(max(later.mean() / MISS, 1))
-    if not hit.all() and value > (cutoff := float(times[~hit].mean())):
-        restarted = cutoff * math.log(MISS) / math.log(1 - hit.mean())  # the usual formula
-        value = max(cutoff, restarted)
-    return value, value - start
+    error = (value - start) * math.hypot(_relative_error(tail), _SHAPE / tail**0.25)
+    if hit.all() or value <= (cutoff := float(times[~hit].mean())):
+        return value, error
+    restarted = max(cutoff, cutoff * math.log(MISS) / math.log(1 - hit.mean()))  # the usual formula
+    return restarted, restarted * _relative_error(min(wins.size, 4 * int((~hit).sum())))
+
+
+def _relative_error(events: int) -> float:
+    """A few events that came out low give an error that is low too, which this makes up for."""
+    return (1 + 2 / math.sqrt(events)) / math.sqrt(events)

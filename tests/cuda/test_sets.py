@@ -64,3 +64,27 @@ def test_what_the_gpu_cannot_do_is_said(install_double):
     result = vcgpu.count(mixed(3), polynomial=True, backend="cuda")
     assert result.backend.name == "cpu"
     assert "ran on the CPU" in result.warnings[0]
+
+
+@pytest.mark.parametrize("backend", ["cuda", "auto"])
+@pytest.mark.parametrize("weights", [None, "uniform"])
+def test_a_gpu_anneals_beside_the_other_searches(install_double, backend, weights):
+    install_double()
+    vcgpu.anneal(N=20, mu=1, sweeps=2, replicas=1, weights=weights, check=False, backend="cuda")
+    result = vcgpu.solve(N=900, c=4, weights=weights, backend=backend, time_limit=3, trace=True)
+    assert result.backend.name == "cuda" and result.backend.shares.keys() == {"cpu", "cuda:0"}
+    assert "replicas on the GPU" in {own.search for own in result.searches}
+
+
+def test_a_gpu_that_fails_costs_the_search_nothing(install_double, monkeypatch):
+    from vcgpu.engine.single_graph.searches.replicas import Replicas
+
+    def anneal(self, turn, backend):
+        if backend.name == "cuda":
+            raise RuntimeError("an illegal address")
+
+    install_double()
+    vcgpu.anneal(N=20, mu=1, sweeps=2, replicas=1, check=False, backend="cuda")
+    monkeypatch.setattr(Replicas, "anneal", anneal)
+    result = vcgpu.solve(N=900, c=4, time_limit=2)
+    assert result.backend.name == "cpu" and "an illegal address" in result.warnings[0]

@@ -130,7 +130,7 @@ def test_no_vertex_is_invented_shifted_or_lost(saved, content, vertices, edges):
         ("p td 3 2\n1 2\n4 1\n", "line 3: expected vertex numbers from 1 to 3"),
         ("1 2\n2\n3 4\n", "line 2: expected an edge"),
         ("source,target\n1,2\n#N/A,3\n", "line 3: expected an edge"),
-        ("p cnf 2 1\n1 2 0\n", "line 1: expected the header of a graph"),
+        ("p wcnf 2 1\n1 2 0\n", "line 1: expected the header of a graph"),
         ("digraph g {\na -> b\n}\n", "it is DOT"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "without entities"),
         ("p td 1000000000000 0\n", "at most 100,000,000 vertices"),

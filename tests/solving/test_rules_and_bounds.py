@@ -11,19 +11,15 @@ from hypothesis import strategies as st
 import vcgpu
 from tests.oracles import as_edges, brute_force, by_integer_programming, small_graphs
 from tests.solving.test_solve import FOREVER, covers, solved
+from tests.solving.turns import is_independent
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.engine.single_graph import independent_set
-from vcgpu.engine.single_graph.clique_cover import cliques_in
-from vcgpu.engine.single_graph.cycle_relaxation import CycleRelaxation
+from vcgpu.engine.single_graph.searches.clique_cover import cliques_in
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 
 LIMIT = Clock(FOREVER).limit()
 SEEDS = st.integers(0, 2**32 - 1)
-
-
-def is_independent(in_set, edges):
-    return not in_set[edges].all(axis=1).any()
 
 
 def largest(n, edges):
@@ -117,11 +113,6 @@ def test_the_cheap_bounds_against_brute_force(graph):
     best, lists = n - brute_force(n, edges)[0], _native.NeighbourLists(n, edges)
     assert lists.prove_by_splitting(in_set := np.zeros(n, bool), *LIMIT)
     assert in_set.sum() == best
-    relaxation = CycleRelaxation(lists, n, edges)
-    for _ in range(2):
-        found = relaxation.tighten(Clock(FOREVER), 0)
-        assert is_independent(found.in_set, edges)
-        assert found.bound >= best
     in_set, room = np.zeros((2, n), bool)
     _native.bounds_from_edges(edges, in_set, room)
     assert is_independent(in_set, edges)

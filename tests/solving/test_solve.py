@@ -7,9 +7,10 @@ from hypothesis import given, settings
 
 import vcgpu
 from tests.oracles import as_edges, brute_force, by_integer_programming, small_graphs
+from tests.solving.turns import part_of, take_turn
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
-from vcgpu.engine.single_graph.clique_cover import cliques_in
-from vcgpu.engine.single_graph.part import Part
+from vcgpu.engine.single_graph.searches.clique_cover import cliques_in
+from vcgpu.engine.single_graph.searches.local import Annealing
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 
@@ -98,9 +99,9 @@ def test_a_graph_made_from_3_sat(satisfiable):
 def test_annealing_improves_on_the_greedy_set(hub):
     spokes = [[0, v] for v in range(1, hub)]
     graph = vcgpu.Graph.from_edges(5000, Gnm(5).graph(5000, 0, 0).edges.tolist() + spokes)
-    part = Part(np.arange(5000, dtype=np.uint32), graph.edges, np.ones(5000, np.uint32), 0)
+    part = part_of(5000, graph.edges)
     greedy, part.bound = part.size, 1500  # the 1RSB limit is 1591
-    part.accept(part._anneal(Clock(FOREVER), 1))
+    take_turn(part, Annealing(1, part), FOREVER)
     assert greedy < 1500 <= part.size
     assert not part.in_set[graph.edges].all(axis=1).any()
 

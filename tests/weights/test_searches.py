@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import vcgpu
 from tests.oracles import as_edges
+from tests.solving.turns import FOR_BOTH, WEIGHTED, is_independent, part_of, take_turn
 from tests.test_proofs import DENSE, SPARSE
 from tests.weights.oracles import by_integer_programming, lightest_covers, weighted_graphs
-from vcgpu.engine.single_graph.weighted_part import WeightedPart
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_integers, as_longs
 from vcgpu.kernels.device.clock import Clock
@@ -25,10 +25,6 @@ def lists_of(edges, weights):
 
 def heaviest(problem):
     return sum(problem[2]) - lightest_covers(*problem)[0]
-
-
-def is_independent(in_set, edges):
-    return not in_set[edges].all(axis=1).any()
 
 
 @given(PROBLEMS)
@@ -82,17 +78,14 @@ def by_cliques(graph):
 
 
 @pytest.mark.parametrize("graph", [DENSE, SPARSE], ids=["dense", "sparse"])
-@pytest.mark.parametrize("search", ["_prove", "_split", "_eliminate", "_breed", "_cool", "_polish"])
+@pytest.mark.parametrize("kind", [None, *FOR_BOTH, *WEIGHTED])
 @pytest.mark.parametrize("seconds", [0, 0.003])
-def test_a_search_that_is_cut_short_denies_no_set(graph, search, seconds):
+def test_a_search_that_is_cut_short_denies_no_set(graph, kind, seconds):
     n, edges, weights, best = by_cliques(graph)
-    room = as_longs(np.array(weights))
-    part = WeightedPart(
-        np.arange(n, dtype=np.uint32), edges.ravel(), lists_of(edges, weights), room, 0
-    )
+    part = part_of(n, edges, weights)
     assert part.size < best
-    if search != "_prove" or part._prover:
-        part.accept(getattr(part, search)(Clock(seconds), 1))
+    for search in [kind(1, part)] if kind else part.searches():
+        take_turn(part, search, seconds)
     assert is_independent(part.in_set, edges)
     assert part.size <= best <= part.bound
 

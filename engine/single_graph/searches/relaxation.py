@@ -35,6 +35,8 @@ class Relaxation(Search):
     def rounded(self, clock: Clock) -> Marks | None:
         """Keeps the vertices that are all but wholly in the set, and solves what they leave."""
         edges, in_set = self._part.ends.reshape(-1, 2), self._program.x() > 0.9
+        if not in_set.any():
+            return None
         in_set[edges[in_set[edges].all(axis=1)]] = False
         is_open = ~in_set
         is_open[edges[in_set[edges].any(axis=1)]] = False
