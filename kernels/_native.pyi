@@ -113,7 +113,14 @@ def compile_circuit(
     /,
 ) -> list[_Words]: ...
 def count_levels(
-    graph: NeighbourLists, slack: int, most: int, most_states: int, seconds: float, stop: _Words, /
+    graph: NeighbourLists,
+    slack: int,
+    most: int,
+    ways: int,
+    most_states: int,
+    seconds: float,
+    stop: _Words,
+    /,
 ) -> tuple[list[list[tuple[int, bytes]]] | None, int]: ...
 
 class NeighbourLists:

@@ -84,7 +84,9 @@ def covers_from(
     """Each graph's covered vertices. With `lists_set`, the source names the other vertices."""
     is_file = isinstance(source, str | os.PathLike)
     try:
-        found = read_solutions(source, graphs.names.tolist()) if is_file else Listed(source)
+        found = (
+            read_solutions(os.fspath(source), graphs.names.tolist()) if is_file else Listed(source)
+        )
         each = _for_each_graph(found, graphs)
         covers = []
         for name, given, own in zip(graphs.names.tolist(), graphs, each, strict=True):

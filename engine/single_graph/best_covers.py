@@ -122,11 +122,11 @@ class BestCovers(Answers):
     def _history(self, place: int) -> History | None:
         """A lone graph has one for the progress line."""
         if place not in self._histories and (self._options.is_timed or len(self.graphs) == 1):
-            heard = self._options.callback or len(self.graphs) == 1
+            heard, updates = self._options.callback or len(self.graphs) == 1, self._updates
             self._histories[place] = History(
                 CoverScale(self.graphs[place]),
                 self._options.target,
-                lambda point: self._updates.put((place, point, self._repeat)) if heard else None,
+                lambda point, repeat: updates.put((place, point, repeat)) if heard else None,
             )
         return self._histories.get(place)
 

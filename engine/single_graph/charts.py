@@ -54,7 +54,7 @@ def traces(parameters: Mapping[str, Any], rows: Sequence[Any]) -> Figure:
     for axes, row in zip(every, shown, strict=False):
         seconds = row.trace_seconds
         cover, bound = np.array([row.trace_cover, row.trace_bound], float)
-        axes.step(seconds, cover, where="post", color=BLUE, marker=".", label="best cover")
+        axes.step(seconds, cover, where="post", color=BLUE, label="best cover")
         axes.step(seconds, bound, where="post", color=ORANGE, label="lower bound")
         if (target := parameters.get("target")) is not None:
             axes.axhline(target, color=GREY, linestyle=":", label="target")

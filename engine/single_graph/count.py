@@ -17,7 +17,13 @@ from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import SolvedGraphs
 from vcgpu.engine.batches.moments import whole_counts
 from vcgpu.engine.graphs.packed import PackedGraphs
-from vcgpu.engine.single_graph.counting import MOST_STATES, STATE_BYTES, CountSettings, count_covers
+from vcgpu.engine.single_graph.counting import (
+    LEVEL_BYTES,
+    MOST_STATES,
+    STATE_BYTES,
+    CountSettings,
+    count_covers,
+)
 from vcgpu.engine.single_graph.counts import CountedCovers, CountResult
 from vcgpu.engine.single_graph.evaluation import OutOfTime
 from vcgpu.engine.single_graph.sets.answers import Answers, check
@@ -114,7 +120,8 @@ class CoverCounts(Answers):
 
     def bytes_at_most(self, places: ragged.Indices) -> NDArray[np.int64]:
         states = np.minimum(MOST_STATES, 2.0 ** np.minimum(self.graphs.sizes[places] / 2, 64))
-        return self.bytes_for(places) + STATE_BYTES * states.astype(np.int64)
+        each = LEVEL_BYTES if self._wanted.levels else STATE_BYTES
+        return self.bytes_for(places) + each * states.astype(np.int64)
 
     def take(self, found: SolvedGraphs) -> None:
         vertices, solved = self._vertices_of(found.places), found.solved

@@ -28,7 +28,7 @@ from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
 
 MOST_STATES = 20_000_000
-STATE_BYTES = 100
+STATE_BYTES, LEVEL_BYTES = 100, 300  # as in compile.hpp
 MOST_LISTED = 10**7
 Covers = tuple[tuple[Hashable, ...], ...]
 
@@ -56,9 +56,9 @@ class Counted:
     level_weights: tuple[int | float, ...] | None
 
 
-def _most_states(part: FreePart) -> int:
+def _most_states(part: FreePart, state_bytes: int = STATE_BYTES) -> int:
     large = part.names.size > 32
-    return min(MOST_STATES, available_memory() // STATE_BYTES) if large else MOST_STATES
+    return min(MOST_STATES, available_memory() // state_bytes) if large else MOST_STATES
 
 
 def _circuit(part: FreePart, largest_only: bool, clock: Clock) -> Circuit:
@@ -82,7 +82,7 @@ def _beyond_reach(vertices: int, states: int, remedy: str) -> InputError:
 
 def _levels(part: FreePart, wanted: int, clock: Clock) -> Levels:
     try:
-        return leading_levels(part, wanted, states := _most_states(part), clock)
+        return leading_levels(part, wanted, states := _most_states(part, LEVEL_BYTES), clock)
     except BeyondReach as error:
         raise _beyond_reach(error.vertices, states, "Ask for fewer --levels") from None
 
@@ -107,8 +107,9 @@ def count_covers(
     levels = _levels(part, wanted.levels, clock) if wanted.levels else []
     scale = CoverScale(given) if levels and given.weights is not None else None
     circuit = _circuit(_without_forced(part, clock), True, clock)
-    values = evaluate(circuit, clock, keep=bool(listed or drawn or wanted.marginals))
-    number, single = total(circuit, values), Sets(circuit, values)
+    keep = bool(listed or drawn or wanted.marginals)
+    values = evaluate(circuit, clock, keep=keep) if keep or not levels else []
+    number, single = levels[0][1] if levels else total(circuit, values), Sets(circuit, values)
     checks.memory(50 * n * (min(listed, number) + drawn), "List or sample fewer covers.")
 
     def cover(members: list[int]) -> tuple[Hashable, ...]:

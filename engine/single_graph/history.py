@@ -53,10 +53,10 @@ class CoverScale:
 
 
 class History:
-    """Only the time that is spent on this graph counts. `heard` gets each new point."""
+    """Only the time spent on this graph counts. `heard` gets each new point, and its run."""
 
     def __init__(
-        self, scale: CoverScale, target: float | None, heard: Callable[[Point], None]
+        self, scale: CoverScale, target: float | None, heard: Callable[[Point, int], None]
     ) -> None:
         self.scale, self._heard = scale, heard
         self.enough = None if target is None else scale.worth_for(target)
@@ -78,7 +78,7 @@ class History:
             worth, bound = max(worth, points[-1][1]), min(bound, points[-1][2])
         if not points or (worth, bound) != points[-1][1:]:
             points.append((time.perf_counter() - self._started, worth, bound))
-            self._heard(points[-1])
+            self._heard(points[-1], len(self.runs) - 1)
 
     def target_times(self) -> list[float | None]:
         """Of each run."""

@@ -140,7 +140,7 @@ def _reduced_and_searched(
     preparing = clock.within(clock.left() / 5)
     folded = names.size < vertices and not isinstance(lists, _native.WeightedGraph)
     if folded and not board.done and not is_treelike(lists):
-        board.wholes.append(whole := WholeGraph(lists, vertices, effort.seed, lambda: board.size))
+        board.wholes.append(whole := WholeGraph(lists, vertices, effort.seed, board))
         board.accept(whole, None, whole.first_bound(preparing))
     for part in itertools.takewhile(lambda _: not board.done, parts):
         board.accept(part, None, part.first_bound(preparing))

@@ -11,6 +11,7 @@ from vcgpu.kernels.device.clock import Clock
 
 MOST_LEVELS = 10_000
 _WIDENING = 8
+_WAYS = 7  # all of those in compile.hpp
 
 Levels = list[tuple[int, int]]  # the worth of some independent sets and their number, best first
 
@@ -41,7 +42,7 @@ def _within(
     graph: _native.NeighbourLists, slack: int, wanted: int, most_states: int, clock: Clock
 ) -> Levels:
     """Only those within the slack of the best are sure to be complete."""
-    found, failed = _native.count_levels(graph, slack, wanted, most_states, *clock.limit())
+    found, failed = _native.count_levels(graph, slack, wanted, _WAYS, most_states, *clock.limit())
     if found is None:
         raise OutOfTime if clock.passed() else BeyondReach(failed)
     parts = [[(worth, int.from_bytes(sets, "little")) for worth, sets in own] for own in found]

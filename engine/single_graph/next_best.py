@@ -63,6 +63,8 @@ class NextBest:
         bounds = [own.bound for own in cells if own.bound > own.worth]
         bounds += [own.bound for *_, own in self._by_worth if not own.listed]
         last = cells[-1].worth if len(cells) == wanted else -1
+        self._by_worth.clear()  # or its cells and this would keep one another alive
+        self._unsearched.clear()
         return [self._marks(own.in_set) for own in cells], max(bounds, default=last) <= last
 
     def _marks(self, bits: _Bits) -> Marks:

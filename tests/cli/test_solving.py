@@ -1,9 +1,11 @@
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from tests.cli.test_sets import results
 from vcgpu.cli import terminal
+from vcgpu.cli.app import app
 
 
 @pytest.fixture
@@ -31,6 +33,11 @@ def test_the_exit_codes_of_verify(ring, text, code, words):
         code == 2
         or f'"valid": {str(not code).lower()}' in ring("verify ring.txt s.txt --json").stdout
     )
+
+
+def test_a_solution_can_be_piped_in(ring):
+    done = CliRunner().invoke(app, ["verify", "ring.txt", "-"], input="a b d")
+    assert done.exit_code == 0 and "is a cover" in done.stdout
 
 
 @pytest.mark.parametrize("graphs", ["ring.txt", "ring.txt other.txt --weights uniform"])

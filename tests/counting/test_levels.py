@@ -13,11 +13,16 @@ from tests.solving.test_options import all_covers, cost
 from tests.weights.oracles import as_given, as_networkx, weighted_graphs
 
 
-@settings(max_examples=200)
+@pytest.fixture(params=[1, 2, 4], ids=["elimination", "sweep", "search"])
+def each_way(request, monkeypatch):
+    monkeypatch.setattr("vcgpu.engine.single_graph.levels._WAYS", request.param)
+
+
+@settings(max_examples=150)
 @given(
     small_graphs(10, 0).map(lambda graph: (*graph, None)) | weighted_graphs(10), st.integers(1, 6)
 )
-def test_against_brute_force(problem, wanted):
+def test_against_brute_force(each_way, problem, wanted):
     n, edges, weights = problem
     fixed = {v for v in range(n) if weights and weights[v] <= 0}
     costs = Counter(cost(own, weights) for own in all_covers(n, edges, False) if fixed <= own)
@@ -29,8 +34,8 @@ def test_against_brute_force(problem, wanted):
         assert found.level_weights == tuple(as_given(level, weights) for level in levels)
 
 
-@pytest.mark.parametrize(("side", "wanted"), [(13, 1), (14, 2), (15, 4)])
-def test_a_lattice_against_its_whole_polynomial(side, wanted):
+@pytest.mark.parametrize(("side", "wanted"), [(11, 1), (10, 2), (9, 4)])
+def test_a_lattice_against_its_whole_polynomial(each_way, side, wanted):
     options = {"ensemble": "king", "side": side, "filling": 0.8}
     (found,) = vcgpu.count(**options, levels=wanted, polynomial=True).graphs
     assert found.level_counts == found.covers_by_size[found.cover_size :][:wanted]

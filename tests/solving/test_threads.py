@@ -1,5 +1,6 @@
 """Trees that threads split between them, and the scheduler."""
 
+import gc
 import itertools
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,9 +12,10 @@ import vcgpu
 from tests.oracles import as_edges
 from tests.solving.test_searches import drawn_weights
 from tests.solving.turns import is_independent, lists_of, native, part_of
+from vcgpu.engine.single_graph.next_best import NextBest
 from vcgpu.engine.single_graph.searches import scheduler
 from vcgpu.engine.single_graph.searches.effort import Effort, Watch
-from vcgpu.engine.single_graph.searches.protocol import ANY_NUMBER, Search
+from vcgpu.engine.single_graph.searches.protocol import ANY_NUMBER, Incumbent, Search
 from vcgpu.engine.single_graph.searches.scoreboard import Scoreboard
 from vcgpu.kernels.device.clock import Clock
 
@@ -91,6 +93,23 @@ def test_64_threads_all_get_a_branch():
 def test_local_searches_multiply():
     result = vcgpu.solve(N=3000, c=10, time_limit=1, threads=4, trace=True, search_only=True)
     assert result.searches[0].search == "tabu gas" and result.searches[0].most_threads == 4
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"weights": "uniform"}, {"covers": 3}, {"complement": True}]
+)
+def test_a_search_frees_its_memory_without_the_garbage_collector(options):
+    def alive():
+        return sum(isinstance(own, Incumbent | Search | NextBest) for own in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        vcgpu.solve(N=900, c=2.5, time_limit=0.1, threads=2, **options)
+        assert alive() == before
+    finally:
+        gc.enable()
 
 
 class FakeTime:

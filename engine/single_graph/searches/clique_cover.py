@@ -1,6 +1,8 @@
 """An independent set has at most one vertex in each clique of a partition. Some have just that."""
 
-from collections.abc import Callable, Sequence
+import weakref
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -18,18 +20,23 @@ def cliques_in(partition: Words) -> int:
     return int(np.count_nonzero(partition == np.arange(partition.size)))
 
 
+class HasSize(Protocol):
+    @property
+    def size(self) -> int: ...
+
+
 class CliqueCover(Search):
     """No independent set has more than `bound` vertices. `in_set` is the largest that it found."""
 
     name, restarts, patience = "clique partition", True, 1.0
 
     def __init__(
-        self, lists: _native.NeighbourLists, vertices: int, seed: int, best: Callable[[], int]
+        self, lists: _native.NeighbourLists, vertices: int, seed: int, best: HasSize
     ) -> None:
-        """`best` gives the size of the largest set that any search has found."""
+        """`best` knows the largest set of any search. It owns this one, so it is held weakly."""
         super().__init__(0.02)
         self.lists, self.vertices, self.bound, self.seed = lists, vertices, vertices, seed
-        self.in_set, self.size, self._best = np.zeros(vertices, bool), 0, best
+        self.in_set, self.size, self._best = np.zeros(vertices, bool), 0, weakref.proxy(best)
         self._rounds, self._refuted = 0, False
         self._partition: Words | None = None
         self._transversal: _native.Transversal | None = None
@@ -37,12 +44,12 @@ class CliqueCover(Search):
 
     def prepare(self, clock: Clock) -> None:
         """A first partition decides what is worth trying, and one that is cut short misleads."""
-        self._improve_partition(self._best(), clock)
+        self._improve_partition(self._best.size, clock)
 
     @property
     def claim(self) -> float:
         """Only a bound that the best known size all but meets is likely to be tight."""
-        if self._promises(self._best()):
+        if self._promises(self._best.size):
             return 3.0 if self._is_compact else 0.1
         return self._claim if self._rounds < _MOST_ROUNDS else 0.0
 
@@ -61,7 +68,7 @@ class CliqueCover(Search):
         )
 
     def run(self, turn: Turn) -> None:
-        best, clock = self._best(), turn.clock
+        best, clock = self._best.size, turn.clock
         if self._rounds < _MOST_ROUNDS:
             self._improve_partition(
                 best, clock if self._partition is None else clock.within(clock.left() / 10)
@@ -112,7 +119,7 @@ class WholeGraph(Incumbent):
     """The graph before the reductions, whose only search is that of its cliques."""
 
     def __init__(
-        self, lists: _native.NeighbourLists, vertices: int, seed: int, best: Callable[[], int]
+        self, lists: _native.NeighbourLists, vertices: int, seed: int, best: HasSize
     ) -> None:
         super().__init__(np.zeros(vertices, bool), 0, vertices, 0)
         self._cliques = CliqueCover(lists, vertices, seed, best)

@@ -25,7 +25,7 @@ class Part(Component):
     def __init__(self, names: Words, ends: Words, room: Words, seed: int) -> None:
         lists = _native.NeighbourLists(names.size, ends)
         super().__init__(names, ends, lists, int(room.sum()), seed)
-        self._cliques = CliqueCover(lists, names.size, seed, lambda: self.size)
+        self._cliques = CliqueCover(lists, names.size, seed, self)
 
     def first_bound(self, clock: Clock) -> int:
         if self.vertices > _SMALL and not self.is_treelike:

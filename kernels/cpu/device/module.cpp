@@ -61,6 +61,7 @@ const KernelTable& kernels() { return *chosen; }
 
 NB_MODULE(_native, m) {
   using namespace vcgpu;
+  nb::set_leak_warnings(false);  // the command line exits without a last collection
   nb::enum_<Purpose>(m, "Purpose")
       .value("graph", Purpose::graph)
       .value("class_shift", Purpose::class_shift)

@@ -21,6 +21,11 @@
 
 namespace vcgpu {
 
+struct PricedClique {
+  std::vector<u32> members;
+  double price;
+};
+
 template <class Graph>
 class LinearProgram {
  public:
@@ -47,15 +52,37 @@ class LinearProgram {
     while (bound_ > enough && !deadline.passed()) {
       const bool known = cliques_sought_ >= graph_.vertices();
       const double started = deadline.elapsed();
-      for (int pass = 0; known && pass < kPasses && !deadline.passed(); ++pass) {
-        raise_prices();
-      }
+      if (known) raise_prices(deadline);
       if (known) bound_ = std::min(bound_, exact_bound());
       if (members_.size() > most_members()) drop_free_rows();
       if (members_.size() > most_members() && known) continue;
-      add_rows(known ? deadline.within((deadline.elapsed() - started) / 2) : deadline);
+      const Deadline turn = known ? deadline.within((deadline.elapsed() - started) / 2) : deadline;
+      add_rows(turn, cliques_sought_ > kRoundsOfCliques * graph_.vertices());
     }
     return bound_;
+  }
+
+  // Of a program that has not been tightened, and so has no cycles. What a vertex is left to pay
+  // is the price of a clique of its own.
+  std::vector<PricedClique> priced_cliques(u32 rounds, const Deadline& deadline) {
+    for (u32 round = 0; round < rounds && !deadline.passed(); ++round) {
+      add_rows(deadline, false);
+      raise_prices(deadline);
+    }
+    std::vector<PricedClique> cliques;
+    std::vector<double> paid(x_.size());
+    const u32* first = members_.data();
+    for (const Row& row : rows_) {
+      if (row.price > 0) cliques.push_back({{first, first + row.size}, row.price * unit_});
+      for (const u32* end = first + row.size; first < end; ++first) {
+        paid[*first] += row.price > 0 ? row.price * unit_ : 0;
+      }
+    }
+    for (u32 v = 0; v < paid.size(); ++v) {
+      const double left = double(worth_of(graph_, v)) - paid[v];
+      if (left > 0) cliques.push_back({{v}, left});
+    }
+    return cliques;
   }
 
   const std::vector<double>& x() const {
@@ -87,7 +114,13 @@ class LinearProgram {
     return 4 * graph_.arcs() + 100000;
   }
 
-  void raise_prices() {
+  void raise_prices(const Deadline& deadline) {
+    for (int pass = 0; pass < kPasses && !deadline.passed(); ++pass) {
+      pass_over_rows();
+    }
+  }
+
+  void pass_over_rows() {
     const u32* first = members_.data();
     for (Row& row : rows_) {
       const NeighbourLists::Range members{first, first + row.size};
@@ -137,14 +170,14 @@ class LinearProgram {
   }
 
   // Goes on round the vertices from where it last stopped.
-  void add_rows(Deadline deadline) {
+  void add_rows(Deadline deadline, bool with_cycles) {
     const u32 n = graph_.vertices();
     const bool first_round = cliques_sought_ < n;
     for (u32 left = first_round ? n - cliques_sought_ : n; left > 0; --left) {
       const u32 v = cliques_sought_++ % n;
       u64 work = 1;
       if (x_[v] > kBroken) add(clique_from(v, work), 1);
-      if (cliques_sought_ > kRoundsOfCliques * n && x_[v] > 0.1 && x_[v] < 0.9) {
+      if (with_cycles && x_[v] > 0.1 && x_[v] < 0.9) {
         const std::vector<u32> cycle = cycles_.shortest_through(v, work);
         add(cycle, cycle.size() / 2);
       }

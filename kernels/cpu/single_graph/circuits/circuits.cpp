@@ -11,7 +11,7 @@ template <class Graph>
 std::vector<NewArray> compile_circuit(const Graph& graph, bool largest_only, bool search,
                                       u64 most_states, double seconds, In32 stop) {
   Deadline deadline(seconds, {stop.data()});
-  const Effort effort{largest_only ? 0 : kAnySlack, search, most_states};
+  const Effort effort{largest_only ? 0 : kAnySlack, search ? kAllWays : kElimination, most_states};
   auto [circuit, roots, failed] = without_gil([&] { return compile(graph, effort, deadline); });
   if (!failed.empty()) return {to_numpy(std::move(failed))};
   std::vector<NewArray> arrays;
@@ -25,12 +25,12 @@ std::vector<NewArray> compile_circuit(const Graph& graph, bool largest_only, boo
 // For each component, up to `most` worths with the bytes of their counts. Those within `slack` of
 // its best are complete. If that fails, it gives none, and the size of the component to blame.
 template <class Graph>
-auto count_levels(const Graph& graph, PythonInt slack, u64 most, u64 most_states, double seconds,
-                  In32 stop) {
+auto count_levels(const Graph& graph, PythonInt slack, u64 most, u32 ways, u64 most_states,
+                  double seconds, In32 stop) {
   Deadline deadline(seconds, {stop.data()});
   u64 failed = 0;
   const auto found = without_gil([&]() -> std::optional<std::vector<Levels>> {
-    const auto whole = compile(graph, {slack.value, true, most_states}, deadline);
+    const auto whole = compile(graph, {slack.value, ways, most_states}, deadline);
     if ((failed = whole.failed.size())) return std::nullopt;
     return levels_of(graph, whole.circuit, whole.roots, most, deadline);
   });

@@ -8,9 +8,12 @@
 
 namespace vcgpu {
 
+// The sweep and the search seek only the sets within the slack.
+enum Ways : u32 { kElimination = 1, kSweep = 2, kSearch = 4, kAllWays = 7 };
+
 struct Effort {
-  i128 slack;   // the circuit holds at least the sets that are so close to the best
-  bool search;  // whether to try the ways that seek only those
+  i128 slack;  // the circuit holds at least the sets that are so close to the best
+  u32 ways;
   u64 most_states;
 };
 
@@ -28,10 +31,11 @@ class ComponentCompiler {
     for (u64 budget = 8 * graph_.vertices() + graph_.arcs() + 20000;; budget *= 6) {
       const bool last = 2 * budget >= effort_.most_states;
       const double started = deadline_.elapsed();
-      Made made = by_elimination(last ? effort_.most_states : budget);
+      Made made;
+      if (effort_.ways & kElimination) made = by_elimination(last ? effort_.most_states : budget);
       const double turn = last ? HUGE_VAL : deadline_.elapsed() - started;
-      if (!made && effort_.search) made = by_sweep(turn);
-      if (!made && effort_.search && small) {
+      if (!made && effort_.ways & kSweep) made = by_sweep(turn);
+      if (!made && effort_.ways & kSearch && small) {
         const Deadline own = deadline_.within(2 * turn);
         made = OptimumSearch<Graph>(graph_, effort_.most_states / 8, own).run(effort_.slack);
       }
@@ -40,8 +44,11 @@ class ComponentCompiler {
   }
 
  private:
-  static constexpr u64 kDiagramBytes = 100;  // for a state
-  static constexpr double kSlice = 0.01;     // seconds
+  static constexpr u64 kStateBytes = 100;  // that the caller allows for a state
+  static constexpr u64 kLevelBytes = 300;  // and with some slack
+  static constexpr double kSlice = 0.01;   // seconds
+  static constexpr double kMostSweepSeconds = 1000;
+  static constexpr u32 kPriceRounds = 12;
 
   Made by_elimination(u64 budget) {
     Made smallest;
@@ -60,34 +67,45 @@ class ComponentCompiler {
     return smallest;
   }
 
-  // It goes on past its turn for as long as it looks like ending within some tens of turns.
+  // A first sweep finds the best worth, which lets the second drop far more states. They go on
+  // past their turn for as long as they look like ending within some tens of turns.
   Made by_sweep(double turn) {
-    using Sweep = FrontierSweep<Graph>;
-    if (!std::exchange(planned_, true)) {
-      const i128 margin =
-          std::min<i128>(effort_.slack, kIsWeighted<Graph> ? kAnySlack : 1 << 30) + 1;
-      const u64 states = effort_.most_states * kDiagramBytes / Sweep::kStateBytes;
-      sweep_.emplace(graph_, plan_sweep(graph_, 30, deadline_.within(20 * turn)), margin, states);
+    if (!plan_) {
+      plan_ = plan_sweep(graph_, 30, deadline_.within(20 * turn));
+      begin_sweep(0);
     }
-    const double patience = std::min(50 * turn, kMostSweepSeconds);
-    while (sweep_ && !deadline_.passed() &&
-           swept_ <= patience * sweep_->progress() + std::min(turn / 4, 0.1)) {
+    const auto allowed = [&] {
+      const double grace = std::min((aimed_ ? 10 : 0.25) * turn, aimed_ ? kMostSweepSeconds : 0.1);
+      return grace + std::min(50 * turn, kMostSweepSeconds) * sweep_->progress();
+    };
+    while (sweep_ && !deadline_.passed() && swept_ <= allowed()) {
       const Deadline slice = deadline_.within(std::min(turn / 4, kSlice));
       const std::optional<bool> ended = sweep_->run(slice);
       swept_ += slice.elapsed();
-      if (ended == true) return sweep_->circuit();
       if (ended == false) sweep_.reset();
+      if (ended != true) continue;
+      Circuit<Graph> made = sweep_->circuit();
+      if (std::exchange(aimed_, true)) return made;
+      const i128 best = made.best(made.nodes() - 1);
+      const i128 slack = std::min(effort_.slack, best);
+      begin_sweep(slack + 1);
+      sweep_->aim_at(best - slack, LinearProgram(graph_).priced_cliques(kPriceRounds, deadline_));
     }
     return std::nullopt;
   }
 
-  static constexpr double kMostSweepSeconds = 1000;
+  void begin_sweep(i128 margin) {
+    const u64 bytes = effort_.most_states * (effort_.slack ? kLevelBytes : kStateBytes);
+    sweep_.emplace(graph_, *plan_, margin, bytes / FrontierSweep<Graph>::kStateBytes);
+  }
+
   const Graph& graph_;
   Effort effort_;
   Deadline& deadline_;
   std::vector<u32> orders_[3];
   std::optional<FrontierSweep<Graph>> sweep_;
-  bool planned_ = false;
+  std::optional<SweepPlan> plan_;
+  bool aimed_ = false;
   double swept_ = 0;  // seconds
 };
 
@@ -110,7 +128,7 @@ Compiled<Graph> compile(const Graph& graph, const Effort& effort, Deadline& dead
       return;
     }
     const u64 room = effort.most_states + 8 * u64(graph.vertices()) - whole.circuit.nodes();
-    const Effort own{effort.slack, effort.search, std::min(room, effort.most_states)};
+    const Effort own{effort.slack, effort.ways, std::min(room, effort.most_states)};
     const Graph component = part_of(graph, names, ends);
     const auto part = ComponentCompiler(component, own, deadline).run();
     if (part && part->nodes() <= room) {

@@ -7,11 +7,11 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 #include <optional>
 #include <vector>
 
 #include "circuit.hpp"
+#include "price_bound.hpp"
 #include "sweep_plan.hpp"
 
 namespace vcgpu {
@@ -31,6 +31,12 @@ class FrontierSweep {
         margin_(margin),
         most_states_(most_states),
         slot_(graph.vertices(), kUnseen) {}
+
+  // Lets it also drop the states that, by those prices, cannot reach the worth `least`.
+  void aim_at(Value least, const std::vector<PricedClique>& cliques) {
+    least_ = least;
+    prices_.emplace(cliques, plan_.order);
+  }
 
   // False if it needs too many states. Nothing if the time runs out; it can then go on later.
   std::optional<bool> run(Deadline deadline) {
@@ -119,6 +125,7 @@ class FrontierSweep {
   void enter(u32 v) {
     const u32 slot = slot_[v] = lowest(~in_use_);
     in_use_ |= Slots(1) << slot;
+    holder_[slot] = v;
     worth_[slot] = worth_of(graph_, v);
     adjacent_[slot] = 0;
     for (u32 u : graph_.of(v)) {
@@ -136,9 +143,13 @@ class FrontierSweep {
     table_.assign(u64(1) << bits, kNone);
     before_.swap(states_);
     states_.clear();
-    const auto number = [&](Slots blocked, Value worth) {
+    states_.reserve(2 * before_.size());
+    const auto place_of = [&](Slots blocked) {
       const u64 folded = u64(blocked) ^ u64(blocked >> 64) * 0xD6E8FEB86659FD93ull;
-      for (u64 hash = (folded ^ folded >> 29) * 0x9E3779B97F4A7C15ull >> (64 - bits);; ++hash) {
+      return (folded ^ folded >> 29) * 0x9E3779B97F4A7C15ull >> (64 - bits);
+    };
+    const auto number = [&](Slots blocked, Value worth) {
+      for (u64 hash = place_of(blocked);; ++hash) {
         u32& at = table_[hash & (table_.size() - 1)];
         if (at == kNone) {
           at = states_.size();
@@ -150,7 +161,11 @@ class FrontierSweep {
       }
     };
     u32* next = next_.emplace_back(2 * before_.size()).data();
-    for (const auto& [blocked, worth] : before_) {
+    for (u64 i = 0; i < before_.size(); ++i) {
+      const auto [blocked, worth] = before_[i];
+      const Slots soon = before_[std::min<u64>(i + 16, before_.size() - 1)].blocked;
+      __builtin_prefetch(&table_[place_of(soon & ~own)]);
+      __builtin_prefetch(&table_[place_of(soon | around)]);
       *next++ = number(blocked & ~own, worth);
       *next++ = blocked & own ? kNone : number(blocked | around, worth + gain);
     }
@@ -214,10 +229,40 @@ class FrontierSweep {
     return true;
   }
 
+  // The cliques that the frontier can block whole, with their prices.
+  std::vector<std::pair<Slots, double>> at_stake() const {
+    std::vector<std::pair<Slots, double>> cliques;
+    for (Slots rest = prices_ ? in_use_ : 0; rest; rest &= rest - 1) {
+      for (const PricedClique& clique : prices_->ending_at(holder_[lowest(rest)])) {
+        Slots slots = 0;
+        bool whole = true;
+        for (u32 v : clique.members) {
+          whole &= slot_[v] != kUnseen;
+          if (slot_[v] < kDecided) slots |= Slots(1) << slot_[v];
+        }
+        if (whole) cliques.push_back({slots, clique.price});
+      }
+    }
+    return cliques;
+  }
+
+  void list_the_hopeful() {
+    const auto cliques = at_stake();
+    const double spare = prices_ ? prices_->from_step(next_.size()) - double(least_) : HUGE_VAL;
+    for (u32 state = 0; state < states_.size(); ++state) {
+      double left = spare + double(states_[state].worth);
+      const Slots open = ~states_[state].blocked;
+      for (const auto& [slots, price] : cliques) {
+        left -= price * !(slots & open);
+      }
+      table_[state] = false;
+      if (left >= 0) ranking_.push_back(state);
+    }
+  }
+
   // A subset is the smaller number, so a state comes after all that dominate it.
   void rank() {
-    ranking_.resize(states_.size());
-    std::iota(ranking_.begin(), ranking_.end(), 0);
+    list_the_hopeful();
     std::sort(ranking_.begin(), ranking_.end(), [&](u32 a, u32 b) {
       const State& first = states_[a];
       const State& second = states_[b];
@@ -286,6 +331,9 @@ class FrontierSweep {
   Value lightest_ = 1;
   std::array<Slots, SweepPlan::kWidest> adjacent_{};
   std::array<Value, SweepPlan::kWidest> worth_{};
+  std::array<u32, SweepPlan::kWidest> holder_{};
+  std::optional<PriceBound> prices_;
+  Value least_ = 0;
   std::vector<State> states_{{0, 0}};
   std::vector<State> before_, rivals_;
   std::vector<std::vector<u32>> next_;  // by step: the state that follows branch b of s, at 2 s + b

@@ -167,7 +167,7 @@ class ClauseLearning {
     if (level >= levels_.size()) return;
     for (; trail_.size() > levels_[level]; trail_.pop_back()) {
       value_[trail_.back()] = value_[trail_.back() ^ 1] = 0;
-      last_values_[trail_.back() / 2] = trail_.back() % 2 == 0;
+      if (turns_ % 2) last_values_[trail_.back() / 2] = trail_.back() % 2 == 0;
       heap_.insert(trail_.back() / 2);
     }
     levels_.resize(level);

@@ -12,7 +12,7 @@ namespace vcgpu {
 // adjacency matrix. They count modulo 32, so a move first checks what it was promised.
 class SlicedPressures {
  public:
-  static constexpr double kIfStale = 3;
+  static constexpr double kIfStale = 25;
   static constexpr double kIfFresh = 0.4;
 
   // The vertices are shuffled, since a draw takes the first candidate after a random place.
@@ -49,7 +49,7 @@ class SlicedPressures {
   }
 
   u32 tenure() const {
-    return 8;
+    return 4;
   }
 
   u32 swappable(const std::vector<u64>& left_at, QuickRandom& random) const {
@@ -104,7 +104,7 @@ class SlicedPressures {
   typedef u64 Block __attribute__((vector_size(16)));
   typedef u64 Word __attribute__((may_alias));
   static constexpr u32 kPlanes = 5;
-  static constexpr u32 kDraws = 4;
+  static constexpr u32 kDraws = 3;
 
   struct alignas(16) Stored {  // a template would drop the attribute of a Block
     Block bits;
