@@ -30,6 +30,17 @@ def seconds(command: str, threads: int, copies: int = 1) -> float:
     return statistics.mean(json.loads(child.communicate()[0])["seconds"] for child in children)
 
 
+def counters(command: str, threads: int) -> str:
+    """They need no more cores than the machine has: a thread with a branch has work."""
+    options = f"{command} --threads {threads} --backend cpu --trace --json --quiet"
+    done = subprocess.run([sys.executable, "-m", "vcgpu", *options.split()], stdout=subprocess.PIPE)
+    searches = json.loads(done.stdout)["results"]["searches"]
+    tree, busy = searches[0], sum(own["seconds"] - own["idle_seconds"] for own in searches)
+    share = busy / threads / json.loads(done.stdout)["seconds"]
+    cells = tree["search"], tree["most_threads"], f"{tree['splits']:,}", f"{share:.0%}"
+    return " | ".join(map(str, cells))
+
+
 def spread(ratios: Sequence[float]) -> str:
     return f"{statistics.median(ratios):.2f}× ({min(ratios):.2f}–{max(ratios):.2f})"
 
@@ -50,6 +61,13 @@ def main() -> None:
         threads = spread([one / two for two, one, _ in runs])
         processes = spread([2 * one / pair for _, one, pair in runs])
         print(f"| `{command}` | {threads} | {processes} |", flush=True)
+    print(
+        "\n| with 64 threads | search | most at once | splits | time with work |\n"
+        + "|---" * 5
+        + "|"
+    )
+    for command in (own for own in COMMANDS if arguments.only in own and own.startswith("solve")):
+        print(f"| `{command}` | {counters(command, 64)} |", flush=True)
 
 
 if __name__ == "__main__":

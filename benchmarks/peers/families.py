@@ -87,7 +87,7 @@ def dwave(graph: vcgpu.Graph, seconds: float) -> Marks:
     from dwave.samplers import SimulatedAnnealingSampler
 
     n, edges = graph.vertices, graph.edges
-    betas = (2, 12) if len(edges) < 8 * n else (3, 7)  # a high degree freezes sooner
+    betas = (3, 7) if n > 2000 and len(edges) > 8 * n else (2, 12)  # those freeze sooner
     schedule = {"beta_range": betas, "beta_schedule_type": "linear", "num_reads": 1, "seed": 1}
     sample = partial(SimulatedAnnealingSampler().sample, qubo(n, edges, 1), **schedule)
 

@@ -1,4 +1,4 @@
-"""`solve`, `verify`, `count`, `generate` and `core`."""
+"""`solve`, `count`, `generate` and `core`."""
 
 import os
 from collections.abc import Hashable, Iterable
@@ -19,7 +19,6 @@ from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.batches.time_limits import TimeBudget
-from vcgpu.engine.graphs.supply import Given
 from vcgpu.engine.single_graph.core import MOST_SAMPLES, CoreResult, measure_core
 from vcgpu.engine.single_graph.count import CountJob
 from vcgpu.engine.single_graph.counting import MOST_LISTED, CountSettings
@@ -29,9 +28,6 @@ from vcgpu.engine.single_graph.levels import MOST_LEVELS
 from vcgpu.engine.single_graph.solution import SolveResult
 from vcgpu.engine.single_graph.solve import SolveJob
 from vcgpu.engine.single_graph.solve_options import Callback, SolveOptions, listed_labels
-from vcgpu.engine.single_graph.verify import VerifyResult, verified
-from vcgpu.kernels.device.backend import cpu_backend
-from vcgpu.kernels.errors import InputError
 
 Solution = Any  # a path, a result, labels, or a 0 or 1 for each vertex
 _SOLVE_SECONDS, _COUNT_SECONDS = DefaultFloat(30), DefaultFloat(60)
@@ -94,7 +90,7 @@ def solve(
         complement=bool(complement),
         covered=listed_labels("covered", covered),
         uncovered=listed_labels("uncovered", uncovered),
-        start=None if start is None else _name_of(start),
+        start=None if start is None else solution_name(start),
         target=target,
         repeats=repeats,
         search_only=bool(search_only),
@@ -115,46 +111,8 @@ def solve(
     return PreparedJob(job, where, report)
 
 
-def _name_of(solution: Solution) -> str:
+def solution_name(solution: Solution) -> str:
     return os.fspath(solution) if isinstance(solution, str | os.PathLike) else "given"
-
-
-@ensemble_keywords
-def verify(
-    graph: GraphSource,
-    solution: Solution,
-    *,
-    independent_set: bool = False,
-    complement: bool = False,
-    ignore_loops: bool = False,
-    seed: int = 0,
-    **keywords: Any,
-) -> VerifyResult:
-    """Checks that `solution` is a cover of `graph`, and gives its size and weight.
-
-    `graph` and the weights are as for `solve`. `solution` is a file, a folder, a result of `solve`,
-    the labels of the covered vertices, or a 0 or 1 for each vertex. A set needs one for each graph.
-    With `independent_set`, it names the vertices outside the cover. With `complement` it is of the
-    complement graph, so that those must be a clique.
-    """
-    from vcgpu.engine.formats.solutions import covers_from
-
-    report, seed = Report(), checks.seed(seed)
-    if graph is None or _name_of(graph) == _name_of(solution) == "-":
-        raise InputError("give a graph and a solution. Only one can come from standard input.")
-    supply = GraphOptions.of(None, None, keywords).supply(graph, None, seed, 0, report)
-    assert isinstance(supply, Given)
-    graphs = supply.held.without_loops() if ignore_loops else supply.held
-    covers = covers_from(solution, graphs, bool(independent_set), "the solution", report.warn)
-    found = verified(graphs, covers, bool(complement), report)
-    flags = {
-        "independent_set": independent_set,
-        "complement": complement,
-        "ignore_loops": ignore_loops,
-    }
-    parameters = {"graph": supply.name, "solution": _name_of(solution), **supply.weighting}
-    parameters |= {name: bool(flag) for name, flag in flags.items()} | {"seed": seed}
-    return VerifyResult(**found, **report.common(parameters, cpu_backend(1)))
 
 
 @runs

@@ -23,7 +23,7 @@ from vcgpu.engine.single_graph.independent_set import (
     is_written_out,
 )
 from vcgpu.engine.single_graph.searches.effort import Effort, SearchWork, Watch, summed
-from vcgpu.engine.single_graph.searches.replicas import Gpus
+from vcgpu.engine.single_graph.searches.gpus import Gpus
 from vcgpu.engine.single_graph.sets.answers import Answers, Marks, check
 from vcgpu.engine.single_graph.solve_options import SolveOptions, SolveUpdate, VertexChoices
 from vcgpu.kernels.batches.minimum_covers import IN_ONE_SET, Detail
@@ -62,7 +62,7 @@ class BestCovers(Answers):
     def bytes_for(self, places: ragged.Indices) -> np.ndarray:
         n, edges = self.graphs.sizes[places].astype(np.int64), self.graphs.edge_counts[places]
         missing = (n * (n - 1) // 2 - edges) * (self.complement & is_written_out(n, edges))
-        listed = (20 * n + edges) * self._options.covers
+        listed = 50 * n * self._options.covers
         return super().bytes_for(places) + _BYTES_FOR_A_MISSING_EDGE * missing + listed
 
     def take(self, found: SolvedGraphs) -> None:

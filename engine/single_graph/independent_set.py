@@ -1,4 +1,7 @@
-"""A largest or heaviest independent set of one graph: reduce it, split it, search the rest."""
+"""A largest or heaviest independent set of one graph: reduce it, split it, search the rest.
+
+The searches are imported only for a graph that needs them, since an easy one is done sooner.
+"""
 
 import itertools
 import time
@@ -9,16 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcgpu.engine.single_graph.free_part import FreePart
-from vcgpu.engine.single_graph.searches.clique_cover import WholeGraph
-from vcgpu.engine.single_graph.searches.cliques import SparseClique
-from vcgpu.engine.single_graph.searches.component import is_treelike
+from vcgpu.engine.single_graph.searches.component import FIRST_MU, LAST_MU, is_treelike
 from vcgpu.engine.single_graph.searches.effort import Effort
-from vcgpu.engine.single_graph.searches.elite import cool_once
-from vcgpu.engine.single_graph.searches.local import FIRST_MU, LAST_MU
-from vcgpu.engine.single_graph.searches.portfolio import Part, WeightedPart
 from vcgpu.engine.single_graph.searches.protocol import Marks
-from vcgpu.engine.single_graph.searches.scheduler import Scheduler
-from vcgpu.engine.single_graph.searches.scoreboard import Scoreboard
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.single_graph.circuit import Words
@@ -57,6 +53,10 @@ def best_clique(part: FreePart, effort: Effort, clock: Clock) -> Found:
         missing[edges[:, 0], edges[:, 1]] = False
         complement = FreePart.whole(n, np.argwhere(missing).astype(np.uint32), part.weights)
         return best_independent_set(complement, effort, clock)
+    from vcgpu.engine.single_graph.searches.cliques import SparseClique
+    from vcgpu.engine.single_graph.searches.scheduler import Scheduler
+    from vcgpu.engine.single_graph.searches.scoreboard import Scoreboard
+
     common, start = part.common_weight or 1, effort.start
     if start is None or not start.any():
         start = np.arange(n) == 0
@@ -101,6 +101,8 @@ def _heaviest(graph: _native.WeightedGraph, vertices: int, effort: Effort, clock
     bound = graph.clique_prices(*clock.within(clock.left() / 2).limit())
     rest = clock.within(clock.left() - 2 * unit)
     if not rest.passed() and not effort.is_enough(size):
+        from vcgpu.engine.single_graph.searches.elite import cool_once
+
         graph.take_better_pieces(in_set, cool_once(graph, in_set, effort.seed, 0, rest))
     return Found(in_set, bound)
 
@@ -121,16 +123,20 @@ def _reduced_and_searched(
         reducer.lift(in_set)
         return in_set[:vertices]
 
-    def part_of(own: Words, ends: Words) -> Part | WeightedPart:
-        if isinstance(kernel, _native.WeightedGraph):
-            return WeightedPart(own, ends, kernel.part(own, ends), room[own], effort.seed)
-        return Part(own, ends, room[own], effort.seed)
-
     names, kernel, room = _reduce(
         reducer, clock.within(max(clock.left() / 3, min(clock.left(), 1)))
     )
     in_kernel = np.zeros(names.size, bool)
-    parts = list(itertools.starmap(part_of, kernel.split(in_kernel, *clock.limit())))
+    pieces = kernel.split(in_kernel, *clock.limit())
+    if not pieces:
+        in_set = lifted(names[in_kernel])
+        return Found(in_set, lists.worth(in_set))
+    from vcgpu.engine.single_graph.searches.clique_cover import WholeGraph
+    from vcgpu.engine.single_graph.searches.portfolio import parts_of
+    from vcgpu.engine.single_graph.searches.scheduler import Scheduler
+    from vcgpu.engine.single_graph.searches.scoreboard import Scoreboard
+
+    parts = parts_of(kernel, pieces, room, effort.seed)
     board = Scoreboard(parts, lists.worth(lifted(names[in_kernel])), first.bound, effort)
     if effort.start is not None:  # the rules may have made new vertices, and joined old ones
         start = np.pad(effort.start, (0, reducer.names - vertices))[names]

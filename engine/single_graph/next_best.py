@@ -19,6 +19,7 @@ from vcgpu.kernels.batches.weights import as_floats
 from vcgpu.kernels.device.clock import Clock
 
 Finder = Callable[[FreePart, Effort, Clock], Found]
+_GRACE_SECONDS = 0.4  # past the limit, for covers that need no search
 _Bits = np.ndarray  # marks, packed: there may be a cell for each member of each listed set
 
 
@@ -47,7 +48,7 @@ class NextBest:
         """The best first, and whether they are proved to be the best."""
         none, worth = np.packbits(np.zeros_like(first.in_set)), self._part.worth(first.in_set)
         cell = _Cell(none, none, np.packbits(first.in_set), worth, first.bound, iter(()))
-        cells = [cell]
+        cells, late = [cell], Clock(clock.left() + _GRACE_SECONDS, clock.stop)
         while True:
             cell.listed = True
             self._add_next(cell.siblings)
@@ -55,7 +56,7 @@ class NextBest:
             if len(cells) == wanted:
                 break
             self._search(clock.within(clock.left() / 2))
-            if (best := self._best()) is None or (clock.stop[0] and len(cells) > 1):
+            if (best := self._best()) is None or late.passed():
                 break
             cells.append(cell := best)
         cells.sort(key=lambda own: -own.worth)

@@ -74,7 +74,7 @@ class SolveResult(EachGraphResult):
     searches: tuple[SearchWork, ...] | None = None  # with `trace`
 
     def _scalar_columns(self) -> dict[str, Column]:
-        given, formulas = self.parameters, self.reading and self.reading.format == "cnf"
+        given, formulas = self.parameters, self.reading and "cnf" in self.reading.format
         asked = {"target_seconds": "target" in given, "covers_optimal": "covers" in given}
         names = [name for name, own in (asked | {"satisfiable": formulas}).items() if own]
         columns = super()._scalar_columns() | {name: self._column(name) for name in names}

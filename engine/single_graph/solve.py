@@ -51,7 +51,7 @@ class SolveJob(EachGraphJob[SolveResult]):
     def answers(self, graphs: PackedGraphs, first: int, devices: Devices) -> Answers:
         formats = (isinstance(self.supply, Given) and self.supply.format) or ""
         choices = self._choices_for(range(first, first + len(graphs)))
-        return BestCovers(graphs, self.options, choices, self.seed, devices, formats == "cnf")
+        return BestCovers(graphs, self.options, choices, self.seed, devices, "cnf" in formats)
 
     @classmethod
     def drops_loops(cls, parameters: Mapping[str, Any]) -> bool:

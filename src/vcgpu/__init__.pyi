@@ -15,8 +15,8 @@ from vcgpu.engine.api.single_graph import core as core
 from vcgpu.engine.api.single_graph import count as count
 from vcgpu.engine.api.single_graph import generate as generate
 from vcgpu.engine.api.single_graph import solve as solve
-from vcgpu.engine.api.single_graph import verify as verify
 from vcgpu.engine.api.theory import theory as theory
+from vcgpu.engine.api.verify import verify as verify
 from vcgpu.engine.base.estimate import Estimate as Estimate
 from vcgpu.engine.base.result import Result as Result
 from vcgpu.engine.base.version import __version__ as __version__

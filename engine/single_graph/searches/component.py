@@ -9,6 +9,7 @@ from vcgpu.kernels import _native
 from vcgpu.kernels.single_graph.circuit import Words
 
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
+FIRST_MU, LAST_MU = 4.0, 12.0  # of annealing
 _LEAST_TREELIKE = 5000  # vertices
 _MOST_DENSE, _DENSE = 5000, 0.09  # the vertices, and the share of pairs
 

@@ -1,10 +1,11 @@
 """How one graph is to be searched, and who hears how that goes."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from vcgpu.engine.single_graph.searches.gpus import Gpus
 from vcgpu.engine.single_graph.searches.protocol import Marks
-from vcgpu.engine.single_graph.searches.replicas import Gpus
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,7 @@ def summed(parts: Iterable[SearchWork]) -> tuple[SearchWork, ...]:
     return tuple(sorted(totals.values(), key=lambda own: -own.seconds))
 
 
-@dataclass(frozen=True)
-class Watch:
+class Watch(NamedTuple):
     """`tell` gets the worth of some set and a bound, which need not be the best so far."""
 
     tell: Callable[[int, int], None] = lambda size, bound: None
@@ -56,7 +56,7 @@ class Effort:
     proofs: bool = True
     enough: int | None = None  # the worth at which to stop
     start: Marks | None = None
-    watch: Watch = Watch()
+    watch: Watch = field(default_factory=Watch)
     gpus: Gpus | None = None
 
     def is_enough(self, size: int) -> bool:
@@ -65,8 +65,7 @@ class Effort:
     def rescaled(self, offset: int, factor: int = 1) -> "Effort":
         """For a graph whose set of worth w stands for one of `offset + factor * w`."""
         tell = self.watch.tell
-        watch = replace(
-            self.watch,
+        watch = self.watch._replace(
             tell=lambda size, bound: tell(offset + factor * size, offset + factor * bound),
         )
         enough = None if self.enough is None else -((offset - self.enough) // factor)

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from vcgpu.engine.single_graph.searches.component import Component
+from vcgpu.engine.single_graph.searches.component import FIRST_MU, LAST_MU, Component
 from vcgpu.engine.single_graph.searches.protocol import Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.limits import available_memory
 
-FIRST_MU, LAST_MU = 4.0, 12.0
 _FIRST_LOSS, _LAST_LOSS = 0.024, 0.006  # the chance of a move that costs a vertex
 _SURVEY_SECONDS = 1e-6  # the least, for each edge
 _MOST_SLICED, _SLICED_SPARSITY = 8192, 40  # vertices; and vertices for each neighbour

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from vcgpu.engine.single_graph.searches import exact, local, weighted
 from vcgpu.engine.single_graph.searches.clique_cover import CliqueCover
@@ -78,6 +79,15 @@ class WeightedPart(Component):
             *[windows] * (n > 2 * weighted.FIRST_WINDOW),
             *_for_both(self),
         ]
+
+
+def parts_of(
+    kernel: _native.NeighbourLists, pieces: Sequence[tuple[Words, Words]], room: Any, seed: int
+) -> Sequence[Part | WeightedPart]:
+    """From the vertices and the ends of the edges of each. `room` is the bound, by vertex."""
+    if isinstance(kernel, _native.WeightedGraph):
+        return [WeightedPart(v, ends, kernel.part(v, ends), room[v], seed) for v, ends in pieces]
+    return [Part(names, ends, room[names], seed) for names, ends in pieces]
 
 
 def _trees(

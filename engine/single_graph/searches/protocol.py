@@ -4,7 +4,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,8 +61,7 @@ class Turn:
     share: Callable[[Marks | None, int | None], None]  # passes on a set, a bound, or both
 
 
-@dataclass(frozen=True)
-class TreeCounters:
+class TreeCounters(NamedTuple):
     idle_seconds: float = 0.0  # that its threads waited for a branch
     splits: int = 0
 

@@ -2,23 +2,22 @@
 
 import contextlib
 import math
-import threading
 import time
 from collections import Counter
-from collections.abc import Generator, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vcgpu.engine.single_graph.searches.component import Component
-from vcgpu.engine.single_graph.searches.protocol import ANY_NUMBER, Incumbent, Search, Turn
+from vcgpu.engine.single_graph.searches.protocol import ANY_NUMBER, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_floats
 from vcgpu.kernels.device.backend import Backend, Device, cpu_backend
 from vcgpu.kernels.device.clock import Clock
-from vcgpu.kernels.device.devices import BROKEN, Devices
-from vcgpu.kernels.device.warm_up import probed
+from vcgpu.kernels.device.devices import Devices
+from vcgpu.kernels.device.warm_up import first_line
+from vcgpu.kernels.errors import BackendError
 
 if TYPE_CHECKING:
     from vcgpu.kernels.sampler.chains import Chains
@@ -29,7 +28,7 @@ _FIRST_MU, _LAST_MU = 2.5, 11.0
 _FIRST_WEIGHTED_MU, _LAST_WEIGHTED_MU = 2.0, 40.0  # over the mean weight of a member
 _LEAST_SECONDS = 0.02  # for a turn: it must import and set up the sampler
 _SET_UP_SECONDS = 3e-6  # for a vertex or an edge, ten times over
-_LONGEST_CALL, _POLL = 0.02, 0.02  # seconds
+_LONGEST_CALL = 0.02  # seconds
 
 
 class Replicas(Search):
@@ -86,7 +85,7 @@ def least_seconds(part: Component) -> float:
     return _LEAST_SECONDS + _SET_UP_SECONDS * (part.vertices + part.edge_count)
 
 
-class _OnGpus(Replicas):
+class ReplicasOnGpus(Replicas):
     name = "replicas on the GPU"
 
     def __init__(
@@ -102,54 +101,6 @@ class _OnGpus(Replicas):
         try:
             work = self.anneal(replace(turn, clock=longer), self._devices.backend_of(self._gpus))
         except Exception as error:  # a device can raise anything, and the CPU goes on
-            self._devices.lose(self._gpus, error)
+            self._devices.lose(self._gpus, BackendError(first_line(error)))
             return
         self._work.update(work)
-
-
-class Gpus:
-    """The GPUs of a job. They serve one graph at a time, beside the CPU's threads."""
-
-    def __init__(self, devices: Devices) -> None:
-        self._wait, self._lock = devices.request == "cuda", threading.Lock()
-        self._devices = Devices("auto", 1, devices.warn, ledger=devices.ledger)
-        self.work = Counter[Device]()  # in sweeps of a vertex
-
-    def searches(
-        self, incumbents: Iterable[Incumbent], clock: Clock
-    ) -> Generator[tuple[Incumbent, Search, float], None, None]:
-        """One after another until the clock passes, each with its share of a round."""
-        parts = [part for part in incumbents if isinstance(part, Component)]
-        while not self._lock.acquire(timeout=_POLL):
-            if clock.passed():
-                return
-        try:
-            while parts := [p for p in parts if not p.closed and clock.left() > least_seconds(p)]:
-                vertices = sum(part.vertices for part in parts)
-                for part in parts:
-                    if not (gpus := self._ready_for(part, clock)):
-                        return
-                    yield (
-                        part,
-                        _OnGpus(part, self._devices, gpus, self.work),
-                        part.vertices / vertices,
-                    )
-        finally:
-            self._lock.release()
-
-    def _ready_for(self, part: Component, clock: Clock) -> list[int]:
-        """It waits for their self-check, unless the machine is known to have none."""
-        while not clock.passed() and (found := probed(self._wait)) is None:
-            time.sleep(_POLL)
-        if clock.passed() or not (found and found.devices):
-            return []
-        from vcgpu.kernels.sampler.programs import planes_for
-        from vcgpu.kernels.sampler.selfcheck import sampler_check
-
-        planes = planes_for(int(np.bincount(part.ends).max()))
-        devices = self._devices.checked_by(sampler_check(planes, True, part.is_weighted))
-        while (
-            not (gpus := devices.ready()) and devices.ledger.reason != BROKEN and not clock.passed()
-        ):
-            time.sleep(_POLL)
-        return [] if clock.passed() else gpus

@@ -34,11 +34,12 @@ class ComponentCompiler {
       Made made;
       if (effort_.ways & kElimination) made = by_elimination(last ? effort_.most_states : budget);
       const double turn = last ? HUGE_VAL : deadline_.elapsed() - started;
-      if (!made && effort_.ways & kSweep) made = by_sweep(turn);
+      if (!made && effort_.ways & kSweep && (aimed_ || last)) made = by_sweep(turn);
       if (!made && effort_.ways & kSearch && small) {
         const Deadline own = deadline_.within(2 * turn);
         made = OptimumSearch<Graph>(graph_, effort_.most_states / 8, own).run(effort_.slack);
       }
+      if (!made && effort_.ways & kSweep && !aimed_ && !last) made = by_sweep(turn);
       if (made || last || deadline_.passed()) return made;
     }
   }
@@ -70,8 +71,9 @@ class ComponentCompiler {
   // A first sweep finds the best worth, which lets the second drop far more states. They go on
   // past their turn for as long as they look like ending within some tens of turns.
   Made by_sweep(double turn) {
-    if (!plan_) {
-      plan_ = plan_sweep(graph_, 30, deadline_.within(20 * turn));
+    if (!plan_ || (!aimed_ && sweep_ && turn > 4 * planned_in_)) {
+      plan_ = plan_sweep(graph_, 30, deadline_.within((planned_in_ = turn) / 4));
+      swept_ = 0;
       begin_sweep(0);
     }
     const auto allowed = [&] {
@@ -88,6 +90,8 @@ class ComponentCompiler {
       if (std::exchange(aimed_, true)) return made;
       const i128 best = made.best(made.nodes() - 1);
       const i128 slack = std::min(effort_.slack, best);
+      SweepPlan other = plan_sweep(graph_, 30, deadline_.within(20 * turn));
+      if (other.cost < plan_->cost) plan_ = std::move(other);
       begin_sweep(slack + 1);
       sweep_->aim_at(best - slack, LinearProgram(graph_).priced_cliques(kPriceRounds, deadline_));
     }
@@ -106,7 +110,7 @@ class ComponentCompiler {
   std::optional<FrontierSweep<Graph>> sweep_;
   std::optional<SweepPlan> plan_;
   bool aimed_ = false;
-  double swept_ = 0;  // seconds
+  double swept_ = 0, planned_in_ = 0;  // seconds
 };
 
 template <class Graph>
