@@ -16,9 +16,9 @@ COMMANDS = (
     "anneal --c 2 --T 0.25 --no-check --N 100000",
     "popdyn --c 2 --x 0.5 --T 0.5",
     "popdyn --c 2",
-    "solve --N 215 --c 6 --time-limit 600",
-    "solve --N 200 --c 11 --time-limit 600",
-    "solve --N 220 --c 6 --weights uniform --time-limit 600",
+    "solve --N 245 --c 6 --time-limit 600",
+    "solve --N 175 --c 11 --time-limit 600",
+    "solve --N 260 --c 6 --weights uniform --time-limit 600",
 )
 
 
@@ -34,10 +34,9 @@ def counters(command: str, threads: int) -> str:
     """They need no more cores than the machine has: a thread with a branch has work."""
     options = f"{command} --threads {threads} --backend cpu --trace --json --quiet"
     done = subprocess.run([sys.executable, "-m", "vcgpu", *options.split()], stdout=subprocess.PIPE)
-    searches = json.loads(done.stdout)["results"]["searches"]
-    tree, busy = searches[0], sum(own["seconds"] - own["idle_seconds"] for own in searches)
-    share = busy / threads / json.loads(done.stdout)["seconds"]
-    cells = tree["search"], tree["most_threads"], f"{tree['splits']:,}", f"{share:.0%}"
+    tree = max(json.loads(done.stdout)["results"]["searches"], key=lambda own: own["splits"])
+    waiting = tree["idle_seconds"] / tree["seconds"]
+    cells = tree["search"], tree["most_threads"], f"{tree['splits']:,}", f"{waiting:.0%}"
     return " | ".join(map(str, cells))
 
 
@@ -62,7 +61,7 @@ def main() -> None:
         processes = spread([2 * one / pair for _, one, pair in runs])
         print(f"| `{command}` | {threads} | {processes} |", flush=True)
     print(
-        "\n| with 64 threads | search | most at once | splits | time with work |\n"
+        "\n| with 64 threads | search | most at once | splits | time without a branch |\n"
         + "|---" * 5
         + "|"
     )

@@ -46,11 +46,11 @@ def test_the_tutorial_shows_what_it_says(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", ["graphs.md", "formats.md", "interface.md", "sets.md", "ensembles.md", "weights.md"]
+    "page", ["graphs", "solving", "formats", "interface", "sets", "ensembles", "weights"]
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_code_of(page)
+    run_code_of(f"{page}.md")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

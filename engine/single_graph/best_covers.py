@@ -75,49 +75,50 @@ class BestCovers(Answers):
             self._bounds[found.places] = found.graphs.sizes - found.solved.cover_size
 
     def attempt(self, place: int, clock: Clock, threads: int, turn: int) -> None:
-        options, given, span = (
-            self._options,
-            self.graphs[place],
-            self._span(range(place, place + 1)),
-        )
+        options, span = self._options, self._span(range(place, place + 1))
         seed = (self._seed + turn + self._repeat * _REPEAT_SEED) % 2**64
         effort = Effort(seed, threads, not options.search_only, gpus=self._gpus)
         if history := self._history(place):
             history.begin_attempt(self._repeat)
             effort = replace(effort, enough=history.enough, watch=Watch(history.tell, self._add))
         choices = self._choices and self._choices.of(span)
-        whole, part, in_set = FreePart.parts_of(given, choices, self.complement)
-        forced, start = whole.worth(in_set), choices.start if choices else None
-        effort = replace(effort, start=None if start is None else start[part.names])
-        find, first = best_clique if self.complement else best_independent_set, clock
-        if options.covers > 1:
-            first = clock.within(clock.left() / 2)
-        found = find(part, effort.rescaled(forced), first)
-        if options.covers:
-            from vcgpu.engine.single_graph.next_best import NextBest
-
-            effort.watch.tell(forced + part.worth(found.in_set), forced + found.bound)
-            sets, proved = NextBest(part, self.complement, find, effort).listed(
-                found, options.covers, clock
-            )
-            found = found._replace(in_set=sets[0])
-            bound = part.worth(sets[0]) if proved else found.bound
-            found = found._replace(bound=bound)
-        in_set[part.names] = found.in_set
-        worth, bound = forced + part.worth(found.in_set), forced + found.bound
-        effort.watch.tell(worth, bound)
+        whole, part, joined = FreePart.parts_of(self.graphs[place], choices, self.complement)
+        if choices and choices.start is not None:
+            effort = replace(effort, start=choices.start[part.names])
+        forced = whole.worth(joined)
+        sets, bound, proved = self._search(part, effort.rescaled(forced), clock)
+        worth, bound = forced + part.worth(sets[0]), forced + bound
         if history:
+            history.tell(worth, bound)
             history.end_attempt()
         tried, best = self._tried[place], whole.worth(self.in_set[span])
-        if not tried or worth > best or (options.covers and worth == best):
-            self.in_set[span], best = in_set, worth
+        if not tried or worth >= best:
+            self.in_set[span], best = _with(joined, part, sets[0]), worth
             if options.covers:
-                self._listed[place] = [_with(in_set, part, own) for own in sets], proved
+                self._listed[place] = [_with(joined, part, own) for own in sets], proved
         self._bounds[place] = min(int(self._bounds[place]), bound) if tried else bound
         self._tried[place] = True
-        solved = worth == bound if options.repeats else best == self._bounds[place]
-        if self._listed[place][1] if options.covers else solved or effort.is_enough(worth):
+        if not (options.covers or options.repeats):  # two attempts may prove it between them
+            proved = best == self._bounds[place]
+        if proved or effort.is_enough(worth):
             self.codes[place] = status.DONE
+
+    def _search(
+        self, part: FreePart, effort: Effort, clock: Clock
+    ) -> tuple[list[Marks], int, bool]:
+        """The sets that are wanted, a bound on the first, and whether all are proved."""
+        find, wanted = (
+            best_clique if self.complement else best_independent_set,
+            self._options.covers,
+        )
+        found = find(part, effort, clock.within(clock.left() / 2) if wanted > 1 else clock)
+        if wanted <= 1:
+            return [found.in_set], found.bound, part.worth(found.in_set) == found.bound
+        from vcgpu.engine.single_graph.next_best import NextBest
+
+        effort.watch.tell(part.worth(found.in_set), found.bound)
+        sets, proved = NextBest(part, self.complement, find, effort).listed(found, wanted, clock)
+        return sets, part.worth(sets[0]) if proved else found.bound, proved
 
     def _history(self, place: int) -> History | None:
         """A lone graph has one for the progress line."""
@@ -147,7 +148,7 @@ class BestCovers(Answers):
         callback, stop, update = self._options.callback, False, None
         for _ in range(self._updates.qsize()):
             place, point, repeat = self._updates.get()
-            if callback or self._updates.empty():
+            if callback or (report.listener and self._updates.empty()):
                 name = str(self.graphs.names[place])
                 update = self._histories[place].scale.update(name, point, repeat)
                 stop |= callback is not None and callback(update) is True

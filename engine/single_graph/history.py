@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,15 @@ class CoverScale:
     """Between the worth of an independent set, in units, and the size or weight of its cover."""
 
     def __init__(self, given: Labelled) -> None:
-        self._units = None if given.weights is None else Units.of(given.weights)
-        self._total = given.vertices if self._units is None else int(self._units.sums()[0])
+        self._vertices, self._weights = given.vertices, given.weights
+
+    @cached_property
+    def _units(self) -> Units | None:
+        return None if self._weights is None else Units.of(self._weights)
+
+    @cached_property
+    def _total(self) -> int:
+        return self._vertices if self._units is None else int(self._units.sums()[0])
 
     def worth_for(self, target: float) -> int:
         """The least whose cover is no larger, or no heavier."""

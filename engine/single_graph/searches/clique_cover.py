@@ -37,7 +37,7 @@ class CliqueCover(Search):
         super().__init__(0.02)
         self.lists, self.vertices, self.bound, self.seed = lists, vertices, vertices, seed
         self.in_set, self.size, self._best = np.zeros(vertices, bool), 0, weakref.proxy(best)
-        self._rounds, self._refuted = 0, False
+        self._rounds, self._refuted, self._stalled = 0, False, False
         self._partition: Words | None = None
         self._transversal: _native.Transversal | None = None
         self._cores: _native.FewestMissed | None = None
@@ -90,7 +90,7 @@ class CliqueCover(Search):
             self.lists, self._partition, self.seed
         )
         if not self._refuted:
-            share = 0.5 if self._is_compact else 1
+            share = (0.8 if self._stalled else 0.5) if self._is_compact else 1
             found = self._transversal.decide(
                 in_set := self.in_set.copy(), *clock.within(share * clock.left()).limit()
             )
@@ -101,6 +101,7 @@ class CliqueCover(Search):
             self._seek_cores(clock.within(0.7 * clock.left()))
         if self._is_compact and self.size < self.bound:
             self._transversal.approach(in_set := self.in_set.copy(), *clock.limit())
+            self._stalled = np.count_nonzero(in_set) <= self.size
             self._keep(in_set)
 
     def _seek_cores(self, clock: Clock) -> None:

@@ -18,7 +18,7 @@ from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
 
 _STATES_A_SECOND, _MOST_STATES = 4e6, 1 << 23
 _SWEEP_BYTES = 1 << 30
-_HOPELESS_CLAIM = 0.01
+_HOPELESS_CLAIM, _SMALL = 0.01, 270  # vertices
 _SETTLING_SECONDS, _SETTLED = 0.005, 4
 
 
@@ -77,11 +77,14 @@ class Colouring(TreeSearch):
 
     @property
     def claim(self) -> float:
-        """The first branches are the largest, so a slow pace is not yet hopeless."""
+        """The first branches are the largest, so a slow pace is not yet hopeless. And a small
+        graph has little other use for the time.
+        """
         pace = self._pace.of(self._tree.counters()[0], self._seconds) if self._tree else None
         if pace is None:
             return self._claim / _SETTLED
-        return self._claim * (1 if pace > 1e-3 else 0.1) if pace > 1e-6 else _HOPELESS_CLAIM
+        earned = self._claim * (1 if pace > 1e-3 else 0.1) if pace > 1e-6 else _HOPELESS_CLAIM
+        return max(earned, self._claim * min(1, _SMALL / self._incumbent.in_set.size) ** 6)
 
 
 class Sweep(Search):

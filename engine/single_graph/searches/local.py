@@ -91,7 +91,7 @@ class EdgeWeighting(_Walk):
 class TabuGas(_Walk):
     """It cools once in each round. The graph must have fewer than 2^15 vertices."""
 
-    name, patience = "tabu gas", 0.5
+    name, patience = "tabu gas", 1.0  # its gains come at the end of a cooling
 
     def _new_walker(self, number: int) -> _native.ListedTabuGas:
         part = self._part

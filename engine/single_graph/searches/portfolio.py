@@ -44,7 +44,10 @@ class Part(Component):
     def _local_searches(self) -> list[Search]:
         n = self.vertices
         if self.degree >= _HIGH_DEGREE and n <= LARGE and not self.is_geometric:
-            return [local.TabuGas(0.9, self), local.EdgeWeighting(0.03, self)]
+            return [
+                local.TabuGas(0.9 if n > _SMALL else 0.2, self),
+                local.EdgeWeighting(0.03, self),
+            ]
         if self.is_treelike:
             return [local.Decimation(0.96, self)]
         if n > LARGE:

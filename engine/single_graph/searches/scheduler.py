@@ -23,11 +23,11 @@ from vcgpu.kernels.device.clock import Clock
 _GROWTH = 5  # of a round's time, so that the earlier rounds together cost a quarter of the last
 _LARGE_GROWTH = 20  # no proof is likely, so waste less
 _ALONE_SECONDS = 0.002  # an easy graph is done before more threads would have started
-_GPU_AFTER_SECONDS = 0.05
+_GPU_AFTER_SECONDS, _SHORT_ROUND = 0.05, 0.01
 _LEAST_SLICE, _MOST_SLICE = 3e-4, 0.1  # seconds
 _FADING = 3  # a weight fades once a search has spent so many times what its last success took
 _LEAST_CLAIM = 0.002
-_AHEAD = 0.6
+_AHEAD = 0.6  # of a long turn's price
 
 
 @dataclass(eq=False)
@@ -62,7 +62,7 @@ class Scheduler:
         self._accounts: list[_Account] = []
         self._total_weight, self._running = 0.0, 0
         open_parts = [part for part in board.parts if not part.closed]
-        large = all(part.in_set.size > LARGE for part in open_parts)
+        large = all(own.in_set.size > LARGE or own.edge_count > 10 * LARGE for own in open_parts)
         self._growth = _LARGE_GROWTH if large else _GROWTH
         self._first_round = 2e-3 + 4e-7 * sum(part.edge_count for part in open_parts)
 
@@ -76,9 +76,10 @@ class Scheduler:
                 self._open_accounts(stack)
             pool = stack.enter_context(ThreadPoolExecutor(self._effort.threads))
             stack.callback(self._end)
-            self._work(until=_ALONE_SECONDS)
+            short = self._first_round < _SHORT_ROUND  # or a turn could keep the others waiting
+            self._work(until=_ALONE_SECONDS * short)
             helpers = self._start([self._work] * (self._effort.threads - 1), pool)
-            self._work(until=_GPU_AFTER_SECONDS)
+            self._work(until=_GPU_AFTER_SECONDS * short)
             helpers += self._start([self._work_on_gpu] * bool(self._effort.gpus), pool)
             self._work()
         for helper in helpers:
@@ -105,6 +106,8 @@ class Scheduler:
         vertices = sum(part.in_set.size for part in parts)
         portions = [(part, part.in_set.size / vertices) for part in parts]
         for incumbent, portion in [*((whole, 1.0) for whole in self._board.wholes), *portions]:
+            if self._clock.passed():
+                return
             clock = stack.enter_context(self._clock.forked(self._seconds))
             for search in incumbent.searches():
                 if self._effort.proofs or not search.proves:
