@@ -20,9 +20,13 @@ from vcgpu.kernels.errors import InputError
 
 Marks = NDArray[np.bool]
 _BITS = {"0": False, "1": True, "0.0": False, "1.0": True, "false": False, "true": True}
-_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.0*|\.[0-9]+e\+[0-9]{1,2})?")
+_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.0*|(?:\.[0-9]+)?[eE]\+[0-9]{1,2})?")
 _HEADING = re.compile(r"(?:vertex|node|cover|solution|independent|set|id|label|name|[ _.-])+", re.I)
 _COMMENT = re.compile(r"c(?:[\s,;]|$)|[#%]")
+
+
+def _as_number(text: str) -> float:
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
 
 
 class Finder:
@@ -47,13 +51,13 @@ class Finder:
         if isinstance(first := self.given.labels, int):
             if not _NUMBER.fullmatch(text := str(label)) or len(text) > 30:
                 return None
-            vertex = float(text) - first if "." in text else int(text) - first
+            vertex = _as_number(text) - first
             return int(vertex) if 0 <= vertex < self.given.vertices and vertex % 1 == 0 else None
         if isinstance(label, Hashable) and label in self._places:
             return self._places[label]
         text = as_text(label)
         whole = self.numbered and len(text) < 30 and _NUMBER.fullmatch(text)
-        return self._places.get(float(text) if whole and "." in text else text)
+        return self._places.get(_as_number(text) if whole and text not in self._places else text)
 
     def labels_in(self, item: Any) -> Sequence[Any]:
         """A text that is no label may list several."""
@@ -151,13 +155,14 @@ def _cover(listed: Listed, finder: Finder, lists_set: bool, warn: Warn) -> Marks
 def _of_lines(lines: Sequence[str], finder: Finder, is_cover: bool) -> Any:
     lines = [own for own in lines if not _COMMENT.match(own) or _are_labels(own, finder)]
     rows = [own for line in lines if (own := finder.labels_in(line))]
+    heading: Sequence[str] = ()
     while rows and not is_cover and _is_a_title(rows[0], rows[1:], finder):
-        del rows[0]
+        heading = rows.pop(0)
     items, n = [item for row in rows for item in row], finder.given.vertices
     if is_cover:
         return items
-    if len(rows) == n > 1 and all(len(row) == 2 and row[1].lower() in _BITS for row in rows):
-        return dict(map(tuple, rows))
+    if len(rows) == n > 1 and (len(items) > n or _heads_two_columns(heading)):
+        return _of_table(rows, finder)
     if len(items) == 1 and len(items[0]) == n > 1 and {*items[0]} <= {"0", "1"}:
         return list(items[0]) if finder.find(items[0]) is None else items
     counted = len(rows) > 1 and list(rows[0]) == [str(len(items) - 1)]
@@ -165,6 +170,24 @@ def _of_lines(lines: Sequence[str], finder: Finder, is_cover: bool) -> Any:
     if counted and (is_no_label or len(rows[1]) > 1) and _bits(items, finder) is None:
         return items[1:]
     return items
+
+
+def _heads_two_columns(heading: Sequence[str]) -> bool:
+    return len(heading) == 2 and heading[1].lower() in ("covered", "value", "x", "selected")
+
+
+def _of_table(rows: Sequence[Sequence[str]], finder: Finder) -> dict[str, str]:
+    """With a row for each vertex."""
+    columns = list(zip(*rows, strict=True)) if len({*map(len, rows)}) == 1 else []
+    named = (own for own in columns if len({*map(finder.find, own)} - {None}) == len(rows))
+    labels = next(named, None)
+    bits = [own for own in columns if own is not labels and None not in map(_bit, own)]
+    if labels is None or len(bits) != 1:
+        raise InputError(
+            "it has a row for each vertex, so it needs a column of the vertices, and just one "
+            "column that has a 0 or 1 in every row."
+        )
+    return dict(zip(labels, bits[0], strict=True))
 
 
 def _are_labels(line: str, finder: Finder) -> bool:

@@ -15,6 +15,7 @@ from vcgpu.kernels.batches.weights import Longs, as_integers
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.single_graph.circuit import Words
 
+_EASY = 128  # vertices, for which a tree search takes less time than setting up the others
 _SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
 _MOST_SPLIT, _MOST_SWEPT = 5000, 200_000  # vertices
 _HIGH_DEGREE = 16
@@ -36,6 +37,8 @@ class Part(Component):
     def searches(self) -> Sequence[Search]:
         bounding = [] if self.is_treelike else [self._cliques]
         trees = _trees(self, 3.0, _native.ColouringSearch, _native.ReducingSearch, 1024)
+        if self.vertices <= _EASY:
+            return [local.EdgeWeighting(0.2, self), *trees]
         splitting = [exact.Splitting(0.2, self)] * (
             self.is_maplike and self.vertices <= _MOST_SPLIT
         )
@@ -73,6 +76,8 @@ class WeightedPart(Component):
             return [weighted.Cooling(0.9, self), *_for_both(self)]
         wide = (self.bound - self.size) * int(self.in_set.sum()) > _WIDE_GAP * self.size
         trees = _trees(self, 0.3 if wide else 3.0, *kinds, 512)
+        if n <= _EASY:
+            return [*trees, weighted.Breeding(0.2, self)]
         splitting = exact.Splitting(0.04 if wide else 0.3, self)
         windows = weighted.Windows(0.5 if self.is_geometric else 0.05, self)
         return [

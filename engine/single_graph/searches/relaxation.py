@@ -9,7 +9,7 @@ from vcgpu.engine.single_graph.searches.protocol import Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 
-_FIRST_ROUNDING = 0.02  # seconds
+_FIRST_ROUNDING, _ROUNDING_AN_EDGE = 0.02, 1e-6  # seconds
 _MOST_OPEN = 0.7  # of the vertices. With more, rounding has decided too little to help
 
 
@@ -18,7 +18,8 @@ class Relaxation(Search):
 
     def __init__(self, claim: float, part: Component) -> None:
         super().__init__(claim)
-        self._part, self._seconds, self._round_at = part, 0.0, _FIRST_ROUNDING
+        self._part, self._seconds = part, 0.0
+        self._round_at = _FIRST_ROUNDING + _ROUNDING_AN_EDGE * part.edge_count
 
     @cached_property
     def _program(self) -> _native.LinearProgram:

@@ -113,6 +113,8 @@ class Scheduler:
                 if self._effort.proofs or not search.proves:
                     self._accounts.append(account := _Account(search, incumbent, clock, portion))
                     self._reweigh(account)
+                    # So that each part gets its weightiest search before any gets a lesser one.
+                    account.paid = _LEAST_SLICE / (account.weight or 1)
                     self._enqueue(account)
 
     @property
