@@ -20,6 +20,11 @@ COMMANDS = (
     "solve --N 175 --c 11 --time-limit 600",
     "solve --N 260 --c 6 --weights uniform --time-limit 600",
 )
+UNFINISHED = (  # long enough for all threads to start, on a machine with few cores
+    "solve --N 280 --c 6 --time-limit 8",
+    "solve --N 230 --c 12 --time-limit 8",
+    "solve --N 310 --c 5.5 --weights uniform --time-limit 8",
+)
 
 
 def seconds(command: str, threads: int, copies: int = 1) -> float:
@@ -65,7 +70,7 @@ def main() -> None:
         + "|---" * 5
         + "|"
     )
-    for command in (own for own in COMMANDS if arguments.only in own and own.startswith("solve")):
+    for command in (own for own in UNFINISHED if arguments.only in own):
         print(f"| `{command}` | {counters(command, 64)} |", flush=True)
 
 

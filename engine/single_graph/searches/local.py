@@ -10,7 +10,7 @@ from vcgpu.engine.single_graph.searches.protocol import Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.limits import available_memory
 
-_FIRST_LOSS, _LAST_LOSS = 0.024, 0.006  # the chance of a move that costs a vertex
+_FIRST_LOSS, _LAST_LOSS = 0.022, 0.006  # the chance of a move that costs a vertex
 _SURVEY_SECONDS = 1e-6  # the least, for each edge
 _MOST_SLICED, _SLICED_SPARSITY = 8192, 40  # vertices; and vertices for each neighbour
 

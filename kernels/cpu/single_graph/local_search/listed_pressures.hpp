@@ -14,7 +14,7 @@ namespace vcgpu {
 // The graph must have fewer than 2^15 vertices.
 class ListedPressures {
  public:
-  static constexpr double kIfStale = 2;
+  static constexpr double kIfStale = 1.3;
   static constexpr double kIfFresh = 0;
 
   ListedPressures(const NeighbourLists& graph, const bool* start, QuickRandom& random)
@@ -41,7 +41,7 @@ class ListedPressures {
 
   // Long enough for every swap to have had its turn.
   u32 tenure() const {
-    return 16 + 2 * singles_.size();
+    return 16 + 4 * singles_.size();
   }
 
   u32 swappable(const std::vector<u64>& left_at, QuickRandom& random) {
