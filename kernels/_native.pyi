@@ -106,7 +106,7 @@ def pack_pairs(pairs: _Cells, first: int, /) -> NDArray[np.uint64]: ...
 def compile_circuit(
     graph: NeighbourLists,
     largest_only: bool,
-    search: bool,
+    ways: int,
     most_states: int,
     seconds: float,
     stop: _Words,

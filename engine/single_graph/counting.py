@@ -1,7 +1,7 @@
 """Counts the minimum covers of one graph through a circuit of its independent sets."""
 
 import random
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +25,7 @@ from vcgpu.engine.single_graph.searches.protocol import Marks
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.limits import available_memory
 from vcgpu.kernels.errors import InputError
-from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
+from vcgpu.kernels.single_graph.circuit import Circuit, Ways, compile_circuit
 
 MOST_STATES = 20_000_000
 STATE_BYTES, LEVEL_BYTES = 100, 300  # as in compile.hpp
@@ -61,16 +61,18 @@ def _most_states(part: FreePart, state_bytes: int = STATE_BYTES) -> int:
     return min(MOST_STATES, available_memory() // state_bytes) if large else MOST_STATES
 
 
-def _circuit(part: FreePart, largest_only: bool, clock: Clock) -> Circuit:
+def _circuit(part: FreePart, largest_only: bool, tries: Sequence[Ways], clock: Clock) -> Circuit:
     """In the whole graph's numbering."""
     states = _most_states(part)
-    found = compile_circuit(part.lists(), largest_only, largest_only, states, clock)
-    if isinstance(found, Circuit):
-        return Circuit(**vars(found) | {"vertex": part.names[found.vertex]})
-    if clock.passed():
-        raise OutOfTime
+    for ways in tries:
+        found = compile_circuit(part.lists(), largest_only, ways, states, clock)
+        if isinstance(found, Circuit):
+            return Circuit(**vars(found) | {"vertex": part.names[found.vertex]})
+        if clock.passed():
+            raise OutOfTime
+        vertices = found.size
     remedy = "Use `vcgpu solve` for one cover" if largest_only else "Leave out --polynomial"
-    raise _beyond_reach(found.size, states, remedy)
+    raise _beyond_reach(vertices, states, remedy)
 
 
 def _beyond_reach(vertices: int, states: int, remedy: str) -> InputError:
@@ -102,11 +104,13 @@ def count_covers(
     listed, drawn = wanted.covers, wanted.samples
     n, part, by_size = given.vertices, FreePart.of(given), None
     if wanted.polynomial:
-        sets = sets_by_size(_circuit(part, False, clock), clock)
+        sets = sets_by_size(_circuit(part, False, [Ways.ELIMINATION], clock), clock)
         by_size = (0,) * (n + 1 - len(sets)) + tuple(reversed(sets))
     levels = _levels(part, wanted.levels, clock) if wanted.levels else []
     scale = CoverScale(given) if levels and given.weights is not None else None
-    circuit = _circuit(_without_forced(part, clock), True, clock)
+    # What a seed draws depends on the way, so there the sweep does not race the others.
+    tries = [Ways.ELIMINATION | Ways.SEARCH, Ways.ALL] if listed or drawn else [Ways.ALL]
+    circuit = _circuit(_without_forced(part, clock), True, tries, clock)
     keep = bool(listed or drawn or wanted.marginals)
     values = evaluate(circuit, clock, keep=keep) if keep or not levels else []
     number, single = levels[0][1] if levels else total(circuit, values), Sets(circuit, values)

@@ -8,10 +8,11 @@ from vcgpu.engine.single_graph.free_part import FreePart
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_integers
 from vcgpu.kernels.device.clock import Clock
+from vcgpu.kernels.single_graph.circuit import Ways
 
 MOST_LEVELS = 10_000
 _WIDENING = 8
-_WAYS = 7  # all of those in compile.hpp
+_WAYS = Ways.ALL
 
 Levels = list[tuple[int, int]]  # the worth of some independent sets and their number, best first
 

@@ -1,6 +1,7 @@
 """The circuit of a graph's independent sets. circuit.hpp says what its arrays mean."""
 
 from dataclasses import dataclass
+from enum import IntFlag
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,13 @@ from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 
 Words = NDArray[np.uint32]
+
+
+class Ways(IntFlag):
+    """As in compile.hpp. Given several, it takes whichever proves quickest."""
+
+    ELIMINATION, SWEEP, SEARCH = 1, 2, 4
+    ALL = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +47,12 @@ class Circuit:
 
 
 def compile_circuit(
-    graph: _native.NeighbourLists, largest_only: bool, search: bool, most_states: int, clock: Clock
+    graph: _native.NeighbourLists, largest_only: bool, ways: Ways, most_states: int, clock: Clock
 ) -> Circuit | Words:
     """The circuit, or the vertices of a component that is beyond reach.
 
-    `search` allows branch and reduce beside dynamic programming, and needs `largest_only`. If the
-    graph has weights, its largest sets are the heaviest.
+    All ways but elimination need `largest_only`. If the graph has weights, its largest sets are
+    the heaviest.
     """
-    arrays = _native.compile_circuit(graph, largest_only, search, most_states, *clock.limit())
+    arrays = _native.compile_circuit(graph, largest_only, ways, most_states, *clock.limit())
     return Circuit(*arrays) if len(arrays) > 1 else arrays[0]

@@ -68,3 +68,11 @@ def test_long_counts_and_sets_are_saved(tmp_path):
         result.save(tmp_path / name)
     assert vcgpu.load(tmp_path / "r.npz") == result == vcgpu.load(tmp_path / "r.json")
     assert "[8,12]" in (tmp_path / "r.csv").read_text()
+
+
+def test_a_seed_draws_the_same_covers_of_a_lattice_that_only_the_sweep_reaches(monkeypatch):
+    monkeypatch.setattr("vcgpu.engine.single_graph.counting.MOST_STATES", 200_000)
+    options = {"ensemble": "king", "side": 27, "filling": 0.8, "samples": 3, "marginals": True}
+    first, second = (vcgpu.count(**options).graphs[0] for _ in range(2))
+    assert first == second and len({*first.samples}) == 3
+    assert sum(first.covered_probability) == pytest.approx(first.cover_size)

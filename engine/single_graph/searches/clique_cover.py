@@ -101,7 +101,7 @@ class CliqueCover(Search):
             self._seek_cores(clock.within(0.7 * clock.left()))
         if self._is_compact and self.size < self.bound:
             self._transversal.approach(in_set := self.in_set.copy(), *clock.limit())
-            self._stalled = np.count_nonzero(in_set) <= self.size
+            self._stalled = int(in_set.sum()) <= self.size
             self._keep(in_set)
 
     def _seek_cores(self, clock: Clock) -> None:

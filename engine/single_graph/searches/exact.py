@@ -14,7 +14,7 @@ from vcgpu.engine.single_graph.searches.protocol import (
     Turn,
 )
 from vcgpu.kernels import _native
-from vcgpu.kernels.single_graph.circuit import Circuit, compile_circuit
+from vcgpu.kernels.single_graph.circuit import Circuit, Ways, compile_circuit
 
 _STATES_A_SECOND, _MOST_STATES = 4e6, 1 << 23
 _SWEEP_BYTES = 1 << 30
@@ -147,7 +147,7 @@ class Elimination(Search):
         if states < 2 * max(n, self._states_tried) and states < _MOST_STATES:
             return
         self._states_tried, self.finished = states, states == _MOST_STATES
-        circuit = compile_circuit(lists, True, False, states, turn.clock)
+        circuit = compile_circuit(lists, True, Ways.ELIMINATION, states, turn.clock)
         if isinstance(circuit, Circuit):
             in_set = np.zeros(n, bool)
             in_set[circuit.first_set()] = True

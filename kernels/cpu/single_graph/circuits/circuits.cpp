@@ -8,10 +8,10 @@ namespace {
 
 // The circuit's arrays and then the root of each component; or the vertices of one that failed.
 template <class Graph>
-std::vector<NewArray> compile_circuit(const Graph& graph, bool largest_only, bool search,
+std::vector<NewArray> compile_circuit(const Graph& graph, bool largest_only, u32 ways,
                                       u64 most_states, double seconds, In32 stop) {
   Deadline deadline(seconds, {stop.data()});
-  const Effort effort{largest_only ? 0 : kAnySlack, search ? kAllWays : kElimination, most_states};
+  const Effort effort{largest_only ? 0 : kAnySlack, ways, most_states};
   auto [circuit, roots, failed] = without_gil([&] { return compile(graph, effort, deadline); });
   if (!failed.empty()) return {to_numpy(std::move(failed))};
   std::vector<NewArray> arrays;

@@ -9,7 +9,7 @@
 namespace vcgpu {
 
 // The sweep and the search seek only the sets within the slack.
-enum Ways : u32 { kElimination = 1, kSweep = 2, kSearch = 4, kAllWays = 7 };
+enum Ways : u32 { kElimination = 1, kSweep = 2, kSearch = 4 };
 
 struct Effort {
   i128 slack;  // the circuit holds at least the sets that are so close to the best
@@ -90,8 +90,7 @@ class ComponentCompiler {
       if (std::exchange(aimed_, true)) return made;
       const i128 best = made.best(made.nodes() - 1);
       const i128 slack = std::min(effort_.slack, best);
-      SweepPlan other = plan_sweep(graph_, 30, deadline_.within(20 * turn));
-      if (other.cost < plan_->cost) plan_ = std::move(other);
+      plan_ = plan_sweep(graph_, 30, deadline_);  // not by the turn, so that it is reproducible
       begin_sweep(slack + 1);
       sweep_->aim_at(best - slack, LinearProgram(graph_).priced_cliques(kPriceRounds, deadline_));
     }
