@@ -161,12 +161,14 @@ def test_the_entropy_has_the_noise_of_both_runs_and_its_lag():
 def test_noise_that_graphs_share_does_not_average_out(graphs):
     same = Spread.of(np.ones(graphs), np.tile(SIGNS / 64, (graphs, 1)))
     sums = totals._sums({"energy": same}, False)["energy"]
-    assert totals._mean(sums, graphs).error >= same.error[0]
+    assert totals._mean(sums, graphs, totals._unit_of("energy")).error >= same.error[0]
 
 
 def test_few_graphs_widen_the_samplers_error():
     sums = totals._sums({"energy": Spread.plain([1.0, 2.0, 3.0])}, False)["energy"]
-    assert 2 * totals._mean(sums, 3).error == pytest.approx(stats.t.isf(0.035, 2) / 3**0.5)
+    assert 2 * totals._mean(sums, 3, totals._unit_of("energy")).error == pytest.approx(
+        stats.t.isf(0.035, 2) / 3**0.5
+    )
 
 
 def test_the_scatter_of_graphs_counts_in_the_verdict():

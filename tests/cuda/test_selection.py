@@ -7,7 +7,7 @@ import jax
 import pytest
 
 import vcgpu
-from tests.cuda.jobs import PROGRAMS, gpus
+from tests.cuda.jobs import PROGRAMS, RARER_WEIGHTED_PROGRAMS, WEIGHTED_PROGRAMS, gpus
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity import selfcheck
@@ -192,7 +192,8 @@ def test_doctor_checks_every_command(install_double, monkeypatch):
     install_double()
     monkeypatch.setattr(runtime, "devices", lambda backend: jax.devices("cpu"))
     checks = diagnosis._GPU_CHECKS
-    assert len({*checks["exact-batch"], *checks["anneal"]}) == len(PROGRAMS)
+    programs = [*PROGRAMS, *WEIGHTED_PROGRAMS, *RARER_WEIGHTED_PROGRAMS]
+    assert len({*checks["exact-batch"], *checks["anneal"]}) == len(programs)
     first_variants = {command: variants[:1] for command, variants in checks.items()}
     monkeypatch.setattr(diagnosis, "_GPU_CHECKS", first_variants)  # test_on_host runs them all
     report = vcgpu.doctor()

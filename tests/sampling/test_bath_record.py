@@ -17,7 +17,7 @@ SWEEPS, N = 800, 1000
 def flags(spoil):
     rng = np.random.default_rng(0)
     shape = {"graphs": 1, "vertices": N, "replicas": 32, "lanes": 32, "witnesses": range(0)}
-    chains = SimpleNamespace(**shape, gas=False, energy_can_vary=np.ones(1, bool))
+    chains = SimpleNamespace(**shape, gas=False, weights=(), energy_can_vary=np.ones(1, bool))
     energy = rng.integers(100, 120, (SWEEPS, 1, 32), np.uint32)
     differences = rng.integers(400, 420, (SWEEPS // 4, 1, 16), np.uint32)
     record = BathRecord(chains, Bath(1.0), SWEEPS, 4096, False)
