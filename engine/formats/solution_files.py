@@ -14,14 +14,14 @@ from typing import Any
 from vcgpu.engine.base import codec
 from vcgpu.engine.base.files import PathLike
 from vcgpu.engine.formats.in_memory import numpy_files
+from vcgpu.engine.formats.scanning.lines import GAP
 from vcgpu.engine.formats.scanning.text import decode
 from vcgpu.engine.formats.source import File, Folder, read_source
 from vcgpu.engine.formats.writing import solution_names
 from vcgpu.kernels.errors import InputError
 
-_GAP = r'[ \t,;|"]'
 _PACE = re.compile(
-    rf"^{_GAP}*+s{_GAP}++vc{_GAP}++(\d{{1,18}}){_GAP}++(\d{{1,18}}){_GAP}*+$", re.M | re.I
+    rf"^{GAP}*+s{GAP}++vc{GAP}++(\d{{1,18}}){GAP}++(\d{{1,18}}){GAP}*+$", re.M | re.I
 )
 _CELL = re.compile(r'"((?:[^"]|"")*+)"|((?:\([^()]*+\)|[^,;|\t"])++)')
 _WORD = re.compile(r"(?:\([^()]*+\)|\S)++")

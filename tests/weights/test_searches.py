@@ -8,19 +8,15 @@ from hypothesis import strategies as st
 
 import vcgpu
 from tests.oracles import as_edges
-from tests.solving.turns import FOR_BOTH, WEIGHTED, is_independent, part_of, take_turn
+from tests.solving.turns import FOR_BOTH, WEIGHTED, is_independent, lists_of, part_of, take_turn
 from tests.test_proofs import DENSE, SPARSE
 from tests.weights.oracles import by_integer_programming, lightest_covers, weighted_graphs
 from vcgpu.kernels import _native
-from vcgpu.kernels.batches.weights import as_integers, as_longs
+from vcgpu.kernels.batches.weights import as_integers
 from vcgpu.kernels.device.clock import Clock
 
 POSITIVE = st.integers(1, 3), st.integers(5, 8), st.integers(1, 100), st.integers(2**70, 2**70 + 3)
 PROBLEMS = weighted_graphs(13, POSITIVE)
-
-
-def lists_of(edges, weights):
-    return _native.WeightedGraph(as_longs(np.array(weights, object)), edges.ravel())
 
 
 def heaviest(problem):
@@ -30,7 +26,7 @@ def heaviest(problem):
 @given(PROBLEMS)
 def test_the_rules_keep_the_optimum(problem):
     n, edges, weights = problem
-    reducer = _native.WeightedReducer(lists := lists_of(edges, weights))
+    reducer = _native.WeightedReducer(lists := lists_of(n, edges, weights))
     names, ends = reducer.reduce(np.zeros(0, np.uint32), *Clock(60).limit())
     left = as_integers(reducer.graph_of(names, ends).weights()).tolist()
     cover = min(lightest_covers(names.size, ends.reshape(-1, 2), left)[1], key=sorted)
@@ -43,7 +39,7 @@ def test_the_rules_keep_the_optimum(problem):
 
 @given(PROBLEMS, st.sampled_from([0, 60]))
 def test_no_bound_denies_the_optimum(problem, seconds):
-    lists, best = lists_of(*problem[1:]), heaviest(problem)
+    lists, best = lists_of(*problem), heaviest(problem)
     assert lists.clique_prices(*Clock(seconds).limit()) >= best
     assert sum(as_integers(lists.relax(False, *Clock(seconds).limit())[1]).tolist()) >= best
 
@@ -51,14 +47,14 @@ def test_no_bound_denies_the_optimum(problem, seconds):
 def test_the_relaxation_is_tight_on_a_bipartite_graph():
     edges = as_edges(nx.bipartite.gnmk_random_graph(60, 60, 300, seed=0).edges)
     weights = np.random.default_rng(0).integers(1, 50, 120).tolist()
-    room = lists_of(edges, weights).relax(False, *Clock(60).limit())[1]
+    room = lists_of(120, edges, weights).relax(False, *Clock(60).limit())[1]
     assert as_integers(room).sum() == sum(weights) - by_integer_programming(120, edges, weights)
 
 
 @given(PROBLEMS, st.sampled_from(["colouring", "reducing", "splitting", "among"]))
 def test_each_exact_search_finds_the_optimum(problem, search):
     n, edges, weights = problem
-    lists, in_set = lists_of(edges, weights), np.zeros(n, bool)
+    lists, in_set = lists_of(n, edges, weights), np.zeros(n, bool)
     prove = {
         "colouring": lambda *limit: _native.WeightedColouringSearch(lists).prove(in_set, *limit),
         "reducing": lambda *limit: _native.WeightedReducingSearch(lists).prove(in_set, *limit),
@@ -105,7 +101,7 @@ def test_a_run_out_of_time_has_a_true_bound(seconds, scale):
 @pytest.mark.parametrize("search", ["cool", "solve_windows"])
 def test_local_search_improves_on_the_greedy_set(search):
     edges = as_edges(nx.random_geometric_graph(1500, 0.045, seed=0).edges)
-    lists = lists_of(edges, np.random.default_rng(0).integers(50, 100, 1500).tolist())
+    lists = lists_of(1500, edges, np.random.default_rng(0).integers(50, 100, 1500).tolist())
     lists.greedy_set(in_set := np.zeros(1500, bool))
     greedy, how = lists.worth(in_set), (15.0, 1.5, 1.15, 300.0) if search == "cool" else (80,)
     getattr(lists, search)(in_set, 0, 0, *how, *Clock(60).limit())

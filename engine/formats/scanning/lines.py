@@ -11,6 +11,7 @@ from vcgpu.engine.base.report import Warn
 from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 
+GAP = r'[ \t,;|"]'  # a pattern for what may part two fields
 REAL, WORD = -1, -2  # as in fields.cpp: the value of a field that is no whole number from 0 up
 LineNumbers = NDArray[np.intp]  # lines, counted from 0
 _DECIMAL_COMMA = re.compile(r"[0-9]\"?[;\t]\"?-?[0-9]++,[0-9]")

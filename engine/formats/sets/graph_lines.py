@@ -16,17 +16,23 @@ from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats import grouping
 from vcgpu.engine.formats.grouping import Numbers
 from vcgpu.engine.formats.offers import offering_set
-from vcgpu.engine.formats.scanning.lines import WORD, LineError, LineNumbers, Lines, expected_at
+from vcgpu.engine.formats.scanning.lines import (
+    GAP,
+    WORD,
+    LineError,
+    LineNumbers,
+    Lines,
+    expected_at,
+)
 from vcgpu.engine.formats.scanning.table import filled_lines
 from vcgpu.engine.graphs.packed import PackedGraphs
 
-_GAP = r'[ \t,;|"]'
 _LINE = re.compile(
-    rf"{_GAP}*+(?:[0-9]++{_GAP}++)*+(?:weights[^l]++)?label(?:{_GAP}++[01]\b)++{_GAP}*+", re.I
+    rf"{GAP}*+(?:[0-9]++{GAP}++)*+(?:weights[^l]++)?label(?:{GAP}++[01]\b)++{GAP}*+", re.I
 )
 _WEIGHTS = re.compile(r"weights[^l\n]*+(?=label)", re.I)
 _SPELLINGS = "weights", "Weights", "WEIGHTS"
-_LABEL = re.compile(rf"label(?={_GAP}|$)", re.I | re.M)
+_LABEL = re.compile(rf"label(?={GAP}|$)", re.I | re.M)
 _EXPECTED = "pairs of vertex numbers, then 'label' and a 0 or 1 for each vertex"
 
 
@@ -40,7 +46,7 @@ def read_graph_lines(text: str, warn: Warn) -> PackedGraphs:
     lines = itertools.islice(filled_lines(text), 5) if labelled else ()
     above = list(itertools.takewhile(lambda pair: not _LINE.fullmatch(pair[1]), lines))
     for number, line in above:
-        if re.match(rf"{_GAP}*+[0-9]++{_GAP}++[0-9]", line):
+        if re.match(rf"{GAP}*+[0-9]++{GAP}++[0-9]", line):
             raise expected_at(number + 1, _EXPECTED, line)
     first = above[-1][0] + 1 if above else 0
     if above:

@@ -13,18 +13,15 @@ from numpy.typing import NDArray
 from vcgpu.engine.base import ragged
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import check_size, from_pairs
-from vcgpu.engine.formats.scanning.lines import cut_off, expected_at
+from vcgpu.engine.formats.scanning.lines import GAP, cut_off, expected_at
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
 Numbers = NDArray[np.int64]
-_GAP = r'[ \t,;|"]'
-_HEADER = re.compile(
-    rf"^{_GAP}*+p{_GAP}++cnf{_GAP}++(\d{{1,18}}){_GAP}++(\d{{1,18}})\b.*", re.M | re.I
-)
-_COMMENT = re.compile(rf"^{_GAP}*+[c#%].*", re.M | re.I)
-_END = re.compile(rf"^{_GAP}*+%{_GAP}*+$", re.M)  # SATLIB's files go on with a stray 0
-_NO_CLAUSE = re.compile(rf"^(?!(?:{_GAP}*+-?[0-9]{{1,18}}(?={_GAP}|$))*+{_GAP}*+$).*", re.M)
+_HEADER = re.compile(rf"^{GAP}*+p{GAP}++cnf{GAP}++(\d{{1,18}}){GAP}++(\d{{1,18}})\b.*", re.M | re.I)
+_COMMENT = re.compile(rf"^{GAP}*+[c#%].*", re.M | re.I)
+_END = re.compile(rf"^{GAP}*+%{GAP}*+$", re.M)  # SATLIB's files go on with a stray 0
+_NO_CLAUSE = re.compile(rf"^(?!(?:{GAP}*+-?[0-9]{{1,18}}(?={GAP}|$))*+{GAP}*+$).*", re.M)
 _LABEL = re.compile(r"([0-9]+):(-?[0-9]+)")
 
 
@@ -38,7 +35,7 @@ def read_cnf(text: str, warn: Warn) -> list[Labelled]:
     if odd := _NO_CLAUSE.search(body):
         line = text.count("\n", 0, header.start()) + body.count("\n", 0, odd.start()) + 1
         raise expected_at(line, "literals, with a 0 after each clause", odd[0])
-    numbers = np.array(re.sub(_GAP, " ", body).split(), np.int64)
+    numbers = np.array(re.sub(GAP, " ", body).split(), np.int64)
     clauses, literals = _clauses(numbers, promised)
     if (largest := int(abs(literals).max(initial=0))) > variables:
         raise InputError(f"it uses variable {largest:,}, but its header promises {variables:,}.")

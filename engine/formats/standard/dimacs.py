@@ -8,19 +8,18 @@ from numpy.typing import NDArray
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.labelled import WEIGHTS, check_size, from_pairs
 from vcgpu.engine.formats.offers import offering
-from vcgpu.engine.formats.scanning.lines import WORD, LineNumbers, Lines, cut_off
+from vcgpu.engine.formats.scanning.lines import GAP, WORD, LineNumbers, Lines, cut_off
 from vcgpu.engine.formats.vertex_order import only_named
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.errors import InputError
 
-_GAP = r'[ \t,;|"]'
 _HEADER = re.compile(
-    rf"^{_GAP}*+p{_GAP}++(?:([a-z]++){_GAP}++)?([0-9]{{1,30}}){_GAP}++([0-9]{{1,30}})"
-    rf"(?:{_GAP}++[0-9]++)?{_GAP}*+(?:[#%].*)?$",
+    rf"^{GAP}*+p{GAP}++(?:([a-z]++){GAP}++)?([0-9]{{1,30}}){GAP}++([0-9]{{1,30}})"
+    rf"(?:{GAP}++[0-9]++)?{GAP}*+(?:[#%].*)?$",
     re.M | re.I,
 )
-_PROBLEMS = re.compile(rf"^{_GAP}*+p{_GAP}++(?:td|tw|edges?|col|vc|sp){_GAP}++[-0-9]", re.M | re.I)
-_WEIGHT_COMMENT = re.compile(rf"^c{_GAP}weight{_GAP}[0-9]++{_GAP}[-0-9]", re.M)
+_PROBLEMS = re.compile(rf"^{GAP}*+p{GAP}++(?:td|tw|edges?|col|vc|sp){GAP}++[-0-9]", re.M | re.I)
+_WEIGHT_COMMENT = re.compile(rf"^c{GAP}weight{GAP}[0-9]++{GAP}[-0-9]", re.M)
 _TOP = re.compile(r"(?:[c#%].*+\n|\n)*+")  # comments, which may be long
 _PREAMBLE = re.compile(rb" *([0-9]{1,9})\r?\n(?=[cp][ \r\n])")
 

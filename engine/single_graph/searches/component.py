@@ -10,13 +10,13 @@ from vcgpu.kernels.single_graph.circuit import Words
 
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
 FIRST_MU, LAST_MU = 4.0, 12.0  # of annealing
-_LEAST_TREELIKE = 5000  # vertices
+_LEAST_TREELIKE, _FEW_LOOPS = 5000, 0.02  # vertices; and the share of short loops
 _MOST_DENSE, _DENSE = 5000, 0.09  # the vertices, and the share of pairs
 
 
 def is_treelike(lists: _native.NeighbourLists) -> bool:
     """Cliques are then of no use, and surveys are."""
-    return _native.short_loop_share(lists) < 0.02
+    return _native.short_loop_share(lists) < _FEW_LOOPS
 
 
 class Component(Incumbent):
@@ -53,9 +53,9 @@ class Component(Incumbent):
     def short_loops(self) -> float:
         return _native.short_loop_share(self.lists)
 
-    @cached_property
+    @property
     def is_treelike(self) -> bool:
-        return self.vertices >= _LEAST_TREELIKE and is_treelike(self.lists)
+        return self.vertices >= _LEAST_TREELIKE and self.short_loops < _FEW_LOOPS
 
     @property
     def is_maplike(self) -> bool:

@@ -19,7 +19,7 @@ _EASY = 128  # vertices, for which a tree search takes less time than setting up
 _SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
 _MOST_SPLIT, _MOST_SWEPT = 5000, 200_000  # vertices
 _HIGH_DEGREE = 16
-_HARD = 3500  # vertices times degree, past which a random graph takes a tree search for hours
+_HARD = 3500  # vertices times degree, past which a tree search seldom ends on a random graph
 _WIDE_GAP = 60  # in members of the set. No tree search closes it
 
 
