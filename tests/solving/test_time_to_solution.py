@@ -19,6 +19,14 @@ def test_two_errors_hold_the_truth_and_not_a_wrong_time(law, repeats, chance):
     assert np.mean(abs(values - 4 * truths) < 2 * errors) < 0.3
 
 
+@pytest.mark.parametrize("set_up", [0, 3])
+def test_noiseless_exponential_times_give_their_quantile(set_up):
+    """The errors are wide, so the test above would miss a fit that is a little off."""
+    times = set_up - np.log((np.arange(4000) + 0.5) / 4000)
+    found = time_to_solution(times, np.ones(4000, bool))
+    assert found.value == pytest.approx(set_up + math.log(100), abs=0.01)
+
+
 def test_with_failures_it_is_the_usual_formula():
     found = time_to_solution([0.5] * 25 + [2] * 75, [True] * 25 + [False] * 75)
     assert found.value == pytest.approx(2 * math.log(0.01) / math.log(0.75))
