@@ -47,11 +47,45 @@ def _threshold(result: "vcgpu.ThresholdResult") -> Lines:
 
 
 def _cavity(result: "vcgpu.CavityResult") -> Lines:
-    names = "x", "weight", "mu", "energy", "entropy", "free_energy", "complexity"
-    rows = [(n.replace("_", " "), getattr(result, n)) for n in names if getattr(result, n)]
-    rows.append(("growth of a perturbation", result.rs_growth))
-    heading = "", f"RS at T = {result.parameters['T']:g}"
-    return [*table(heading, *rows), *textwrap.wrap(result.phase_meaning or "", 100)]
+    names = ["x", "weight", "mu", "m", "energy", "entropy", "pressure", "free_energy"]
+    names += ["complexity", "overlap_within", "overlap_between"]
+    titles = {
+        "overlap_within": "overlap within states",
+        "overlap_between": "overlap between states",
+    }
+    titles |= {"complexity": "complexity at m = 1"} if result.parameters["m"] is None else {}
+    hidden = {*["free_energy"] * (not result.T), *(titles if result.phase == "liquid" else ())}
+    rows = [
+        (titles.get(n, n.replace("_", " ")), getattr(result, n), getattr(result.rs, n, None))
+        for n in names
+        if getattr(result, n) and n not in hidden
+    ]
+    growths = (result.one_rsb_growth, result.rs_growth) if result.rs else (result.rs_growth, None)
+    heading = "", f"{result.method.upper()} at T = {result.T:g}", "RS"
+    lines = table(heading, *rows, ("growth of a perturbation", *growths))
+    return [*lines, *textwrap.wrap(result.phase_meaning or "", 100)]
+
+
+def _curve(result: "vcgpu.CavityCurveResult") -> Lines:
+    given = result.parameters
+    fixed = [name for name in ("T", "x", "mu", "m") if isinstance(given[name], float)]
+    names = ["T", "mu", "x", "weight", "m", "energy", "entropy", "pressure", "complexity"]
+    names = [n for n in names if n not in fixed and (n != "energy" or given["T"])]
+    names.sort(key=lambda name: given.get(name) is None)
+
+    def cell(point: object, name: str) -> object:
+        own = getattr(point, name)
+        return own if given.get(name) is None else f"{getattr(own, 'value', own):.10g}"
+
+    rows = [
+        (*(cell(p, name) for name in names), p.phase, p.method.upper(), p.one_rsb_stable)
+        for p in result.points
+    ]
+    lines = table((*names, "phase", "method", "1RSB stable"), *rows)
+    lines.append(f"At {', '.join(f'{name} = {given[name]:g}' for name in fixed)}.")
+    if given["m"] is None and any(point.complexity for point in result.points):
+        lines[-1] += " The complexity is that at m = 1."
+    return lines
 
 
 def _transitions(result: "vcgpu.TransitionsResult") -> Lines:
@@ -62,12 +96,15 @@ def _transitions(result: "vcgpu.TransitionsResult") -> Lines:
             f"At T = {T:g} there is no transition: RS holds at every possible x.",
         ]
     rows = [
-        ("dynamic", result.x_dynamic, "the states form clusters, and a local sampler stops mixing"),
-        ("condensation", result.x_condensation, "the RS values are wrong"),
-        ("instability", result.x_unstable, "a small perturbation of the RS fields grows"),
+        ("dynamic", result.x_dynamic, result.mu_dynamic, "a local sampler stops mixing"),
+        ("condensation", result.x_condensation, result.mu_condensation, "the RS values are wrong"),
+        ("instability", result.x_unstable, result.mu_unstable, "a change of the RS fields grows"),
     ]
     order = "of first order" if result.order == "first" else "continuous, so the three are one"
-    return [*table(("", f"x at T = {T:g}", "below it"), *rows), f"The transition is {order}."]
+    return [
+        *table(("", f"x at T = {T:g}", "mu", "below that x"), *rows),
+        f"The transition is {order}.",
+    ]
 
 
 def _phase_diagram(result: "vcgpu.PhaseDiagramResult") -> Lines:
@@ -101,18 +138,29 @@ def _phase_diagram(result: "vcgpu.PhaseDiagramResult") -> Lines:
     return lines
 
 
-def _popdyn(result: "vcgpu.ThresholdResult | vcgpu.CavityResult") -> Lines:
+def _popdyn(
+    result: "vcgpu.ThresholdResult | vcgpu.CavityResult | vcgpu.CavityCurveResult",
+) -> Lines:
+    if isinstance(result, vcgpu.CavityCurveResult):
+        converged = all(point.converged for point in result.points)
+        return _curve(result) + ["Some points had NOT converged."] * (not converged)
     lines = _cavity(result) if isinstance(result, vcgpu.CavityResult) else _threshold(result)
     return lines if result.converged else [*lines, "The run had NOT converged."]
 
 
 @command(_popdyn, OUT, PLOT)
 def popdyn(
-    x: Annotated[float | None, typer.Option("--x", help="Covered fraction; needs --T.")] = None,
-    T: Annotated[float | None, typer.Option("--T", help="Temperature, 0 included.")] = None,
-    mu: Annotated[
-        float | None, typer.Option("--mu", help="The chemical potential, in place of --x.")
+    x: Annotated[str | None, o.listed("--x", "The covered fraction. It needs --T.")] = None,
+    T: Annotated[
+        str | None, o.listed("--T", "The temperature. With --mu the default is 0.")
     ] = None,
+    mu: Annotated[str | None, o.listed("--mu", "The chemical potential, in place of --x.")] = None,
+    m: Annotated[
+        str | None, o.listed("--m", "Fix the Parisi parameter.", show_default="that of equilibrium")
+    ] = None,
+    rs_only: Annotated[
+        bool, typer.Option("--rs-only", help="In a glass, skip 1RSB, which can take minutes.")
+    ] = False,
     population: Population = 65_536,
     sweeps: Annotated[
         int | None, o.count("--sweeps", "Sweeps to measure.", show_default="as the errors need")
@@ -125,15 +173,19 @@ def popdyn(
     weights: o.Weights,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Solve the cavity equations. Gives the threshold x_c, or the state at --x and --T."""
+    """Solve the cavity equations. Gives the threshold x_c, or the state at --mu, or at --x and --T.
+
+    One of --x, --T, --mu and --m may be a list, which gives a curve.
+    """
     jax_setup.set_up_jax()
     return vcgpu.popdyn(
-        x=x, T=T, mu=mu, population=population, sweeps=sweeps, peaks=peaks, **ensemble, **weights,
-        **running,
+        x=o.one_or_more(x, "--x"), T=o.one_or_more(T, "--T"), mu=o.one_or_more(mu, "--mu"),
+        m=o.one_or_more(m, "--m"), rs_only=rs_only, population=population, sweeps=sweeps,
+        peaks=peaks, **ensemble, **weights, **running,
     )  # fmt: skip
 
 
-@command(_transitions, OUT)
+@command(_transitions, OUT, PLOT)
 def transitions(
     T: Annotated[float, typer.Option("--T", help="Temperature, 0 included.")] = 0.0,
     population: Population = 16_384,

@@ -8,6 +8,8 @@ import typer
 
 from vcgpu.engine.graphs.ensembles import NAMED, own_options
 
+_MOST_IN_A_RANGE = 100_000
+
 
 def whole(text: str | int) -> int:
     """Also takes 1e5, as sizes are often written."""
@@ -37,11 +39,40 @@ def graph_source(paths: list[Path] | None) -> Path | list[Path] | None:
 
 
 def numbers(text: str | None, option: str) -> list[float] | None:
+    """Numbers and ranges START:STOP:STEP, between commas."""
+    if text is None:
+        return None
     try:
-        return None if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        message = f"{text!r} is not a list of numbers. Write it as 1,0.5,0.25."
+        return [value for part in text.split(",") for value in _range(part, option)]
+    except (ValueError, ArithmeticError):
+        message = f"{text!r} is not a list of numbers. Write it as 1,0.5,0.25 or START:STOP:STEP."
         raise typer.BadParameter(message, param_hint=option) from None
+
+
+def _range(text: str, option: str) -> list[float]:
+    """It includes STOP if a step lands there. Decimals make 0.1:0.3:0.1 end at just 0.3."""
+    if ":" not in text:
+        return [float(text)]
+    from decimal import Decimal
+
+    start, stop, step = map(Decimal, text.split(":"))
+    if not step or (step < 0 and start < stop):
+        raise typer.BadParameter(f"the step of {text} never reaches its stop.", param_hint=option)
+    step = abs(step) if start <= stop else -abs(step)
+    if (steps := (stop - start) / step) >= _MOST_IN_A_RANGE:
+        message = f"{text} has more than {_MOST_IN_A_RANGE:,} values. Use a larger step."
+        raise typer.BadParameter(message, param_hint=option)
+    return [float(start + k * step) for k in range(int(steps) + 1)]
+
+
+def one_or_more(text: str | None, option: str) -> float | list[float] | None:
+    """For an option whose list gives another kind of result."""
+    found = numbers(text, option)
+    return found[0] if found and text and not {",", ":"} & {*text} else found
+
+
+def listed(name: str, help: str, **more: Any) -> Any:
+    return typer.Option(name, help=help, metavar="<A,B | START:STOP:STEP>", **more)
 
 
 def count(name: str, help: str, **more: Any) -> Any:

@@ -15,6 +15,8 @@ class Purpose(enum.Enum):
     surveys = 11
     peak_fields = 12
     cluster_fields = 14
+    state_fields = 21
+    planting = 22
     lattice_sites = 17
     points = 18
     custom_seeds = 19

@@ -15,12 +15,10 @@ from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.cavity.boundaries import phases
-from vcgpu.engine.cavity.job import PopdynJob, TransitionsJob
-from vcgpu.engine.cavity.point import LEAST_X, MOST_T, Point
+from vcgpu.engine.cavity.job import PopdynJob, PopdynResult, TransitionsJob
+from vcgpu.engine.cavity.point import LEAST_X, MOST_T, Numbers, Route
 from vcgpu.engine.cavity.result import (
-    CavityResult,
     PhaseDiagramResult,
-    ThresholdResult,
     TransitionsResult,
 )
 from vcgpu.engine.cavity.settings import PopulationSettings, check_degrees, check_edges
@@ -37,9 +35,11 @@ REGULAR_DEGREES = (3, 4, 5, 6, 8, 10)
 def popdyn(
     c: float | None = None,
     *,
-    x: float | None = None,
-    T: float | None = None,
-    mu: float | None = None,
+    x: Numbers = None,
+    T: Numbers = None,
+    mu: Numbers = None,
+    m: Numbers = None,
+    rs_only: bool = False,
     population: int = 65_536,
     sweeps: int | None = None,
     peaks: int | None = None,
@@ -49,8 +49,11 @@ def popdyn(
     threads: int | None = None,
     progress: Progress | None = None,
     **keywords: Any,
-) -> PreparedJob[ThresholdResult | CavityResult]:
-    """The threshold x_c, or with x (or mu) and T the replica-symmetric solution and its phase.
+) -> PreparedJob[PopdynResult]:
+    """The threshold x_c, or the equilibrium state and its phase at a given mu, or x and T.
+
+    `mu` alone means T = 0. In a glass the values are those of 1RSB, unless `rs_only` is set. `m`
+    fixes the Parisi parameter. One of x, T, mu and m may be a list, which gives a curve.
 
     16 independent populations of `population` members give the errors. They are measured for
     `sweeps` sweeps, or by default until the errors meet their targets. With `peaks`, the threshold
@@ -62,8 +65,8 @@ def popdyn(
     report = Report(progress)
     options = GraphOptions.of(ensemble, c, keywords)
     chosen, law = options.tree_like("popdyn", report), options.weight_law()
-    if law and (x is not None or peaks is not None):
-        raise InputError("weights go with the threshold or with mu, and not with x or peaks.")
+    if law and (x is not None or peaks is not None or m is not None):
+        raise InputError("weights go with the threshold or with mu, and not with x or peaks or m.")
     if law and chosen.degrees.clique_size > 2:
         raise InputError("weights are not solved for cliques. exact-batch and anneal take them.")
     check_degrees(chosen.degrees)
@@ -72,7 +75,10 @@ def popdyn(
     if peaks:
         check_edges(chosen.degrees, "fields with several peaks are")
     settings = PopulationSettings.checked(population, sweeps, seed)
-    job = PopdynJob(chosen, settings, Point.checked(T, x, mu, law is not None), peaks, law)
+    if m is not None:
+        check_edges(chosen.degrees, "m belongs to the 1RSB equations, which are")
+    route = Route.checked(T, x, mu, m, bool(rs_only), law is not None)
+    job = PopdynJob(chosen, settings, route, peaks, law)
     return PreparedJob(job, Placement.checked(backend, threads), report)
 
 
@@ -90,7 +96,7 @@ def transitions(
     progress: Progress | None = None,
     **keywords: Any,
 ) -> PreparedJob[TransitionsResult]:
-    """The covered fractions at which the states cluster, condense, and make RS unstable."""
+    """The x and mu at which the states cluster, condense, and make RS unstable."""
     report = Report(progress)
     chosen = GraphOptions.of(ensemble, c, keywords, "transitions").tree_like("transitions", report)
     check_degrees(chosen.degrees)

@@ -13,6 +13,7 @@ from vcgpu.engine.cavity.records import BinnedDensity, ComplexityPoint, FieldWei
 
 Floats = NDArray[np.float64]
 MELTED = 0.04  # an overlap. A glass with less is within 1e-4 in x of the instability
+COMPLEXITY_BIAS = 2.0  # at m = 1, times the members. benchmarks/error_bars.py measures it
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Messages:
 
 @dataclass(frozen=True)
 class RsSolution:
-    averages: Mapping[str, Estimate]  # x, mu, energy, entropy, free_energy and overlap
+    averages: Mapping[str, Estimate]  # x, mu, energy, entropy, free_energy, pressure, overlap
     growth: Estimate
     histogram: BinnedDensity
     messages: Messages

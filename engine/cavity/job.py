@@ -10,9 +10,11 @@ from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity import solutions
 from vcgpu.engine.cavity.boundaries.transitions import find_transitions
-from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.point import Route
+from vcgpu.engine.cavity.point_results import CavityCurveResult, CavityResult
+from vcgpu.engine.cavity.points import PointSolver, solve_all
 from vcgpu.engine.cavity.population.plan import POPULATIONS
-from vcgpu.engine.cavity.result import CavityResult, ThresholdResult, TransitionsResult
+from vcgpu.engine.cavity.result import ThresholdResult, TransitionsResult
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
 from vcgpu.engine.cavity.weighted import solutions as weighted
@@ -21,20 +23,22 @@ from vcgpu.engine.graphs.weight_laws import WeightLaw
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels.errors import InputError
 
+PopdynResult = ThresholdResult | CavityResult | CavityCurveResult
+
 
 @dataclass(frozen=True)
-class PopdynJob(Job[ThresholdResult | CavityResult]):
-    command, results = "popdyn", (ThresholdResult, CavityResult)
+class PopdynJob(Job[PopdynResult]):
+    command, results = "popdyn", (ThresholdResult, CavityResult, CavityCurveResult)
 
     ensemble: TreeLike
     settings: PopulationSettings
-    point: Point | None = None  # for the threshold
+    route: Route | None = None  # for the threshold
     peaks: int | None = None
     law: WeightLaw | None = None
 
     @property
     def parameters(self) -> dict[str, Any]:
-        asked = vars(self.point) if self.point else {"peaks": self.peaks}
+        asked = self.route.parameters() if self.route else {"peaks": self.peaks}
         sizes = vars(self.settings) | {"populations": POPULATIONS}
         return (
             self.ensemble.parameters() | asked | sizes | (self.law.parameters() if self.law else {})
@@ -48,31 +52,38 @@ class PopdynJob(Job[ThresholdResult | CavityResult]):
 
     @property
     def unit_seconds(self) -> float:
-        return 1 + 3e-7 * self.settings.population * (200 + (self.settings.sweeps or 64))
+        points = len(self.route.points) * len(self.route.ms) if self.route else 1
+        return 1 + 3e-7 * points * self.settings.population * (200 + (self.settings.sweeps or 64))
 
     def check_ahead(self, local: bool) -> None:
         if local:
             self.settings.check_memory()
-        x = self.point.x if self.point and self.point.T == 0 else None
+        points = self.route.points if self.route else ()
+        x = min((own.x for own in points if own.T == 0 and own.x is not None), default=None)
         if x is not None and x <= (x_c := rs_threshold(self.ensemble.degrees)):
             raise InputError(
                 f"at T = 0 no cover is as small as x = {x:g}. The threshold is at least {x_c:.4f}. "
                 "Raise x above it."
             )
 
-    def run(
-        self, where: Placement, report: Report, checkpoint: Checkpoint | None
-    ) -> ThresholdResult | CavityResult:
-        law, point = self.law, self.point
+    def run(self, where: Placement, report: Report, checkpoint: Checkpoint | None) -> PopdynResult:
+        law, route, degrees = self.law, self.route, self.ensemble.degrees
         varied = law is not None and not weighted.common_weight(law)
-        plan = self.settings.plan(where, report, self.ensemble.degrees, varied)
-        if law and point:
-            return weighted.at_point(plan, self.ensemble, law, point, self.parameters)
-        if law:
+        plan = self.settings.plan(where, report, degrees, varied)
+        if not route and law:
             return weighted.at_threshold(plan, self.ensemble, law, self.parameters)
-        if self.point:
-            return solutions.at_point(plan, self.ensemble, self.point, self.parameters)
-        return solutions.at_threshold(plan, self.ensemble, self.peaks, self.parameters)
+        if not route:
+            return solutions.at_threshold(plan, self.ensemble, self.peaks, self.parameters)
+        solver = (
+            weighted.WeightedPoints(plan, degrees, law, route.rs_only)
+            if law
+            else PointSolver(plan, degrees, route.rs_only)
+        )
+        found = solve_all(solver, route.points, route.ms, report)
+        common = report.common(self.parameters, plan.backend)
+        if route.listed:
+            return CavityCurveResult(points=found, **common)
+        return CavityResult(**vars(found[0]), **common)
 
 
 @dataclass(frozen=True)
@@ -102,10 +113,5 @@ class TransitionsJob(Job[TransitionsResult]):
         degrees = self.ensemble.degrees
         plan = self.settings.plan(where, report, degrees)
         found = find_transitions(plan, rs_solver(plan.silent(), degrees), degrees, self.T)
-        return TransitionsResult(
-            x_dynamic=found.x_dynamic,
-            x_condensation=found.x_condensation,
-            x_unstable=found.x_unstable,
-            order=found.order,
-            **report.common(self.parameters, plan.backend),
-        )
+        own = {name: value for name, value in vars(found).items() if name != "T"}
+        return TransitionsResult(**own, **report.common(self.parameters, plan.backend))

@@ -1,4 +1,4 @@
-"""The results of `popdyn`, `transitions` and `phase_diagram`."""
+"""The results of `popdyn` at the threshold, and of `transitions` and `phase_diagram`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,13 +10,14 @@ from vcgpu.engine.base.estimate import UNKNOWN, Estimate
 from vcgpu.engine.base.result import Drawing, Result, scalar_cells
 from vcgpu.engine.cavity.records import (
     BinnedDensity,
+    ClusterCount,
     ComplexityPoint,
     FieldWeight,
     Instability,
     Order,
     PeakDecay,
-    Phase,
     Transitions,
+    histogram_arrays,
 )
 
 
@@ -57,7 +58,7 @@ class ThresholdResult(Result):
     def _arrays(self) -> dict[str, ArrayLike]:
         fields, curve = self.field_distribution, self.complexity
         if self.field_histogram:
-            return self._columns() | _histogram_arrays(self.field_histogram)
+            return self._columns() | histogram_arrays(self.field_histogram)
         return self._columns() | {
             "field_k": [field.k for field in fields],
             "field_weight": [field.weight.value for field in fields],
@@ -82,40 +83,6 @@ class ThresholdResult(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CavityResult(Result):
-    """The replica-symmetric solution at one temperature. All values are for each vertex.
-
-    `phase` says whether they hold. `rs_stable` is about small perturbations only.
-    """
-
-    command = "popdyn"
-
-    x: Estimate
-    mu: Estimate
-    energy: Estimate
-    entropy: Estimate
-    free_energy: Estimate
-    phase: Phase | None = None
-    phase_meaning: str | None = None
-    complexity: Estimate | None = None
-    rs_stable: bool
-    rs_marginal: bool | None = None
-    rs_growth: Estimate
-    field_histogram: BinnedDensity
-    converged: bool
-    updates: int
-    weight: Estimate | None = None  # of the covered vertices
-
-    def _arrays(self) -> dict[str, ArrayLike]:
-        return self._columns() | _histogram_arrays(self.field_histogram)
-
-    def _figure(self) -> Drawing:
-        from vcgpu.engine.cavity.figures.charts import field_histogram
-
-        return field_histogram(self.parameters, self.x, self.field_histogram)
-
-
-@dataclass(frozen=True, kw_only=True)
 class TransitionsResult(Result):
     """At a continuous transition the three points are one. Without a transition all are None."""
 
@@ -125,6 +92,22 @@ class TransitionsResult(Result):
     x_condensation: Estimate | None
     x_unstable: Estimate | None
     order: Order | None
+    mu_dynamic: Estimate | None = None
+    mu_condensation: Estimate | None = None
+    mu_unstable: Estimate | None = None
+    complexity: tuple[ClusterCount, ...] = ()  # from the dynamic point on
+
+    def _arrays(self) -> dict[str, ArrayLike]:
+        return self._columns() | {
+            "complexity_x": [point.x.value for point in self.complexity],
+            "complexity": [point.complexity.value for point in self.complexity],
+            "complexity_error": [point.complexity.error for point in self.complexity],
+        }
+
+    def _figure(self) -> Drawing:
+        from vcgpu.engine.cavity.figures.curve_charts import transitions
+
+        return transitions(self.parameters, Transitions(self.parameters["T"], **self._own()))
 
     def _summary(self) -> list[dict[str, Any]]:
         return [scalar_cells(self.parameters) | _transition_cells(self._own())]
@@ -170,14 +153,6 @@ class PhaseDiagramResult(Result):
         return phase_charts.line(self.parameters, self.line, self.onset)
 
 
-def _histogram_arrays(histogram: BinnedDensity) -> dict[str, ArrayLike]:
-    return {
-        "field_edges": histogram.edges,
-        "field_density": [density.value for density in histogram.density],
-        "field_density_error": [density.error for density in histogram.density],
-    }
-
-
 def _transition_cells(values: dict[str, Any], T: str = "T") -> dict[str, Any]:
-    points = {name: x or UNKNOWN for name, x in values.items() if name.startswith("x_")}
+    points = {name: x or UNKNOWN for name, x in values.items() if name.startswith(("x_", "mu_"))}
     return scalar_cells({T if name == "T" else name: v for name, v in (values | points).items()})

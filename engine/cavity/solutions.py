@@ -1,21 +1,18 @@
-"""Puts the solvers together into the two results of `popdyn`, and says how far each holds."""
+"""Puts the solvers together for the threshold, and says how far it holds."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.cavity.findings import BrokenSymmetry, RsSolution
-from vcgpu.engine.cavity.one_rsb.glass import diagnose
-from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.findings import BrokenSymmetry
 from vcgpu.engine.cavity.population.plan import Plan
-from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
+from vcgpu.engine.cavity.result import ThresholdResult
 from vcgpu.engine.cavity.solvers import is_uniform, one_rsb_threshold, rs_solver, rs_threshold
-from vcgpu.engine.cavity.stability import is_marginal, is_stable
+from vcgpu.engine.cavity.stability import is_marginal, is_stable, one_rsb_is_stable
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.theory import threshold as theory
-from vcgpu.kernels.errors import InputError
 
 _TOO_SLOW = 0.998  # the fields settle in about 1 / (1 - growth) steps
 
@@ -88,64 +85,9 @@ def _unstable(growth: Estimate, one_rsb_stable: bool | None, degrees: Degrees) -
 
 
 def _one_rsb_stable(broken: BrokenSymmetry | None) -> bool | None:
-    """That is a claim of exactness, so it must hold beyond doubt."""
-    return broken.growth.value < 1 and not is_marginal(broken.growth) if broken else None
+    return one_rsb_is_stable(broken.growth) if broken else None
 
 
 def best_threshold(plan: Plan, degrees: Degrees) -> Estimate:
     rs = rs_threshold(plan, degrees)
     return ((None if is_stable(rs.growth) else one_rsb_threshold(plan, degrees)) or rs).x_c
-
-
-def _refuse_below(x: float, x_c: Estimate) -> None:
-    if x <= x_c.value + 3 * x_c.error:
-        raise InputError(
-            f"x = {x:g} is not above the threshold x_c = {x_c}, so at T = 0 there is "
-            "no cover that small. Raise x, or give T above 0 to allow uncovered edges."
-        )
-
-
-def at_point(
-    plan: Plan, ensemble: TreeLike, point: Point, parameters: Mapping[str, Any]
-) -> CavityResult:
-    degrees, updates = ensemble.degrees, 0
-    cover = point.x if point.T == 0 else None
-    if cover is not None:
-        threshold = rs_threshold(plan.silent(), degrees)
-        updates = threshold.updates
-        if is_uniform(degrees) or cover <= threshold.x_c.value + 3 * threshold.x_c.error:
-            _refuse_below(cover, best_threshold(plan.silent(), degrees))
-    solver = rs_solver(plan, degrees)
-    solution = solver.solve(point)
-    diagnosis = diagnose(plan, degrees, solution)
-    if cover is not None and not diagnosis.rs_holds:  # where it holds, such covers exist
-        _refuse_below(cover, best_threshold(plan.silent(), degrees))
-    if diagnosis.doubt or not diagnosis.rs_holds:
-        plan.report.warn(diagnosis.sentence)
-    updates += solver.updates + diagnosis.updates
-    found = {"phase": diagnosis.phase, "phase_meaning": diagnosis.sentence}
-    return point_result(
-        solution, updates, plan, parameters, complexity=diagnosis.complexity, **found
-    )
-
-
-def point_result(
-    solution: RsSolution, updates: int, plan: Plan, parameters: Mapping[str, Any], **of_phase: Any
-) -> CavityResult:
-    averages = solution.averages
-    return CavityResult(
-        x=averages["x"],
-        mu=averages["mu"],
-        energy=averages["energy"],
-        entropy=averages["entropy"],
-        free_energy=averages["free_energy"],
-        weight=averages.get("weight"),
-        rs_stable=is_stable(solution.growth),
-        rs_marginal=is_marginal(solution.growth),
-        rs_growth=solution.growth,
-        field_histogram=solution.histogram,
-        converged=solution.converged,
-        updates=updates,
-        **of_phase,
-        **plan.report.common(parameters, plan.backend),
-    )

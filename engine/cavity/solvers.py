@@ -1,6 +1,7 @@
 """Chooses between a population and a single number. JAX is imported only for the first."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity.findings import BrokenSymmetry, RsSolver, Threshold
@@ -8,6 +9,9 @@ from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import ComplexityPoint
 from vcgpu.engine.graphs.core_limit import core_limit
 from vcgpu.engine.graphs.degrees import Degrees
+
+if TYPE_CHECKING:
+    from vcgpu.engine.cavity.one_rsb.parisi import StateSolver
 
 
 def is_uniform(degrees: Degrees) -> bool:
@@ -23,6 +27,16 @@ def rs_solver(plan: Plan, degrees: Degrees) -> RsSolver:
     from vcgpu.engine.cavity.rs.replica_symmetric import ReplicaSymmetric
 
     return ReplicaSymmetric(plan, degrees)
+
+
+def state_solver(plan: Plan, degrees: Degrees) -> "StateSolver":
+    if is_uniform(degrees):
+        from vcgpu.engine.cavity.one_rsb.uniform_states import UniformStates
+
+        return UniformStates(degrees)
+    from vcgpu.engine.cavity.one_rsb.state_populations import StatePopulations
+
+    return StatePopulations(plan, degrees)
 
 
 def rs_threshold(plan: Plan, degrees: Degrees) -> Threshold:

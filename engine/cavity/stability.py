@@ -10,3 +10,8 @@ def is_marginal(growth: Estimate) -> bool:
 def is_stable(growth: Estimate) -> bool:
     """Unstable only if the perturbation grows beyond doubt: the marginal case is still RS."""
     return growth.value < 1 or is_marginal(growth)
+
+
+def one_rsb_is_stable(growth: Estimate) -> bool:
+    """That is a claim of exactness, so it must hold beyond doubt."""
+    return growth.value < 1 and not is_marginal(growth)

@@ -87,6 +87,7 @@ class UniformSolver:
         x = self._covered(h) if point.x is None else point.x
         values = {"x": x, "mu": mu, "energy": energy, "entropy": entropy}
         values["free_energy"] = energy - point.T * entropy
+        values["pressure"] = entropy + mu * (1 - x) - (energy / point.T if point.T else 0)
         shares = np.array([self.joined, 1 - self.joined])
         values["overlap"] = shares @ np.tanh(np.array([site, mu]) / 2) ** 2
         histogram = field_histogram(

@@ -1,14 +1,14 @@
 """How long the chains run, in which baths, and what is measured."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from vcgpu.engine.base import checks, defaults
-from vcgpu.engine.cavity.point import MOST_MU, MOST_WEIGHTED_MU
+from vcgpu.engine.cavity.point import MOST_MU, MOST_WEIGHTED_MU, Numbers
 from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels import _native
@@ -22,7 +22,6 @@ COLDER = (0.15, 0.1, 0.07)  # added for the entropy, which has then reached that
 MOST_TEMPERATURES = 1024
 MOST_SWEEPS, MOST_SAMPLES = 10**12, 10**9
 _LEAST_T, _MOST_T = 1e-6, 1e300
-Numbers = float | Iterable[float] | None
 
 
 @dataclass(frozen=True)

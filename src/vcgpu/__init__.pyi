@@ -21,7 +21,8 @@ from vcgpu.engine.base.estimate import Estimate as Estimate
 from vcgpu.engine.base.result import Result as Result
 from vcgpu.engine.base.version import __version__ as __version__
 from vcgpu.engine.campaigns.result import RunResult as RunResult
-from vcgpu.engine.cavity.result import CavityResult as CavityResult
+from vcgpu.engine.cavity.point_results import CavityCurveResult as CavityCurveResult
+from vcgpu.engine.cavity.point_results import CavityResult as CavityResult
 from vcgpu.engine.cavity.result import PhaseDiagramResult as PhaseDiagramResult
 from vcgpu.engine.cavity.result import ThresholdResult as ThresholdResult
 from vcgpu.engine.cavity.result import TransitionsResult as TransitionsResult

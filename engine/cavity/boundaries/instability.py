@@ -79,10 +79,9 @@ def poisson_onset(plan: Plan, clique_size: int) -> Estimate:
 
 def unstable_fraction(
     plan: Plan, solver: RsSolver, degrees: Degrees, T: float, target: float
-) -> Estimate | None:
-    """The highest x at which RS is unstable at this T, to an error of `target` if it can.
-
-    The solver is left there.
+) -> tuple[Estimate, Estimate | None] | None:
+    """The highest x at which RS is unstable at this T, to an error of `target` if it can, and the
+    mu there, unless that is too large to find. The solver is left there.
     """
     if degrees.excess().mean * (math.tanh(1 / (4 * T)) if T else 1) ** 2 <= 1:
         return None  # not even the steepest message, at every vertex, would do
@@ -95,10 +94,11 @@ def unstable_fraction(
     rungs = _climb(rung, MOST_MU if T else _FROZEN_MU)
     high = next((r for r in rungs if r.growth > 1), None)
     if high is None:
-        return None if T else _estimate(solver.probe(T, _FROZEN_MU, 64).x)
+        return None if T else (_estimate(solver.probe(T, _FROZEN_MU, 64).x), None)
     low = max(r for r in rungs if r.mu < high.mu)
     if solver.exact:
-        return Estimate(rung(_root(lambda mu: rung(mu).growth, low.mu, high.mu)).x, 0.0)
+        onset = rung(_root(lambda mu: rung(mu).growth, low.mu, high.mu))
+        return Estimate(onset.x, 0.0), Estimate(onset.mu, 0.0)
 
     # The slopes are kept from here on: between closer points they would be all noise.
     middle = rung(low.mu + (1 - low.growth) / (high.growth - low.growth) * (high.mu - low.mu), 32)
@@ -107,15 +107,16 @@ def unstable_fraction(
         rung(middle.mu + reach, 32), rung(middle.mu - reach, 32)
     )
     growth_step = max(growth_step, (high.growth - low.growth) / 6)
-    mu, miss, found = middle.mu, 1 - middle.growth, []
+    mu, miss, found, mus = middle.mu, 1 - middle.growth, [], []
     for _ in range(_MOST_ROUNDS):
         mu = float(np.clip(mu + miss * mu_step / growth_step, low.mu - reach, high.mu + reach))
         probe = solver.probe(T, mu, 96)
         found.append(probe.x + (1 - probe.growth) * x_step / growth_step)
+        mus.append(mu + (1 - probe.growth) * mu_step / growth_step)
         miss = float(1 - probe.growth.mean()) / len(found)
         if (x := mean_of(np.mean(found, axis=0))).error <= target:
             break
-    return x
+    return x, mean_of(np.mean(mus, axis=0))
 
 
 def _climb(rung: Callable[[float], _Rung], most_mu: float) -> list[_Rung]:

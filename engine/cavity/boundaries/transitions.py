@@ -13,10 +13,17 @@ def find_transitions(
     plan: Plan, solver: RsSolver, degrees: Degrees, T: float, target: float = TARGET
 ) -> Transitions:
     advance, quiet = plan.report.stage(f"transitions at T = {T:g}", 2), plan.silent()
-    unstable = unstable_fraction(quiet, solver, degrees, T, target)
+    unstable, mu = unstable_fraction(quiet, solver, degrees, T, target) or (None, None)
     advance(1)
-    found = Transitions(T, unstable, unstable, unstable, "continuous" if unstable else None)
-    if unstable and may_cluster(degrees, float(solver.messages().factors.mean())):
+    found = Transitions(
+        T, unstable, unstable, unstable, "continuous" if unstable else None, mu, mu, mu
+    )
+    crowded = unstable and may_cluster(degrees, float(solver.messages().factors.mean()))
+    if crowded and mu and solver.exact:
+        from vcgpu.engine.cavity.one_rsb.uniform_glass import first_order_transitions
+
+        found = first_order_transitions(degrees, found)
+    elif crowded and unstable:
         make_room_for_jax()
         from vcgpu.engine.cavity.one_rsb.clusters import Clusters
         from vcgpu.engine.cavity.one_rsb.glass_branch import GlassBranch
@@ -24,7 +31,10 @@ def find_transitions(
         branch = GlassBranch(Clusters(quiet, degrees, solver.messages()), target)
         if dynamic := branch.dynamic(unstable):
             condensation = branch.condensation(dynamic, unstable)
-            found = Transitions(T, dynamic, condensation, unstable, "first")
+            mus = branch.mu_at(dynamic), branch.mu_at(condensation), mu
+            found = Transitions(
+                T, dynamic, condensation, unstable, "first", *mus, branch.complexities()
+            )
         if dynamic and not branch.reliable:
             plan.report.warn(
                 f"At T = {T:g} the overlap of the clusters could not be held steady, so the "

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate, differs_from_zero, mean_of
-from vcgpu.engine.cavity.findings import MELTED, RsSolution
+from vcgpu.engine.cavity.findings import COMPLEXITY_BIAS, MELTED, RsSolution
+from vcgpu.engine.cavity.one_rsb.conditions import Conditions
 from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.rs.density_evolution import GridSolution
+from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
 from vcgpu.engine.graphs.degrees import Degrees
 
@@ -33,7 +35,6 @@ RS_PHASES = "liquid", "clustered"
 TARGET = 6e-5  # for the statistical error of a transition's x
 _MOST_SWEEPS = 512
 _PLAINLY_STABLE = 0.95
-_BIAS = 2.0  # of the complexity, times the members. benchmarks/error_bars.py measures it
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Diagnosis:
     complexity: Estimate | None = None
     doubt: str | None = None  # the transition that is too close to tell the side
     updates: int = 0
+    overlap_within: Estimate | None = None  # of two states in one cluster
 
     @property
     def rs_holds(self) -> bool:
@@ -51,6 +53,10 @@ class Diagnosis:
     def sentence(self) -> str:
         close = f" But the point is too close to {self.doubt} to be sure." if self.doubt else ""
         return MEANINGS[self.phase] + close
+
+    @property
+    def caveat(self) -> str:
+        return f", but the point is too close to {self.doubt} to be sure" if self.doubt else ""
 
 
 def least_pressure(degrees: Degrees) -> float:
@@ -80,12 +86,14 @@ def diagnose(plan: Plan, degrees: Degrees, rs: RsSolution) -> Diagnosis:
     found, crowded = Diagnosis("liquid"), may_cluster(degrees, float(rs.messages.factors.mean()))
     if crowded and degrees.clique_size > 2:
         found = Diagnosis(None)
+    elif crowded and is_uniform(degrees):
+        found = _without_noise(degrees, rs)
     elif crowded:
         make_room_for_jax()
         from vcgpu.engine.cavity.one_rsb.clusters import Clusters
 
         clusters = Clusters(replace(plan, population=plan.population // 4), degrees, rs.messages)
-        found = _from_frozen(clusters) or _from_branch(clusters, rs)
+        found = _from_frozen(clusters, rs) or _from_branch(clusters, rs)
         found = replace(found, updates=clusters.populations.updates)
     entropy = rs.averages["entropy"]
     if found.phase in (*RS_PHASES, None) and entropy.value < -4 * entropy.error - 1e-9:
@@ -95,7 +103,18 @@ def diagnose(plan: Plan, degrees: Degrees, rs: RsSolution) -> Diagnosis:
     return found
 
 
-def _from_frozen(clusters: "Clusters") -> Diagnosis | None:
+def _without_noise(degrees: Degrees, rs: RsSolution) -> Diagnosis:
+    from vcgpu.engine.cavity.one_rsb.uniform_states import UniformStates
+
+    T = -1 / math.log(rs.messages.b) if rs.messages.b else 0.0
+    found = UniformStates(degrees).measure(Conditions(T, rs.averages["mu"].value, 1))
+    if not found:
+        return Diagnosis("liquid")
+    values = found.values
+    return replace(_by_complexity(values["complexity"]), overlap_within=values["overlap_within"])
+
+
+def _from_frozen(clusters: "Clusters", rs: RsSolution) -> Diagnosis | None:
     """Follows the overlap down, until it has melted or has come to rest.
 
     Just short of the dynamic point it lingers before it melts, and just past it noise melts a
@@ -115,7 +134,11 @@ def _from_frozen(clusters: "Clusters") -> Diagnosis | None:
             return Diagnosis("liquid")
         early, late = (half.mean(axis=1) for half in np.split(trace.overlap, 2, axis=1))
         if done >= 128 and alive.all() and not differs_from_zero(early - late, chance=0.05):
-            return _by_complexity(clusters, mean_of(trace.complexity.mean(axis=1)))
+            found = _by_complexity(mean_of(trace.complexity.mean(axis=1)), clusters)
+            split, between = mean_of(trace.overlap.mean(axis=1)), rs.averages["overlap"]
+            errors = split.error, COMPLEXITY_BIAS / clusters.populations.size, between.error
+            within = between.value + (1 - between.value) * split.value
+            return replace(found, overlap_within=Estimate(within, math.hypot(*errors)))
     return None
 
 
@@ -131,11 +154,12 @@ def _from_branch(clusters: "Clusters", rs: RsSolution) -> Diagnosis:
     doubt = None if decided else "the dynamic transition"
     if top.value <= x.value:
         return Diagnosis("liquid", doubt=doubt)
-    found = _by_complexity(clusters, branch.complexity_at(x.value, top))
+    found = _by_complexity(branch.complexity_at(x.value, top), clusters)
     return replace(found, doubt=doubt or found.doubt)
 
 
-def _by_complexity(clusters: "Clusters", found: Estimate) -> Diagnosis:
-    complexity = Estimate(found.value, math.hypot(found.error, _BIAS / clusters.populations.size))
+def _by_complexity(found: Estimate, clusters: "Clusters | None" = None) -> Diagnosis:
+    bias = COMPLEXITY_BIAS / clusters.populations.size if clusters else 0
+    complexity = Estimate(found.value, math.hypot(found.error, bias))
     doubt = "condensation" if abs(complexity.value) < 2 * complexity.error else None
     return Diagnosis("clustered" if complexity.value > 0 else "condensed", complexity, doubt)

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
-from vcgpu.engine.cavity.findings import MELTED, Floats
+from vcgpu.engine.cavity.findings import COMPLEXITY_BIAS, MELTED, Floats
 from vcgpu.engine.cavity.one_rsb.clusters import ClusterHistory, Clusters
+from vcgpu.engine.cavity.records import ClusterCount
 
 _SETTLING, _SURVEYING, _MEASURING = 16, 16, 48  # sweeps
 _MOST_ROUNDS = 16
@@ -59,6 +60,7 @@ class GlassBranch:
         self.reliable = True
         self.floor = 0.0  # no depth below it could be held
         self.stops = self._survey()
+        self._held: list[_Stop] = []  # the later visits
         values = np.array([stop.x.value for stop in self.stops])
         smooth = np.convolve(np.pad(values, 1, "edge"), [0.25, 0.5, 0.25], "valid")
         self.top = max(self.stops[int(smooth.argmax())].depth, 3 * MELTED)
@@ -80,6 +82,7 @@ class GlassBranch:
             depth = max(depth, self.floor)
             means, held = self._visit(depth, self._mu_at(depth), sweeps)
             if held:
+                self._held.append(_stop(means))
                 return means
             self.floor = min(1.1 * depth, 0.95 * self.top)
             self.clusters.refreeze(self._mu_at(max(depth, 1.3 * self.top)))
@@ -163,6 +166,28 @@ class GlassBranch:
         shifts = _slope(self._anchor(), _stop(means)) * (x - means.x)
         found = mean_of(means.complexity + shifts)
         return Estimate(found.value, math.hypot(found.error, _SLOPE_ERROR * shifts.mean()))
+
+    def mu_at(self, x: Estimate) -> Estimate:
+        """At m = 1, x is the RS one, which is nearly linear in mu over the visits nearest to it."""
+        visits = sorted([*self.stops, *self._held], key=lambda stop: abs(stop.x.value - x.value))
+        reach = max(_NARROW_GAP, abs(visits[min(3, len(visits) - 1)].x.value - x.value))
+        near = [stop for stop in visits if abs(stop.x.value - x.value) <= reach]
+        xs, mus = np.array([(stop.x.value - x.value, stop.mu) for stop in near]).T
+        noise = np.array([stop.x.error for stop in near])
+        miss, slope = polynomial.polyfit(mus - mus.mean(), xs, 1, w=1 / noise)
+        return Estimate(mus.mean() - miss / slope, math.hypot(x.error, noise.min()) / abs(slope))
+
+    def complexities(self) -> tuple[ClusterCount, ...]:
+        """From the top on. The survey's stops are short, and each had little time to settle."""
+        found = (stop for stop in [*self.stops, *self._held] if stop.depth >= self.top)
+        bias = COMPLEXITY_BIAS / self.clusters.populations.size
+        return tuple(
+            ClusterCount(
+                self.with_bias(stop.x),
+                Estimate(stop.complexity.value, math.hypot(stop.complexity.error, bias)),
+            )
+            for stop in sorted(found, key=lambda stop: -stop.x.value)
+        )
 
     def _deeper(self) -> list[_Stop]:
         return [stop for stop in self.stops if stop.depth > self.top]

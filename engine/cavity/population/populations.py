@@ -37,6 +37,7 @@ class _Group:
     shuffle: Any
     members: Any = None
     table: Any = None
+    constants: Any = None
 
 
 class Sweeps(NamedTuple, Generic[Statistics]):
@@ -56,8 +57,11 @@ class Populations(Generic[Parameters, Statistics]):
         start: Callable[[Floats], tuple[NDArray[Any], ...]],
         parameters: Parameters,
         table: Floats | None = None,
+        member_size: int = 1,
     ) -> None:
-        """`start` makes a population's channels from uniform random numbers."""
+        """`start` makes a population's channels from uniform random numbers. `member_size` is the
+        height of a channel.
+        """
         plan = plan.large_enough(degrees)
         self.plan, self.degrees, self.rule, self.sweeps_done = plan, degrees, rule, 0
         self.clock = 0  # picks the next sweep's random numbers; set it back to use them again
@@ -69,7 +73,7 @@ class Populations(Generic[Parameters, Statistics]):
         self._cavity = Strata(degrees.excess(), self._block, self._blocks)
         self._site = Strata(degrees, self._block, self._blocks)
         fitting = 64 * _UPDATES_PER_CALL // (self.size * self._blocks**2)  # high degrees cost more
-        self._per_call = min(_MOST_SWEEPS_PER_CALL, max(1, fitting))
+        self._per_call = min(_MOST_SWEEPS_PER_CALL, max(1, fitting // member_size))
         self._advance: Callable[[int], None] = lambda sweeps: None
         self._paces: dict[Rule[Parameters, Statistics], list[float]] = {}
 
@@ -116,6 +120,17 @@ class Populations(Generic[Parameters, Statistics]):
 
         self._parameters = Packed.of(parameters, stack)
 
+    def set_constants(self, constants: Any) -> None:
+        for group in self._groups:
+            copies = len(group.sources)
+            group.constants = jax.tree.map(lambda a, n=copies: np.stack([a] * n), constants)
+
+    def convert(self, change: Callable[..., tuple[NDArray[Any], ...]]) -> None:
+        """`change` makes a population's new channels from its present ones."""
+        for group in self._groups:
+            changed = [change(*own) for own in zip(*map(np.asarray, group.members), strict=True)]
+            group.members = tuple(map(np.stack, zip(*changed, strict=True)))
+
     def switch(self, rule: Rule[Parameters, Statistics]) -> None:
         """Goes on under another rule. The channels after the first start again, at 1."""
         for group in self._groups:
@@ -134,7 +149,8 @@ class Populations(Generic[Parameters, Statistics]):
 
     def oscillates(self) -> bool:
         """Whether the blocks of a ring differ far more than their members' spread explains."""
-        ring = self.first_members().reshape(self._blocks, -1)
+        members = self.first_members()
+        ring = (members if members.ndim == 1 else members[1].real).reshape(self._blocks, -1)
         noise = ring.var(axis=1).mean() / self._block
         return bool(ring.mean(axis=1).var() > 100 * noise + 1e-12)
 
@@ -178,7 +194,7 @@ class Populations(Generic[Parameters, Statistics]):
             arguments = jax.device_put(self.arguments(group, sweeps), group.device)
             state, observed = runtime.program(self.rule, group.device, *arguments)(*arguments)
             group.members, group.shuffle = state.members, arguments[1].shuffle
-            group.table = arguments[1].table
+            group.table, group.constants = arguments[1].table, arguments[1].constants
             table, sites, parameters = jax.device_get((*observed, state.parameters))
         by_sweep = table.values.reshape(len(sites), self._per_call, -1, table.values.shape[-1])
         return (
@@ -207,7 +223,9 @@ class Populations(Generic[Parameters, Statistics]):
         if self.rule.dice:
             steps = self._per_call * self._blocks
             dice = np.stack([s.uniform(_DICE_ITEMS + first, steps) for s in group.sources])
-        draws = Draws._make((cavity, site, edges, group.shuffle, dice, group.table))
+        draws = Draws._make(
+            (cavity, site, edges, group.shuffle, dice, group.table, group.constants)
+        )
         own = self._parameters.values[[source.population for source in group.sources]]
         return State(group.members, replace(self._parameters, values=own)), draws, np.int32(sweeps)
 

@@ -21,6 +21,7 @@ from vcgpu.engine.cavity.population.windows import (
     FixedRows,
     Windows,
     combined,
+    members_at,
     window,
 )
 
@@ -34,7 +35,7 @@ GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True)
 class Rule(Generic[Parameters, Statistics]):
-    """One cavity equation. A member has a number in each channel.
+    """One cavity equation. A member has a number, or a column of them, in each channel.
 
     `update` makes members from their inputs, combined channel by channel as `combine` says.
     Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1),
@@ -43,7 +44,8 @@ class Rule(Generic[Parameters, Statistics]):
     `observe` gives terms from the inputs of sites, and from members for the `ends` of a factor,
     and last takes the parameters. Their means
     are the statistics. A term is a block of numbers, a `folded` block, or one number.
-    The parameters and the statistics are named tuples of numbers.
+    The parameters and the statistics are named tuples of numbers. If the populations have
+    constants, which may be any arrays, `update` and `observe` get those in place of the parameters.
     """
 
     combine: tuple[Combine, ...]
@@ -64,6 +66,10 @@ class Draws(NamedTuple):
     shuffle: Array
     dice: Array | None  # one for each step
     table: Array | None
+    constants: Any
+
+    def given(self, state: "State") -> Any:
+        return state.parameters.named() if self.constants is None else self.constants
 
     @property
     def on_gpu(self) -> bool:
@@ -77,7 +83,7 @@ class State(NamedTuple):
 
 class Observed(NamedTuple):
     statistics: Packed[Any]  # a row for each observation: the rule's, and the growth
-    sites: Array  # the combined inputs of the last one, in the first channel
+    sites: Array  # the combined inputs of the last one, in the first channel's first row
 
 
 @jax.jit  # traced once, which shortens every start
@@ -104,9 +110,7 @@ def partners(values: Array, dice: Array, count: int) -> list[Array]:
 def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tuple[Channels, Any]:
     block = draws.shuffle.size
     inputs = tuple(
-        combined(values, how, draws.cavity, step, block)
-        .at[draws.shuffle]
-        .get(mode="promise_in_bounds", wrap_negative_indices=False)
+        members_at(combined(values, how, draws.cavity, step, block), draws.shuffle)
         for values, how in zip(state.members, rule.combine, strict=False)
     )
     if draws.dice is not None:  # spread evenly over the members of every degree
@@ -115,7 +119,7 @@ def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tup
         if draws.table is not None:
             dice = draws.table.at[(dice * draws.table.size).astype(jnp.int32)].get(mode="clip")
         inputs = (*inputs, dice)
-    return rule.update(inputs, state.parameters.named())
+    return rule.update(inputs, draws.given(state))
 
 
 @partial(jax.jit, static_argnums=0, inline=True)  # needed twice: for its shapes, and to run
@@ -123,7 +127,7 @@ def _look(
     rule: Rule[Any, Any], state: State, draws: Draws, growth: Any, index: Array
 ) -> tuple[Packed[Any], Observed]:
     """The steered parameters, and one row of statistics."""
-    block, at = draws.shuffle.size, state.parameters.named()
+    block, at = draws.shuffle.size, draws.given(state)
     channels = zip(state.members, rule.combine, strict=False)
     sites = tuple(combined(values, how, draws.site, index, block) for values, how in channels)
     ends = [
@@ -139,7 +143,7 @@ def _look(
 
     row = Packed.of((rule.observe(sites, *ends, at), growth), means)
     steered = Packed.of(rule.steer(at, row.named()[0])) if rule.steer else state.parameters
-    return steered, Observed(row, sites[0])
+    return steered, Observed(row, sites[0] if sites[0].ndim == 1 else sites[0][0].real)
 
 
 def _put(array: Array, part: Array, start: Array, axis: int) -> Array:

@@ -4,6 +4,7 @@ A new member needs a random number of random old ones. Drawing each separately i
 the j-th inputs of a whole block are one window of the population, at a random offset, and the block
 is shuffled before it is stored. Every member still gets independent, uniform inputs. Degrees are
 stratified: the block is sorted by degree, and counts[j] members have more than j inputs.
+Members lie along the last axis of a channel.
 """
 
 from dataclasses import dataclass
@@ -37,7 +38,18 @@ class Windows(NamedTuple):
 
 
 def window(values: Array, offset: Array, size: int) -> Array:
-    return lax.dynamic_slice(values, (offset,), (size,), allow_negative_indices=False)
+    return lax.dynamic_slice_in_dim(
+        values, offset, size, values.ndim - 1, allow_negative_indices=False
+    )
+
+
+def members_at(values: Array, places: Array) -> Array:
+    return values.at[..., places].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def _padded(head: Array, block: int, neutral: int) -> Array:
+    widths = [(0, 0)] * (head.ndim - 1) + [(0, block - head.shape[-1])]
+    return jnp.pad(head, widths, constant_values=neutral)
 
 
 @partial(jax.jit, static_argnums=(1, 4), inline=True)  # channels alike are traced once
@@ -49,15 +61,15 @@ def combined(values: Array, how: Combine, windows: Windows, step: Array, block: 
     neutral, operation = _OPERATIONS[how]
 
     def add_rows(group: Array, total: Array) -> Array:
-        rank = jnp.arange(total.size, dtype=jnp.int32)
+        rank = jnp.arange(total.shape[-1], dtype=jnp.int32)
         for row in (ROWS_AT_ONCE * group + k for k in range(ROWS_AT_ONCE)):
-            inputs = window(values, windows.offsets[step, row], total.size)
+            inputs = window(values, windows.offsets[step, row], rank.size)
             total = operation(total, jnp.where(rank < windows.counts[step, row], inputs, neutral))
         return total
 
     wide, every = windows.groups
-    head = lax.fori_loop(wide, every, add_rows, jnp.full(block // HEAD, neutral, values.dtype))
-    total = jnp.pad(head, (0, block - head.size), constant_values=neutral)
+    start = jnp.full((*values.shape[:-1], block // HEAD), neutral, values.dtype)
+    total = _padded(lax.fori_loop(wide, every, add_rows, start), block, neutral)
     return jnp.asarray(lax.fori_loop(jnp.zeros_like(wide), wide, add_rows, total))
 
 
@@ -71,11 +83,11 @@ def _by_reduction(
         rank = jnp.arange(size, dtype=jnp.int32)
         used = rank < counts[rows, None]
         places = jnp.where(used, offsets[rows, None] + rank, 0)  # the unused stay in the cache
-        inputs = values.at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
-        return operation.reduce(jnp.where(used, inputs, neutral), dtype=values.dtype)
+        inputs = jnp.where(used, members_at(values, places), neutral)
+        return operation.reduce(inputs, axis=inputs.ndim - 2, dtype=values.dtype)
 
     total = over(slice(wide), block)
     if wide >= offsets.size:
         return total
     head = over(slice(wide, None), block // HEAD)
-    return operation(total, jnp.pad(head, (0, block - head.size), constant_values=neutral))
+    return operation(total, _padded(head, block, neutral))

@@ -163,8 +163,22 @@ class ReplicaSymmetric:
             )
             growth = self._growth(measured)
         averages = {name: measured[name] for name in measured.by_population}
+        averages["pressure"] = self._pressure(measured)
         messages = replace(self.messages(), mu=measured.by_population["mu"])
         return RsSolution(averages, growth, histogram, messages, measured.converged)
+
+    def _pressure(self, measured: Measured) -> Estimate:
+        T, own, bias = self.point.T, measured.by_population, measured.systematic
+        gain, gain_bias = self._gain(measured)
+        found = mean_of(own["entropy"] + gain - (own["energy"] / T if T else 0))
+        errors = found.error, bias["entropy"], gain_bias, bias["energy"] / T if T else 0
+        return Estimate(found.value, math.hypot(*errors))
+
+    def _gain(self, measured: Measured) -> tuple[Floats, float]:
+        """mu times what is uncovered, by population, and its systematic error."""
+        mu, uncovered = measured.by_population["mu"], 1 - measured.by_population["x"]
+        bias = mu.mean() * measured.systematic["x"], uncovered.mean() * measured.systematic["mu"]
+        return mu * uncovered, math.hypot(*bias)
 
     def move_to(self, point: Point) -> None:
         self.point = point

@@ -16,7 +16,7 @@ from jax import Array, nn
 from vcgpu.engine.cavity.findings import Floats
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.population.draws import RandomStream
-from vcgpu.engine.cavity.population.measure import Series
+from vcgpu.engine.cavity.population.measure import Measured, Series
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.population.populations import Populations, Sweeps
 from vcgpu.engine.cavity.population.sweep import Channels, Rule, mean
@@ -45,6 +45,7 @@ class Averages(NamedTuple):
     edge_information: Any
     mu: Any
     covered_weight: Any
+    uncovered_weight: Any
 
 
 def _entropy(*shares: Array) -> Array:
@@ -61,7 +62,7 @@ def _observe(sites: Channels, first: Channels, second: Channels, at: Conditions)
     neither, one, other, both = (own / sum(odds) for own in odds)
     ends = _entropy(one + both, neither + other) + _entropy(other + both, neither + one)
     information = ends - _entropy(neither, one, other, both)
-    return Averages(p, p * q, _entropy(p, q), both, information, at.mu, weight * q)
+    return Averages(p, p * q, _entropy(p, q), both, information, at.mu, weight * q, weight * p)
 
 
 @functools.cache
@@ -104,7 +105,12 @@ class WeightedGas(ReplicaSymmetric):
 
     def _derive(self, sweeps: Sweeps[Any]) -> Series:
         weight = sweeps.statistics.covered_weight / self._law.typical
-        return super()._derive(sweeps) | {"weight": weight}
+        uncovered = sweeps.statistics.uncovered_weight / self._law.typical
+        return super()._derive(sweeps) | {"weight": weight, "uncovered_weight": uncovered}
+
+    def _gain(self, measured: Measured) -> tuple[Floats, float]:
+        field, name = (self.point.mu or 0) * self._law.unit * self._law.typical, "uncovered_weight"
+        return field * measured.by_population[name], abs(field) * measured.systematic[name]
 
     def histogram(self) -> BinnedDensity:
         logs = np.concatenate([sites for sites, _ in self.populations.sites], axis=1)

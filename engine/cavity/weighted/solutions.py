@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from vcgpu.engine.cavity import solutions
 from vcgpu.engine.cavity.findings import RsSolution
 from vcgpu.engine.cavity.one_rsb.glass import MEANINGS
 from vcgpu.engine.cavity.point import MOST_MU, Point
+from vcgpu.engine.cavity.points import PointSolver, rs_point
 from vcgpu.engine.cavity.population.plan import Plan
-from vcgpu.engine.cavity.records import Phase
-from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
+from vcgpu.engine.cavity.records import CavityPoint, Phase
+from vcgpu.engine.cavity.result import ThresholdResult
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
 from vcgpu.engine.cavity.weighted.laws import Quantiles
 from vcgpu.engine.graphs.degrees import Degrees
@@ -127,17 +129,35 @@ class WeightedSolver:
         return found, _phase(self._degrees, found.growth, found.averages["x"])
 
 
-def at_point(
-    plan: Plan, ensemble: TreeLike, law: WeightLaw, point: Point, parameters: Mapping[str, Any]
-) -> CavityResult:
-    assert point.mu is not None
-    if (common := common_weight(law)) and abs(common * point.mu) <= MOST_MU:
-        plain = solutions.at_point(plan, ensemble, replace(point, mu=common * point.mu), parameters)
-        return replace(plain, mu=_times(plain.mu, 1 / common), weight=_times(plain.x, common))
-    solver = WeightedSolver(plan, ensemble.degrees, law)
-    solution, phase = solver.solve(point)
-    if phase != "liquid":
-        plan.report.warn(_MEANINGS[phase])
-    return solutions.point_result(
-        solution, solver.updates, plan, parameters, phase=phase, phase_meaning=_MEANINGS[phase]
-    )
+class WeightedPoints:
+    """As `PointSolver`, with mu given."""
+
+    def __init__(self, plan: Plan, degrees: Degrees, law: WeightLaw, rs_only: bool) -> None:
+        self._plan, self._degrees, self._law, self._rs_only = plan, degrees, law, rs_only
+
+    @cached_property
+    def _plain(self) -> PointSolver:
+        return PointSolver(self._plan, self._degrees, self._rs_only)
+
+    @cached_property
+    def _weighted(self) -> WeightedSolver:
+        return WeightedSolver(self._plan, self._degrees, self._law)
+
+    def solve(self, point: Point, m: float | None) -> CavityPoint:
+        assert point.mu is not None
+        if (common := common_weight(self._law)) and abs(common * point.mu) <= MOST_MU:
+            plain = self._plain.solve(replace(point, mu=common * point.mu), m)
+            mu = _times(plain.mu, 1 / common)
+            rs = plain.rs and replace(plain.rs, mu=mu)
+            return replace(plain, mu=mu, weight=_times(plain.x, common), rs=rs)
+        before = self._weighted.updates
+        solution, phase = self._weighted.solve(point)
+        meaning = _MEANINGS[phase] + " 1RSB is not solved with weights." * (phase == "unstable")
+        if phase != "liquid":
+            self._plan.report.warn(meaning)
+        return rs_point(
+            *(point.T, solution, self._weighted.updates - before),
+            phase=phase,
+            phase_meaning=meaning,
+            overlap_within=solution.averages["overlap"] if phase == "liquid" else None,
+        )

@@ -71,6 +71,8 @@ NB_MODULE(_native, m) {
       .value("surveys", Purpose::surveys)
       .value("peak_fields", Purpose::peak_fields)
       .value("cluster_fields", Purpose::cluster_fields)
+      .value("state_fields", Purpose::state_fields)
+      .value("planting", Purpose::planting)
       .value("lattice_sites", Purpose::lattice_sites)
       .value("points", Purpose::points)
       .value("custom_seeds", Purpose::custom_seeds);

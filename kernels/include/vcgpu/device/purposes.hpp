@@ -27,6 +27,8 @@ enum class Purpose : u32 {
   points = 18,           // item: the graph's index; stream: N
   custom_seeds = 19,     // stream: N
   weights = 20,          // item: the graph's index, or its place in a set
+  state_fields = 21,     // item: the population
+  planting = 22,         // item: the graph's index, and the round; stream: N
 };
 
 }  // namespace vcgpu

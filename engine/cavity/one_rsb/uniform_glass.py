@@ -1,0 +1,66 @@
+"""The dynamic and the condensation point where all edges look alike, without random numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.cavity.one_rsb.conditions import Conditions
+from vcgpu.engine.cavity.one_rsb.uniform_states import UniformStates
+from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.records import ClusterCount, Transitions
+from vcgpu.engine.cavity.uniform import UniformSolver
+from vcgpu.engine.graphs.degrees import Degrees
+
+_RESOLUTION = 1e-5  # of mu
+_CURVE_POINTS = 17
+
+
+def first_order_transitions(degrees: Degrees, continuous: Transitions) -> Transitions:
+    """Follows the clusters at m = 1 from the instability to the mu at which they melt.
+
+    Gives `continuous` back if there are none.
+    """
+    assert continuous.mu_unstable
+    T, top, states = continuous.T, continuous.mu_unstable.value, UniformStates(degrees)
+    if not states.visit(Conditions(T, top, 1)):
+        return continuous
+    lowest, step = top, 0.05 * abs(top)
+    while step > _RESOLUTION / 2:
+        if states.visit(Conditions(T, lowest - step, 1), afresh=False):
+            lowest -= step
+        else:
+            step /= 3
+
+    def complexity(mu: float) -> Estimate:
+        found = states.measure(Conditions(T, mu, 1))
+        assert found
+        return found.values["complexity"]
+
+    def x_at(mu: Estimate) -> Estimate:
+        places = (Point(T, mu=mu.value + step) for step in (0, mu.error))
+        x, beside = (UniformSolver(degrees).solve(own).averages["x"].value for own in places)
+        return Estimate(x, abs(x - beside))
+
+    mu_dynamic, inside = Estimate(lowest, _RESOLUTION), min(top, lowest + 10 * _RESOLUTION)
+    mu_condensation = Estimate((lowest + top) / 2, (top - lowest) / 2 + _RESOLUTION)
+    most, least = complexity(inside), complexity(top)
+    if most.value > 0 > least.value:
+        zero = float(brentq(lambda mu: complexity(mu).value, inside, top, xtol=_RESOLUTION / 100))
+        error = complexity(zero).error * (zero - inside) / most.value
+        mu_condensation = Estimate(zero, max(error, _RESOLUTION / 10))
+    last = min(top, 2 * mu_condensation.value - lowest)
+    curve = (
+        ClusterCount(x_at(Estimate(mu, 0.0)), complexity(mu))
+        for mu in np.linspace(inside, last, _CURVE_POINTS).tolist()
+    )
+    return replace(
+        continuous,
+        order="first",
+        x_dynamic=x_at(mu_dynamic),
+        x_condensation=x_at(mu_condensation),
+        mu_dynamic=mu_dynamic,
+        mu_condensation=mu_condensation,
+        complexity=tuple(curve),
+    )
