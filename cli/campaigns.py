@@ -71,7 +71,7 @@ def run(
         str,
         typer.Argument(
             help="A TOML file, or finite-size, threshold, cover-entropy, cooling, glass, "
-            "overlaps, cliques, weights."
+            "overlaps, cliques, weights, equation-of-state."
         ),
     ],
     out: Annotated[Path, typer.Option(help="The folder for the chunks and for results.csv.")],

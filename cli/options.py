@@ -65,6 +65,14 @@ def _range(text: str, option: str) -> list[float]:
     return [float(start + k * step) for k in range(int(steps) + 1)]
 
 
+def wholes(text: str | int, option: str) -> int | list[int]:
+    found = one_or_more(str(text), option)
+    try:
+        return [whole(repr(own)) for own in found] if isinstance(found, list) else whole(text)
+    except typer.BadParameter as error:
+        raise typer.BadParameter(error.message, param_hint=option) from None
+
+
 def one_or_more(text: str | None, option: str) -> float | list[float] | None:
     """For an option whose list gives another kind of result."""
     found = numbers(text, option)

@@ -36,9 +36,33 @@ def _marked(row: "Temperature", name: str) -> "vcgpu.Estimate | str | None":
     return f"{found} ?" if found and sampled and not row.is_equilibrated(name) else found
 
 
+def _where(row: "Temperature", bath: str) -> str:
+    return f"{getattr(row, bath):g}" + (f" ({row.sweeps:,} sweeps)" if row.sweeps else "")
+
+
+def _dynamics(result: "vcgpu.AnnealResult", bath: str) -> Lines:
+    rows = [
+        (
+            *(_where(t, bath), t.relaxation_time or f"over {t.times[-1]:,}", t.plateau),
+            *(t.plateau_cavity, _rounded(t.plateau_spread, ".1g")),
+            t.plateau_verdict if result.parameters["check"] else None,
+        )
+        for t in result.temperatures
+        if t.times
+    ]
+    if not rows:
+        return []
+    heading = bath, "relaxation time", "C at the end", "cavity plateau", "graph spread", "verdict"
+    lines = table(heading, *rows)[1:]
+    if found := result.divergence:
+        cavity = f" The cavity method gives {found.cavity}." if found.cavity else ""
+        lines.append(f"The relaxation time diverges at {bath} = {found.dynamic_point}.{cavity}")
+    return [*lines, "The time series are in --json, --plot, and a .json or .npz file."]
+
+
 def _weights(result: "vcgpu.AnnealResult") -> Lines:
     rows = [
-        (f"{t.mu:g}", _marked(t, "weight"), _rounded(t.weight_bethe, ".6g"), t.weight_cavity)
+        (_where(t, "mu"), _marked(t, "weight"), _rounded(t.weight_bethe, ".6g"), t.weight_cavity)
         for t in result.temperatures
         if t.weight
     ]
@@ -55,7 +79,7 @@ def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
     names = ["energy", *names] if bath == "mu" and result.temperatures[0].T else names
     first, second = [], []
     for t in result.temperatures:
-        where, bethe = f"{getattr(t, bath):g}", getattr(t, f"{judged}_bethe")
+        where, bethe = _where(t, bath), getattr(t, f"{judged}_bethe")
         first.append(
             (
                 *(where, getattr(t, judged), _rounded(t.autocorrelation_time, ".1f")),
@@ -81,7 +105,7 @@ def _tables(result: "vcgpu.AnnealResult", bath: str, judged: str) -> Lines:
 def _anneal(result: "vcgpu.AnnealResult") -> Lines:
     rows, samples = result.temperatures, result.parameters.get("samples")
     bath, judged = ("T", "energy") if rows[0].mu is None else ("mu", "x")
-    lines = _tables(result, bath, judged)
+    lines = _tables(result, bath, judged) + _dynamics(result, bath)
     if samples:
         swept = samples - len(result.left_out)
         lines.append(f"These are means over {swept:,} graphs, with errors from their spread.")
@@ -117,20 +141,24 @@ def anneal(
         float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
     ] = None,
     T: Annotated[
-        str | None, typer.Option("--T", help="Temperatures.", show_default="1,0.5,0.33,0.25")
+        str | None, o.listed("--T", "The temperatures.", show_default="1,0.5,0.33,0.25")
     ] = None,
     mu: Annotated[
         str | None,
-        typer.Option(
-            help="In place of --x: the hard-core gas at these mu, at one --T (default 0)."
+        o.listed(
+            "--mu", "Sample the hard-core gas at these chemical potentials. T is 0 by default."
         ),
     ] = None,
     samples: Annotated[
         int, o.count("--samples", "Graphs to average over, from --index on.")
     ] = _ONE,
     sweeps: Annotated[
-        int, o.count("--sweeps", "At each T or mu; the first half is burn-in.")
-    ] = 1200,
+        str,
+        o.listed(
+            "--sweeps",
+            "Sweeps at each T or mu. The first half is discarded. A list compares cooling rates.",
+        ),
+    ] = "1200",
     replicas: Annotated[int, o.count("--replicas", "Independent chains.")] = 64,
     tempering: Annotated[
         bool,
@@ -144,6 +172,16 @@ def anneal(
     marginals: Annotated[
         bool, typer.Option("--marginals", help="Add each vertex's probability of being covered.")
     ] = False,
+    dynamics: Annotated[
+        bool, typer.Option("--dynamics", help="Follow the energy, x and the correlation in time.")
+    ] = False,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            help="The first state: random, covered, planted, or a file of covered vertices.",
+            show_default="random",
+        ),
+    ] = None,
     checkpoint: Annotated[
         Path | None, typer.Option(help="Keep the state in this .npz file, and resume from it.")
     ] = None,
@@ -159,8 +197,8 @@ def anneal(
     jax_setup.set_up_jax()
     return vcgpu.anneal(
         N, graph=o.graph_source(graph), x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"),
-        samples=samples, sweeps=sweeps, replicas=replicas, tempering=tempering, check=check,
-        entropy=entropy,
+        samples=samples, sweeps=o.wholes(sweeps, "--sweeps"), replicas=replicas,
+        tempering=tempering, check=check, entropy=entropy, dynamics=dynamics, start=start,
         marginals=marginals, rows=out is not None and out.suffix.lower() != ".json",
         checkpoint=checkpoint, ignore_loops=ignore_loops, index=index,
         **ensemble, **weights, **running,

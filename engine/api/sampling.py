@@ -21,7 +21,9 @@ from vcgpu.engine.graphs.supply import GraphSupply
 from vcgpu.engine.graphs.weight_laws import Samples, WeightLaw
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.result import AnnealResult
-from vcgpu.engine.sampling.settings import AnnealSettings, Extras
+from vcgpu.engine.sampling.series import runs_of
+from vcgpu.engine.sampling.settings import MOST_SWEEPS, MOST_TEMPERATURES, AnnealSettings, Extras
+from vcgpu.engine.sampling.start import Start
 
 CHECKPOINT_SECONDS = 10.0
 _ONE = DefaultInt(1)
@@ -37,6 +39,12 @@ def _independent_weights(options: GraphOptions, supply: GraphSupply) -> WeightLa
     return None
 
 
+def _cooling_rates(sweeps: int | Iterable[int]) -> list[int]:
+    several = isinstance(sweeps, Iterable) and not isinstance(sweeps, str)
+    values = checks.reals("sweeps", sweeps, MOST_TEMPERATURES) if several else [sweeps]
+    return list(dict.fromkeys(checks.integer("sweeps", own, 1, MOST_SWEEPS) for own in values))
+
+
 @runs
 @ensemble_keywords
 def anneal(
@@ -48,12 +56,14 @@ def anneal(
     T: float | Iterable[float] | None = None,
     mu: float | Iterable[float] | None = None,
     samples: int = _ONE,
-    sweeps: int = 1200,
+    sweeps: int | Iterable[int] = 1200,
     replicas: int = 64,
     tempering: bool = False,
     check: bool = True,
     entropy: bool = False,
     marginals: bool = False,
+    dynamics: bool = False,
+    start: Any = None,
     rows: bool = False,
     checkpoint: PathLike | None = None,
     ignore_loops: bool = False,
@@ -75,15 +85,22 @@ def anneal(
     `samples` averages over so many graphs, from `index` on, and a set as `graph` over its own.
     `rows` keeps the values of each, however many they are. `entropy` integrates for the entropy,
     and `marginals` gives each vertex's probability of being covered.
+    `dynamics` follows the energy, x and the two-time correlation at logarithmic times. `start` is
+    "random", "covered", "planted", or the covered vertices of a state, listed or in a file.
+    A list of `sweeps` makes a run at each of these cooling rates.
     With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.
     """
     report, seed, saved = Report(progress), checks.seed(seed), None
     options = GraphOptions.of(ensemble, c, keywords)
     supply = options.simple(options.supply(graph, N, seed, index, report), report, ignore_loops)
-    settings = AnnealSettings.checked(supply, x, T, mu, sweeps, replicas, bool(tempering))
-    extras = Extras(bool(check), bool(entropy), bool(marginals), bool(rows))
+    rates = _cooling_rates(sweeps)
+    settings = AnnealSettings.checked(supply, x, T, mu, rates[0], replicas, bool(tempering))
+    extras = Extras(*map(bool, (check, entropy, marginals, rows, dynamics)))
     settings = settings.asking(supply, samples, extras, usual_T=T is None)
-    job = AnnealJob.on(supply, settings, seed, report, _independent_weights(options, supply))
+    first = Start.checked(start, supply, settings.samples, report.warn)
+    settings = settings.starting(first, usual_x=x is None)
+    law = _independent_weights(options, supply)
+    job = runs_of(AnnealJob.on(supply, settings, seed, report, law), rates)
     if checkpoint is not None:
         saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
     return PreparedJob(job, Placement.checked(backend, threads), report, saved)

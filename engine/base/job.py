@@ -26,6 +26,7 @@ class Job(ABC, Generic[Outcome]):
     results: ClassVar[tuple[type[Result], ...]]
     main_stage: ClassVar[str | None] = None  # the one whose progress is that of the whole job
     checkpoints: ClassVar[bool] = False  # whether `run` uses one
+    named_starts: ClassVar[tuple[str, ...]] = ()  # values of `start` that are no file
 
     @property
     @abstractmethod

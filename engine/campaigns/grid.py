@@ -68,7 +68,8 @@ def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
                 options[option] = contents(option, names, hints, bool(weights))
             if isinstance(function := options.get("ensemble"), str) and ".py:" in function:
                 options["ensemble"] = str(folder / function)
-            if isinstance(start := options.get("start"), str):
+            start = options.get("start")  # a file, unless it is one of the method's own names
+            if isinstance(start, str) and start not in config.method.job.named_starts:
                 options["start"] = folder / start
             prepared = config.method.prepare(**options | {"backend": "auto", "threads": None})
             report.warnings += [w for w in prepared.report.warnings if w not in report.warnings]

@@ -149,9 +149,7 @@ class PointSolver:
             del values["complexity"]  # it is zero. That at m = 1 tells the phase, and stays
         for name in ("m", "mu"):
             if values[name].error > _VAGUE * abs(values[name].value):
-                warn(
-                    f"The 1RSB values hardly depend on {name} here, so its error is large and rough."
-                )
+                warn(f"The 1RSB values hardly depend on {name} here, so its error is large.")
         meaning = _meaning(diagnosis, states, m)
         if not stable or diagnosis.doubt:
             warn(meaning)

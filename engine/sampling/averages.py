@@ -13,7 +13,7 @@ from vcgpu.engine.sampling.checking.crosscheck import Reference
 from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult
-from vcgpu.engine.sampling.rows import GraphColumns
+from vcgpu.engine.sampling.rows import GraphColumns, with_parameters
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.temperatures import of_a_batch
 from vcgpu.engine.sampling.totals import SampledSums
@@ -49,11 +49,12 @@ def batch_result(
         report.warn(f"The means leave out {totals.empty:,} graphs that have no vertex.")
     vertices = named.vertices if named else parameters["N"]
     bins = Bins(vertices, bool(settings.mu))
+    planted = parameters.get("start") == "planted"
     entries = tuple(
-        of_a_batch(bath, totals.means(place), totals.graphs, expected[place], bins)
+        of_a_batch(bath, totals.means(place), totals.graphs, expected[place], bins, planted)
         for place, bath in enumerate(settings.baths)
     )
-    warn_of(entries, totals.round_trips, report)
+    warn_of(entries, totals.round_trips, report, parameters)
     cover = named.covered if named else best.covered.astype(np.int64) + 1
     return AnnealResult(
         vertices=vertices,
@@ -68,6 +69,6 @@ def batch_result(
         best_index=totals.best_index,
         best_name=named.graph if named else None,
         left_out=left_out,
-        rows=parts[0].rows,
+        rows=parts[0].rows and with_parameters(parts[0].rows, parameters),
         **report.common(parameters, backend),
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,9 @@ from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result, from_document
 from vcgpu.engine.batches.job import GraphsJob
+from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
+from vcgpu.engine.graphs.ensembles.planted import Planted
 from vcgpu.engine.graphs.supply import Drawn, GraphSupply, degrees_of
 from vcgpu.engine.graphs.weight_laws import WeightLaw
 from vcgpu.engine.sampling.averages import SampledGraphs, batch_result
@@ -28,10 +30,12 @@ from vcgpu.engine.sampling.running import saving
 from vcgpu.engine.sampling.running.best import Best
 from vcgpu.engine.sampling.running.group import GroupState, Sweeper, SweepsInterrupted
 from vcgpu.engine.sampling.settings import AnnealSettings
+from vcgpu.engine.sampling.start import NAMED_STARTS, Start
 from vcgpu.engine.sampling.temperatures import of_one_graph
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import InputError, Interrupted
+from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import planes_for
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
@@ -41,7 +45,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
     """A run on one graph has a result of another shape, which its one chunk holds whole."""
 
     command, results, main_stage, checkpoints = "anneal", (AnnealResult,), "sweeps", True
-    findings = SampledGraphs
+    findings, named_starts = SampledGraphs, NAMED_STARTS
 
     settings: AnnealSettings
     seed: int
@@ -87,6 +91,21 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
                 )
                 theory = None
         return cls(supply, settings, seed, described, ensemble.degrees.largest, theory, law)
+
+    def planted_in(self, bath: Bath) -> "AnnealJob":
+        """The run in that bath alone, on graphs drawn around one of its equilibrium states."""
+        from vcgpu.engine.cavity.uniform import UniformSolver
+
+        s, supply, n = self.settings, self.supply, self.supply.extent.vertices
+        assert self.theory and isinstance(supply, Drawn)
+        if (covered := s.covered(n)) in (0, n):
+            raise InputError("a planted start needs both covered and uncovered vertices. Change x.")
+        point = Point(bath.T, None if covered is None else covered / n, bath.mu)
+        rs = UniformSolver(self.theory.degrees).solve(point).averages
+        ensemble = Planted(self.most_degree, rs["x"].value, rs["energy"].value)
+        start = Start("planted", np.arange(n) < ensemble.uncovered(n))
+        own = replace(s, T=[bath.T], mu=None if bath.mu is None else [bath.mu], start=start)
+        return replace(self, supply=replace(supply, ensemble=ensemble), settings=own)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -229,8 +248,8 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             raise interrupted(swept.state, *swept.best) from None
         entries = zip(s.baths, found, expected, strict=True)
         bins, (best,) = Bins(graph.vertices, bool(s.mu)), swept.best
-        rows = tuple(of_one_graph(*entry, bins) for entry in entries)
-        warn_of(rows, swept.round_trips, report)
+        rows = tuple(of_one_graph(*entry, bins, s.start.kind == "planted") for entry in entries)
+        warn_of(rows, swept.round_trips, report, self.parameters)
 
         return AnnealResult(
             vertices=graph.vertices,

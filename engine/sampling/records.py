@@ -18,6 +18,35 @@ Verdict = Literal[
 ]
 
 
+@dataclass(frozen=True)
+class History:
+    """Means over the replicas, so many sweeps after they entered the bath."""
+
+    times: tuple[int, ...]
+    energy: tuple[Estimate, ...]
+    x: tuple[Estimate, ...]
+
+
+@dataclass(frozen=True)
+class Aging:
+    """The correlation of the state at the waiting time with those so many sweeps later."""
+
+    waiting_time: int
+    times: tuple[int, ...]
+    correlation: tuple[Estimate, ...]
+
+
+@dataclass(frozen=True)
+class Divergence:
+    """Where the relaxation time would diverge, by a power law through so many entries."""
+
+    variable: str  # mu or T
+    dynamic_point: Estimate
+    exponent: Estimate
+    entries: int
+    cavity: Estimate | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Temperature:
     """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps.
@@ -66,6 +95,20 @@ class Temperature:
     covered_probability: tuple[float, ...] | None = field(default=None, repr=False)
     covered_probability_error: tuple[float, ...] | None = field(default=None, repr=False)
     covered_probability_bethe: tuple[float, ...] | None = field(default=None, repr=False)
+    x_one_rsb: Estimate | None = None  # the equilibrium values in the glass of a regular graph
+    energy_one_rsb: Estimate | None = None
+    sweeps: int | None = None  # where the result has several cooling rates
+    waiting_time: int | None = None  # the sweep from which `times` count
+    times: tuple[int, ...] | None = field(default=None, repr=False)
+    correlation: tuple[Estimate, ...] | None = field(default=None, repr=False)
+    chi4: tuple[Estimate, ...] | None = field(default=None, repr=False)
+    relaxation_time: Estimate | None = None
+    plateau: Estimate | None = None  # the last correlation
+    plateau_cavity: Estimate | None = None
+    plateau_spread: float | None = None  # as graph_spread
+    plateau_verdict: Verdict | None = None
+    history: History | None = field(default=None, repr=False)
+    aging: tuple[Aging, ...] | None = field(default=None, repr=False)
 
     def is_equilibrated(self, observable: str) -> bool:
         """By that observable's own flag. An older release had none for the entropy."""

@@ -1,5 +1,6 @@
 """The result of `anneal`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -14,7 +15,8 @@ from vcgpu.engine.base.result import Drawing, Result, scalar_cells
 from vcgpu.engine.base.storage import storable_labels
 from vcgpu.engine.batches.status import LeftOut
 from vcgpu.engine.formats.writing import write_covers
-from vcgpu.engine.sampling.records import Temperature
+from vcgpu.engine.sampling.arrays import SERIES, series_arrays
+from vcgpu.engine.sampling.records import Divergence, Temperature
 
 OBSERVABLES = (
     "x",
@@ -28,6 +30,12 @@ OBSERVABLES = (
 )
 _BY_VERTEX = "covered_probability", "covered_probability_error", "covered_probability_bethe"
 _OF_WEIGHTS = "weight", "weight_bethe", "weight_cavity", "weight_spread"
+_OF_THE_DYNAMICS = (
+    "waiting_time", "relaxation_time", "plateau", "plateau_cavity", "plateau_spread",
+    "plateau_verdict",
+)  # fmt: skip
+_SOMETIMES = "x_one_rsb", "energy_one_rsb", "sweeps"
+_ESTIMATED, _ESTIMATE = (*OBSERVABLES, "relaxation_time", "plateau"), re.compile("_cavity|_one_rsb")
 _OF_THE_GAS, _OF_THE_ENTROPY = (
     ("mu", "x", "x_bethe", "x_cavity"),
     ("entropy", "entropy_equilibrated", "entropy_bethe", "entropy_cavity"),
@@ -75,6 +83,7 @@ class AnnealResult(Result):
     best_index: int | None = None
     best_name: str | None = None  # in a set
     left_out: tuple[LeftOut, ...] = ()
+    divergence: Divergence | None = None  # of the relaxation time, over several planted runs
     labels: NDArray[Any] | None = field(default=None, repr=False, compare=False)
     rows: Mapping[str, NDArray[Any]] | None = field(
         default=None, metadata=NOT_IN_JSON, repr=False, compare=False
@@ -91,12 +100,21 @@ class AnnealResult(Result):
         unused = {"overlap_histogram", *_BY_VERTEX, *(() if first.weight else _OF_WEIGHTS)}
         unused |= {*(() if first.x else _OF_THE_GAS), *(() if first.entropy else _OF_THE_ENTROPY)}
 
+        unused |= {*SERIES, *(() if first.history else _OF_THE_DYNAMICS)}
+        unused |= {n for n in _SOMETIMES if not any(getattr(row, n) for row in self.temperatures)}
+
         def cells(row: Temperature) -> dict[str, Any]:
             own = {name: value for name, value in vars(row).items() if name not in unused}
-            estimates = (n for n in own if n.removesuffix("_cavity") in OBSERVABLES)
+            estimates = (n for n in own if _ESTIMATE.sub("", n) in _ESTIMATED)
             return scalar_cells(own | {name: own[name] or UNKNOWN for name in estimates})
 
-        dropped = "entropy", "mu", "labels", *(() if first.weight else ["best_weight"])
+        dropped = (
+            "entropy",
+            "mu",
+            "labels",
+            "divergence",
+            *(() if first.weight else ["best_weight"]),
+        )
         shared = {n: v for n, v in shared.items() if n not in dropped}
         return [shared | cells(row) for row in self.temperatures]
 
@@ -105,6 +123,7 @@ class AnnealResult(Result):
 
     def _arrays(self) -> dict[str, ArrayLike]:
         arrays = self._columns() | {"best_cover": storable_labels(self.best_cover)}
+        arrays |= series_arrays(self.temperatures)
         if self.labels is not None:
             arrays["labels"], unknown = storable_labels(self.labels), np.full(self.vertices, np.nan)
             for name in _BY_VERTEX:
@@ -114,16 +133,23 @@ class AnnealResult(Result):
     def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
         if self.best_index is None or not arrays or "verdict" in arrays:
             return self
-        others = "json", "schema", "best_cover"
+        others = "json", "schema", "best_cover", *series_arrays(self.temperatures)
         return replace(self, rows={name: v for name, v in arrays.items() if name not in others})
 
     def _figure(self) -> Drawing:
-        from vcgpu.engine.sampling.charts import observables
+        from vcgpu.engine.sampling.figures import dynamics, equation_of_state
+        from vcgpu.engine.sampling.figures.observables import observables
 
+        if self.temperatures[0].sweeps:
+            return equation_of_state.cooling_rates(self.parameters, self.temperatures)
+        if self.temperatures[0].history:
+            return dynamics.dynamics(self.parameters, self.temperatures, self.divergence)
         return observables(self.parameters, self.temperatures)
 
     @classmethod
     def _campaign_figure(cls, points: Sequence[Self]) -> Drawing:
-        from vcgpu.engine.sampling.charts import compared
+        from vcgpu.engine.sampling.figures import equation_of_state
+        from vcgpu.engine.sampling.figures.observables import compared
 
-        return compared([(point.parameters, point.temperatures) for point in points])
+        runs = [(point.parameters, point.temperatures) for point in points]
+        return (equation_of_state.by_degree if equation_of_state.suits(runs) else compared)(runs)

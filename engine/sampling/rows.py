@@ -1,6 +1,6 @@
 """The table of a batch: a row for each graph and bath."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,10 @@ def of_group(swept: Swept | None, indices: Sequence[int], settings: AnnealSettin
         rows[name], rows[f"{name}_error"] = column(name), column(name, "error")
     rows["autocorrelation_time"] = column("autocorrelation_time")
     rows["equilibrated"] = (column("equilibrated") > 0) & ~(column("events") < FEW_EVENTS)
+    drift = np.abs(column("overlap_drift"))
+    drifts = drift > np.maximum(4 * column("overlap_drift", "error"), column("overlap", "error"))
+    mixed = (column("mixed") > 0) & np.isfinite(column("overlap")) & ~drifts
+    rows["overlap_equilibrated"] = rows["equilibrated"] & mixed
     best = [(b.edges, b.covered.size, b.uncovered_edges) for b in swept.best] if swept else None
     of_best = np.repeat(best or np.full((len(indices), 3), np.nan), len(baths), axis=0).T
     rows |= dict(zip(("edges", "covered", "best_uncovered_edges"), of_best, strict=True))
@@ -43,6 +47,14 @@ def of_group(swept: Swept | None, indices: Sequence[int], settings: AnnealSettin
         weights = np.array([b.weight for b in swept.best], float) if swept else unknown
         rows["best_weight"] = weights.repeat(len(baths))
     return rows
+
+
+def with_parameters(rows: GraphColumns, parameters: Mapping[str, Any]) -> GraphColumns:
+    """So that the tables of several runs can be stacked. Graphs of mixed sizes have their own N."""
+    count, n, c = rows["index"].size, parameters["N"], parameters["c"]
+    sizes = np.full(count, n) if n else rows["vertices"]
+    density = rows["edges"] / np.maximum(sizes, 1) if c is None else np.full(count, c)
+    return {**rows, "N": sizes, "c": density, "seed": np.full(count, parameters["seed"], np.uint64)}
 
 
 def naming(graphs: PackedGraphs, swept: bool, settings: AnnealSettings) -> GraphColumns:

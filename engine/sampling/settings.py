@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ import numpy as np
 from vcgpu.engine.base import checks, defaults
 from vcgpu.engine.cavity.point import MOST_MU, MOST_WEIGHTED_MU, Numbers
 from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
+from vcgpu.engine.sampling.measuring.dynamics import LEAST_REPLICAS
+from vcgpu.engine.sampling.start import Start
 from vcgpu.engine.theory.threshold import rs_threshold
 from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
@@ -32,6 +34,7 @@ class Extras:
     entropy: bool = False
     marginals: bool = False
     rows: bool = False
+    dynamics: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class AnnealSettings:
     samples: int = 1
     extras: Extras = Extras()
     weighted: bool = False
+    start: Start = field(default_factory=Start)
 
     @classmethod
     def checked(
@@ -106,14 +110,37 @@ class AnnealSettings:
                 "anneal does not integrate for the entropy with weights. Leave out --entropy; "
                 "popdyn --mu gives that of the ensemble."
             )
+        if extras.dynamics and self.tempering:
+            raise InputError(
+                "dynamics follows single chains, which tempering mixes. Leave out one."
+            )
+        if extras.dynamics and self.replicas < LEAST_REPLICAS:
+            raise InputError(f"dynamics needs at least {LEAST_REPLICAS} replicas, for its errors.")
         colder = COLDER if extras.entropy and usual_T and self.mu is None else ()
         return replace(self, T=[*self.T, *colder], samples=samples, extras=extras)
+
+    def starting(self, start: Start, usual_x: bool) -> "AnnealSettings":
+        """A given state sets x, unless that was given too."""
+        if start.kind == "planted" and self.tempering:
+            raise InputError("a planted graph belongs to one T or mu. Leave out --tempering.")
+        if self.x is not None and start.kind == "covered":
+            raise InputError("a fixed cover size cannot start with all vertices covered. Use --mu.")
+        if self.x is None or start.uncovered is None:
+            return replace(self, start=start)
+        n, covered = start.uncovered.size, int((~start.uncovered).sum())
+        if not usual_x and self.covered(n) != covered:
+            raise InputError(
+                f"the start covers {covered:,} vertices, and x asks for {self.covered(n):,}. Leave "
+                "out --x."
+            )
+        return replace(self, start=start, x=covered / n if usual_x else self.x)
 
     def parameters(self) -> dict[str, Any]:
         """Options that are off are None or False, which keeps the identity of stored work."""
         own = {name: getattr(self, name) for name in ("x", "T", "sweeps", "replicas", "tempering")}
         more = {name: getattr(self.extras, name) for name in ("check", "entropy", "marginals")}
-        return own | more | {"mu": self.mu, "samples": self.samples if self.samples > 1 else None}
+        more |= {"mu": self.mu, "samples": self.samples if self.samples > 1 else None}
+        return own | more | {"dynamics": self.extras.dynamics} | self.start.parameters()
 
     @classmethod
     def from_parameters(cls, p: Mapping[str, Any]) -> "AnnealSettings":

@@ -12,6 +12,7 @@ from vcgpu.engine.sampling.measuring.events import FEW_EVENTS
 from vcgpu.engine.sampling.measuring.overlaps import BINDER_PARTS, Bins, binder_of_means
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.records import Temperature
+from vcgpu.engine.sampling.relaxation import with_dynamics
 from vcgpu.engine.sampling.totals import BIN, by_bin
 from vcgpu.kernels.sampler.odds import Bath
 
@@ -42,13 +43,16 @@ class _Tests(NamedTuple):
         return cls(calm, passed("mixed"), passed("ladder_equilibrated"), rare)
 
 
-def of_one_graph(bath: Bath, found: Findings, expected: Reference, bins: Bins) -> Temperature:
+def of_one_graph(
+    bath: Bath, found: Findings, expected: Reference, bins: Bins, planted: bool
+) -> Temperature:
     means = {
         name: Estimate(float(spread.value[0]), float(spread.error[0]))
         for name, spread in by_bin(found)
         if math.isfinite(spread.value[0])
     }
     row = _entry(bath, means, expected, bins, _Tests.of(means, 1))
+    row = with_dynamics(row, means, expected, planted, bins.vertices, 1)
     if marginals := found.get("covered_probability"):
         return replace(
             row,
@@ -60,7 +64,7 @@ def of_one_graph(bath: Bath, found: Findings, expected: Reference, bins: Bins) -
 
 
 def of_a_batch(
-    bath: Bath, means: Means, graphs: int, expected: Reference, bins: Bins
+    bath: Bath, means: Means, graphs: int, expected: Reference, bins: Bins, planted: bool
 ) -> Temperature:
     """The mean over many graphs can show a drift that is hidden in the noise of each."""
     tests, drift = _Tests.of(means, graphs), _value(means, "drift")
@@ -72,6 +76,7 @@ def of_a_batch(
         tests = tests._replace(calm=False)
     binder = binder_of_means(*map(means.__getitem__, BINDER_PARTS)) if "both" in means else None
     row = _entry(bath, means, expected, bins, tests)
+    row = with_dynamics(row, means, expected, planted, bins.vertices, graphs)
     return replace(
         row, graph_spread=None, weight_spread=None, binder=binder, marginals_equilibrated=None
     )
@@ -136,6 +141,8 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
         x=means.get("x"),
         x_bethe=bethe.x if bethe and gas else None,
         x_cavity=cavity.get("x") if gas else None,
+        x_one_rsb=cavity.get("x_one_rsb") if gas else None,
+        energy_one_rsb=cavity.get("energy_one_rsb"),
         weight=means.get("weight"),
         weight_bethe=bethe.weight if bethe else None,
         weight_cavity=cavity.get("weight"),

@@ -30,6 +30,7 @@ from vcgpu.kernels.sampler.vertex_table import VertexTables, VertexWeights
 MOST_REPLICAS = 1 << 16
 MOST_WORDS = (1 << 16) - 1  # on all rows together: the height of a CUDA grid
 _NO_RECORD = np.iinfo(np.uint32).max
+SharedStart = tuple[NDArray[np.bool_], int]
 
 
 class ChainState(NamedTuple):
@@ -57,7 +58,8 @@ class Chains:
     `witnesses` is a word of further chains, which may overlap the replicas. Readings have them
     too, but they set no record and count as no update.
 
-    The gas may have `weights` for each graph.
+    The gas may have `weights` for each graph. With `start`, so many lanes of every row start with
+    the marked vertices uncovered.
     """
 
     def __init__(
@@ -71,6 +73,7 @@ class Chains:
         rungs: int = 1,
         witnesses: range = range(0),
         weights: Sequence[VertexWeights] = (),
+        start: SharedStart | None = None,
     ) -> None:
         self.vertices, self.replicas, self.rungs, self.seed = vertices, replicas, rungs, seed
         self.graphs, self.rows, self.gas = len(graphs), len(graphs) * rungs, covered is None
@@ -96,6 +99,11 @@ class Chains:
         starts = {n: self._start(n, streams, backend.threads) for n in set(counts)}
         spins, best = np.zeros((2, len(self.layouts[0]), self.rows, words, vertices), np.uint32)
         np.concatenate([starts[count] for count in counts], out=spins[0])
+        if start:
+            marks, started = start[0], -(-start[1] // WORD)
+            by_slot = np.array([marks[own[0].vertex_at] for own in self.layouts]).repeat(rungs, 0)
+            lanes = ((1 << self._in_use[:started]) - 1).astype(np.uint32)
+            spins[0, :, :started] = by_slot[:, None] * lanes[:, None]
         records = WORD * (WEIGHT_DIGITS if weights else 1)
         self._load(spins, best, np.full((*spins.shape[:-1], records), _NO_RECORD, np.uint32))
 
@@ -227,8 +235,12 @@ class Chains:
 
     def word_of_states(self, word: int) -> Words:
         """(rows, vertices): bit r is set where lane r of that word leaves the vertex uncovered."""
+        return self.words_of_states(range(word, word + 1))[:, 0]
+
+    def words_of_states(self, words: range) -> Words:
+        """(rows, words, vertices)"""
         spins = self._joined([held.spins[self._here] for held in self._held])
-        return self._by_vertex(spins[:, word], self._here)[:, 0]
+        return self._by_vertex(spins[:, words.start : words.stop], self._here)
 
     def best(self) -> list[tuple[int, Words]]:
         """For each graph, the least score of the kernels, and the vertices that state covers."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.gpu_threads import thread_of
-from vcgpu.kernels.sampler.chains import Chains, ChainState
+from vcgpu.kernels.sampler.chains import Chains, ChainState, SharedStart
 from vcgpu.kernels.sampler.gpu_trial import TRIAL_SECONDS, TimedTwin, time_twin
 from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.odds import Bath
@@ -160,9 +160,9 @@ class MovingChains(Chains):
         self._save()
         return self._home.covered()
 
-    def word_of_states(self, word: int) -> Words:
+    def words_of_states(self, words: range) -> Words:
         self._save()
-        return self._home.word_of_states(word)
+        return self._home.words_of_states(words)
 
     def best(self) -> list[tuple[int, Words]]:
         self._save()
@@ -197,10 +197,12 @@ def chains_on(
     rungs: int = 1,
     witnesses: range = range(0),
     weights: Sequence[VertexWeights] = (),
+    start: SharedStart | None = None,
 ) -> Iterator[Chains]:
     gpus = devices.ready()  # under "auto", this starts their warm-up
     backend = devices.cpu() if devices.uses_cpu else devices.backend_of(gpus)
-    fixed = Chains(vertices, graphs, covered, replicas, seed, backend, rungs, witnesses, weights)
+    more = rungs, witnesses, weights, start
+    fixed = Chains(vertices, graphs, covered, replicas, seed, backend, *more)
     chains = MovingChains(fixed, devices) if devices.request == "auto" else fixed
     with contextlib.closing(chains):
         yield chains

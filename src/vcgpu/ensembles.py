@@ -5,6 +5,7 @@ from vcgpu.engine.graphs.ensembles.cliques import Cliques
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees, Regular
 from vcgpu.engine.graphs.ensembles.king import King
+from vcgpu.engine.graphs.ensembles.planted import Planted
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.engine.graphs.ensembles.unit_disk import UnitDisk
 
@@ -16,6 +17,7 @@ __all__ = [
     "Gnm",
     "Gnp",
     "King",
+    "Planted",
     "Regular",
     "UnitDisk",
 ]

@@ -70,6 +70,7 @@ def curve(parameters: Mapping[str, Any], found: Sequence[CavityPoint]) -> Figure
     if (along := _varied(parameters) or "T") == "m":
         return _complexity_of_states(parameters, found)
     names, found = _shown(parameters, found), sorted(found, key=lambda p: _place(p, along))
+    at_one = " at $m$ = 1" * (parameters.get("m") is None)
     figure, all_axes = grid(parameters, len(names), f"Cavity method at {_fixed(parameters)}")
     for axes, name in zip(all_axes, names, strict=True):
         known = [point for point in found if getattr(point, name)]
@@ -85,7 +86,7 @@ def curve(parameters: Mapping[str, Any], found: Sequence[CavityPoint]) -> Figure
         elif any(hasattr(point.rs, name) for point in known):
             rs = [getattr(point.rs or point, name).value for point in known]
             axes.plot(places, rs, ":", color="black", linewidth=1, label="RS")
-        axes.set(xlabel=LABELS[along], ylabel=LABELS[name])
+        axes.set(xlabel=LABELS[along], ylabel=LABELS[name] + at_one * (name == "complexity"))
         axes.xaxis.set_major_locator(MaxNLocator(5))
     shared_legend(figure, all_axes)
     return figure

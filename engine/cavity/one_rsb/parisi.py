@@ -15,6 +15,7 @@ from vcgpu.engine.cavity.one_rsb.roots import Root, RootSearch, Values
 from vcgpu.engine.cavity.point import LEAST_M, MOST_EXCESS, Point
 
 _MOST_SOUGHT_M = 1.25  # past 1, so that the root can be bracketed near condensation
+_MOST_SPREAD, _PATIENCE = 1e-4, 6  # of x from a vague m, past which the visits are lengthened
 _NEARBY = 0.15  # a relative step in m that a known slope can bridge
 _SLOPE_ERROR = 0.2  # relative
 
@@ -42,8 +43,8 @@ class StateSolver(Protocol):
     @property
     def updates(self) -> int: ...
 
-    def visit(self, at: Conditions) -> Values | None:
-        """A quick solution. None if the states melt into the RS one."""
+    def visit(self, at: Conditions, patience: int = 1) -> Values | None:
+        """A quick solution, or one so many times longer. None if only the RS state is left."""
 
     def measure(self, at: Conditions, moved: Callable[[Values], Values]) -> Measurement | None: ...
 
@@ -83,7 +84,10 @@ class ParisiSearch:
                 return None
             mu, self._mu_ratio, roots = outer.place, outer.place / rs_mu, [outer]
         if m is None:
-            if not (inner := self._parisi_parameter(point.T, mu, self._latest)):
+            inner = self._parisi_parameter(point.T, mu, self._latest)
+            if inner and not self.solver.exact and inner.spreads.get("x", 0) > _MOST_SPREAD:
+                inner = self._parisi_parameter(point.T, mu, None, _PATIENCE)
+            if not inner:
                 return None
             m, roots = inner.place, [inner, *roots]
 
@@ -107,11 +111,13 @@ class ParisiSearch:
             (low.value + high.value) / 2, math.hypot((high.value - low.value) / 2, low.error)
         )
 
-    def _parisi_parameter(self, T: float, mu: float, known: Root | None) -> Root | None:
+    def _parisi_parameter(
+        self, T: float, mu: float, known: Root | None, patience: int = 1
+    ) -> Root | None:
         """With what is `known` from a mu nearby, one noisy visit may do."""
 
         def visit(m: float) -> Values | None:
-            return self.solver.visit(Conditions(T, mu, m))
+            return self.solver.visit(Conditions(T, mu, m), patience)
 
         start, found = min(1.0, self._m_times_mu / mu), None
         if known and not self.solver.exact and (near := visit(start)):

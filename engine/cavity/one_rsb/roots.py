@@ -60,11 +60,13 @@ class RootSearch:
     def _walk(self, at: float, bound: float, wanted: int) -> float | None:
         """To the wanted sign, or to the end of its patience within the noise."""
         step, blind = -wanted * _FIRST_STEP, 0
+        patience = _MOST_BLIND_STEPS + (step < 0)
         while self._sign(at) != wanted:
             blind += self._sign(at) == 0
-            if at == bound or blind > _MOST_BLIND_STEPS:
+            if at == bound or blind > patience:
                 return at if self._sign(at) == 0 else None
             at, step = (max if step < 0 else min)(bound, at + step), step * _GROWTH
+            step *= _GROWTH if blind and step < 0 else 1  # the root may be anywhere down to zero
         return at
 
     def find(self, start: float, least: float, most: float, exact: bool) -> Root | None:
@@ -84,10 +86,10 @@ class RootSearch:
             nearest = min(inside, key=lambda at: abs(self._miss(at)))
             place = math.exp(nearest - self._miss(nearest) / rise * (high - low))
             return Root(place, self._name, self._goal, inside[nearest], slopes)
-        vague = sorted(at for at in inside if self._sign(at) == 0)
+        vague, centre = [at for at in inside if not self._sign(at)], np.exp([low, high]).mean()
         if not vague:
             return None
-        near = inside[middle := vague[len(vague) // 2]]
+        near = inside[middle := min(vague, key=lambda at: abs(math.exp(at) - centre))]
         spreads = {
             name: max(abs(float(np.mean(own[name] - near[name]))) for own in inside.values()) / 2
             for name in near

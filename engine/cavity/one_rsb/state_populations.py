@@ -119,18 +119,18 @@ class StatePopulations:
     def _derive(self, sweeps: Sweeps[Terms]) -> Values:
         return thermodynamics(sweeps.statistics, self.degrees.mean / 2, self._at)
 
-    def visit(self, at: Conditions) -> Values | None:
+    def visit(self, at: Conditions, patience: int = 1) -> Values | None:
         afresh = self._frozen
         populations = self._move_to(at, afresh)
         settling = (1 + afresh) * _SETTLING
-        sweeps = max(_VISITING // self._cost**2, (self._plan.sweeps or 0) // 2)
+        sweeps = max(patience * _VISITING // self._cost**2, (self._plan.sweeps or 0) // 2)
         populations.announce(f"1RSB at m = {at.m:.3f}, mu = {at.mu:.4g}", settling + sweeps)
         populations.clock = _SETTLING * 2 - settling
         populations.run(settling)
         values = {n: v.mean(axis=1) for n, v in self._derive(populations.run(sweeps)).items()}
         self._frozen = not splitting(values) > MELTED
         if self._frozen and not afresh:
-            return self.visit(at)
+            return self.visit(at, patience)
         return None if self._frozen else values
 
     def measure(self, at: Conditions, moved: Callable[[Values], Values]) -> Measurement | None:

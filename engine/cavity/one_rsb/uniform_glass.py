@@ -15,6 +15,24 @@ from vcgpu.engine.graphs.degrees import Degrees
 
 _RESOLUTION = 1e-5  # of mu
 _CURVE_POINTS = 17
+_COLD, _HOT = 0.02, 20.0
+
+
+def dynamic_temperature(degrees: Degrees, x: float) -> Estimate | None:
+    """The highest T at which states of that x form clusters. None if they never do."""
+
+    def clustered(T: float) -> bool:
+        mu = UniformSolver(degrees).solve(Point(T, x)).averages["mu"].value
+        return UniformStates(degrees).visit(Conditions(T, mu, 1)) is not None
+
+    hot = _HOT
+    while not clustered(cold := hot / 1.5):
+        if (hot := cold) < _COLD:
+            return None
+    while hot - cold > 10 * _RESOLUTION * hot:
+        middle = (hot + cold) / 2
+        hot, cold = (hot, middle) if clustered(middle) else (middle, cold)
+    return Estimate((hot + cold) / 2, hot - cold)
 
 
 def first_order_transitions(degrees: Degrees, continuous: Transitions) -> Transitions:

@@ -63,7 +63,7 @@ class UniformStates:
         self.joined = float(degrees.probability[1:].sum())  # the share of vertices with edges
         self._last: _Solution | None = None
 
-    def visit(self, at: Conditions, afresh: bool = True) -> Values | None:
+    def visit(self, at: Conditions, patience: int = 1, afresh: bool = True) -> Values | None:
         """Unless `afresh`, states that melt on the way from the last solution count as gone."""
         bases = [Basis.suited_to(at, accuracy) for accuracy in _ACCURACIES]
         basis = next((own for own in bases if own.size <= _QUICK_SIZE), bases[-1])

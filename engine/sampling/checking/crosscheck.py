@@ -24,7 +24,7 @@ from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.odds import Bath
 
-_SIGMAS = 4.0
+SIGMAS = 4.0
 _TOO_VAGUE, SHARP = 0.2, 0.05  # allowances, as shares of the quantity
 _FROM_THE_BEST: tuple[Verdict, ...] = (
     "unchecked", "agrees", "within allowance", "inconclusive", "not equilibrated", "disagrees",
@@ -73,11 +73,11 @@ class Reference:
     def _comparison(self, name: str, found: Estimate, drift: float) -> Verdict:
         misses, allowance = [], self.allowance_for(name, found)
         if self.bethe is not None:
-            misses.append(abs(found.value - getattr(self.bethe, name)) - _SIGMAS * found.error)
+            misses.append(abs(found.value - getattr(self.bethe, name)) - SIGMAS * found.error)
         spread = self.weight_spread if name == "weight" else self.graph_spread
         if (cavity := self.cavity.get(name)) and spread is not None:
             error = math.hypot(found.error, cavity.error, spread)
-            misses.append(abs(found.value - cavity.value) - _SIGMAS * error)
+            misses.append(abs(found.value - cavity.value) - SIGMAS * error)
         if not misses:
             return "unchecked"
         if max(misses) <= 0:

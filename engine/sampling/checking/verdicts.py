@@ -1,26 +1,36 @@
 """The warnings that the entries of a result call for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.sampling.records import Temperature
 
 
-def warn_of(rows: Sequence[Temperature], round_trips: int | None, report: Report) -> None:
+def warn_of(
+    rows: Sequence[Temperature], round_trips: int | None, report: Report,
+    parameters: Mapping[str, Any],
+) -> None:  # fmt: skip
     gas, tempered = rows[0].mu is not None, round_trips is not None
     bath, baths, value = ("mu", "values of mu", "x") if gas else ("T", "temperatures", "the energy")
 
     value = "x or the weight" if rows[0].weight else value
 
     def at(chosen: Iterable[Temperature], message: str) -> None:
-        if listed := ", ".join(f"{getattr(row, bath):g}" for row in chosen):
+        if listed := ", ".join(dict.fromkeys(f"{getattr(row, bath):g}" for row in chosen)):
             report.warn(f"At {bath} = {listed} {message}")
 
     glassy = [row for row in rows if row.phase not in (None, "liquid")]
     unsettled = [row for row in rows if not row.equilibrated]
     remedy = f"Raise --sweeps{'' if tempered else ', or try --tempering'}."
+    planted = [r for r in glassy if r.phase == "clustered" and parameters.get("start") == "planted"]
     at(
-        (row for row in unsettled if row in glassy),
+        planted,
+        "the chains stay in the cluster of the planted state, so the errors of one graph leave out "
+        "how clusters differ. --samples averages over that.",
+    )
+    at(
+        (row for row in unsettled if row in glassy and row not in planted),
         f"the chains had not equilibrated, so {value} may be off by more than its error. The "
         "ensemble is a glass there, and on a large graph no run is long enough.",
     )
@@ -51,7 +61,20 @@ def warn_of(rows: Sequence[Temperature], round_trips: int | None, report: Report
         "the entropy is not to be trusted: it is negative, or chains on the way there had not "
         "equilibrated. Raise --sweeps. The entropy's own chains are never tempered.",
     )
-    if vague := [row for row in rows if row.verdict == "inconclusive"]:
+    at(
+        (row for row in rows if row.plateau_verdict == "not equilibrated"),
+        "the correlation C(t) was still falling at the end of the run. Raise --sweeps.",
+    )
+    at(
+        (row for row in rows if row.plateau_verdict == "disagrees"),
+        "the correlation C(t) ends away from the cavity method's plateau. A small graph can leave "
+        "its cluster, above all near the dynamic point. Raise N.",
+    )
+    at(
+        (row for row in rows if row.plateau_verdict == "inconclusive"),
+        "the graph is too small for the check to tell a plateau of C(t) from a decay. Raise N.",
+    )
+    if vague := [row for row in rows if row.N_for_a_verdict]:
         at(
             vague,
             f"the check is inconclusive: {value} misses the theory by more than four errors, but "
@@ -68,7 +91,7 @@ def warn_of(rows: Sequence[Temperature], round_trips: int | None, report: Report
         "covers that, so the check is no sharper than the allowance.",
     )
     at(
-        (row for row in rows if row.verdict == "disagrees"),
+        (row for row in rows if row.verdict == "disagrees" != row.plateau_verdict),
         "the sampler and the cavity method disagree. That is expected if the graph is small, has "
         "many short cycles, or is not a random graph of its degrees.",
     )

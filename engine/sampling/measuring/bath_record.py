@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from vcgpu.engine.sampling.measuring import events, heavy_vertices
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread
-from vcgpu.engine.sampling.measuring.memory import FROZEN, SLOW, remembered
+from vcgpu.engine.sampling.measuring.memory import FROZEN, SLOW, left_of_planted, remembered
 from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
 from vcgpu.engine.sampling.measuring.time_series import Standard, TimeSeries
 from vcgpu.kernels.sampler.chains import Chains
@@ -53,9 +53,10 @@ class BathState(NamedTuple):
 
 class BathRecord:
     def __init__(
-        self, chains: Chains, bath: Bath, sweeps: int, most_bins: int, marginals: bool
-    ) -> None:
-        self._chains, self._bath = chains, bath
+        self, chains: Chains, bath: Bath, sweeps: int, most_bins: int, marginals: bool,
+        planted: NDArray[np.bool_] | None = None,
+    ) -> None:  # fmt: skip
+        self._chains, self._bath, self._planted = chains, bath, planted
         run = bath, sweeps, most_bins, marginals
         self.replicas = Recorder(chains, range(chains.replicas), *run)
         self._witnesses = Recorder(chains, chains.witnesses, *run) if chains.witnesses else None
@@ -86,6 +87,10 @@ class BathRecord:
         memory = np.zeros(self._chains.graphs)
         if self.start is not None and end is not None:
             memory = remembered(self.start, end, standard.false_alarm / 2)
+        if self._planted is not None:
+            chance, unknown = standard.false_alarm / 2, np.ones_like(memory)
+            kept = unknown if end is None else left_of_planted(self._planted, end, chance)
+            memory = np.maximum(memory, kept)
         calm = (tested["equilibrated"].value > 0) & (memory < FROZEN)
         doubt = self._weight_in_doubt(end, standard.false_alarm)
         if "weight" in found:

@@ -4,6 +4,7 @@ A chain that has forgotten it is as far from that state as from the other chains
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcgpu.engine.base.estimate import student_quantile
 from vcgpu.engine.sampling.measuring.jackknife import Floats
@@ -25,3 +26,18 @@ def remembered(before: Words, after: Words, chance: float) -> Floats:
     noise = np.maximum(noise, np.sqrt(usual) / 2 + 1)
     beyond_doubt = usual - own > student_quantile(WORD - 2, 2 * chance) * noise
     return np.where(beyond_doubt, 1 - own / np.maximum(usual, 1), 0)
+
+
+def left_of_planted(uncovered: NDArray[np.bool_], after: Words, chance: float) -> Floats:
+    """The same for a start that all chains share, which `remembered` cannot see.
+
+    On a regular graph, chains that have forgotten it leave its two kinds of vertices uncovered
+    equally often.
+    """
+    if uncovered.all() or not uncovered.any():
+        return np.zeros(len(after))
+    shares = np.bitwise_count(after) / WORD
+    kept = shares[:, uncovered].mean(axis=1) - shares[:, ~uncovered].mean(axis=1)
+    within = shares - kept[:, None] * uncovered
+    noise = within.std(axis=1) / np.sqrt(uncovered.size * uncovered.var())
+    return np.where(kept > student_quantile(WORD - 2, 2 * chance) * noise, kept, 0)

@@ -81,6 +81,9 @@ class Sweeper:
     @property
     def _witnesses(self) -> range:
         s = self.settings
+        if s.start.kind == "given":  # replicas that stay in that state would agree, unlike these
+            first = -(-s.replicas // WORD) * WORD
+            return range(first, first + WORD)
         updates = self.vertices * s.sweeps * len(s.baths)
         return witnesses_for(s.replicas, updates, s.mu is not None, s.extras.marginals)
 
@@ -100,6 +103,7 @@ class Sweeper:
             self.vertices * (80 + 48 * self.words + 40 * self.mean_degree) + 48_000 * self.words
         )
         states += s.weighted * self.vertices * (160 + 170 * s.rungs)
+        states += s.extras.dynamics * (80 * self.vertices * self.words + 40_000 * s.replicas)
         each = 4 if s.sweeps <= most_bins(s.replicas, s.rungs) else 8
         return states + each * bins * (s.replicas + len(self._witnesses)) * s.rungs + histograms
 
@@ -128,10 +132,12 @@ class Sweeper:
         shape = self.vertices, edges, covered, s.replicas
         # An older release saved no witnesses.
         witnesses = self._witnesses if not saved or saved.witnessed else range(0)
-        with chains_on(
-            devices, *shape, self.seed, s.rungs, witnesses, weights_of(graphs)
-        ) as chains:
-            schedule = Schedule(chains, s.baths, s.sweeps, USUAL, s.extras.marginals)
+        start, planted = s.start.marks(self.vertices), s.start.kind == "planted"
+        lanes = s.replicas if s.start.kind == "given" else max(s.replicas, witnesses.stop)
+        more = s.rungs, witnesses, weights_of(graphs), None if start is None else (start, lanes)
+        with chains_on(devices, *shape, self.seed, *more) as chains:
+            asked = s.extras.marginals, s.extras.dynamics, start if planted else None
+            schedule = Schedule(chains, s.baths, s.sweeps, USUAL, *asked)
             if saved:
                 schedule.restore(saved)
             found = _run(schedule, watch_schedule, graphs, climbed)

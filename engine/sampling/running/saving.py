@@ -8,6 +8,7 @@ from vcgpu.engine.base.checkpoint import Arrays
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.measuring.bath_record import BathState
 from vcgpu.engine.sampling.measuring.cells import FrequencyState, PowerState
+from vcgpu.engine.sampling.measuring.dynamics import DynamicsState
 from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.recorder import (
     Findings,
@@ -26,8 +27,9 @@ _UPDATES, _WITNESSES = "ladder_updates", "witnesses_"
 
 
 def to_arrays(state: GroupState) -> Arrays:
-    chains, records, exchanges, found, witnessed = state.schedule
+    chains, records, exchanges, found, witnessed, dynamics = state.schedule
     arrays = _put("{}", chains) | _put("{}", exchanges) | _put_findings("found", found)
+    arrays |= _put("dynamics_{}", dynamics)
     for rung, own in enumerate(records):
         arrays |= _put_recorder("", own.replicas, rung, len(records))
         if own.witnesses:
@@ -67,7 +69,10 @@ def from_arrays(arrays: Arrays) -> GroupState:
     found = _get_findings(arrays, "found") or _of_release_0_1(arrays, chains.spins.shape[-1])
     integrals = _get_findings(arrays, "ladder")
     climbed = Climbed(integrals, int(arrays[_UPDATES])) if integrals else None
-    return GroupState(ScheduleState(chains, records, exchanges, found, witnessed), climbed)
+    dynamics = _get(arrays, "dynamics_{}", DynamicsState)
+    return GroupState(
+        ScheduleState(chains, records, exchanges, found, witnessed, dynamics), climbed
+    )
 
 
 def _get_recorder(arrays: Arrays, whose: str, rung: int, rungs: int) -> RecorderState:

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from vcgpu.engine.sampling.measuring.bath_record import BathRecord, BathState
+from vcgpu.engine.sampling.measuring.dynamics import DynamicsRecorder, DynamicsState, Timetable
 from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.measuring.time_series import Standard
 from vcgpu.engine.sampling.running.tempering import Exchanges, ExchangeState
+from vcgpu.engine.sampling.start import Marks
 from vcgpu.kernels.device.interrupts import held_interrupts
 from vcgpu.kernels.errors import Interrupted
 from vcgpu.kernels.sampler.chains import Chains, ChainState
@@ -28,6 +30,7 @@ class ScheduleState(NamedTuple):
     exchanges: ExchangeState | None
     found: Sequence[Findings]  # in the baths that are behind it
     witnessed: bool
+    dynamics: DynamicsState | None = None
 
 
 # Gets the sweeps of a slice, and what gives the state after it.
@@ -43,9 +46,10 @@ class Schedule:
 
     def __init__(
         self, chains: Chains, baths: Sequence[Bath], sweeps: int, standard: Standard,
-        marginals: bool = False,
+        marginals: bool = False, dynamics: bool = False, planted: Marks | None = None,
     ) -> None:  # fmt: skip
-        self.standard = standard
+        """`planted` has the uncovered vertices of a planted start."""
+        self.standard, self._follows_dynamics, self._planted = standard, dynamics, planted
         self.chains, self.baths, self.sweeps, self.marginals = chains, baths, sweeps, marginals
         self.exchanges = Exchanges(chains, baths) if chains.rungs > 1 else None
         self.found: list[Findings] = []
@@ -55,9 +59,17 @@ class Schedule:
         chains, bins = self.chains, most_bins(self.chains.replicas, self.chains.rungs)
         baths = self.baths[len(self.found) :][: chains.rungs]
         self._records = []  # the last ones go first, which halves the peak of memory
-        self._records = [BathRecord(chains, b, self.sweeps, bins, self.marginals) for b in baths]
+        run = self.sweeps, bins, self.marginals, self._planted
+        self._records = [BathRecord(chains, bath, *run) for bath in baths]
+        self._dynamics: DynamicsRecorder | None = None
         if baths:
             chains.set_baths(baths)
+        if baths and self._follows_dynamics:
+            # A planted state is in equilibrium already, and the same for all replicas.
+            unplanted = self._planted is None
+            timetable = Timetable(self.sweeps, self._records[0].measured.start * unplanted)
+            self._dynamics = DynamicsRecorder(chains, timetable, unplanted)
+            self._dynamics.look(0, None)
 
     def run(self, watch: Watcher) -> list[Findings]:
         """Ctrl-C waits for the end of a slice, and then raises `Interrupted`."""
@@ -79,7 +91,8 @@ class Schedule:
         while self._records:
             started, done = time.perf_counter(), chains.sweeps_done % self.sweeps
             cuts = self._records[0].cuts
-            sweeps = range(done, min(done + count, *(cut for cut in cuts if cut > done)))
+            ends = [*cuts, *(self._dynamics.timetable.times if self._dynamics else ())]
+            sweeps = range(done, min(done + count, *(end for end in ends if end > done)))
             self._sweep(sweeps, self.marginals and done >= cuts[0])
             slices = (time.perf_counter() - started) / _SLICE_SECONDS
             if len(sweeps) == count and slices < 1:
@@ -95,12 +108,15 @@ class Schedule:
             found = self.chains.sweep(len(sweeps), visits)
         for rung, record in enumerate(self._records):
             record.add(sweeps, found.of_rows(slice(rung, None, self.chains.rungs)))
+        if self._dynamics:
+            self._dynamics.look(sweeps.stop, found)
         if sweeps.stop == self._records[0].measured.start:
             for record, states in zip(self._records, self._states(), strict=True):
                 record.start = states
         if sweeps.stop == self.sweeps:
             ends = zip(self._records, self._states(), strict=True)
-            self.found += [record.findings(self.standard, states) for record, states in ends]
+            more = self._dynamics.findings() if self._dynamics else {}
+            self.found += [record.findings(self.standard, states) | more for record, states in ends]
             self._start_baths()
 
     def _states(self) -> Sequence[Words | None]:
@@ -114,8 +130,9 @@ class Schedule:
     def state(self) -> ScheduleState:
         records = [record.state() for record in self._records]
         exchanges = self.exchanges.state() if self.exchanges else None
+        witnessed, dynamics = bool(self.chains.witnesses), self._dynamics and self._dynamics.state
         return ScheduleState(
-            self.chains.state(), records, exchanges, self.found, bool(self.chains.witnesses)
+            self.chains.state(), records, exchanges, self.found, witnessed, dynamics
         )
 
     def restore(self, state: ScheduleState) -> None:
@@ -124,5 +141,7 @@ class Schedule:
         self._start_baths()
         for record, saved in zip(self._records, state.records, strict=False):
             record.restore(saved)
+        if self._dynamics and state.dynamics:
+            self._dynamics.state = state.dynamics
         if self.exchanges and state.exchanges:
             self.exchanges.restore(state.exchanges)

@@ -1,4 +1,4 @@
-"""The figures of the sampler: of one run, and of a campaign."""
+"""The figures of the observables: of one run, and of a campaign."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,7 +15,7 @@ from vcgpu.engine.sampling.records import Temperature
 
 BathEntries = Sequence[Temperature]
 Run = tuple[Mapping[str, Any], BathEntries]
-_LABELS = {
+LABELS = {
     "x": "covered fraction $x$",
     "weight": "covered weight / $N$",
     "energy": "uncovered edges / $N$",
@@ -25,29 +25,29 @@ _LABELS = {
     "susceptibility": r"susceptibility $\chi_{SG}$",
     "binder": "Binder ratio $g$",
 }
-_AXES = {"T": "temperature $T$", "mu": r"chemical potential $\mu$"}
+AXES = {"T": "temperature $T$", "mu": r"chemical potential $\mu$"}
 _MOST_DISTRIBUTIONS, _MOST_DOTS = 6, 20_000
 
 
-def _bath_of(rows: BathEntries) -> str:
+def bath_of(rows: BathEntries) -> str:
     return "T" if rows[0].mu is None else "mu"
 
 
-def _named(row: Temperature) -> str:
+def named(row: Temperature) -> str:
     return f"$T$ = {row.T:g}" if row.mu is None else rf"$\mu$ = {row.mu:g}"
 
 
 def _measured(rows: BathEntries) -> list[str]:
-    names = (name for name in _LABELS if any(getattr(row, name) for row in rows))
+    names = (name for name in LABELS if any(getattr(row, name) for row in rows))
     return [name for name in names if name != "energy" or rows[0].T]
 
 
-def _some(count: int, most: int) -> list[int]:
+def some(count: int, most: int) -> list[int]:
     """Evenly spread places among so many."""
     return np.unique(np.linspace(0, count - 1, most).round().astype(int)).tolist()
 
 
-def _colour(rank: int, count: int) -> Any:
+def colour_of(rank: int, count: int) -> Any:
     return colormaps["viridis"](0.85 * rank / max(1, count - 1))
 
 
@@ -57,22 +57,26 @@ def _cavity_look(rows: BathEntries) -> dict[str, Any]:
     return {"label": "RS cavity method", **at_entries}
 
 
+def title_of(parameters: Mapping[str, Any], rows: BathEntries) -> str:
+    fixed = f"x = {parameters['x']:.4f}" if bath_of(rows) == "T" else f"T = {rows[0].T:g}"
+    graphs = f"{samples:,} graphs, " if (samples := parameters.get("samples")) else ""
+    size = f"N = {parameters['N']:,}, " if parameters["N"] else ""
+    return f"{graphs}{size}{fixed}"
+
+
 def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
-    bath = _bath_of(found)
+    bath = bath_of(found)
     rows, names = sorted(found, key=lambda row: getattr(row, bath)), _measured(found)
     compared = [row for row in rows if row.energy_bethe is not None]
     with_histograms = [row for row in rows if row.overlap_histogram]
     with_marginals = [row for row in rows if row.covered_probability]
     judged = {names[0], "weight"} & {*names} if compared else set()
     count = len(names) + len(judged) + bool(with_histograms) + bool(with_marginals)
-    fixed = f"x = {parameters['x']:.4f}" if bath == "T" else f"T = {rows[0].T:g}"
-    graphs = f"{samples:,} graphs, " if (samples := parameters.get("samples")) else ""
-    size = f"N = {parameters['N']:,}, " if parameters["N"] else ""
-    figure, all_axes = grid(parameters, count, f"{graphs}{size}{fixed}")
+    figure, all_axes = grid(parameters, count, title_of(parameters, rows))
     free, curves = iter(all_axes), cavity_curves(parameters, rows)
     for name in names:
         axes = next(free)
-        _sampled(axes, rows, name, [getattr(row, name) for row in rows])
+        sampled(axes, rows, name, [getattr(row, name) for row in rows])
         if name in curves:
             axes.plot(*curves[name], color=GREEN, linewidth=1.2, **_cavity_look(rows))
         _shade_broken(axes, rows)
@@ -80,21 +84,22 @@ def observables(parameters: Mapping[str, Any], found: BathEntries) -> Figure:
             _against_bethe(next(free), compared, name)
     if with_histograms:
         axes = next(free)
-        shown = [with_histograms[i] for i in _some(len(with_histograms), _MOST_DISTRIBUTIONS)]
+        shown = [with_histograms[i] for i in some(len(with_histograms), _MOST_DISTRIBUTIONS)]
         for rank, row in enumerate(shown):
-            _distribution(axes, row, _colour(rank, len(shown)), _named(row))
-        axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
-        axes.legend(frameon=False, fontsize="small", loc="upper center", ncols=3, columnspacing=1)
+            _distribution(axes, row, colour_of(rank, len(shown)), named(row))
+        axes.set_ylim(bottom=0)
+        above: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
+        axes.legend(frameon=False, fontsize="small", columnspacing=1, handlelength=1, **above)
     if with_marginals:
         _marginals(next(free), with_marginals[0 if bath == "T" else -1])
     shared_legend(figure, all_axes[: len(names) + len(judged)])
     return figure
 
 
-def _sampled(
+def sampled(
     axes: Axes, rows: BathEntries, name: str, values: Sequence[Estimate | None], **style: Any
 ) -> None:
-    bath = _bath_of(rows)
+    bath = bath_of(rows)
     doubtful = {"color": "black"} | style | {"fmt": "x", "label": None}
     if not all(row.is_equilibrated(name) for row in rows):
         axes.plot([], [], "kx", label="not equilibrated")
@@ -103,12 +108,12 @@ def _sampled(
         if chosen := [(row, v) for row, v in pairs if v and row.is_equilibrated(name) == settled]:
             where = [getattr(row, bath) for row, _ in chosen]
             points(axes, where, [value for _, value in chosen], zorder=4, **look)
-    axes.set(xlabel=_AXES[bath], ylabel=_LABELS[name])
+    axes.set(xlabel=AXES[bath], ylabel=LABELS[name])
 
 
 def _shade_broken(axes: Axes, rows: BathEntries) -> None:
     """It begins somewhere between the last bath where RS holds and the first where it fails."""
-    bath, (left, right) = _bath_of(rows), axes.get_xlim()
+    bath, (left, right) = bath_of(rows), axes.get_xlim()
     if broken := [getattr(row, bath) for row in rows if row.rs_holds is False]:
         span = (left, max(broken)) if bath == "T" else (min(broken), right)
         axes.axvspan(*span, color=GREY, alpha=0.15, linewidth=0, label="RS does not apply")
@@ -117,7 +122,7 @@ def _shade_broken(axes: Axes, rows: BathEntries) -> None:
 
 def _against_bethe(axes: Axes, rows: BathEntries, name: str) -> None:
     pairs = ((getattr(row, name), getattr(row, f"{name}_bethe")) for row in rows)
-    _sampled(axes, rows, name, [Estimate(own.value - bethe, own.error) for own, bethe in pairs])
+    sampled(axes, rows, name, [Estimate(own.value - bethe, own.error) for own, bethe in pairs])
     axes.axhline(0, color=ORANGE, label="BP on this graph")
     axes.set(ylabel=f"{'$x$' if name == 'x' else name}: sampler − BP")
 
@@ -140,7 +145,7 @@ def _distribution(axes: Axes, row: Temperature, colour: Any, label: str) -> None
 def _marginals(axes: Axes, row: Temperature) -> None:
     found = np.array(row.covered_probability)
     doubt = ", not equilibrated" if row.marginals_equilibrated is False else ""
-    axes.set_title(_named(row) + doubt, fontsize="medium")
+    axes.set_title(named(row) + doubt, fontsize="medium")
     if row.covered_probability_bethe is None:
         axes.hist(found, np.linspace(0, 1, 51).tolist(), color=BLUE)
         axes.set(xlabel="probability of being covered", ylabel="vertices")
@@ -158,7 +163,7 @@ def compared(runs: Sequence[Run]) -> Figure:
     varied = [n for n in first if len({repr(p.get(n)) for p, _ in runs}) > 1 and n != "degree"]
     varied = [name for name in varied if not isinstance(first[name], tuple)]
     names = _measured(rows)
-    places = _some(len(rows), 3) if rows[0].overlap_histogram else []
+    places = some(len(rows), 3) if rows[0].overlap_histogram else []
     same = {} if {"c", "ensemble"} & set(varied) else first
     figure, axes = grid(same, len(names) + len(places), "Sampler")
     one_theory = set(varied) <= {"N", "samples", "sweeps", "replicas", "index", "seed"}
@@ -167,11 +172,11 @@ def compared(runs: Sequence[Run]) -> Figure:
         label = ", ".join(
             f"{n} = {v:g}" if isinstance(v, float) else f"{n} = {v}" for n, v in values
         )
-        label, colour = label.replace("$", r"\$") or "sampler", _colour(rank, len(runs))
+        label, colour = label.replace("$", r"\$") or "sampler", colour_of(rank, len(runs))
         last = rank == len(runs) - 1
         curves = cavity_curves(parameters, own) if last or not one_theory else {}
         for panel, name in zip(axes, names, strict=False):
-            _sampled(panel, own, name, [getattr(r, name) for r in own], color=colour, label=label)
+            sampled(panel, own, name, [getattr(r, name) for r in own], color=colour, label=label)
             if name in curves:
                 look = GREY if one_theory else colour
                 panel.plot(*curves[name], color=look, linewidth=1, **_cavity_look(own))
@@ -180,6 +185,6 @@ def compared(runs: Sequence[Run]) -> Figure:
         for panel, place in zip(axes[len(names) :], places, strict=True):
             if place < len(own) and own[place].overlap_histogram:
                 _distribution(panel, own[place], colour, label)
-                panel.set_title(_named(own[place]), fontsize="medium")
+                panel.set_title(named(own[place]), fontsize="medium")
     shared_legend(figure, axes[: len(names)])
     return figure

@@ -1,0 +1,114 @@
+"""The dynamics in an entry of a result: its time series, the relaxation time and the plateau."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.sampling.checking.crosscheck import Reference
+from vcgpu.engine.sampling.checking.plateau import judged_plateau
+from vcgpu.engine.sampling.records import Aging, Divergence, History, Temperature
+
+_LEAST_POINTS, _MOST_POINTS, _LEAST_RANGE = 4, 6, 4.0
+_TRIALS = 4000
+Series = dict[int, Estimate]  # by time
+
+
+def with_dynamics(
+    row: Temperature, means: Mapping[str, Estimate], expected: Reference, planted: bool,
+    vertices: int, graphs: int,
+) -> Temperature:  # fmt: skip
+    """`means` has the names of `series_name`."""
+    series: dict[tuple[str, int | None], Series] = defaultdict(dict)
+    for name, value in means.items():
+        if "@" in name:
+            quantity, when = name.split("@")
+            *wait, time = map(int, when.split("+"))
+            series[quantity, wait[0] if wait else None][time] = value
+    if not series:
+        return row
+    series = {key: dict(sorted(own.items())) for key, own in series.items()}
+    energy, x = series["energy", None], series["x", None]
+    by_wait = {
+        w: own for (name, w), own in series.items() if name == "correlation" and w is not None
+    }
+    origin = next((wait for name, wait in series if name == "chi4"), None)
+    correlation = series.get(("correlation", origin), {})
+    row = replace(
+        row,
+        history=History(tuple(x), tuple(energy.values()), tuple(x.values())),
+        aging=tuple(
+            Aging(w, tuple(own), tuple(own.values())) for w, own in sorted(by_wait.items())
+        ),
+        waiting_time=origin,
+        times=tuple(correlation),
+        correlation=tuple(correlation.values()),
+        chi4=tuple(series["chi4", origin][time] for time in correlation),
+        relaxation_time=relaxation_time(series.get(("decay", origin), {})),
+    )
+    return judged_plateau(row, expected, planted, vertices, graphs) if correlation else row
+
+
+def relaxation_time(decay: Series) -> Estimate | None:
+    """When it falls to 1 / e, on an exponential through the two nearest times."""
+    goal, before, above = 1 / math.e, 0, Estimate(1.0, 0.0)
+    for time, now in decay.items():
+        if now.value < goal:
+            below = max(now.value, now.error, 1e-12)
+            fall, step = math.log(above.value / min(below, 0.999 * goal)), time - before
+            share = math.log(above.value / goal) / fall
+            noise = (1 - share) * above.error / above.value + share * now.error / below
+            return Estimate(before + share * step, noise * step / fall)
+        before, above = time, now
+    return None
+
+
+def divergence(rows: Sequence[Temperature]) -> Divergence | None:
+    """Fits tau = A |distance| ^ -exponent to the slowest entries that relaxed.
+
+    In the gas, tau is counted in units of 1 + exp(mu) sweeps, for which a free vertex stays
+    uncovered. The law holds only close to the dynamic point, so the error includes the whole change
+    from leaving out the farthest entry.
+    """
+    name = "T" if rows[0].mu is None else "mu"
+    sign = -1 if name == "T" else 1
+    times = {
+        sign * getattr(row, name): (own.value / unit, own.error / unit)
+        for row in rows
+        if (own := row.relaxation_time) and (unit := 1 if row.mu is None else 1 + math.exp(row.mu))
+    }
+    known = sorted((at, *own) for at, own in times.items())[-_MOST_POINTS:]
+    if len(known) < _LEAST_POINTS or known[-1][1] < _LEAST_RANGE * known[0][1]:
+        return None
+    fits = [_power_law(*np.array(own).T) for own in (known, known[1:])]
+    if not fits[0] or not fits[1]:
+        return None
+    place, exponent = (
+        Estimate(every.value, math.hypot(every.error, every.value - nearer.value))
+        for every, nearer in zip(fits[0], fits[1], strict=True)
+    )
+    return Divergence(name, Estimate(sign * place.value, place.error), exponent, len(known))
+
+
+def _power_law(
+    places: np.ndarray, times: np.ndarray, errors: np.ndarray
+) -> tuple[Estimate, Estimate] | None:
+    """The pole and the exponent. A poor fit widens their errors."""
+    span, weights = places[-1] - places[0], (times / errors) ** 2
+    poles = places[-1] + span * np.geomspace(1e-3, 4, _TRIALS)
+    distance, logs = np.log(poles[:, None] - places), np.log(times)
+    distance -= np.average(distance, 1, weights)[:, None]
+    logs = logs - np.average(logs, weights=weights)
+    exponents = -(distance * logs) @ weights / (distance**2 @ weights)
+    misfit = (logs + exponents[:, None] * distance) ** 2 @ weights
+    if (best := int(misfit.argmin())) in (0, _TRIALS - 1) or exponents[best] <= 0:
+        return None
+    allowed = misfit <= misfit[best] + 4 * max(1, misfit[best] / max(1, places.size - 3))
+    pole, exponent = (
+        Estimate(float(own[best]), float(np.abs(own[allowed] - own[best]).max()) / 2)
+        for own in (poles, exponents)
+    )
+    return pole, exponent

@@ -1,0 +1,57 @@
+"""The state in which the chains start."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcgpu.engine.base.report import Warn
+from vcgpu.engine.graphs.ensembles.given_degrees import Regular
+from vcgpu.engine.graphs.supply import Drawn, GraphSupply
+from vcgpu.kernels.errors import InputError
+
+Marks = NDArray[np.bool_]
+Kind = Literal["random", "covered", "planted", "given"]
+NAMED_STARTS: tuple[Kind, ...] = "random", "covered", "planted"
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    kind: Kind = "random"
+    uncovered: Marks | None = None  # of a given or a planted state
+
+    @classmethod
+    def checked(cls, start: Any, supply: GraphSupply, samples: int, warn: Warn) -> "Start":
+        """`start` is a name, or else lists the covered vertices as a solution does."""
+        name = "random" if start is None else start if isinstance(start, str) else None
+        kind = next((own for own in NAMED_STARTS if own == name), None)
+        regular = isinstance(supply, Drawn) and isinstance(supply.ensemble, Regular)
+        if kind == "planted" and (not regular or supply.weighting):
+            raise InputError(
+                "a planted start needs --ensemble regular and no weights: only there is a planted "
+                "graph a typical one."
+            )
+        if kind:
+            return cls(kind)
+        if samples > 1 or (not isinstance(supply, Drawn) and supply.count > 1):
+            raise InputError(
+                "a given start belongs to one graph. For several, start from random, covered or "
+                "planted."
+            )
+        from vcgpu.engine.formats.solutions import covers_from
+
+        (covered,) = covers_from(start, supply.graphs(range(1)), False, "start", warn)
+        return cls("given", ~covered)
+
+    def parameters(self) -> dict[str, Any]:
+        """A random start adds none, which keeps the identity of stored work."""
+        found: dict[str, Any] = {"start": None if self.kind == "random" else self.kind}
+        if self.kind == "given" and self.uncovered is not None:
+            found["start_sha256"] = hashlib.sha256(self.uncovered.tobytes()).hexdigest()
+        return found
+
+    def marks(self, vertices: int) -> Marks | None:
+        """The uncovered vertices, unless each chain draws its own."""
+        return np.zeros(vertices, bool) if self.kind == "covered" else self.uncovered
