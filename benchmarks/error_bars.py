@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 import vcgpu
+from benchmarks import glass_cases
 from tests import cluster_evolution, density_evolution, oracles
 from tests.solving import run_times
 from tests.weights import oracles as weighted
@@ -65,6 +66,8 @@ def replica_symmetric(seed: int, population: int, c: float, T: float, mu: float)
     result = vcgpu.popdyn(c, x=truth["x"], T=T, **options)
     for name in ("energy", "entropy", "mu"):
         yield name, getattr(result, name), truth[name]
+    pressure = truth["entropy"] + mu * (1 - truth["x"]) - truth["energy"] / T
+    yield "pressure", result.pressure, pressure
     yield "growth", result.rs_growth, density_evolution.field_growth(c, T, mu)
 
 
@@ -83,16 +86,20 @@ def broken_symmetry(seed: int, population: int, c: float) -> Trial:
 
 
 def complexity(seed: int) -> Trial:
-    result: Any = vcgpu.popdyn(25, ensemble="regular", x=0.894, T=0, seed=seed, **ONE_CORE)
+    options = {"x": 0.894, "T": 0, "seed": seed} | ONE_CORE
+    result: Any = vcgpu.popdyn(degree_distribution=cluster_evolution.nearly_regular(50), **options)
     yield "complexity", result.complexity, cluster_evolution.complexity(50, 0, 0.894)
 
 
 def glass(seed: int) -> Trial:
-    result = vcgpu.transitions(25, ensemble="regular", seed=seed, **ONE_CORE)
+    degrees = cluster_evolution.nearly_regular(50)
+    result = vcgpu.transitions(degree_distribution=degrees, seed=seed, **ONE_CORE)
     dynamic = cluster_evolution.dynamic_point(50, 0, 0.8925, 0.896)
     yield "x_dynamic", result.x_dynamic, dynamic
     condensation = cluster_evolution.condensation_point(50, 0, 0.8925, dynamic - 1e-5)
     yield "x_condensation", result.x_condensation, condensation
+    for name, x in ("mu_dynamic", dynamic), ("mu_condensation", condensation):
+        yield name, getattr(result, name), cluster_evolution.Evolution(50, 0, x).mu
 
 
 def instability(seed: int) -> Trial:
@@ -297,6 +304,7 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "weights: anneal, N = 14, 1 replica": (3, _case(anneal_weights, sweeps=20_000, replicas=1)),
     "weights: anneal, N = 14, tempering, T = 1": (2, _case(anneal_weights, tempering=True, T=1)),
     "weights: anneal, 32 graphs": (3, anneal_weighted_batch),
+    **glass_cases.CASES,
     **{
         f"time to solution, {repeats} repeats, {chance:.0%} in time": (
             3,

@@ -16,6 +16,11 @@ _LOGS = _STEP * np.arange(_POINTS)
 _TILT = np.exp(-12 * np.arange(_POINTS) / _POINTS)  # so that long sums do not wrap round
 
 
+def nearly_regular(degree):
+    """Degrees that are solved by a population, and have the regular graph's values."""
+    return {degree: 1, degree + 1: 1e-7}
+
+
 class Evolution:
     def __init__(self, degree, T, x):
         self.d, self.b, self.uncovered = degree, np.exp(-1 / T) if T else 0.0, 1 - x

@@ -17,7 +17,8 @@ from vcgpu.engine.campaigns.config import read_config, shipped_folder
 from vcgpu.engine.campaigns.run import run_campaign
 from vcgpu.engine.campaigns.store import Store
 from vcgpu.engine.campaigns.task import RunSettings
-from vcgpu.engine.cavity.result import CavityResult, ThresholdResult
+from vcgpu.engine.cavity.point_results import CavityResult
+from vcgpu.engine.cavity.result import ThresholdResult
 from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.rows import BatchRows

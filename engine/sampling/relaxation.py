@@ -10,10 +10,12 @@ import numpy as np
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.checking.crosscheck import Reference
 from vcgpu.engine.sampling.checking.plateau import judged_plateau
+from vcgpu.engine.sampling.measuring.jackknife import Floats
 from vcgpu.engine.sampling.records import Aging, Divergence, History, Temperature
 
 _LEAST_POINTS, _MOST_POINTS, _LEAST_RANGE = 4, 6, 4.0
 _TRIALS = 4000
+_DECAYED = 1 / math.e
 Series = dict[int, Estimate]  # by time
 
 
@@ -53,25 +55,33 @@ def with_dynamics(
 
 
 def relaxation_time(decay: Series) -> Estimate | None:
-    """When it falls to 1 / e, on an exponential through the two nearest times."""
-    goal, before, above = 1 / math.e, 0, Estimate(1.0, 0.0)
-    for time, now in decay.items():
-        if now.value < goal:
-            below = max(now.value, now.error, 1e-12)
-            fall, step = math.log(above.value / min(below, 0.999 * goal)), time - before
-            share = math.log(above.value / goal) / fall
-            noise = (1 - share) * above.error / above.value + share * now.error / below
-            return Estimate(before + share * step, noise * step / fall)
-        before, above = time, now
-    return None
+    """When it first falls to 1 / e. Two errors reach as far as the band of two errors about the
+    curve holds 1 / e, since the slope between two noisy times would say little.
+    """
+    times = np.array([0, *decay])
+    value, error = np.array([(1, 0), *((own.value, own.error) for own in decay.values())]).T
+    if not (below := np.flatnonzero(value < _DECAYED)).size:
+        return None
+
+    def crossing(curve: Floats, place: int) -> float:
+        """On the exponential through that time and the one before."""
+        above, under = curve[place - 1], max(curve[place], _DECAYED / 100)
+        share = math.log(above / _DECAYED) / math.log(above / under)
+        return float(times[place - 1] + share * (times[place] - times[place - 1]))
+
+    found, low, high = crossing(value, below[0]), value - 2 * error, value + 2 * error
+    earliest, latest = crossing(low, int((low < _DECAYED).argmax())), float(times[-1])
+    if (after := np.flatnonzero(high < _DECAYED)).size:
+        latest = crossing(high, after[0])
+    return Estimate(found, max(found - earliest, latest - found) / 2)
 
 
 def divergence(rows: Sequence[Temperature]) -> Divergence | None:
     """Fits tau = A |distance| ^ -exponent to the slowest entries that relaxed.
 
     In the gas, tau is counted in units of 1 + exp(mu) sweeps, for which a free vertex stays
-    uncovered. The law holds only close to the dynamic point, so the error includes the whole change
-    from leaving out the farthest entry.
+    uncovered. The law holds only so close to the dynamic point that it does not matter whether the
+    distance is one in mu or in exp(mu), in T or in 1 / T. The error includes how much it does.
     """
     name = "T" if rows[0].mu is None else "mu"
     sign = -1 if name == "T" else 1
@@ -83,22 +93,25 @@ def divergence(rows: Sequence[Temperature]) -> Divergence | None:
     known = sorted((at, *own) for at, own in times.items())[-_MOST_POINTS:]
     if len(known) < _LEAST_POINTS or known[-1][1] < _LEAST_RANGE * known[0][1]:
         return None
-    fits = [_power_law(*np.array(own).T) for own in (known, known[1:])]
-    if not fits[0] or not fits[1]:
+    places, *measured = np.array(known).T
+    plain = _power_law(places, *measured)
+    other = _power_law(-1 / places if name == "T" else np.exp(places), *measured)
+    if not plain or not other:
         return None
-    place, exponent = (
-        Estimate(every.value, math.hypot(every.error, every.value - nearer.value))
-        for every, nearer in zip(fits[0], fits[1], strict=True)
+    pole, exponent = plain
+    elsewhere = -1 / other[0].value if name == "T" else math.log(other[0].value)
+    return Divergence(
+        name,
+        Estimate(sign * pole.value, math.hypot(pole.error, pole.value - elsewhere)),
+        Estimate(exponent.value, math.hypot(exponent.error, exponent.value - other[1].value)),
+        len(known),
     )
-    return Divergence(name, Estimate(sign * place.value, place.error), exponent, len(known))
 
 
-def _power_law(
-    places: np.ndarray, times: np.ndarray, errors: np.ndarray
-) -> tuple[Estimate, Estimate] | None:
+def _power_law(places: Floats, times: Floats, errors: Floats) -> tuple[Estimate, Estimate] | None:
     """The pole and the exponent. A poor fit widens their errors."""
     span, weights = places[-1] - places[0], (times / errors) ** 2
-    poles = places[-1] + span * np.geomspace(1e-3, 4, _TRIALS)
+    poles = places[-1] + span * np.geomspace(1e-3, 10, _TRIALS)
     distance, logs = np.log(poles[:, None] - places), np.log(times)
     distance -= np.average(distance, 1, weights)[:, None]
     logs = logs - np.average(logs, weights=weights)

@@ -14,6 +14,8 @@ import pytest
 from tests.cuda.jobs import CPU, gpus
 from tests.marks import exhaustive
 from vcgpu.engine.cavity.one_rsb import clusters, surveys
+from vcgpu.engine.cavity.one_rsb.conditions import Conditions
+from vcgpu.engine.cavity.one_rsb.state_populations import StatePopulations
 from vcgpu.engine.cavity.population import runtime
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.population.populations import Populations
@@ -57,9 +59,10 @@ def populations_on(request, monkeypatch):
         ("popdyn", {"c": 2.0}, 3),
         ("popdyn", {"c": 1.0, "x": 0.4, "T": 0.5, "sweeps": 8}, 2),
         ("popdyn", {"weight_samples": [1, 2, 2], "sweeps": 8}, 1),
+        exhaustive("popdyn", {"c": 5, "mu": 9, "m": 0.4, "sweeps": 8, "population": 1024}, 4),
         exhaustive("popdyn", {"weights": "exponential", "mu": 2.0, "T": 0, "sweeps": 8}, 2),
     ],
-    ids=["threshold", "replica-symmetric", "lightest cover", "weighted gas"],
+    ids=["threshold", "replica-symmetric", "lightest cover", "1RSB at any m", "weighted gas"],
 )
 def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options, programs):
     done = subprocess.run(
@@ -80,6 +83,17 @@ def test_two_devices_give_the_cpus_averages(populations_on, mean_degree):
     degrees = Degrees.poisson(mean_degree)
     found = (jax.tree.leaves(populations_on(b, degrees).run(3)) for b in (gpus(2), CPU))
     np.testing.assert_allclose(*found, 1e-9, 1e-12)
+
+
+def test_two_devices_give_the_cpus_states(monkeypatch):
+    monkeypatch.setattr(runtime, "devices", lambda b: jax.devices("cpu") * len(b.devices))
+
+    def solved(backend):
+        solver = StatePopulations(Plan(1024, None, 0, backend, populations=4), Degrees.poisson(8))
+        at = Conditions(0.2, 9, 0.5)
+        return [*np.ravel(list(solver.visit(at).values())), solver.growth(at).value]
+
+    np.testing.assert_allclose(solved(gpus(2)), solved(CPU), 1e-7, 1e-10)
 
 
 def test_jax_leaves_memory_for_cupy():

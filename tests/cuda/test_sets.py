@@ -16,6 +16,7 @@ from vcgpu.ensembles import King
 from vcgpu.kernels.batches import thread_workers, warp_worker
 
 pytestmark = pytest.mark.cuda_offline
+PLANTED = {"ensemble": "regular", "degree": 3, "start": "planted"}
 SET = [*mixed(40, 0, 20), nx.Graph([(0, 0), (0, 1), (1, 2)]), nx.gnm_random_graph(70, 90, 0)]
 
 
@@ -29,6 +30,8 @@ SET = [*mixed(40, 0, 20), nx.Graph([(0, 0), (0, 1), (1, 2)]), nx.gnm_random_grap
         ("exact_batch", {"graph": mixed(30), "x": 0.5, "method": "branch-and-bound"}),
         ("exact_batch", {"ensemble": King(6), "samples": 50}),
         ("anneal", {"graph": mixed(9, 4, 7), "mu": 1, "sweeps": 10}),
+        ("anneal", {"N": 40, "mu": 1, "sweeps": 10, "dynamics": True, "start": "covered"}),
+        ("anneal", {"N": 40, "T": 0.5, "sweeps": 10, "dynamics": True, "samples": 2} | PLANTED),
     ],
 )
 def test_a_set_gives_on_a_gpu_what_it_gives_on_the_cpu(install_double, monkeypatch, name, options):

@@ -24,6 +24,7 @@ _COLD = 0.06
 _LEAST_FIRST_ORDER_BRANCHING = 4  # regular graphs need 15
 _REFINEMENTS = 4
 _MOST_ROUNDS = 20
+_SLOPE_ERROR = 0.2  # relative
 _FROZEN_MU = 80.0  # at T = 0, x has reached the threshold by then
 
 
@@ -114,9 +115,12 @@ def unstable_fraction(
         found.append(probe.x + (1 - probe.growth) * x_step / growth_step)
         mus.append(mu + (1 - probe.growth) * mu_step / growth_step)
         miss = float(1 - probe.growth.mean()) / len(found)
-        if (x := mean_of(np.mean(found, axis=0))).error <= target:
+        x, onset_mu = mean_of(np.mean(found, axis=0)), mean_of(np.mean(mus, axis=0))
+        if len(found) == 1 and _SLOPE_ERROR * abs(miss * x_step / growth_step) > target:
+            found, mus = [], []  # too far to go by the slope, as with little noise
+        elif x.error <= target:
             break
-    return x, mean_of(np.mean(mus, axis=0))
+    return x, onset_mu
 
 
 def _climb(rung: Callable[[float], _Rung], most_mu: float) -> list[_Rung]:

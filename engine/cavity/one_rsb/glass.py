@@ -13,7 +13,6 @@ from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Phase
 from vcgpu.engine.cavity.rs.density_evolution import GridSolution
-from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.cavity.stability import is_marginal, is_stable
 from vcgpu.engine.graphs.degrees import Degrees
 
@@ -86,7 +85,7 @@ def diagnose(plan: Plan, degrees: Degrees, rs: RsSolution) -> Diagnosis:
     found, crowded = Diagnosis("liquid"), may_cluster(degrees, float(rs.messages.factors.mean()))
     if crowded and degrees.clique_size > 2:
         found = Diagnosis(None)
-    elif crowded and is_uniform(degrees):
+    elif crowded and degrees.excess().is_regular:
         found = _without_noise(degrees, rs)
     elif crowded:
         make_room_for_jax()

@@ -139,7 +139,7 @@ class ParisiSearch:
             return root.moved(root.near) if root else None
 
         most = min(self.solver.most_mu, MOST_EXCESS / (m - 1) if m and m > 1 else math.inf)
-        search, start = RootSearch(visit, "x", x), rs_mu * self._mu_ratio
+        search, start = RootSearch(visit, "x", x, levels_off=True), rs_mu * self._mu_ratio
         return search.find(start, min(rs_mu, most) / 4, most, self.solver.exact)
 
 

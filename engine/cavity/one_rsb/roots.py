@@ -41,7 +41,12 @@ class Root:
 class RootSearch:
     """The value falls as the place rises. A visit gives None where the place is far too low."""
 
-    def __init__(self, visit: Callable[[float], Values | None], name: str, goal: float) -> None:
+    def __init__(
+        self, visit: Callable[[float], Values | None], name: str, goal: float,
+        levels_off: bool = False,
+    ) -> None:  # fmt: skip
+        """If the value `levels_off`, a walk upwards through its noise is soon given up."""
+        self._levels_off = levels_off
         self._visit, self._name, self._goal = visit, name, goal
         self._seen: dict[float, Values | None] = {}
 
@@ -60,7 +65,7 @@ class RootSearch:
     def _walk(self, at: float, bound: float, wanted: int) -> float | None:
         """To the wanted sign, or to the end of its patience within the noise."""
         step, blind = -wanted * _FIRST_STEP, 0
-        patience = _MOST_BLIND_STEPS + (step < 0)
+        patience = _MOST_BLIND_STEPS + (1 if step < 0 else 0 if self._levels_off else math.inf)
         while self._sign(at) != wanted:
             blind += self._sign(at) == 0
             if at == bound or blind > patience:

@@ -87,6 +87,8 @@ class StatePopulations:
         self._plan = replace(plan, population=max(1024, plan.population // _SHRINK))
         self._populations: Populations[Any, Any] | None = None
         self._frozen = True
+        self._at: Conditions
+        self._basis: Basis
         self._fresh_clock = 1 << 20  # visits share their random numbers, and measurements have own
 
     @property

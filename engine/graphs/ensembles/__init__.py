@@ -47,6 +47,8 @@ def family_of(parameters: Mapping[str, Any]) -> str | None:
     """The graphs of a stored result in words, without their size and density."""
     if parameters.get("graph"):
         return str(parameters["graph"])
+    if parameters.get("graph_sha256"):
+        return "given graph"
     ensemble = ensemble_from(parameters)
     return ensemble.family if ensemble else parameters.get("function")
 

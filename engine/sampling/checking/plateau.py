@@ -7,7 +7,6 @@ from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.checking.crosscheck import SIGMAS, Reference, worse
 from vcgpu.engine.sampling.records import Temperature, Verdict
 
-_SPREAD = 1.0  # see `_spread`
 _TOO_VAGUE = 0.25  # a tolerance that no longer tells a plateau from a decay
 
 
@@ -22,8 +21,10 @@ def predicted_plateau(expected: Reference) -> Estimate | None:
 
 
 def _spread(plateau: float, x: float, vertices: int) -> float:
-    """Between graphs and starts. Only the uncovered vertices, or the covered, carry the signal."""
-    return _SPREAD * math.sqrt(plateau * (1 - plateau) / (x * (1 - x) * vertices))
+    """Between graphs and starts. It is as if each vertex of the rarer kind kept its state with the
+    plateau as its chance. Planted graphs of degree 50 and 100 scatter by about 0.9 of this.
+    """
+    return math.sqrt(plateau * (1 - plateau) / (x * (1 - x) * vertices))
 
 
 def judged_plateau(
@@ -38,8 +39,7 @@ def judged_plateau(
     elif cavity:
         x = expected.cavity["x"].value
         spread = _spread(cavity.value, x, vertices) if graphs == 1 else 0.0
-        allowance = 2 * expected.allowance / min(x, 1 - x) ** 0.5
-        tolerance = SIGMAS * math.hypot(found.error, cavity.error, spread) + allowance
+        tolerance = SIGMAS * math.hypot(found.error, cavity.error, spread) + 2 * expected.allowance
         verdict = _compared(row, found.value - cavity.value, tolerance)
         if expected.phase == "clustered" and not planted:
             verdict = "clustered"

@@ -29,7 +29,7 @@ from vcgpu.engine.sampling.figures.observables import (
     title_of,
 )
 
-_POINTS_IN_A_PHASE, _MOST_MU = 14, 30.0
+_POINTS_IN_A_PHASE, _MOST_MU = 24, 30.0
 
 
 def suits(runs: Sequence[Run]) -> bool:
@@ -111,5 +111,5 @@ def cooling_rates(parameters: Mapping[str, Any], rows: BathEntries) -> Figure:
     lag.set(
         xlabel=AXES[bath], ylabel=f"distance from {'equilibrium' if theory else 'the slowest run'}"
     )
-    shared_legend(figure, [axes], 4)
+    shared_legend(figure, [axes], 3)
     return figure

@@ -130,7 +130,8 @@ class Schedule:
     def state(self) -> ScheduleState:
         records = [record.state() for record in self._records]
         exchanges = self.exchanges.state() if self.exchanges else None
-        witnessed, dynamics = bool(self.chains.witnesses), self._dynamics and self._dynamics.state
+        witnessed = bool(self.chains.witnesses)
+        dynamics = self._dynamics.state if self._dynamics else None
         return ScheduleState(
             self.chains.state(), records, exchanges, self.found, witnessed, dynamics
         )
