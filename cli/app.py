@@ -10,7 +10,7 @@ from vcgpu.cli import campaigns, cavity, doctor, exact, paper, sampling, single_
 
 app = typer.Typer(
     help="Vertex cover on random graphs: population dynamics, Monte Carlo and exact solution. "
-    "c is the number of edges for each vertex, so the mean degree is 2c.",
+    "c is the number of edges per vertex, so the mean degree is 2c.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,  # importing Rich would double the time that --help takes

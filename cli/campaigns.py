@@ -70,25 +70,29 @@ def run(
     config: Annotated[
         str,
         typer.Argument(
-            help="A TOML file, or finite-size, threshold, cover-entropy, cooling, glass, "
-            "overlaps, cliques, weights, equation-of-state."
+            help="A TOML file, or the name of a shipped config: finite-size, threshold, "
+            "cover-entropy, cooling, glass, overlaps, cliques, weights, equation-of-state."
         ),
     ],
     out: Annotated[Path, typer.Option(help="The folder for the chunks and for results.csv.")],
     scheduler: Annotated[
         str | None, typer.Option(help="Send the work to the Dask scheduler at this address.")
     ] = None,
-    chunk_seconds: Annotated[float, typer.Option(help="Work between two saves.")] = 5.0,
+    chunk_seconds: Annotated[
+        float, typer.Option(help="The seconds of work between two saves.")
+    ] = 5.0,
     backend: Annotated[
-        str | None, typer.Option(help="auto, cpu or cuda.", show_default="the config's, or auto")
+        str | None,
+        typer.Option(help="Where to run: auto, cpu or cuda.", show_default="the config's, or auto"),
     ] = None,
     threads: Annotated[
-        int | None, typer.Option(help="CPU threads for a chunk.", show_default="all; 1 on workers")
+        int | None,
+        typer.Option(help="The CPU threads per chunk.", show_default="all; 1 on workers"),
     ] = None,
     *,
     progress: o.Progress,
 ) -> "vcgpu.Result":
-    """Run a grid of jobs. The same command goes on after any interruption."""
+    """Run a grid of jobs. The same command resumes after an interruption."""
     jax_setup.set_up_jax()
     return vcgpu.run(
         config, out, scheduler=scheduler, chunk_seconds=chunk_seconds, backend=backend,

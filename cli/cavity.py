@@ -12,7 +12,9 @@ from vcgpu.cli import options as o
 from vcgpu.cli.command import OUT, PLOT, command
 from vcgpu.cli.layout import Lines, closed_form, table
 
-Population = Annotated[int, o.count("--population", "Members in each of the 16 populations.")]
+Population = Annotated[
+    int, o.count("--population", "The number of members in each of the 16 populations.")
+]
 
 
 def _stability(what: str, stable: bool | None, growth: "vcgpu.Estimate | None") -> str:
@@ -163,18 +165,23 @@ def popdyn(
     ] = False,
     population: Population = 65_536,
     sweeps: Annotated[
-        int | None, o.count("--sweeps", "Sweeps to measure.", show_default="as the errors need")
+        int | None,
+        o.count("--sweeps", "The number of sweeps to measure.", show_default="as the errors need"),
     ] = None,
     peaks: Annotated[
-        int | None, o.count("--peaks", "Also try the paper's fields on multiples of mu / this.")
+        int | None,
+        o.count(
+            "--peaks", "Also start from the paper's fields on multiples of mu / L, for this L."
+        ),
     ] = None,
     *,
     ensemble: o.Ensemble,
     weights: o.Weights,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Solve the cavity equations. Gives the threshold x_c, or the state at --mu, or at --x and --T.
+    """Solve the cavity equations of infinite graphs.
 
+    Gives the threshold x_c, or else the equilibrium state at --mu, or at --x and --T.
     One of --x, --T, --mu and --m may be a list, which gives a curve.
     """
     jax_setup.set_up_jax()
@@ -187,13 +194,13 @@ def popdyn(
 
 @command(_transitions, OUT, PLOT)
 def transitions(
-    T: Annotated[float, typer.Option("--T", help="Temperature, 0 included.")] = 0.0,
+    T: Annotated[float, typer.Option("--T", help="The temperature.")] = 0.0,
     population: Population = 16_384,
     *,
     ensemble: o.Ensemble,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Find where an ensemble turns into a glass. Gives each x, and the order of the transition."""
+    """Find where an ensemble turns into a glass. Give x and mu at each transition."""
     jax_setup.set_up_jax()
     return vcgpu.transitions(T=T, population=population, **ensemble, **running)
 
@@ -201,13 +208,17 @@ def transitions(
 @command(_phase_diagram, OUT, PLOT)
 def phase_diagram(
     c: Annotated[
-        str | None, typer.Option("--c", help="A list of c.", show_default="1.75,2,2.5,3,4,5")
+        str | None,
+        typer.Option("--c", help="Edges per vertex, as a list.", show_default="1.75,2,2.5,3,4,5"),
     ] = None,
     x: Annotated[
-        float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
+        float | None, typer.Option("--x", help="The covered fraction.", show_default="RS threshold")
     ] = None,
     T: Annotated[
-        str | None, typer.Option("--T", help="Temperatures of the plane.", show_default="a ladder")
+        str | None,
+        typer.Option(
+            "--T", help="The temperatures of the (x, T) plane.", show_default="chosen to fit"
+        ),
     ] = None,
     population: Population = 16_384,
     degree: Annotated[str | None, typer.Option(help="Mean degrees, in place of --c.")] = None,
@@ -221,7 +232,10 @@ def phase_diagram(
     *,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Find the T below which RS is unstable. For a single ensemble, also map the (x, T) plane."""
+    """Find the T below which replica symmetry is unstable.
+
+    For a single ensemble, also map the (x, T) plane.
+    """
     jax_setup.set_up_jax()
     return vcgpu.phase_diagram(
         o.numbers(c, "--c"), x=x, T=o.numbers(T, "--T"), population=population,

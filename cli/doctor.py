@@ -40,5 +40,5 @@ def doctor(
     ] = False,
     progress: o.Progress,
 ) -> "vcgpu.Result":
-    """Check the backends, and say how to mend them."""
+    """Check the CPU and the GPUs, and say what to install if one does not work."""
     return vcgpu.doctor(benchmark=benchmark, progress=progress)

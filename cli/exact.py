@@ -79,14 +79,17 @@ def _scaling(result: "vcgpu.ScalingResult") -> Lines:
 
 @command(_batch, OUT, PLOT)
 def exact_batch(
-    N: Annotated[int, o.count("--N", "Vertices, up to 512.")] = _N,
-    samples: Annotated[int, o.count("--samples", "Graphs.")] = _SAMPLES,
+    N: Annotated[int, o.count("--N", "The number of vertices, up to 512.")] = _N,
+    samples: Annotated[int, o.count("--samples", "The number of graphs.")] = _SAMPLES,
     graph: o.GraphSet = None,
     x: Annotated[
-        str | None, typer.Option("--x", help="Covered fractions, as 0.3,0.4, or all: every X.")
+        str | None,
+        typer.Option(
+            "--x", help="Covered fractions, such as 0.3,0.4. 'all' takes every cover size."
+        ),
     ] = None,
     method: Annotated[
-        str, typer.Option(help="auto, or the paper's branch-and-bound, which counts its nodes.")
+        str, typer.Option(help="The algorithm: auto, or branch-and-bound, which is the paper's.")
     ] = "auto",
     by_degree: Annotated[
         bool, typer.Option("--by-degree", help="Add the backbone and magnetisation by degree.")
@@ -103,7 +106,7 @@ def exact_batch(
     out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Solve many small graphs exactly. A .csv or .npz file gets a row for each."""
+    """Solve many small graphs exactly. A .csv or .npz file gets a row per graph."""
     return vcgpu.exact_batch(
         N, samples=samples, x=x if x == "all" else o.numbers(x, "--x"), method=method,
         graph=o.graph_source(graph), by_degree=by_degree, size_only=size_only,
@@ -118,7 +121,9 @@ def scaling(
     results: Annotated[
         list[Path], typer.Argument(help="Campaign folders, or .json or .npz files of exact-batch.")
     ],
-    min_N: Annotated[int, o.count("--min-N", "Leave out smaller graphs.")] = 1,
+    min_N: Annotated[
+        int, o.count("--min-N", "Leave out the graphs with fewer vertices than this.")
+    ] = 1,
 ) -> "vcgpu.Result":
     """Extrapolate x_c and the backbone to infinite graphs. The fit is x_c + a N^(-b)."""
     return vcgpu.scaling(results, min_N=min_N)

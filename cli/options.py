@@ -88,11 +88,16 @@ def count(name: str, help: str, **more: Any) -> Any:
 
 
 Progress = Callable[[str, int, int], None] | None
-Seed = Annotated[int, typer.Option(help="Of all random numbers.")]
-Threads = Annotated[int | None, typer.Option("--threads", help="CPU threads.", show_default="all")]
+Seed = Annotated[int, typer.Option(help="The seed of all random numbers.")]
+Threads = Annotated[
+    int | None, typer.Option("--threads", help="The number of CPU threads.", show_default="all")
+]
 EnsembleName = Annotated[
     str | None,
-    typer.Option(help=f"{', '.join(NAMED)}, or your own as FILE.py:function.", show_default="gnm"),
+    typer.Option(
+        help=f"The kind of random graph: {', '.join(NAMED)}, or FILE.py:function.",
+        show_default="gnm",
+    ),
 ]
 DegreeFile = Annotated[
     Path | None, typer.Option(help="A file with a degree and its weight on each line.")
@@ -112,16 +117,17 @@ CliqueSize = Annotated[int | None, OWN_OPTIONS["clique_size"].__metadata__[0]]
 Format = Annotated[
     str | None,
     typer.Option(
-        help="Of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, "
+        help="The format of a graph file: edges, sized-edges, edge-index, matrix, adjacency-list, "
         "neighbours, qubo, pace, "
         "dimacs, cnf, metis, mtx, graph6, sparse6, graph-lines, graphml, gml, pajek or json.",
-        show_default="by content",
+        show_default="found from the content",
     ),
 ]
 Columns = Annotated[
     str | None,
     typer.Option(
-        help="The two ends in a table of edges, and in a set the graph: names, or numbers from 1."
+        help="The two columns that hold an edge's ends, by name or by number from 1. "
+        "A third column names each edge's graph."
     ),
 ]
 Radius = Annotated[
@@ -131,7 +137,7 @@ Radius = Annotated[
 
 
 class Ensemble(TypedDict):
-    c: Annotated[float | None, typer.Option("--c", help="Edges for each vertex.", show_default="1")]
+    c: Annotated[float | None, typer.Option("--c", help="Edges per vertex.", show_default="1")]
     degree: Annotated[float | None, typer.Option(help="The mean degree 2c, in place of --c.")]
     ensemble: EnsembleName
     degree_distribution: DegreeFile
@@ -159,7 +165,7 @@ class Weights(TypedDict):
 
 
 class Running(TypedDict):
-    backend: Annotated[str, typer.Option(help="auto, cpu or cuda.")]
+    backend: Annotated[str, typer.Option(help="Where to run: auto, cpu or cuda.")]
     threads: Threads
     progress: Progress
 
@@ -173,19 +179,21 @@ DEFAULTS = {
 GraphFiles = Annotated[
     list[Path] | None,
     typer.Argument(
-        help="Graph files, folders or archives, or - for standard input; or else give --N."
+        help="Graph files, folders or archives. - reads standard input. "
+        "For a random graph, give --N."
     ),
 ]
 GraphSet = Annotated[
     list[Path] | None,
     typer.Option(help="A graph file, folder or archive, in place of --N. It may be repeated."),
 ]
-TimeLimit = Annotated[float | None, seconds("Seconds, for all the graphs together.")]
+TimeLimit = Annotated[float | None, seconds("The time limit in seconds, for all graphs together.")]
 TimeLimitEach = Annotated[
-    float | None, seconds("Seconds for each graph. It lifts the default limit for all.")
+    float | None,
+    seconds("The time limit in seconds per graph. It replaces the default limit for all graphs."),
 ]
 IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
-Generated = Annotated[int | None, count("--N", "Vertices of a generated graph.")]
-Index = Annotated[int, count("--index", "Which graph of the seed's batch.")]
+Generated = Annotated[int | None, count("--N", "The number of vertices of a random graph.")]
+Index = Annotated[int, count("--index", "Which of the seed's random graphs to take.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the table.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress and no warnings.")]

@@ -57,20 +57,24 @@ def _one_or_several(text: str | None, option: str) -> float | list[float] | None
 @command(_formulas, OUT)
 def theory(
     c: Annotated[
-        str | None, typer.Option("--c", help="Edges for each vertex; or a list.", show_default="1")
+        str | None,
+        typer.Option("--c", help="Edges per vertex. It can be a list.", show_default="1"),
     ] = None,
     degree: Annotated[str | None, typer.Option(help="The mean degree 2c, in place of --c.")] = None,
     x: Annotated[str | None, typer.Option("--x", help="Add the entropies at these x.")] = None,
-    trees: Annotated[int, o.count("--trees", "The cluster expansion's largest tree.")] = 7,
+    trees: Annotated[
+        int, o.count("--trees", "The most vertices of a tree in the cluster expansion.")
+    ] = 7,
     ensemble: Annotated[
-        str | None, typer.Option(help="gnm, gnp or cliques.", show_default="gnm")
+        str | None,
+        typer.Option(help="The kind of random graph: gnm, gnp or cliques.", show_default="gnm"),
     ] = None,
     clique_size: o.CliqueSize = None,
     graph: Annotated[Path | None, typer.Option(help="Add Harant's bound for this graph.")] = None,
     format: o.Format = None,
     columns: o.Columns = None,
     weights: Annotated[
-        str | None, typer.Option(help="exponential: the lightest cover's formulas.")
+        str | None, typer.Option(help="Give 'exponential' for the formulas of the lightest cover.")
     ] = None,
 ) -> "vcgpu.Result":
     """Evaluate the paper's formulas and bounds."""

@@ -138,7 +138,7 @@ def anneal(
     N: o.Generated = None,
     graph: o.GraphSet = None,
     x: Annotated[
-        float | None, typer.Option("--x", help="Covered fraction.", show_default="RS threshold")
+        float | None, typer.Option("--x", help="The covered fraction.", show_default="RS threshold")
     ] = None,
     T: Annotated[
         str | None, o.listed("--T", "The temperatures.", show_default="1,0.5,0.33,0.25")
@@ -150,7 +150,7 @@ def anneal(
         ),
     ] = None,
     samples: Annotated[
-        int, o.count("--samples", "Graphs to average over, from --index on.")
+        int, o.count("--samples", "The number of graphs to average over, from --index on.")
     ] = _ONE,
     sweeps: Annotated[
         str,
@@ -159,15 +159,19 @@ def anneal(
             "Sweeps at each T or mu. The first half is discarded. A list compares cooling rates.",
         ),
     ] = "1200",
-    replicas: Annotated[int, o.count("--replicas", "Independent chains.")] = 64,
+    replicas: Annotated[int, o.count("--replicas", "The number of independent chains.")] = 64,
     tempering: Annotated[
         bool,
         typer.Option("--tempering", help="Run all T or mu at once, and trade states between them."),
     ] = False,
-    check: Annotated[bool, typer.Option(help="Compare with BP and population dynamics.")] = True,
+    check: Annotated[
+        bool, typer.Option(help="Compare with belief propagation and the cavity method.")
+    ] = True,
     entropy: Annotated[
         bool,
-        typer.Option("--entropy", help="Integrate for the entropy. The default T goes to 0.07."),
+        typer.Option(
+            "--entropy", help="Measure the entropy. The default --T then goes down to 0.07."
+        ),
     ] = False,
     marginals: Annotated[
         bool, typer.Option("--marginals", help="Add each vertex's probability of being covered.")
@@ -193,7 +197,7 @@ def anneal(
     out: Path | None,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Sample by Monte Carlo. Cools through --T at a fixed cover size, or runs through --mu."""
+    """Sample by Monte Carlo. Cool through --T at a fixed cover size, or go through --mu."""
     jax_setup.set_up_jax()
     return vcgpu.anneal(
         N, graph=o.graph_source(graph), x=x, T=o.numbers(T, "--T"), mu=o.numbers(mu, "--mu"),

@@ -75,10 +75,13 @@ def count(
         bool, typer.Option("--polynomial", help="Also count the covers of every size.")
     ] = False,
     levels: Annotated[
-        int | None, o.count("--levels", "Also count the covers of this many smallest sizes.")
+        int | None,
+        o.count("--levels", "Also count the covers of the K smallest sizes, for this K."),
     ] = None,
     covers: Annotated[int, o.count("--covers", "List up to this many minimum covers.")] = 0,
-    samples: Annotated[int, o.count("--samples", "Draw this many, uniformly.")] = 0,
+    samples: Annotated[
+        int, o.count("--samples", "Draw this many minimum covers, uniformly at random.")
+    ] = 0,
     time_limit: o.TimeLimit = _COUNT_SECONDS,
     time_limit_each: o.TimeLimitEach = None,
     ignore_loops: o.IgnoreLoops = False,
@@ -106,20 +109,20 @@ def generate(
             help="The file: .gr, .dimacs, .graph, .mtx, .edges, .csv, .g6, .s6, .graphml or .gml."
         ),
     ],
-    N: Annotated[int | None, o.count("--N", "Vertices.")] = None,
+    N: Annotated[int | None, o.count("--N", "The number of vertices.")] = None,
     index: o.Index = 0,
     *,
     ensemble: o.Ensemble,
     weights: o.Weights,
 ) -> "vcgpu.Result":
-    """Write one graph of a batch to a file. Another solver can then check its row."""
+    """Write a random graph to a file. It is the graph that the other commands draw."""
     return vcgpu.generate(N, index=index, out=out, **ensemble, **weights)
 
 
 @command(_core, OUT, PLOT)
 def core(
-    N: Annotated[int, o.count("--N", "Vertices.")] = _CORE_VERTICES,
-    samples: Annotated[int, o.count("--samples", "Graphs.")] = 16,
+    N: Annotated[int, o.count("--N", "The number of vertices.")] = _CORE_VERTICES,
+    samples: Annotated[int, o.count("--samples", "The number of graphs.")] = 16,
     *,
     ensemble: o.Ensemble,
     progress: o.Progress,

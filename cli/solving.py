@@ -93,7 +93,11 @@ def _number(text: str) -> int | float:
 
 
 Complement = Annotated[
-    bool, typer.Option("--complement", help="Take the complement graph: its sets are cliques.")
+    bool,
+    typer.Option(
+        "--complement",
+        help="Use the complement graph, whose independent sets are cliques of this one.",
+    ),
 ]
 
 
@@ -120,7 +124,10 @@ def solve(
     ] = None,
     repeats: Annotated[
         int | None,
-        o.count("--repeats", "Time this many runs to the target, each within the time limit."),
+        o.count(
+            "--repeats",
+            "Repeat the search this many times, and estimate the time to reach --target.",
+        ),
     ] = None,
     search_only: Annotated[
         bool, typer.Option("--search-only", help="Spend no time on proofs.")
@@ -128,7 +135,9 @@ def solve(
     covers: Annotated[int, o.count("--covers", "List this many of the best covers.")] = 0,
     trace: Annotated[
         bool,
-        typer.Option("--trace", help="Keep the cover and bound against time, as --plot does."),
+        typer.Option(
+            "--trace", help="Record the best cover and bound against time. --plot does this too."
+        ),
     ] = False,
     ignore_loops: o.IgnoreLoops = False,
     N: o.Generated = None,
@@ -139,7 +148,7 @@ def solve(
     weights: o.Weights,
     running: o.Running,
 ) -> "vcgpu.Result":
-    """Find a minimum cover of each graph. If time runs out, gives its best and a lower bound."""
+    """Find a minimum cover of each graph. If time runs out, give the best one and a bound."""
     return vcgpu.solve(
         o.graph_source(graph), time_limit=time_limit, time_limit_each=time_limit_each,
         complement=complement, covered=covered, uncovered=uncovered, start=start, target=target,

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from vcgpu.engine.formats.weights.choice import WeightChoice
     from vcgpu.engine.graphs.weight_laws import WeightLaw
 
-GraphSource = Any  # a path, an object that docs/formats.md lists, or a set of those
+GraphSource = Any  # a path, an object that docs/reference/formats.md lists, or a set of those
 EnsembleChoice = str | Ensemble | Callable[..., Any] | None
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_INDEX = 2**63 - 1
@@ -154,7 +154,7 @@ class GraphOptions:
         taken = {option.keyword for option in kind.options()} if kind else set()
         others = [name for name in self.own if name not in taken]
         if isinstance(self.ensemble, Ensemble) and (name := density or next(iter(others), None)):
-            raise InputError(f"the ensemble is given whole, as an object. Leave out {name}.")
+            raise InputError(f"the ensemble object already has all its settings. Leave out {name}.")
         for name in others:
             owner = own_options()[name][1][0]
             raise InputError(f"{_flag(name)} belongs to {owner} graphs. Add --ensemble {owner}.")
@@ -182,8 +182,8 @@ class GraphOptions:
             choice if isinstance(choice, type) else type(choice), TreeLike
         ):
             raise InputError(
-                f"{method} needs graphs that are locally trees, and {choice.kind} graphs are not "
-                f"taken for such: {choice.why_no_trees}. Use exact-batch, solve or anneal."
+                f"{method} needs graphs that are locally trees, and {choice.kind} graphs are "
+                f"not: {choice.why_no_trees}. Use exact-batch, solve or anneal."
             )
         ensemble = self.checked(report)
         assert isinstance(ensemble, TreeLike)

@@ -48,13 +48,15 @@ def theory(
     chosen = options.tree_like("theory", report)
     if isinstance(ensemble, Ensemble):
         if c is not None:
-            raise InputError("the ensemble is given whole, as an object. Leave out c and degree.")
+            raise InputError(
+                "the ensemble object already has all its settings. Leave out c and degree."
+            )
         c = chosen.c
     if not chosen.poisson:
         raise InputError("the closed forms are for gnm, gnp and cliques. popdyn takes any degrees.")
     if weights is not None:
         if not (isinstance(weights, str) and weights == "exponential"):
-            raise InputError("only exponential weights have closed forms. popdyn takes any.")
+            raise InputError("only exponential weights have closed forms. Use popdyn for others.")
         if x is not None or graph is not None or chosen.kind == "cliques" or trees != 7:
             raise InputError("the formulas with weights take no x, graph, trees or cliques.")
         return evaluate_weighted(_broadcast(1.0 if c is None else c, None)[0], report)

@@ -72,6 +72,21 @@ class Result:
         with replacing(path) as stream:
             figure.savefig(stream, format=suffix[1:], dpi=160)
 
+    def _repr_html_(self) -> str:
+        """Jupyter calls this to show the result."""
+        from vcgpu.engine.base import notebook
+
+        try:
+            figure = self._figure()
+        except InputError:
+            figure = None
+        heading = f"vcgpu {self.command}: {self.seconds:.2f} s on {self.backend}"
+        rows = self._first_rows(notebook.MOST_ROWS + 1)
+        return notebook.as_html(heading, rows, self.warnings, figure)
+
+    def _first_rows(self, count: int) -> list[dict[str, Any]]:
+        return self._summary()[:count]
+
     def _figure(self) -> Drawing:
         raise InputError(f"{self.command} has nothing to plot. Use save() instead.")
 

@@ -43,7 +43,7 @@ def gather(
     store: Store, chunks: Chunks, methods: Methods, report: Report, chunks_run: int = 0
 ) -> RunResult:
     if not (entries := store.listed()):
-        raise InputError(f"{store.manifest} is damaged. Run the campaign again, which mends it.")
+        raise InputError(f"{store.manifest} is damaged. Run the campaign again to repair it.")
     points, rows = [], []
     method = methods[entries[0].job["command"]]
     for entry in entries:

@@ -35,7 +35,7 @@ class Point:
 
     def out_of_reach(self) -> InputError:
         return InputError(
-            f"no multiplier up to {MOST_MU:g} brings x down to {self.x:g} at T = {self.T:g}: "
+            f"no mu up to {MOST_MU:g} brings x down to {self.x:g} at T = {self.T:g}: "
             "x is too far below the threshold for so low a temperature. Raise T or x."
         )
 
@@ -47,13 +47,15 @@ class Point:
         if x is not None:
             x = checks.real("x", x, 0, 1)
             if not LEAST_X <= x <= 1 - LEAST_X:
-                raise InputError(f"x = {x:g} needs too large a multiplier. Give 0.0001 to 0.9999.")
+                raise InputError(f"x = {x:g} needs too large a mu. Give 0.0001 to 0.9999.")
         most = MOST_WEIGHTED_MU if weighted else MOST_MU
         mu = None if mu is None else checks.real("mu", mu, -most, most)
         T = None if T is None else checks.real("T", T, 0, MOST_T)
         if x is None and mu is None:
             if T is not None:
-                raise InputError("T needs a covered fraction. Add --x or --mu, or leave out --T.")
+                raise InputError(
+                    "T needs a covered fraction or a mu. Add --x or --mu, or omit --T."
+                )
             return None
         if T is None and mu is None:
             raise InputError("x needs a temperature. Add --T; --T 0 counts true covers.")

@@ -35,9 +35,9 @@ def at_threshold(
         if broken:
             converged, updates = converged and broken.converged, updates + broken.updates
             if broken.y_star is None:
-                warn("Phi(y) is flat to within its noise, so y* is not determined. x_c still is.")
+                warn("Phi(y) is flat to within its noise, so y* is unknown. x_c is still precise.")
     elif rs.growth.value > _TOO_SLOW and not is_uniform(degrees):
-        warn("So close to marginal stability, the entropy settles too slowly to be measured.")
+        warn("The entropy is left out: RS is almost unstable, so it settles too slowly.")
     else:
         solver = rs_solver(plan, degrees)
         entropy, settled = solver.ground_state(math.ceil(4 / (1 - min(rs.growth.value, _TOO_SLOW))))

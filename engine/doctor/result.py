@@ -47,3 +47,6 @@ class DoctorResult(Result):
 
     def _summary(self) -> list[dict[str, Any]]:
         return [scalar_cells(vars(backend)) for backend in self.backends]
+
+    def _first_rows(self, count: int) -> list[dict[str, Any]]:
+        return [vars(row) | {"devices": ", ".join(row.devices)} for row in self.backends]

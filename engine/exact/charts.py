@@ -51,7 +51,7 @@ def cover_sizes(
     if n:
         axes.axvline(x_c.value, color=BLUE, label=f"mean {x_c}")
     else:  # the graphs may differ in size
-        axes.axvline(sizes @ share, color=BLUE, label=f"mean; for each vertex {x_c}")
+        axes.axvline(sizes @ share, color=BLUE, label=f"mean; per vertex {x_c}")
     if analytic is not None:
         axes.axvline(analytic, color=ORANGE, linestyle="--", label=r"RS, $N = \infty$")
     if weight:

@@ -15,7 +15,7 @@ from vcgpu.engine.theory.threshold import RS_LIMIT
 
 DEGREES = np.arange(8)
 _CS = np.union1d(np.linspace(0, 5.2, 209), [RS_LIMIT])
-_C = {"xlabel": "edges for each vertex, $c$ (mean degree $2c$)", "xlim": (0, 5.2)}
+_C = {"xlabel": "edges per vertex, $c$ (mean degree $2c$)", "xlim": (0, 5.2)}
 _MARK = RS_LIMIT, "$c = e/2$"
 _POINTS = {"linestyle": "none", "zorder": 4}
 

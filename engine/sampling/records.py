@@ -49,11 +49,11 @@ class Divergence:
 
 @dataclass(frozen=True, kw_only=True)
 class Temperature:
-    """Energies are uncovered edges for each vertex. The autocorrelation time is in sweeps.
+    """Energies are uncovered edges per vertex. The autocorrelation time is in sweeps.
 
     In the gas, that time, `graph_spread`, `errors_from_bethe` and the verdict are about x.
     With weights the verdict is about the weight as well.
-    docs/sampler.md defines the observables.
+    docs/reference/results.md defines the observables.
     """
 
     T: float
@@ -88,7 +88,7 @@ class Temperature:
     x: Estimate | None = None
     x_bethe: float | None = None
     x_cavity: Estimate | None = None
-    weight: Estimate | None = None  # covered, for each vertex
+    weight: Estimate | None = None  # covered, per vertex
     weight_bethe: float | None = None
     weight_cavity: Estimate | None = None
     weight_spread: float | None = None  # as graph_spread

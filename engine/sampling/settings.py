@@ -111,9 +111,7 @@ class AnnealSettings:
                 "popdyn --mu gives that of the ensemble."
             )
         if extras.dynamics and self.tempering:
-            raise InputError(
-                "dynamics follows single chains, which tempering mixes. Leave out one."
-            )
+            raise InputError("--dynamics cannot follow chains that --tempering trades. Omit one.")
         if extras.dynamics and self.replicas < LEAST_REPLICAS:
             raise InputError(f"dynamics needs at least {LEAST_REPLICAS} replicas, for its errors.")
         colder = COLDER if extras.entropy and usual_T and self.mu is None else ()

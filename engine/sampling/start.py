@@ -30,8 +30,8 @@ class Start:
         regular = isinstance(supply, Drawn) and isinstance(supply.ensemble, Regular)
         if kind == "planted" and (not regular or supply.weighting):
             raise InputError(
-                "a planted start needs --ensemble regular and no weights: only there is a planted "
-                "graph a typical one."
+                "a planted start needs --ensemble regular and no weights: in other ensembles, "
+                "planted graphs are not typical."
             )
         if kind:
             return cls(kind)

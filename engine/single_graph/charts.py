@@ -42,7 +42,7 @@ def core(parameters: Mapping[str, Any], measured: Estimate, limit: float | None)
     elif limit is not None:
         axes.plot(c, limit, "_", color=ORANGE, ms=20, label=r"formula, $N = \infty$")
     points(axes, [c], [measured], label=f"N = {parameters['N']:,}", zorder=4)
-    axes.set(xlabel="edges for each vertex, $c$", ylabel="share of vertices in the core")
+    axes.set(xlabel="edges per vertex, $c$", ylabel="share of vertices in the core")
     legend(axes)
     return figure
 

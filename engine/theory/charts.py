@@ -82,7 +82,7 @@ def _panel(axes: Axes, found: Found, names: Sequence[str], by_size: bool, quanti
             bounds = quantity == "weight" or not any("weights" in p for p, _ in found)
             axes.plot([], [], "*", ms=13, mfc="white", color=GREY, label="RS fails")
             axes.plot([], [], "--", color=GREY, label="RS value" + ", a lower bound" * bounds)
-    axes.set(xlabel="$1 / N$" if by_size else "edges for each vertex, $c$")
+    axes.set(xlabel="$1 / N$" if by_size else "edges per vertex, $c$")
     legend(axes)
 
 

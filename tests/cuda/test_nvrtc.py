@@ -13,7 +13,7 @@ from vcgpu.kernels.sampler.programs import PLANES
 pytestmark = pytest.mark.cuda_offline
 pytest.importorskip("cupy", reason="needs the compilers extra")
 ARCHITECTURES = ("75", "80", "90", "120")
-# Registers and bytes of stack, for each thread. docs/gpu.md gives the reasons.
+# Registers and bytes of stack, per thread. docs/project/gpu-code.md gives the reasons.
 BUDGETS = {
     "batches/minimum_covers.cu": (224, 1024),
     "batches/backtracking.cu": (224, 1024),

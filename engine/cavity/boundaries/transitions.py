@@ -43,5 +43,5 @@ def find_transitions(
     advance(1)
     points = found.x_dynamic, found.x_condensation, found.x_unstable
     if any(x and x.error > 3.3 * target for x in points):
-        plan.report.warn(f"At T = {T:g} an error is above the default. Raise --population.")
+        plan.report.warn(f"At T = {T:g} an error is above its target. Raise --population.")
     return found

@@ -66,7 +66,7 @@ def line(
         axes.plot(c, T, color=BLUE, linewidth=1.3)
         axes.fill_between(c, T, color=BLUE, alpha=0.15, linewidth=0, label="RS unstable")
     top = 1.3 * (max([*temperatures, *(tops if hidden else ())], default=0) or 0.5)
-    axes.set(xlabel="edges for each vertex, $c$", ylabel="temperature $T$", ylim=(0, top))
+    axes.set(xlabel="edges per vertex, $c$", ylabel="temperature $T$", ylim=(0, top))
     axes.set_xlim(left=0)
     legend(axes)
     return figure

@@ -76,7 +76,7 @@ def measure(
             "too small. Raise --sweeps."
         )
     elif missed and not plan.sweeps:
-        plan.report.warn(f"The error of {', '.join(missed)} is above the default. Raise --sweeps.")
+        plan.report.warn(f"The error of {', '.join(missed)} is above its target. Raise --sweeps.")
     systematic = {
         name: _systematic(name, v, populations, bias_factor) for name, v in series.items()
     }

@@ -22,7 +22,7 @@ class Bethe(NamedTuple):
     entropy: float
     x: float
     covered: NDArray[np.float64]  # the probability of each vertex
-    weight: float | None = None  # covered, for each vertex
+    weight: float | None = None  # covered, per vertex
 
 
 class BeliefPropagation:

@@ -98,9 +98,7 @@ class Metis:
 
     def _weights(self) -> list[object]:
         if (each := self.skipped - self.first_weight) > 1:
-            raise InputError(
-                f"it has {each} weights for each vertex. Give one with --weights FILE."
-            )
+            raise InputError(f"it has {each} weights per vertex. Give one with --weights FILE.")
         texts = self.lines.texts(self.rows, self.first_weight)
         return [*texts, *[None] * (self.vertices - len(texts))]
 

@@ -103,6 +103,9 @@ class EachGraphResult(Result):
         columns = self._columns()
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
+    def _first_rows(self, count: int) -> list[dict[str, Any]]:
+        return [vars(row) for row in self.graphs[:count]]
+
     def _arrays(self) -> dict[str, Any]:
         """Lists are joined: graph i has cover[cover_starts[i]:cover_starts[i + 1]]."""
         graphs, repeats = len(self.graphs), self._repeats() or 1

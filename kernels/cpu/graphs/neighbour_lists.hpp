@@ -8,6 +8,15 @@
 
 namespace vcgpu {
 
+// GCC 8 has no std::exclusive_scan.
+inline void counts_to_starts(std::vector<u32>& counts) {
+  u32 total = 0;
+  for (u32& count : counts) {
+    total += count;
+    count = total - count;
+  }
+}
+
 constexpr u32 kNone = ~0u;  // in place of a vertex
 
 // Compressed adjacency lists, from edges stored as consecutive pairs of ends.
@@ -50,7 +59,7 @@ class NeighbourLists {
     for (u32 v = 0; v < vertices(); ++v) {
       ++next[std::min(degree(v), vertices())];
     }
-    std::exclusive_scan(next.begin(), next.end(), next.begin(), 0u);
+    counts_to_starts(next);
     for (u32 v = 0; v < vertices(); ++v) {
       order[next[std::min(degree(v), vertices())]++] = v;
     }

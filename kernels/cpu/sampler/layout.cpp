@@ -18,7 +18,7 @@ std::vector<u32> by_degree(const NeighbourLists& graph, Stream& random) {
   const u32 n = graph.vertices();
   std::vector<u32> order(n), end(n + 1);
   for (u32 v = 0; v < n; ++v) ++end[n - graph.degree(v)];
-  std::exclusive_scan(end.begin(), end.end(), end.begin(), 0u);
+  counts_to_starts(end);
   for (u32 v = 0; v < n; ++v) order[end[n - graph.degree(v)]++] = v;
   for (u32 at = 0; at < n; ++at) {
     std::swap(order[at], order[at + random.below(end[n - graph.degree(order[at])] - at)]);

@@ -76,7 +76,9 @@ struct LaneOps<Lanes> {
     return Lanes(_mm512_mask_i32gather_epi32(__m512i{}, lanes, __m512i(load(index, n)), base, 4));
   }
 #elif defined(__AVX2__)
-  static VCGPU_INLINE Lanes widen(const u8* from) { return Lanes(_mm256_cvtepu8_epi32(_mm_loadu_si64(from))); }
+  static VCGPU_INLINE Lanes widen(const u8* from) {
+    return Lanes(_mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(from))));
+  }
   static VCGPU_INLINE u32 low_bits(Lanes v) { return _mm256_movemask_ps(__m256(v << 31)); }
   static VCGPU_INLINE __m256i first(u32 n) {
     return _mm256_cmpgt_epi32(_mm256_set1_epi32(int(n)), __m256i(indices()));
