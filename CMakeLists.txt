@@ -10,11 +10,15 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+# Off, the kernels are built for speed only where this machine has their instruction set.
+option(VCGPU_PORTABLE "Build for all processors, as a wheel needs" ${CMAKE_CROSSCOMPILING})
+
+include(CheckCXXSourceCompiles)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-nanobind_add_module(_native NOMINSIZE
+nanobind_add_module(_native NOMINSIZE STABLE_ABI
   kernels/cpu/batches/elimination.cpp
   kernels/cpu/batches/graph_queue.cpp
   kernels/cpu/device/module.cpp
@@ -35,6 +39,15 @@ nanobind_add_module(_native NOMINSIZE
 target_include_directories(_native PRIVATE kernels/include kernels/cpu)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 target_link_libraries(_native PRIVATE Threads::Threads)
+target_precompile_headers(_native PRIVATE
+  <nanobind/nanobind.h> <nanobind/ndarray.h> <algorithm> <atomic> <chrono> <cmath> <functional>
+  <memory> <mutex> <numeric> <optional> <string> <thread> <unordered_map> <vector>)
+# Python calls the kernels rarely, so nanobind's own code need not be fast.
+foreach(library nanobind-static nanobind-static-abi3)
+  if(TARGET ${library})
+    target_compile_options(${library} PRIVATE -O1)
+  endif()
+endforeach()
 
 # One copy of the kernels for each instruction set; module.cpp picks one at run time.
 # The kernels with weights come from the set named `weighted`.
@@ -51,15 +64,30 @@ function(add_instruction_set name weighted)
   target_link_libraries(_native PRIVATE isa_${name})
 endfunction()
 
-add_instruction_set(baseline baseline)
+function(machine_has result macro)
+  set(CMAKE_REQUIRED_FLAGS -march=native)
+  check_cxx_source_compiles("#ifndef ${macro}\n#error\n#endif\nint main() {}" ${result})
+endfunction()
+
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_instruction_set(avx2 avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=skylake)
-  add_instruction_set(avx512 avx2 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
   target_compile_definitions(_native PRIVATE VCGPU_X86)
   target_compile_options(_native PRIVATE -mpopcnt)  # JAX needs a newer processor than this does
-  # Hardly any x86 processor needs the baseline, so its weighted kernels are built quickly.
+  add_instruction_set(avx2 avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=skylake)
+  machine_has(HAS_AVX2 __AVX2__)
+  machine_has(HAS_AVX512 __AVX512VL__)
+  if(VCGPU_PORTABLE OR HAS_AVX512)
+    target_compile_definitions(_native PRIVATE VCGPU_HAS_AVX512_KERNELS)
+    add_instruction_set(avx512 avx2 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
+  endif()
+  if(HAS_AVX2 AND NOT VCGPU_PORTABLE)
+    add_instruction_set(baseline baseline -DVCGPU_COMPACT -Og)
+  else()
+    add_instruction_set(baseline baseline)
+  endif()
   set_source_files_properties(kernels/cpu/device/weighted_isa.cpp PROPERTIES
-    COMPILE_OPTIONS $<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,isa_baseline>,-O1,-O2>)
+    COMPILE_OPTIONS $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,isa_avx2>:-O2>)
+else()
+  add_instruction_set(baseline baseline)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION vcgpu/kernels)

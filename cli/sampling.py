@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -153,12 +153,13 @@ def anneal(
         int, o.count("--samples", "The number of graphs to average over, from --index on.")
     ] = _ONE,
     sweeps: Annotated[
-        str,
+        Any,
         o.listed(
             "--sweeps",
             "Sweeps at each T or mu. The first half is discarded. A list compares cooling rates.",
+            parser=str,
         ),
-    ] = "1200",
+    ] = 1200,
     replicas: Annotated[int, o.count("--replicas", "The number of independent chains.")] = 64,
     tempering: Annotated[
         bool,

@@ -98,7 +98,7 @@ def test_a_missed_peak_is_an_error(monkeypatch):
 
 def test_the_complexity_has_a_bias():
     found = glass._by_complexity(
-        SimpleNamespace(populations=alike_populations()), Estimate(1e-3, 0)
+        Estimate(1e-3, 0), SimpleNamespace(populations=alike_populations())
     )
     assert (found.complexity.error, found.doubt) == (2 / MEMBERS, "condensation")
 

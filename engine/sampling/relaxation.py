@@ -81,7 +81,7 @@ def divergence(rows: Sequence[Temperature]) -> Divergence | None:
 
     In the gas, tau is counted in units of 1 + exp(mu) sweeps, for which a free vertex stays
     uncovered. The law holds only so close to the dynamic point that it does not matter whether the
-    distance is one in mu or in exp(mu), in T or in 1 / T. The error includes how much it does.
+    distance is one in mu or in exp(mu), in T or in 1 / T. Two errors cover how much it does.
     """
     name = "T" if rows[0].mu is None else "mu"
     sign = -1 if name == "T" else 1
@@ -102,8 +102,8 @@ def divergence(rows: Sequence[Temperature]) -> Divergence | None:
     elsewhere = -1 / other[0].value if name == "T" else math.log(other[0].value)
     return Divergence(
         name,
-        Estimate(sign * pole.value, math.hypot(pole.error, pole.value - elsewhere)),
-        Estimate(exponent.value, math.hypot(exponent.error, exponent.value - other[1].value)),
+        Estimate(sign * pole.value, math.hypot(pole.error, (pole.value - elsewhere) / 2)),
+        Estimate(exponent.value, math.hypot(exponent.error, (exponent.value - other[1].value) / 2)),
         len(known),
     )
 

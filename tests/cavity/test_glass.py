@@ -26,13 +26,15 @@ def regular(degree, uncovered, T=0, by_population=False, **options):
 
 
 @pytest.mark.parametrize(
-    ("degree", "uncovered", "complexity"), [(50, 0.106, 0.00196), exhaustive(100, 0.065, 0.00486)]
+    ("degree", "uncovered", "complexity"), [exhaustive(50, 0.106, 0.00196), (100, 0.065, 0.00486)]
 )
 def test_the_complexity_of_the_clustered_phase(degree, uncovered, complexity):
     truth = cluster_evolution.complexity(degree, 0, 1 - uncovered)
     assert truth == pytest.approx(complexity, abs=1e-5)
     assert regular(degree, uncovered).complexity.value == pytest.approx(truth, abs=1e-5)
-    result = regular(degree, uncovered, by_population=True, population=65_536)
+    result = regular(
+        degree, uncovered, by_population=True, population=262_144 // (degree // 50) ** 2
+    )
     assert (result.phase, result.rs_stable, result.warnings) == ("clustered", True, ())
     assert agrees(result.complexity, truth)
     assert not agrees(result.complexity, 1.5 * truth)

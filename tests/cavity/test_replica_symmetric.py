@@ -69,7 +69,7 @@ def test_growth_on_a_regular_graph_is_the_closed_form(mu):
 
 
 def test_c_2_turns_unstable_near_mu_8():
-    before, after = (vcgpu.popdyn(2, mu=mu, T=0, **SMALL) for mu in (7, 9))
+    before, after = (vcgpu.popdyn(2, mu=mu, rs_only=True, **SMALL) for mu in (7, 9))
     assert (before.rs_stable, before.warnings, after.rs_stable) == (True, (), False)
     assert "lower bound" in after.warnings[0]
 
@@ -85,7 +85,9 @@ def test_the_instability_line_and_its_onset():
     assert not agrees(result.onset, 1.38)
     assert result.line[0].T is None
     line = result.line[1].T.value
-    sides = (vcgpu.popdyn(3, x=0.55, T=line * factor, **SMALL) for factor in (0.95, 1.05))
+    sides = (
+        vcgpu.popdyn(3, x=0.55, T=line * factor, rs_only=True, **SMALL) for factor in (0.95, 1.05)
+    )
     assert [side.rs_stable for side in sides] == [False, True]
 
 
@@ -118,7 +120,7 @@ def test_a_ring_at_large_mu_is_solved_without_noise():
 
 
 def test_a_population_too_small_for_its_degree_is_raised():
-    result = vcgpu.popdyn(50, x=0.925, T=0.1, population=1024)
+    result = vcgpu.popdyn(50, x=0.925, T=0.1, population=1024, rs_only=True)
     assert "population" in result.warnings[0]
     assert agrees(result.rs_growth, 0.948, other_error=5e-4)
     assert not agrees(result.rs_growth, 1)

@@ -209,7 +209,7 @@ def test_a_first_order_glass_is_on_the_phase_diagram(tmp_path):
     assert (sparse.glass, dense.T, dense.glass) == (None, None, "condensed")
     T = dense.T_negative_entropy.value
     found = vcgpu.popdyn(50, ensemble="regular", x=dense.x, T=0.99 * T)
-    assert (found.phase, -1e-2 < found.entropy.value < 0) == ("condensed", True)
+    assert (found.phase, -1e-2 < found.rs.entropy.value < 0) == ("condensed", True)
     result.save(tmp_path / "line.json")
     assert vcgpu.load(tmp_path / "line.json").line == result.line
 

@@ -10,7 +10,12 @@
 namespace vcgpu {
 inline namespace VCGPU_ISA {
 
-// No member indexes `word` by a run-time value: that would move a GPU's copy out of registers.
+// On a CPU, the words of a wide set go through loops. Unrolling those would make code of size W^2,
+// which is slow to compile and no faster to run.
+template <int W>
+constexpr bool kLoopsOverWords = !kOnDevice && W > 3;
+
+// On a GPU no member indexes `word` by a run-time value: that would move it out of registers.
 template <int W, class Word = u64>
 struct Bits {
   static constexpr int kBits = 8 * sizeof(Word);
@@ -61,6 +66,7 @@ struct Bits {
     return all != 0;
   }
   VCGPU_INLINE bool has(u32 v) const {
+    if constexpr (kLoopsOverWords<W>) return word[v / kBits] >> v % kBits & 1;
     return (*this & only(v)).any();
   }
   VCGPU_INLINE int size() const {
@@ -88,6 +94,16 @@ struct Bits {
 
  private:
   VCGPU_INLINE int pop_lowest() {
+    if constexpr (kLoopsOverWords<W> && W > 6) {
+      int i = 0;
+      VCGPU_ROLLED
+      while (!word[i]) {
+        ++i;
+      }
+      const int v = kBits * i + lowest_bit(word[i]);
+      word[i] &= word[i] - 1;
+      return v;
+    }
     VCGPU_EACH_WORD {
       if (i == W - 1 || word[i]) {
         const int v = kBits * i + lowest_bit(word[i]);

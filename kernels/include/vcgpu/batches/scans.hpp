@@ -10,7 +10,14 @@ inline namespace VCGPU_ISA {
 // Each member goes to one lane, in any order.
 template <class Team, int W, class Word, class Visit>
 VCGPU_INLINE void each_member(Bits<W, Word> set, const Visit& visit) {
-  if constexpr (Team::kLanes == 1) {
+  if constexpr (kLoopsOverWords<W>) {
+    VCGPU_ROLLED
+    for (int i = 0; i < W; ++i) {
+      for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
+        visit(64 * i + lowest_bit(rest));
+      }
+    }
+  } else if constexpr (Team::kLanes == 1) {
     while (set.any())
       visit(set.pop());
   } else {
@@ -29,7 +36,11 @@ VCGPU_INLINE void each_member(Bits<W, Word> set, const Visit& visit) {
 template <class Team, int W, class Word, class Test>
 VCGPU_INLINE Bits<W, Word> where(const Bits<W, Word>& set, const Test& test) {
   Bits<W, Word> found{};
-  if constexpr (Team::kLanes == 1) {
+  if constexpr (kLoopsOverWords<W>) {
+    each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA {
+      if (test(v)) found.word[v / 64] |= u64(1) << v % 64;
+    });
+  } else if constexpr (Team::kLanes == 1) {
     each_member<Team>(set, [&](u32 v) VCGPU_LAMBDA {
       if (test(v)) found |= found.only(v);
     });
@@ -49,10 +60,20 @@ template <class Team, int W, class Word, class Test>
 VCGPU_INLINE Bits<W, Word> where_short(const Bits<W, Word>& set, const Test& test) {
   Bits<W, Word> found{};
   if constexpr (Team::kLanes == 1) {
-    VCGPU_EACH_WORD {
+    const auto scan = [&](int i) VCGPU_LAMBDA {
+      u64 passed = 0;
       for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
-        found.word[i] |= rest & (0 - rest) & (0 - u64(test(64 * i + lowest_bit(rest))));
+        passed |= rest & (0 - rest) & (0 - u64(test(64 * i + lowest_bit(rest))));
       }
+      found.word[i] = passed;
+    };
+    if constexpr (kLoopsOverWords<W>) {
+      VCGPU_ROLLED
+      for (int i = 0; i < W; ++i) {
+        scan(i);
+      }
+    } else {
+      VCGPU_EACH_WORD scan(i);
     }
   } else if constexpr (W > kMostWordsScannedWhole) {
     found = where<Team>(set, test);
@@ -86,7 +107,9 @@ VCGPU_INLINE u32 highest_of_members(const Bits<W, Word>& set, const Rank& rank) 
 template <class Team, int W, class Word, class Rank>
 VCGPU_INLINE u32 highest(const Bits<W, Word>& set, const Rank& rank) {
   u32 best = 0;
-  if constexpr (Team::kLanes == 1) {
+  if constexpr (kLoopsOverWords<W>) {
+    return highest_of_members<Team>(set, rank);
+  } else if constexpr (Team::kLanes == 1) {
     VCGPU_EACH_WORD {
       for (u64 rest = set.word[i]; rest; rest &= rest - 1) {
         best = larger(best, rank(64 * i + lowest_bit(rest)));

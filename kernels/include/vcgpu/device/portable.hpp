@@ -7,13 +7,22 @@
 #define VCGPU_CPU_OUTLINE VCGPU_INLINE
 #define VCGPU_LAMBDA
 #define VCGPU_UNROLL _Pragma("unroll")
+#define VCGPU_ROLLED _Pragma("unroll 1")
 #define VCGPU_DEVICE  // there are warps and blocks. The tests' host build of a .cu file sets it too
+#elif defined(VCGPU_COMPACT)  // quick to build, for an instruction set that will hardly be used
+#define VCGPU_INLINE inline
+#define VCGPU_OUTLINE inline
+#define VCGPU_CPU_OUTLINE inline
+#define VCGPU_LAMBDA
+#define VCGPU_UNROLL
+#define VCGPU_ROLLED
 #else
 #define VCGPU_INLINE inline __attribute__((always_inline))
 #define VCGPU_OUTLINE inline __attribute__((noinline))
 #define VCGPU_CPU_OUTLINE VCGPU_OUTLINE
 #define VCGPU_LAMBDA __attribute__((always_inline))
 #define VCGPU_UNROLL _Pragma("GCC unroll 32")
+#define VCGPU_ROLLED _Pragma("GCC unroll 1")
 #endif
 
 // The CPU build compiles the kernels once for each instruction set. A namespace for each keeps
