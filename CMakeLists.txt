@@ -13,6 +13,14 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # Off, the kernels are built for speed only where this machine has their instruction set.
 option(VCGPU_PORTABLE "Build for all processors, as a wheel needs" ${CMAKE_CROSSCOMPILING})
 
+# Ninja would start more compilers than there are cores, which only crowd each other's caches.
+include(ProcessorCount)
+ProcessorCount(cores)
+if(cores)
+  set_property(GLOBAL APPEND PROPERTY JOB_POOLS compilers=${cores})
+  set(CMAKE_JOB_POOL_COMPILE compilers)
+endif()
+
 include(CheckCXXSourceCompiles)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
@@ -46,6 +54,7 @@ target_precompile_headers(_native PRIVATE
 foreach(library nanobind-static nanobind-static-abi3)
   if(TARGET ${library})
     target_compile_options(${library} PRIVATE -O1)
+    set_target_properties(${library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
 endforeach()
 

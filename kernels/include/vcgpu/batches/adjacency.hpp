@@ -34,7 +34,7 @@ struct Adjacency {
     for (u32 v = 0; v < vertices; ++v)
       row[v] = {};
   }
-  VCGPU_INLINE void complement(u32 vertices) {
+  VCGPU_CPU_MAY_OUTLINE void complement(u32 vertices) {
     for (u32 v = 0; v < vertices; ++v)
       row[v] = Set::below(vertices) - row[v] - Set::only(v);
   }
@@ -49,7 +49,7 @@ struct Adjacency {
     Team::sync();
   }
 
-  VCGPU_INLINE Set neighbours_of(const Set& set) const {
+  VCGPU_CPU_MAY_OUTLINE Set neighbours_of(const Set& set) const {
     if constexpr (Team::kLanes > 1) {
       const auto touches = [&](u32 v) VCGPU_LAMBDA {
         return (row[v] & set).any();
@@ -63,7 +63,7 @@ struct Adjacency {
 
   // The `candidates` that have at most `Most` neighbours in `alive`.
   template <int Most>
-  VCGPU_INLINE Set sparse(const Set& candidates, const Set& alive) const {
+  VCGPU_CPU_MAY_OUTLINE Set sparse(const Set& candidates, const Set& alive) const {
 #ifdef VCGPU_AVX512
     if (W == 1 && Most == 2) {
       Set found{};
@@ -80,7 +80,7 @@ struct Adjacency {
   }
 
   // The vertex with most neighbours in `alive`, which is not empty. The highest, on a tie.
-  VCGPU_INLINE int busiest(const Set& alive) const {
+  VCGPU_CPU_MAY_OUTLINE int busiest(const Set& alive) const {
     const auto rank = [&](u32 v) VCGPU_LAMBDA {
       return u32((row[v] & alive).size()) << 16 | v;
     };
@@ -88,7 +88,7 @@ struct Adjacency {
   }
 
   // The vertex with fewest neighbours in `alive`, likewise.
-  VCGPU_INLINE int loneliest(const Set& alive) const {
+  VCGPU_CPU_MAY_OUTLINE int loneliest(const Set& alive) const {
     const auto rank = [&](u32 v) VCGPU_LAMBDA {
       return u32(Set::kCapacity - (row[v] & alive).size()) << 16 | v;
     };
@@ -117,6 +117,38 @@ struct Adjacency {
   }
   VCGPU_INLINE void flip_arc(u32 u, u32 v) {
     row[u].word[word_of(v)] ^= Word(1) << v % Set::kBits;
+  }
+};
+
+// The rows of an Adjacency, with a width that is known only at run time. On a CPU, one copy of the
+// generator then serves all the wide ones.
+struct AnyWidth {
+  u64* words;
+  u32 width;
+
+  VCGPU_INLINE bool has(u32 u, u32 v) const {
+    return word(u, v) >> v % 64 & 1;
+  }
+  VCGPU_INLINE void flip(u32 u, u32 v) {
+    word(u, v) ^= u64(1) << v % 64;
+    word(v, u) ^= u64(1) << u % 64;
+  }
+  // False if the edge was there already.
+  VCGPU_INLINE bool add(u32 u, u32 v) {
+    const bool fresh = !has(u, v);
+    word(u, v) |= u64(1) << v % 64;
+    word(v, u) |= u64(1) << u % 64;
+    return fresh;
+  }
+  VCGPU_INLINE void clear(u32 vertices) {
+    for (u32 at = 0; at < vertices * width; ++at) {
+      words[at] = 0;
+    }
+  }
+
+ private:
+  VCGPU_INLINE u64& word(u32 u, u32 v) const {
+    return words[u * width + v / 64];
   }
 };
 

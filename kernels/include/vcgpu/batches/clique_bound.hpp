@@ -19,7 +19,7 @@ class CliqueBound {
  public:
   // Not above zero if no independent set in `alive` is larger than `most`. Otherwise it tells by
   // about how much the bound missed.
-  VCGPU_INLINE int excess(const Graph& graph, const Set& alive, int most) {
+  VCGPU_CPU_MAY_OUTLINE int excess(const Graph& graph, const Set& alive, int most) {
     if (alive.size() < kLeastVertices || most <= 0) return !splits_in_order(graph, alive, most);
     const Partition found = partition(graph, alive);
     int excess = found.cliques - most;
@@ -62,7 +62,7 @@ class CliqueBound {
     int chosen;
   };
 
-  static VCGPU_INLINE bool splits_in_order(const Graph& graph, Set rest, int cliques) {
+  static VCGPU_CPU_MAY_OUTLINE bool splits_in_order(const Graph& graph, Set rest, int cliques) {
     for (; rest.any(); --cliques) {
       if (cliques <= 0) return false;
       for (Set common = graph.row[rest.pop()] & rest; common.any();) {
@@ -75,7 +75,7 @@ class CliqueBound {
   }
 
   // Vertices of low degree choose first, since they have the least choice.
-  VCGPU_INLINE Partition partition(const Graph& graph, const Set& alive) {
+  VCGPU_CPU_MAY_OUTLINE Partition partition(const Graph& graph, const Set& alive) {
     Partition found{};
     Set rest = alive;
     Set second = graph.template sparse<6>(alive, alive);
@@ -100,7 +100,8 @@ class CliqueBound {
 
   // Chooses v, and then each vertex that is the last of its clique. If a clique loses all of its
   // vertices, the cliques that brought this about are added to `group`.
-  VCGPU_INLINE bool leads_to_conflict(const Graph& graph, int v, const Set& pool, Set& group) {
+  VCGPU_CPU_MAY_OUTLINE bool leads_to_conflict(const Graph& graph, int v, const Set& pool,
+                                               Set& group) {
     Set open = pool - clique_[v];
     Set wave = Set::only(v);
     Set next{};

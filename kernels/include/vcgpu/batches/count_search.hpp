@@ -117,7 +117,7 @@ class CountSearch {
     return -1;
   }
 
-  VCGPU_INLINE void open(Graph& graph, Oracle& oracle, Frame& frame) {
+  VCGPU_CPU_MAY_OUTLINE void open(Graph& graph, Oracle& oracle, Frame& frame) {
     Rest rest = frame.rest;
     Optima<Set> found = frame.found;
     trees_.fold(graph, frame.part, rest, found);
@@ -150,7 +150,7 @@ class CountSearch {
   }
 
   // Each step names the part of the graph that is counted next, and the step to come back to.
-  VCGPU_INLINE void advance(const Graph& graph, Oracle& oracle, Frame& frame) {
+  VCGPU_CPU_MAY_OUTLINE void advance(const Graph& graph, Oracle& oracle, Frame& frame) {
     const Step step = frame.step;
     Rest rest = frame.rest;
     Value size_left = rest.size;

@@ -186,7 +186,8 @@ struct MinimumCovers {
     step = Step::count;
   }
 
-  VCGPU_INLINE void store_count(const Graph& graph, u32 n, const CoverTables& out, u64 row) {
+  VCGPU_CPU_MAY_OUTLINE void store_count(const Graph& graph, u32 n, const CoverTables& out,
+                                         u64 row) {
     const Optima<Set>& found = counter.found();
     if (step == Step::vertex) return found.ways.store(out.without, row * n + unfrozen.pop());
     unfrozen = found.may_join & found.may_stay_out;

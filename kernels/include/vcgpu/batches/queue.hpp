@@ -44,10 +44,20 @@ struct Feed : Claim {
       load_given<W>(recipe, index, graph);
       return true;
     }
-    if (!generator.run(recipe, graph, scratch, budget)) return false;
+    if (!generate(recipe, scratch, budget)) return false;
     if (generator.failed()) graph.clear(n);
     else if (generator.complemented()) graph.complement(n);
     return true;
+  }
+
+ private:
+  VCGPU_INLINE bool generate(const Recipe& recipe, u32* scratch, int& budget) {
+    if constexpr (!kLoopsOverWords<W>) {
+      return generator.run(recipe, static_cast<Adjacency<W>&>(graph), scratch, budget);
+    } else {
+      AnyWidth rows{reinterpret_cast<u64*>(graph.row), W};
+      return generator.run(recipe, rows, scratch, budget);
+    }
   }
 };
 

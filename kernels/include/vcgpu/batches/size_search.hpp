@@ -98,7 +98,7 @@ class SizeSearch {
     int keeper;
   };
 
-  VCGPU_INLINE void expand(Graph& graph, State& state, Node& node) {
+  VCGPU_CPU_MAY_OUTLINE void expand(Graph& graph, State& state, Node& node) {
     reduce(graph, state, node);
     state.best = larger(state.best, node.size);
     if (!node.alive.any()) return;
@@ -121,7 +121,7 @@ class SizeSearch {
     state.top += 2;
   }
 
-  VCGPU_INLINE void reduce(Graph& graph, State& state, Node& node) {
+  VCGPU_CPU_MAY_OUTLINE void reduce(Graph& graph, State& state, Node& node) {
     Set unsettled{};  // of degree three or more: tried for domination after the cheaper rules
     for (;;) {
       while ((node.changed &= node.alive).any()) {
@@ -179,7 +179,8 @@ class SizeSearch {
 
   // u mirrors v if N(v) - N(u) is a clique. If no optimum holds v, each holds two of N(v), and so
   // none holds u (Fomin, Grandoni and Kratsch).
-  static VCGPU_INLINE Set mirrors(const Graph& graph, const Set& around, const Set& candidates) {
+  static VCGPU_CPU_MAY_OUTLINE Set mirrors(const Graph& graph, const Set& around,
+                                           const Set& candidates) {
     return where<Team>(candidates, [&](u32 u) VCGPU_LAMBDA {
       Set rest = around - graph.row[u];
       bool clique = true;

@@ -17,7 +17,7 @@ class WeightBound {
 
  public:
   // Vertices that are in no independent set of `alive` that weighs more than `most`.
-  VCGPU_INLINE Set hopeless(const Graph& graph, const Set& alive, Weight most) {
+  VCGPU_CPU_MAY_OUTLINE Set hopeless(const Graph& graph, const Set& alive, Weight most) {
     if (most <= 0) return {};
     Set singles{};
     const Weight excess = prices(graph, alive, singles) - most;
@@ -31,7 +31,7 @@ class WeightBound {
  private:
   // Vertices of low degree choose first, since they have the least choice. What a vertex cannot
   // share makes it a clique of its own, among the `singles`, whose price stays in `unpaid_`.
-  VCGPU_INLINE Weight prices(const Graph& graph, const Set& alive, Set& singles) {
+  VCGPU_CPU_MAY_OUTLINE Weight prices(const Graph& graph, const Set& alive, Set& singles) {
     Set second = graph.template sparse<6>(alive, alive);
     Set waiting = graph.template sparse<4>(second, alive);
     Team::sync();

@@ -46,7 +46,8 @@ VCGPU_INLINE Weight weight_from(const WeightRecipe& recipe, u32 word) {
 
 // Fills the weights of graph `index`. Word v of its stream decides that of vertex v.
 template <class Team, class Weight>
-VCGPU_INLINE void weigh(const WeightRecipe& recipe, u64 index, u32 vertices, Weight* weight) {
+VCGPU_CPU_MAY_OUTLINE void weigh(const WeightRecipe& recipe, u64 index, u32 vertices,
+                                 Weight* weight) {
   const Key key = make_key(recipe.seed, Purpose::weights, 0);
   Team::sync();
   if (recipe.model == WeightModel::given) {

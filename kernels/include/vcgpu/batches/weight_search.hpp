@@ -112,7 +112,7 @@ class WeightSearch {
     int vertex;
   };
 
-  VCGPU_INLINE void expand(Graph& graph, State& state, Node& node) {
+  VCGPU_CPU_MAY_OUTLINE void expand(Graph& graph, State& state, Node& node) {
     for (;;) {
       reduce(graph, state, node);
       state.best = larger(state.best, node.gain);
@@ -133,7 +133,7 @@ class WeightSearch {
     state.top += 2;
   }
 
-  VCGPU_INLINE void reduce(Graph& graph, State& state, Node& node) {
+  VCGPU_CPU_MAY_OUTLINE void reduce(Graph& graph, State& state, Node& node) {
     Set unsettled{};  // of degree three or more: tried after the cheaper rules
     for (;;) {
       while ((node.changed &= node.alive).any()) {

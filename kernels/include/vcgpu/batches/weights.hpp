@@ -126,7 +126,7 @@ struct WeightedAdjacency : Adjacency<W, Team> {
   }
 
   // The vertex that weighs most together with its neighbours in `alive`, which is not empty.
-  VCGPU_INLINE int most_contested(const Set& alive) const {
+  VCGPU_CPU_MAY_OUTLINE int most_contested(const Set& alive) const {
     const auto rank = [&](u32 v) VCGPU_LAMBDA {
       return magnitude(weight[v] + sum_over(this->row[v] & alive, weight)) << 10 | v;
     };

@@ -25,6 +25,14 @@
 #define VCGPU_ROLLED _Pragma("GCC unroll 1")
 #endif
 
+// For the larger parts of a search. A CPU's compiler then makes one copy for all their callers, if
+// the sets are wide.
+#ifdef __CUDACC__
+#define VCGPU_CPU_MAY_OUTLINE VCGPU_INLINE
+#else
+#define VCGPU_CPU_MAY_OUTLINE inline
+#endif
+
 // The CPU build compiles the kernels once for each instruction set. A namespace for each keeps
 // the linker from merging an AVX-512 function into the baseline's callers.
 #ifndef VCGPU_ISA
