@@ -5,6 +5,10 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
   message(FATAL_ERROR "vcgpu needs GCC or Clang, for their vector extensions. On Windows, use WSL.")
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 8)
+  message(FATAL_ERROR "vcgpu needs GCC 8 or later. Set CXX to a newer compiler, or install a wheel.")
+endif()
+
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
@@ -86,7 +90,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   machine_has(HAS_AVX512 __AVX512VL__)
   if(VCGPU_PORTABLE OR HAS_AVX512)
     target_compile_definitions(_native PRIVATE VCGPU_HAS_AVX512_KERNELS)
-    add_instruction_set(avx512 avx2 -mavx512f -mavx512vl -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
+    # Every processor with VL has BW too, and without it GCC 8 writes moves that do not exist.
+    add_instruction_set(avx512 avx2
+      -mavx512f -mavx512vl -mavx512bw -mbmi -mbmi2 -mpopcnt -mtune=skylake-avx512)
   endif()
   if(HAS_AVX2 AND NOT VCGPU_PORTABLE)
     add_instruction_set(baseline baseline -DVCGPU_COMPACT -Og)

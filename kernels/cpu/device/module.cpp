@@ -18,7 +18,7 @@ std::vector<const KernelTable*> supported() {
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
     tables.push_back(&kernels_avx2);
 #ifdef VCGPU_HAS_AVX512_KERNELS
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl")) {
+    if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")) {
       tables.push_back(&kernels_avx512);
     }
 #endif

@@ -118,9 +118,9 @@ class OracleSearch {
     memory_.resize(kGraphWords + sizeof(Search) / 8);
     u64* weights = memory_.data() + sizeof(Adjacency<W>) / 8;
     for (u32 v = 0; v < rows.vertices(); ++v) {
-      const Value worth = rows.worth(v);
       std::copy_n(rows.row(v).word, std::min(W, Rows::kMostVertices / 64), &memory_[v * W]);
       if constexpr (kHasWeights<Weight>) {
+        const Value worth = rows.worth(v);
         std::memcpy(weights + v * sizeof(Weight) / 8, &worth, sizeof(Weight));
       }
     }

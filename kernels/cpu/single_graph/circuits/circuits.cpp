@@ -62,7 +62,8 @@ void bind_for(nb::module_& m) {
     return ended;
   };
   m.def("compile_circuit", compile_circuit<Graph>);
-  m.def("count_levels", count_levels<Graph>);
+  const auto levels = count_levels<Graph>;  // GCC 8 cannot deduce its type within the call
+  m.def("count_levels", levels);
   nb::class_<Sweep>(m, named<Graph>("FrontierSweep").c_str())
       .def("__init__", construct, nb::keep_alive<1, 2>(), Released())
       .def_prop_ro("progress", &Sweep::progress)

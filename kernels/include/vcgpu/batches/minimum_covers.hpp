@@ -38,7 +38,8 @@ struct MinimumCovers {
   CountSearch<W, Team, Weight> counter;
 
   // `graph` has its edges, and is the graph `index` of its batch.
-  VCGPU_INLINE void start(Graph& graph, u32 vertices, const WeightRecipe& weights, u64 index) {
+  VCGPU_INLINE void start(Graph& graph, u32 vertices, const WeightRecipe& weights,
+                          [[maybe_unused]] u64 index) {
     Set all = Set::below(vertices);
     if constexpr (kHasWeights<Weight>) {
       weigh<Team>(weights, index, vertices, graph.weight);

@@ -82,7 +82,7 @@ VCGPU_INLINE u32 magnitude(i64 weight) {
 }
 
 VCGPU_INLINE u32 magnitude(Long weight) {
-  const bool large = weight >> 62 > 0;
+  const bool large = (weight >> 62) > 0;
   const i64 top = (large ? weight >> 62 : weight).low >> 1 | 1;
   return magnitude(top) + (large ? 62 << 15 : 0);
 }
