@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vcgpu
+from tests.marks import exhaustive
 from tests.oracles import agrees, all_states, brute_force, fits, hard_core, observables
 from vcgpu import formulas
 from vcgpu.engine.cavity.rs import clique_factor
@@ -53,7 +54,7 @@ def test_the_closed_form():
     assert result.x_c == pytest.approx(vcgpu.theory([0, 1]).x_c)
 
 
-@pytest.mark.parametrize(("size", "c"), [(2, 1), (3, 1), (3, 3), (4, 2), (8, 5)])
+@pytest.mark.parametrize(("size", "c"), [(2, 1), (3, 1), (3, 3), (4, 2), exhaustive(8, 5)])
 def test_population_dynamics_finds_the_closed_form(size, c):
     result = vcgpu.popdyn(c, population=8192, **cliques(size))
     assert agrees(result.x_c, formulas.x_c(c, size))

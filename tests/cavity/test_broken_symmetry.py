@@ -52,6 +52,7 @@ def test_it_joins_the_rs_value_just_above_e_over_2():
     assert agrees(result.x_c, result.x_c_analytic)
 
 
+@pytest.mark.exhaustive
 def test_high_degree_against_density_evolution():
     result = vcgpu.popdyn(50.0, population=8192, sweeps=12)
     assert result.converged

@@ -14,6 +14,7 @@ import pytest
 from typer.testing import CliRunner
 
 import vcgpu
+from tests.marks import exhaustive
 from vcgpu.cli.app import app
 from vcgpu.engine.base import checks, sealed
 from vcgpu.engine.graphs.supply import Drawn
@@ -151,7 +152,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
     assert "BackendError: JAX cannot run in a process that was forked" in done.stderr
 
 
-@pytest.mark.parametrize("kilobytes", [600_000, 1_024_000, 1_536_000])
+@pytest.mark.parametrize("kilobytes", [600_000, 1_024_000, exhaustive(1_536_000)])
 @pytest.mark.parametrize(
     "command", ["popdyn --c 1 --population 4096", "anneal --N 1000 --sweeps 40 --c 3 --T 0.15"]
 )

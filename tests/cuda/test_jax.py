@@ -57,8 +57,8 @@ def populations_on(request, monkeypatch):
     ("command", "options", "programs"),
     [
         ("popdyn", {"c": 2.0}, 3),
-        ("popdyn", {"c": 1.0, "x": 0.4, "T": 0.5, "sweeps": 8}, 2),
-        ("popdyn", {"weight_samples": [1, 2, 2], "sweeps": 8}, 1),
+        exhaustive("popdyn", {"c": 1.0, "x": 0.4, "T": 0.5, "sweeps": 8}, 2),
+        exhaustive("popdyn", {"weight_samples": [1, 2, 2], "sweeps": 8}, 1),
         exhaustive("popdyn", {"c": 5, "mu": 9, "m": 0.4, "sweeps": 8, "population": 1024}, 4),
         exhaustive("popdyn", {"weights": "exponential", "mu": 2.0, "T": 0, "sweeps": 8}, 2),
     ],

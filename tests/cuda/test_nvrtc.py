@@ -23,13 +23,16 @@ OWN_REGISTERS = {"sweep_in_block": 80, "update_rest": 128}
 MAY_SPILL = {"sweep_in_block"}  # into its stack, whose budget bounds them
 # These may take all the registers that there are.
 WIDEST = {f"VCGPU_PLANES={PLANES[-1]}", *(f"VCGPU_WIDTH={w}" for w in WARP_WIDTHS if w > 8)}
+# These have the same code as the widths on either side.
+BETWEEN_OTHERS = {f"VCGPU_WIDTH={width}" for width in (3, 5, 6, 10, 12)}
 
 
 def compilations():
-    """All pairs take ten minutes. By default the variants take the architectures in turn."""
-    for place, program in enumerate([*PROGRAMS, *WEIGHTED_PROGRAMS, *RARER_WEIGHTED_PROGRAMS]):
+    """All pairs take ten minutes. By default some variants take the architectures in turn."""
+    chosen = [own for own in PROGRAMS + WEIGHTED_PROGRAMS if own.defines[0] not in BETWEEN_OTHERS]
+    for program in [*PROGRAMS, *WEIGHTED_PROGRAMS, *RARER_WEIGHTED_PROGRAMS]:
         for turn, architecture in enumerate(ARCHITECTURES):
-            usual = place % len(ARCHITECTURES) == turn and program not in RARER_WEIGHTED_PROGRAMS
+            usual = program in chosen[turn :: len(ARCHITECTURES)]
             name = "-".join(
                 [program.file, *(d for d in program.defines if "WORDS" not in d), architecture]
             )

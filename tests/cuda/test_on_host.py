@@ -47,7 +47,7 @@ WEIGHTED_GAS_PROGRAM = partial(GAS_PROGRAM, weighted=True)
 WEIGHTED_GAS_CHECK = partial(sampler_check, gas=True, weighted=True)
 
 
-@pytest.mark.parametrize("width", WARP_WIDTHS)
+@pytest.mark.parametrize("width", [exhaustive(w) if w in (5, 10, 12) else w for w in WARP_WIDTHS])
 def test_every_width_equals_the_cpu(install_double, width):
     install_double()
     job = {"n": 32 * width - width % 2, "graphs": 7, "c": 0.6 + 1 / width}
@@ -121,8 +121,8 @@ def test_warps_share_one_hard_count(install_double, monkeypatch, vertices):
 @pytest.mark.parametrize(
     ("check", "program", "variant"),
     [
-        *((solver_check, covers_program, width) for width in WARP_WIDTHS if width <= 8),
-        *(exhaustive(solver_check, covers_program, width) for width in WARP_WIDTHS if width > 8),
+        *((solver_check, covers_program, width) for width in WARP_WIDTHS if width <= 4),
+        *(exhaustive(solver_check, covers_program, width) for width in WARP_WIDTHS if width > 4),
         *((backtracking_check, backtracking_program, width) for width in BACKTRACKING_WIDTHS),
         *((sampler_check, sampler_program, planes) for planes in PLANES),
         *((partial(sampler_check, gas=True), GAS_PROGRAM, planes) for planes in PLANES),

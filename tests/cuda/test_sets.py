@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import vcgpu
 from tests.cuda.double import CupyDouble
 from tests.cuda.jobs import CPU, gpus, of_given_graphs, short_launches
+from tests.marks import exhaustive
 from tests.sets.samples import hard, mixed
 from vcgpu.engine.single_graph.sets import dispatch
 from vcgpu.ensembles import King
@@ -52,7 +53,7 @@ def test_the_cover_does_not_depend_on_how_its_search_is_split(build_folder, most
         assert of_given_graphs(gpus(), most, seed) == of_given_graphs(CPU, most, seed)
 
 
-@pytest.mark.parametrize("limit", ["time_limit", "time_limit_each"])
+@pytest.mark.parametrize("limit", [exhaustive("time_limit"), "time_limit_each"])
 def test_a_hard_graph_costs_only_its_own_row(install_double, limit):
     install_double()
     graphs = [nx.path_graph(399), hard(), nx.cycle_graph(400)]

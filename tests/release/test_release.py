@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import vcgpu
+from tests.marks import exhaustive
 from tests.release import calls, calls_0_2, surface
 from tests.release.calls import GRAPHS
 from tests.release.comparing import as_lists, assert_holds, assert_no_bolder
@@ -81,7 +82,9 @@ def test_a_seed_keeps_its_graphs(name):
     assert hashlib.sha256(edges.astype("<u4").data).hexdigest() == RELEASES["0.1"]["graphs"][name]
 
 
-@pytest.mark.parametrize("name", [*SEEDED, *OTHERS])
+@pytest.mark.parametrize(
+    "name", [exhaustive(name) if name == "phase-diagram" else name for name in SEEDED | OTHERS]
+)
 def test_a_call_gives_what_it_gave(name, with_inputs):
     result, released = (SEEDED | OTHERS)[name](), document(name)
     found = result.to_dict()

@@ -119,6 +119,7 @@ def test_the_cheap_bounds_against_brute_force(graph):
     assert in_set.sum() <= best <= room.sum() <= n - (n - best) / 2  # half of a cover is matched
 
 
+@pytest.mark.exhaustive
 def test_a_street_map_is_proved():
     graph = street_map(45, 0)
     found = solved(graph)

@@ -86,6 +86,7 @@ def test_the_gas_on_a_matching(scale):
     assert not agrees(found.x, wrong["x"])
 
 
+@pytest.mark.exhaustive
 def test_the_gas_tends_to_the_lightest_cover():
     found = vcgpu.popdyn(1.0, weights="exponential", mu=300, T=0, **SMALL)
     assert agrees(found.weight, 0.272031)
