@@ -40,5 +40,5 @@ def doctor(
     ] = False,
     progress: o.Progress,
 ) -> "vcgpu.Result":
-    """Check the CPU and the GPUs, and say what to install if one does not work."""
+    """Check the CPU and the GPUs. If one does not work, say what to install."""
     return vcgpu.doctor(benchmark=benchmark, progress=progress)

@@ -185,7 +185,10 @@ GraphFiles = Annotated[
 ]
 GraphSet = Annotated[
     list[Path] | None,
-    typer.Option(help="A graph file, folder or archive, in place of --N. It may be repeated."),
+    typer.Option(
+        help="A graph file, folder or archive, in place of --N. It may be repeated.",
+        metavar="<path>",
+    ),
 ]
 TimeLimit = Annotated[float | None, seconds("The time limit in seconds, for all graphs together.")]
 TimeLimitEach = Annotated[

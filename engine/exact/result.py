@@ -18,7 +18,7 @@ _OPTIONAL = ("p_cover", "energy", "uncovered_fraction", "median_nodes", "weight"
 
 @dataclass(frozen=True, kw_only=True)
 class ExactBatchResult(Result):
-    """Means over the graphs, for each vertex. The analytic values are those of infinite graphs.
+    """Means over the graphs, per vertex. The analytic values are those of infinite graphs.
 
     With one x, `backbone` to `median_nodes` are those at x. With several, see `by_x`.
     With weights, `weight` is that of the lightest cover, and `x_c` is of the smallest such cover.

@@ -1,6 +1,7 @@
 """1RSB at any m, against a plain grid, and against the three limits that it must join."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -116,9 +117,22 @@ def test_a_population_of_alike_members_equals_the_single_message():
     found, truth = solver.visit(at), UniformStates(degrees).visit(at)
     for name, value in truth.items():
         assert found[name].mean() == pytest.approx(value[0], abs=1e-4), name
+    assert solver.measure(at, dict).complexity_bias == 0.5 / 1024
     assert solver.growth(at).value == pytest.approx(
         UniformStates(degrees).growth(at).value, abs=0.02
     )
+
+
+@pytest.mark.exhaustive
+def test_the_bias_of_a_tiny_population_is_allowed_for(monkeypatch):
+    """At m = 1, the entropy of a state and the complexity must add up to the RS entropy."""
+    degrees, at = Degrees.poisson(24), Conditions(0.1, 7.5, 1)
+    truth = DensityEvolution(degrees).solve(Point(at.T, mu=at.mu)).averages["entropy"].value
+    monkeypatch.setattr(Plan, "large_enough", lambda plan, _: replace(plan, population=256))
+    found = StatePopulations(Plan(1024, 1024, 0, cpu_backend(2)), degrees).measure(at, dict)
+    complexity, rest = found.values["complexity"], truth - found.values["entropy"].value
+    assert not agrees(complexity, rest)
+    assert abs(complexity.value - rest) < found.complexity_bias + 2 * complexity.error
 
 
 def test_at_m_1_the_states_of_poisson_graphs_add_up_to_rs():

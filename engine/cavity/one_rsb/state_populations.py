@@ -38,7 +38,6 @@ from vcgpu.kernels.random import Purpose
 _MOST_MU = 100.0  # the basis grows with mu. At T = 0, x has reached the threshold by then
 _ACCURACY, _BASIS_ERROR = 9.0, 1e-5
 _SHRINK = 16  # a member holds dozens of numbers, and has no noise from sampled states
-_BIAS = 0.5  # of the complexity, times the members. benchmarks/error_bars.py measures it
 _TARGETS = {"x": 1.5e-4, "entropy": 1e-3}
 _SETTLING, _VISITING, _PERTURBED = 20, 48, 24  # sweeps, where they are cheap
 
@@ -146,7 +145,7 @@ class StatePopulations:
         if self._frozen:
             return None
         values = {name: _with_basis_error(found[name]) for name in found.by_population}
-        return Measurement(values, _BIAS / populations.size, found.converged)
+        return Measurement(values, complexity_bias(at, populations.size), found.converged)
 
     def growth(self, at: Conditions) -> Estimate:
         populations, sweeps = self._move_to(at, afresh=False), _PERTURBED // self._cost
@@ -157,6 +156,15 @@ class StatePopulations:
         rates = np.array(populations.run(sweeps).growth)[..., sweeps // 2 :].mean(axis=-1)
         populations.switch(STATES)
         return with_bias(mean_of(max(rates, key=np.mean)), "growth", populations)
+
+
+def complexity_bias(at: Conditions, members: int) -> float:
+    """A finite population lowers the complexity, and more so where the weights z^m vary widely.
+
+    With a few hundred members, that was under 0.5 / members up to m mu = 4, 2.3 / members at
+    m mu = 6, and up to 4.6 / members between 7.5 and 9.
+    """
+    return (0.5 + 1.2 * max(0, at.m * at.mu - 4)) / members
 
 
 def _with_basis_error(found: Estimate) -> Estimate:

@@ -48,7 +48,7 @@ class Ensemble(ABC):
 
         @property
         def c(self) -> float | None:
-            """The mean number of edges for each vertex, if it is known."""
+            """The mean number of edges per vertex, if it is known."""
 
     @abstractmethod
     def draw(self, vertices: Any, seed: int, indices: range) -> "PackedGraphs":
