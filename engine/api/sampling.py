@@ -97,7 +97,7 @@ def anneal(
     settings = AnnealSettings.checked(supply, x, T, mu, rates[0], replicas, bool(tempering))
     extras = Extras(*map(bool, (check, entropy, marginals, rows, dynamics)))
     settings = settings.asking(supply, samples, extras, usual_T=T is None)
-    first = Start.checked(start, supply, settings.samples, report.warn)
+    first = Start.checked(start, supply, settings.samples, settings.T[0], report.warn)
     settings = settings.starting(first, usual_x=x is None)
     law = _independent_weights(options, supply)
     job = runs_of(AnnealJob.on(supply, settings, seed, report, law), rates)

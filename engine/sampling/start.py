@@ -23,7 +23,9 @@ class Start:
     uncovered: Marks | None = None  # of a given or a planted state
 
     @classmethod
-    def checked(cls, start: Any, supply: GraphSupply, samples: int, warn: Warn) -> "Start":
+    def checked(
+        cls, start: Any, supply: GraphSupply, samples: int, T: float, warn: Warn
+    ) -> "Start":
         """`start` is a name, or else lists the covered vertices as a solution does."""
         name = "random" if start is None else start if isinstance(start, str) else None
         kind = next((own for own in NAMED_STARTS if own == name), None)
@@ -42,7 +44,14 @@ class Start:
             )
         from vcgpu.engine.formats.solutions import covers_from
 
-        (covered,) = covers_from(start, supply.graphs(range(1)), False, "start", warn)
+        graphs = supply.graphs(range(1))
+        (covered,) = covers_from(start, graphs, False, "start", warn)
+        if not covered.any():
+            raise InputError("the start is empty. It should list the covered vertices.")
+        if T == 0 and (missed := int((~covered[graphs.union_edges()]).all(axis=1).sum())):
+            raise InputError(
+                f"at T = 0 the start must be a cover, but it misses {missed:,} of the edges."
+            )
         return cls("given", ~covered)
 
     def parameters(self) -> dict[str, Any]:

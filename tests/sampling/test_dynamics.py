@@ -110,6 +110,8 @@ def test_a_given_state_sets_the_cover_size(tmp_path):
         ({"start": "planted", "ensemble": "regular", "tempering": True}, "one T or mu"),
         ({"start": [1, 2, 3], "samples": 2}, "belongs to one graph"),
         ({"start": [1, 2, 3], "x": 0.5}, "the start covers 3 vertices"),
+        ({"start": [], "mu": 1, "T": 1}, "the start is empty"),
+        ({"start": [1, 2, 3], "mu": 1}, "must be a cover"),
         ({"start": "plantd"}, "plantd"),
     ],
 )

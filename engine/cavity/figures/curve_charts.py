@@ -104,7 +104,7 @@ def _complexity_of_states(parameters: Mapping[str, Any], found: Sequence[CavityP
                     *(panel, [_place(point, along) for point in own]),
                     [point.complexity for point in own if point.complexity],
                     xerr=[getattr(point, along).error for point in own],
-                    fillstyle="full" if stable else "none",
+                    color=BLUE if stable else ORANGE,
                     label=label,
                 )
         panel.axhline(0, color=GREY, linewidth=0.8)
