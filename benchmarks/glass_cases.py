@@ -31,7 +31,7 @@ def states_at_m_1(seed: int) -> Trial:
 
 
 def near_the_threshold(seed: int) -> Trial:
-    """At this mu, x is within 2e-5 of the threshold."""
+    """At this mu, x is within 4e-5 of the threshold."""
     options = {"population": 16_384, "sweeps": 32, "seed": seed} | ONE_CORE
     found: Any = vcgpu.popdyn(10, mu=16, **options)
     yield "x", found.x if found.m else None, density_evolution.threshold(10)[0]
@@ -51,7 +51,7 @@ def dynamics(seed: int, mu: float, sweeps: int, replicas: int) -> Trial:
 
 CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "glass: m = 1, c = 12, 1024 members": (0.3, states_at_m_1),
-    "glass: c = 10, mu = 16, 1024 members": (0.2, near_the_threshold),
+    "glass: c = 10, mu = 16, 1024 members": (0.1, near_the_threshold),
     **{
         f"dynamics: N = 7, mu = {mu}, {replicas} replicas": (
             3,

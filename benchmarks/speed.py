@@ -26,6 +26,9 @@ COMMANDS = (
     "popdyn --c 1",
     "popdyn --c 50",
     "transitions --c 50",
+    "popdyn --ensemble regular --degree 100 --mu 6",
+    "popdyn --c 50 --mu 6",
+    "anneal --ensemble regular --degree 100 --N 10000 --mu 4.7 --start planted --dynamics",
     CAVITY,
     f"{CAVITY} --threads 1",
     f"{CAVITY} --sweeps 32 --population 100000",
@@ -104,7 +107,9 @@ def run(command: str, backend: str, folder: str) -> tuple[float, float, str, str
 def rate(document: dict[str, Any]) -> str:
     if updates := document["results"].get("updates"):
         return f"{1e9 * document['seconds'] / updates:.3g} ns an update"
-    return f"{1e6 * document['seconds'] / document['parameters']['samples']:,.1f} µs a graph"
+    if not (samples := document["parameters"].get("samples")):
+        return ""
+    return f"{1e6 * document['seconds'] / samples:,.1f} µs a graph"
 
 
 def main() -> None:

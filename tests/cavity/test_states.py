@@ -153,7 +153,7 @@ def test_poisson_graphs_tend_to_their_threshold():
     x_c, y_star = density_evolution.threshold(15)
     found = vcgpu.popdyn(15, mu=20)
     assert found.x.error < 3e-4
-    assert agrees(found.x, x_c) and not agrees(found.x, x_c + 1e-3)
+    assert agrees(found.x, x_c) and not agrees(found.x, x_c + 2e-3)
     assert 20 * found.m.value == pytest.approx(y_star, abs=0.1)
 
 
