@@ -39,6 +39,7 @@ def test_regular_graphs_against_published_ratios(degree, ratio):
     assert (result.method, result.x_c_analytic) == ("1rsb", None)
 
 
+@pytest.mark.exhaustive
 def test_populations_reach_a_published_ratio_too():
     result = vcgpu.popdyn(degree_distribution={20: 1, 21: 1e-9}, **SMALL)
     assert 0 < result.x_c.error < 1e-6

@@ -78,7 +78,7 @@ def test_the_gpu_compiler_leaves_one_open_loop_and_few_launches(command, options
     assert found["launches"] < 30_000
 
 
-@pytest.mark.parametrize("mean_degree", [4, 20])  # the second has rows for the head alone
+@pytest.mark.parametrize("mean_degree", [exhaustive(4), 20])  # 20 has rows for the head alone
 def test_two_devices_give_the_cpus_averages(populations_on, mean_degree):
     degrees = Degrees.poisson(mean_degree)
     found = (jax.tree.leaves(populations_on(b, degrees).run(3)) for b in (gpus(2), CPU))

@@ -47,7 +47,9 @@ WEIGHTED_GAS_PROGRAM = partial(GAS_PROGRAM, weighted=True)
 WEIGHTED_GAS_CHECK = partial(sampler_check, gas=True, weighted=True)
 
 
-@pytest.mark.parametrize("width", [exhaustive(w) if w in (5, 10, 12) else w for w in WARP_WIDTHS])
+@pytest.mark.parametrize(
+    "width", [exhaustive(w) if w in (5, 6, 10, 12) else w for w in WARP_WIDTHS]
+)
 def test_every_width_equals_the_cpu(install_double, width):
     install_double()
     job = {"n": 32 * width - width % 2, "graphs": 7, "c": 0.6 + 1 / width}
