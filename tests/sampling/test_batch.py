@@ -1,5 +1,4 @@
 import dataclasses
-import itertools
 import tracemalloc
 
 import numpy as np
@@ -7,9 +6,8 @@ import pandas as pd
 import pytest
 
 import vcgpu
+from tests.interruptions import interrupt_every, resumed_to_the_end
 from tests.oracles import agrees, gibbs, observables
-from vcgpu.engine.api import sampling
-from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.sampling import batch, totals
 from vcgpu.engine.sampling.measuring import jackknife
 from vcgpu.engine.sampling.result import OBSERVABLES
@@ -117,21 +115,9 @@ def test_memory_does_not_grow_with_the_samples(monkeypatch):
 def test_a_run_resumes_from_any_checkpoint(options, tmp_path, monkeypatch):
     options = {"N": 40, "sweeps": 40, "check": False} | options
     monkeypatch.setattr(batch.Batch, "_group_size", lambda *_: 2)
-    whole, offer, calls = vcgpu.anneal(**options), Checkpoint.offer, itertools.count(1)
-
-    def stopping(checkpoint, state):
-        if next(calls) % 7 == 0:
-            offer(checkpoint, state)
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(sampling, "CHECKPOINT_SECONDS", 0.0)
-    monkeypatch.setattr(Checkpoint, "offer", stopping)
-    stops, resumed = 0, None
-    while not resumed:
-        try:
-            resumed = vcgpu.anneal(**options, checkpoint=tmp_path / "state.npz")
-        except KeyboardInterrupt:
-            stops += 1
+    whole = vcgpu.anneal(**options)
+    interrupt_every(7, monkeypatch)
+    resumed, stops = resumed_to_the_end(**options, checkpoint=tmp_path / "state.npz")
     assert stops > 1
     assert results(resumed) == results(whole)
     np.testing.assert_equal(resumed.rows, whole.rows)

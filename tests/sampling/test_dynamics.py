@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import vcgpu
 from tests.exact_dynamics import Chain
-from vcgpu.engine.api import sampling
-from vcgpu.engine.base.checkpoint import Checkpoint
+from tests.interruptions import interrupt_every, resumed_to_the_end
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.sampling.measuring.dynamics import _lane_counts
 from vcgpu.engine.sampling.relaxation import divergence
@@ -133,21 +132,9 @@ PLANTED = {"ensemble": "regular", "degree": 3, "start": "planted"}
 )
 def test_a_run_resumes_from_any_checkpoint_and_is_stored_whole(options, tmp_path, monkeypatch):
     options = {"N": 40, "sweeps": 20} | QUICK | options
-    whole, offer, calls = vcgpu.anneal(**options), Checkpoint.offer, itertools.count(1)
-
-    def stopping(checkpoint, state):
-        if next(calls) % 5 == 0:
-            offer(checkpoint, state)
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(sampling, "CHECKPOINT_SECONDS", 0.0)
-    monkeypatch.setattr(Checkpoint, "offer", stopping)
-    stops, resumed = 0, None
-    while not resumed:
-        try:
-            resumed = vcgpu.anneal(**options, checkpoint=tmp_path / "state.npz")
-        except KeyboardInterrupt:
-            stops += 1
+    whole = vcgpu.anneal(**options)
+    interrupt_every(5, monkeypatch)
+    resumed, stops = resumed_to_the_end(**options, checkpoint=tmp_path / "state.npz")
     assert stops > 3
     resumed.save(tmp_path / "result.npz")
     for own in (resumed, vcgpu.load(tmp_path / "result.npz")):

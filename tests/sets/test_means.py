@@ -1,7 +1,5 @@
 """`exact-batch` and `anneal` over a user's graphs."""
 
-import itertools
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -10,11 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vcgpu
+from tests.interruptions import interrupt_every, resumed_to_the_end
 from tests.oracles import as_edges, ground_states, hard_core, is_error_of_mean, observables
 from tests.sets.samples import covers_of, hard, mixed, networks
 from vcgpu import InputError
-from vcgpu.engine.api import sampling
-from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.sampling import batch
 
 
@@ -177,25 +174,14 @@ def test_means_over_mixed_sizes_against_enumeration():
 def test_a_mixed_set_resumes_from_any_checkpoint(tmp_path, monkeypatch):
     options = {"graph": mixed(11, 5, 8), "mu": (1, 2), "sweeps": 30}
     monkeypatch.setattr(batch.Batch, "_group_size", lambda *_: 2)
-    whole, offer, calls = vcgpu.anneal(**options), Checkpoint.offer, itertools.count(1)
-
-    def stopping(checkpoint, state):
-        if next(calls) % 5 == 0:
-            offer(checkpoint, state)
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(sampling, "CHECKPOINT_SECONDS", 0.0)
-    monkeypatch.setattr(Checkpoint, "offer", stopping)
-    options["checkpoint"], stops, resumed = tmp_path / "state.npz", 0, None
+    whole = vcgpu.anneal(**options)
+    interrupt_every(5, monkeypatch)
+    options["checkpoint"] = tmp_path / "state.npz"
     with pytest.raises(KeyboardInterrupt):
         vcgpu.anneal(**options)
     with pytest.raises(InputError, match="other parameters"):
         vcgpu.anneal(**options | {"graph": mixed(11, 5, 8, seed=1)})
-    while not resumed:
-        try:
-            resumed = vcgpu.anneal(**options)
-        except KeyboardInterrupt:
-            stops += 1
+    resumed, stops = resumed_to_the_end(**options)
     assert stops > 1
     assert resumed.to_dict()["results"] == whole.to_dict()["results"]
     np.testing.assert_equal(resumed.rows, whole.rows)
