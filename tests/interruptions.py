@@ -21,8 +21,9 @@ def interrupt_every(offers, monkeypatch):
 
 def resumed_to_the_end(**options):
     """The result, and how often the run stopped on the way."""
-    for stops in itertools.count():
+    stops = 0
+    while True:
         try:
             return vcgpu.anneal(**options), stops
         except KeyboardInterrupt:
-            pass
+            stops += 1
