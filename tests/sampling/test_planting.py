@@ -77,19 +77,21 @@ def test_the_correlation_decays_in_the_liquid_and_stays_in_the_clustered_phase()
 
 
 @pytest.mark.parametrize(
-    ("correlation", "phase", "planted", "verdict"),
+    ("correlation", "phase", "planted", "allowance", "verdict"),
     [
-        ((0.95, 0.91), "clustered", True, "agrees"),
-        ((0.9, 0.8), "clustered", True, "disagrees"),
-        ((0.97, 0.97), "clustered", True, "disagrees"),
-        ((0.999, 0.97), "clustered", True, "not equilibrated"),
-        ((0.95, 0.91), "clustered", False, "clustered"),
-        ((0.95, 0.91), "condensed", True, "rs does not apply"),
+        ((0.95, 0.91), "clustered", True, 0, "agrees"),
+        ((0.9, 0.8), "clustered", True, 0, "disagrees"),
+        ((0.97, 0.97), "clustered", True, 0, "disagrees"),
+        ((0.97, 0.97), "clustered", True, 0.04, "agrees"),
+        ((0.999, 0.97), "clustered", True, 0, "not equilibrated"),
+        ((0.999, 0.97), "clustered", True, 0.04, "not equilibrated"),
+        ((0.95, 0.91), "clustered", False, 0, "clustered"),
+        ((0.95, 0.91), "condensed", True, 0, "rs does not apply"),
     ],
 )
-def test_the_verdict_on_the_plateau(correlation, phase, planted, verdict):
+def test_the_verdict_on_the_plateau(correlation, phase, planted, allowance, verdict):
     (row,) = vcgpu.anneal(20, mu=1, sweeps=4, check=False).temperatures
     row = replace(row, times=(10, 100), correlation=[Estimate(c, 1e-3) for c in correlation])
     cavity = {"x": Estimate(0.5, 0), "overlap_within": Estimate(0.9, 0)}
-    found = judged_plateau(row, Reference(cavity, phase), planted, 10_000, 1)
+    found = judged_plateau(row, Reference(cavity, phase, allowance), planted, 10_000, 1)
     assert found.plateau_verdict == verdict

@@ -39,8 +39,8 @@ def judged_plateau(
     elif cavity:
         x = expected.cavity["x"].value
         spread = _spread(cavity.value, x, vertices) if graphs == 1 else 0.0
-        tolerance = SIGMAS * math.hypot(found.error, cavity.error, spread) + 2 * expected.allowance
-        verdict = _compared(row, found.value - cavity.value, tolerance)
+        noise = SIGMAS * math.hypot(found.error, cavity.error, spread)
+        verdict = _compared(row, found.value - cavity.value, noise, 2 * expected.allowance)
         if expected.phase == "clustered" and not planted:
             verdict = "clustered"
     overall = row.verdict
@@ -56,12 +56,19 @@ def judged_plateau(
     )
 
 
-def _compared(row: Temperature, miss: float, tolerance: float) -> Verdict:
+def _compared(row: Temperature, miss: float, noise: float, allowance: float) -> Verdict:
+    """The allowance is for the finite size, so it does not excuse a run that is too short."""
+    if miss > noise and _is_falling(row):
+        return "not equilibrated"
+    if abs(miss) > noise + allowance:
+        return "disagrees"
+    return "agrees" if noise + allowance < _TOO_VAGUE else "inconclusive"
+
+
+def _is_falling(row: Temperature) -> bool:
+    """Over the last decade of time."""
     assert row.correlation and row.times
-    if abs(miss) <= tolerance:
-        return "agrees" if tolerance < _TOO_VAGUE else "inconclusive"
     last, earlier = row.correlation[-1], Estimate(1.0, 0.0)
     for time, value in zip(row.times, row.correlation, strict=True):
         earlier = value if 10 * time <= row.times[-1] else earlier
-    falling = earlier.value - last.value > 2 * math.hypot(earlier.error, last.error)
-    return "not equilibrated" if miss > 0 and falling else "disagrees"
+    return earlier.value - last.value > 2 * math.hypot(earlier.error, last.error)
