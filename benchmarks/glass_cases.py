@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import vcgpu
-from tests import density_evolution
+from tests import cluster_evolution, density_evolution, state_evolution
 from tests.exact_dynamics import Chain
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.cavity.rs.density_evolution import DensityEvolution
@@ -13,6 +13,15 @@ from vcgpu.engine.graphs.degrees import Degrees
 
 Trial = Iterator[tuple[str, vcgpu.Estimate | None, float]]
 ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
+_PLANTED: dict[str, Any] = {
+    "N": 3000,
+    "ensemble": "regular",
+    "degree": 100,
+    "start": "planted",
+    "dynamics": True,
+    "replicas": 32,
+    "check": False,
+} | ONE_CORE
 _GRAPH = vcgpu.Graph.from_edges(7, [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (4, 6)])
 
 
@@ -49,9 +58,26 @@ def dynamics(seed: int, mu: float, sweeps: int, replicas: int) -> Trial:
     yield "relaxation time", row.relaxation_time, chain.relaxation_time(0, row.waiting_time)
 
 
+def plateau(seed: int, sweeps: int) -> Trial:
+    found: Any = vcgpu.anneal(mu=4.7, samples=8, sweeps=sweeps, seed=seed, **_PLANTED)
+    truth = state_evolution.solution(100, 0, 4.7, 1)
+    scale = 4 * truth["x"] * (1 - truth["x"])
+    yield "plateau", found.temperatures[0].plateau, 1 - (1 - truth["overlap_within"]) / scale
+
+
+def divergence(seed: int) -> Trial:
+    mus = (2.8, 3.0, 3.2, 3.4, 3.6, 3.8)
+    found: Any = vcgpu.anneal(mu=mus, sweeps=20_000, seed=seed, **_PLANTED).divergence
+    x = cluster_evolution.dynamic_point(100, 0, 0.93, 0.94)
+    yield "dynamic point", found and found.dynamic_point, cluster_evolution.Evolution(100, 0, x).mu
+
+
 CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "glass: m = 1, c = 12, 1024 members": (0.3, states_at_m_1),
     "glass: c = 10, mu = 16, 1024 members": (0.1, near_the_threshold),
+    "planted: plateau after 2000 sweeps": (0.6, functools.partial(plateau, sweeps=2000)),
+    "planted: plateau after 20,000 sweeps": (0.3, functools.partial(plateau, sweeps=20_000)),
+    "planted: divergence": (0.3, divergence),
     **{
         f"dynamics: N = 7, mu = {mu}, {replicas} replicas": (
             3,
