@@ -60,9 +60,7 @@ def dynamics(seed: int, mu: float, sweeps: int, replicas: int) -> Trial:
 
 def plateau(seed: int, sweeps: int) -> Trial:
     found: Any = vcgpu.anneal(mu=4.7, samples=8, sweeps=sweeps, seed=seed, **_PLANTED)
-    truth = state_evolution.solution(100, 0, 4.7, 1)
-    scale = 4 * truth["x"] * (1 - truth["x"])
-    yield "plateau", found.temperatures[0].plateau, 1 - (1 - truth["overlap_within"]) / scale
+    yield "plateau", found.temperatures[0].plateau, state_evolution.plateau(100, 0, 4.7)
 
 
 def divergence(seed: int) -> Trial:

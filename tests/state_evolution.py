@@ -54,3 +54,9 @@ def solution(degree, T, mu, m):
         "overlap_within": site @ (1 - 2 * p) ** 2,
         "overlap_between": (1 - 2 * site @ p) ** 2,
     }
+
+
+def plateau(degree, T, mu):
+    """Where C(t) ends, from an equilibrium start in the clustered phase."""
+    found = solution(degree, T, mu, 1)
+    return 1 - (1 - found["overlap_within"]) / (4 * found["x"] * (1 - found["x"]))

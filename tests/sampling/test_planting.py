@@ -69,8 +69,7 @@ def test_the_correlation_decays_in_the_liquid_and_stays_in_the_clustered_phase()
     liquid, glass = found.temperatures
     assert (liquid.plateau_cavity.value, liquid.plateau_verdict) == (0, "agrees")
     assert liquid.relaxation_time.value < 150
-    truth = state_evolution.solution(100, 0, 4.7, 1)
-    plateau = 1 - (1 - truth["overlap_within"]) / (4 * truth["x"] * (1 - truth["x"]))
+    plateau = state_evolution.plateau(100, 0, 4.7)
     assert glass.plateau_cavity.value == pytest.approx(plateau, abs=1e-4)
     assert (glass.verdict, glass.relaxation_time, glass.equilibrated) == ("agrees", None, False)
     assert glass.memory > 0.8  # though the replicas all agree
