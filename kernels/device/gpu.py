@@ -92,8 +92,11 @@ class Gpu:
             array.fill(0)
 
     def upload(self, array: NDArray[Any]) -> DeviceArray:
+        """Not by `cupy.asarray`, whose page-locked copy stays in a pool until the process ends."""
         with self._current():
-            return self._cupy.asarray(np.ascontiguousarray(array))
+            on_device = self._cupy.empty(array.shape, dtype=array.dtype)
+            on_device.set(np.ascontiguousarray(array))
+        return on_device
 
     def download(self, array: DeviceArray) -> NDArray[Any]:
         """Waits for the launches before it."""

@@ -34,7 +34,7 @@ class CUDARuntimeError(RuntimeError):
 
 
 class DeviceArray:
-    """Can be sliced and filled, and nothing else: the host must not read it by accident."""
+    """Can be sliced, filled and set, and nothing else: the host must not read it by accident."""
 
     def __init__(self, values, device, base=None):
         self.values, self.device, self.base = values, device, base
@@ -44,6 +44,10 @@ class DeviceArray:
 
     def fill(self, value):
         self.values.fill(value)
+
+    def set(self, array):
+        assert (array.shape, array.dtype) == (self.values.shape, self.values.dtype)
+        self.values[...] = array
 
     def __array__(self, *args, **kwargs):
         raise TypeError("a device array was read without a copy to the host")
@@ -76,7 +80,7 @@ class _Stream:
 
 
 class CupyDouble:
-    def __init__(self, folder, memory=1 << 30, flags=(), shuffle=0):
+    def __init__(self, folder, memory=1 << 30, flags=(), shuffle=0, processors=1):
         self.folder, self.memory, self.flags = Path(folder), memory, flags
         self.reported_free = None  # to promise more than there is, as a busy device does
         self.edit_source = lambda source: source
@@ -84,7 +88,7 @@ class CupyDouble:
         self.rng, self._thread, self.used = np.random.default_rng(shuffle), threading.local(), {}
         self.launches, self.downloads, self.replays = [], 0, 0
         self.taken = set()  # devices that another process holds in exclusive mode
-        properties = {"name": b"Test double", "multiProcessorCount": 1}
+        properties = {"name": b"Test double", "multiProcessorCount": processors}
         self.cuda = SimpleNamespace(
             Device=lambda index: SimpleNamespace(use=lambda: self._use(index)),
             Stream=lambda **options: _Stream(self, **options),
@@ -120,18 +124,21 @@ class CupyDouble:
     def _count(self, device, size):
         self.used[device] = self.used.get(device, 0) + size
 
-    def asarray(self, array):
+    def empty(self, shape, dtype):
+        array = np.full(shape, 0xCD, dtype)
         assert self.current is not None, "no device is current"
         assert self.captured is None, "a capture may not allocate"
         if array.nbytes > self._free():
             raise OutOfMemoryError(f"Out of memory allocating {array.nbytes:,} bytes")
-        held = DeviceArray(array.copy(order="K"), self.current)
+        held = DeviceArray(array, self.current)
         self._count(self.current, array.nbytes)
         weakref.finalize(held, self._count, self.current, -array.nbytes)
         return held
 
     def zeros(self, shape, dtype):
-        return self.asarray(np.zeros(shape, dtype))
+        array = self.empty(shape, dtype)
+        array.fill(0)
+        return array
 
     def asnumpy(self, array):
         assert self.captured is None, "a capture may not wait"

@@ -61,7 +61,7 @@ def test_methods_of_what_cupy_returns_exist():
         (cupy.cuda.Device, ["use"]),
         (cupy.cuda.Stream, re.findall(r"stream\.(\w+)\(", SOURCE)),
         (cupy.cuda.Graph, re.findall(r"graph\.(\w+)\(", SOURCE)),
-        (cupy.ndarray, re.findall(r"array\.(\w+)\(", SOURCE)),
+        (cupy.ndarray, re.findall(r"(?:array|on_device)\.(\w+)\(", SOURCE)),
     ):
         assert names
         assert all(callable(getattr(owner, name)) for name in names)
