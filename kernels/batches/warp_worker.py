@@ -16,7 +16,7 @@ from vcgpu.kernels.device.gpu import WARP, Gpu
 FIRST_BUDGET = 512  # search nodes for a warp in a launch
 ROUND = 16  # nodes between a warp's looks at the idle list
 SHORT_ROUND = 4  # while slots are idle, since they get work only between launches
-IDLE_SHARE = 4  # a launch ends once one slot in this many is idle
+IDLE_SHARE = 4  # a launch ends once one slot in this many is idle, and there is work for it
 _WARPS_ON_A_PROCESSOR = 16
 
 
@@ -39,6 +39,7 @@ class WarpWorker(Worker):
     def begin(self, first_index: int, graphs: int) -> None:
         super().begin(first_index, graphs)
         self._maker.begin(first_index, graphs)
+        self._budget.restart()
         self._last_end: float | None = None
 
     def launch(self) -> None:
@@ -48,6 +49,7 @@ class WarpWorker(Worker):
         if tally.idle and tally.donors:
             counts = np.uint32(tally.donors), np.uint32(tally.idle)
             self._launch("share_searches", min(tally.donors, tally.idle), *counts)
+            self._budget.restart()
         self._gpu.clear(self.progress[Tally._fields.index("idle") :])
         starved = tally.idle >= self._enough_idle or self.graphs <= self.slots - self._enough_idle
         nodes = self._budget.spend(), min(ROUND, SHORT_ROUND) if starved else ROUND
@@ -71,8 +73,9 @@ class WarpWorker(Worker):
         finished = super().wait()
         if finished or not self.tally.claimed or self._last_end is None:
             self._last_end = time.perf_counter()
-        if self._maker.done and self.tally.idle < self._enough_idle:
-            self._budget.adapt(full_device=True)
+        starved = self.tally.idle >= self._enough_idle
+        if self._maker.done and not (self.done or (starved and self.tally.donors)):
+            self._budget.adapt(full_device=not starved)
         return finished
 
     def shorten(self, graphs: int) -> None:

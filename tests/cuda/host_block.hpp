@@ -1,5 +1,6 @@
-// The threads of one block, as fibers. Each runs until it must wait for others, and then a random
-// one goes on. So a thread gets as far ahead of the rest as the barriers let it.
+// The threads of one block, as fibers. Each runs until it must wait for others or comes to an
+// atomic operation, and then a random one goes on. So a thread gets as far ahead of the rest as the
+// barriers let it.
 #pragma once
 
 #include <sys/mman.h>
@@ -40,6 +41,11 @@ class HostBlock {
       fiber.started = false;
     }
     return false;
+  }
+
+  void give_way() {
+    wake(running_, 1);
+    pause();
   }
 
   void meet_block() {

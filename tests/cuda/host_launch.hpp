@@ -47,30 +47,35 @@ static inline unsigned __shfl_xor_sync(unsigned mask, unsigned value, unsigned d
   return __shfl_sync(mask, value, threadIdx.x ^ distance);
 }
 
-// Threads switch only where they meet, so plain arithmetic is atomic.
+// Another thread may go first, so that a sequence of atomic operations is not itself atomic.
+template <class T, class Change>
+T atomically(T* target, const Change& change) {
+  block.give_way();
+  return std::exchange(*target, change(*target));
+}
 template <class T>
 T atomicExch(T* target, T value) {
-  return std::exchange(*target, value);
+  return atomically(target, [=](T) { return value; });
 }
 template <class T>
 T atomicCAS(T* target, T expected, T value) {
-  return atomicExch(target, *target == expected ? value : *target);
+  return atomically(target, [=](T old) { return old == expected ? value : old; });
 }
 template <class T>
 T atomicAdd(T* target, T value) {
-  return atomicExch(target, T(*target + value));
+  return atomically(target, [=](T old) { return old + value; });
 }
 template <class T>
 T atomicSub(T* target, T value) {
-  return atomicExch(target, T(*target - value));
+  return atomically(target, [=](T old) { return old - value; });
 }
 template <class T>
 T atomicMax(T* target, T value) {
-  return atomicExch(target, std::max(*target, value));
+  return atomically(target, [=](T old) { return std::max(old, value); });
 }
 template <class T>
 T atomicOr(T* target, T value) {
-  return atomicExch(target, T(*target | value));
+  return atomically(target, [=](T old) { return old | value; });
 }
 
 // As cuLaunchKernel does: each parameter is copied from the bytes that its pointer leads to.

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "cover_slot.hpp"
+#include "shared_best.hpp"
 
 namespace vcgpu {
 inline namespace VCGPU_ISA {
@@ -20,12 +21,9 @@ class Family {
   using Value = typename Sizes::Value;
 
  public:
-  // No atomic operation is wide enough to share a Long.
-  static constexpr bool kSplitsSizes = sizeof(Weight) <= sizeof(u64);
-
   struct Record {
     u64 ways[Number::kLimbs];
-    u64 best;
+    SharedBest<Value> best;
     u32 may_join[W];
     u32 may_stay_out[W];
     u32 count_parts;
@@ -60,22 +58,19 @@ class Family {
 
   // A set that one part has found bounds the search of all.
   VCGPU_INLINE void share_best(Sizes& sizes) {
-    if constexpr (kSplitsSizes) {
-      u64* best = &record(slot_.size_family).best;
-      sizes.learn(
-          Warp::ask<Value>([&] { return atomicMax(best, u64(larger<Value>(sizes.best(), 0))); }));
-    }
+    SharedBest<Value>& best = record(slot_.size_family).best;
+    sizes.learn(Warp::ask<Value>([&] { return best.raise(larger<Value>(sizes.best(), 0)); }));
   }
 
   VCGPU_INLINE bool pool(Sizes& sizes) {
-    if (!kSplitsSizes || !slot_.size_is_split) return true;
+    if (!slot_.size_is_split) return true;
     share_best(sizes);
     Record& own = record(slot_.size_family);
     if (!leave(slot_.size_is_split, own.size_parts)) {
       Warp::once([&] { slot_.count_is_split = false; });
       return false;
     }
-    sizes.learn(Warp::ask<Value>([&] { return atomicExch(&own.best, 0ull); }));
+    sizes.learn(Warp::ask<Value>([&] { return own.best.take(); }));
     return true;
   }
 

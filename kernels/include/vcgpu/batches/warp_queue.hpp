@@ -1,8 +1,8 @@
 // A batch on a GPU: each warp takes graphs from the queue, and its lanes share the scans.
 //
-// When the queue is empty, a warp lists itself as idle. Once that list is long the launch ends,
-// and `share` copies parts of the remaining searches into the idle slots. So no warp ever waits
-// for another, and the batch does not wait for its hardest graph.
+// When the queue is empty, a warp lists itself as idle. Once that list is long and some search has
+// work to spare, the launch ends, and `share` copies parts of the searches into the idle slots. So
+// the batch does not wait for its hardest graph.
 #pragma once
 
 #include "family.hpp"
@@ -77,18 +77,19 @@ VCGPU_INLINE bool can_split_count(const WarpSlot<W, Weight>& slot) {
 }
 
 template <int W, class Weight>
-VCGPU_INLINE bool can_split_sizes(const WarpSlot<W, Weight>& slot) {
-  return Family<W, Weight>::kSplitsSizes && slot.search.can_split_sizes();
+VCGPU_INLINE bool can_donate(const WarpSlot<W, Weight>& slot) {
+  return slot.busy && (can_split_count(slot) || slot.search.can_split_sizes());
 }
 
-// Works for about `budget` search nodes, or until `enough_idle` slots wait for work. It looks at
-// their number, and at what its family has found, every `round` nodes.
+// Works for about `budget` search nodes, or until `enough_idle` slots wait and there is work to
+// give them. It looks at that, and at what its family has found, every `round` nodes.
 template <int W, class Weight>
 VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& stored,
                                const CoverTables& out, u32 index, int budget, int round,
                                u32 enough_idle) {
   WarpSlot<W, Weight>& slot = queue.slot<W, Weight>(index);
   u32 solved = 0;
+  bool donates = false;
   for (int left = round;;) {
     const bool fresh = !slot.busy;
     if (fresh && !take_graph<W, Weight>(queue, stored, index)) {
@@ -108,12 +109,17 @@ VCGPU_INLINE void work_as_warp(const WarpQueue& queue, const StoredGraphs& store
     }
     budget -= round - (halved ? left : 0);
     left = round;
-    const u32 idle = Warp::ask([&] { return fetch_add(queue.progress + kIdle, 0); });
-    if (budget <= 0 || idle >= enough_idle) break;
+    const auto count_of = [&](Progress kind) {
+      return Warp::ask([&] { return fetch_add(queue.progress + kind, 0); });
+    };
+    const bool starved = budget > 0 && count_of(kIdle) >= enough_idle;
+    if (budget > 0 && !starved) continue;
+    donates = can_donate(slot);
+    if (donates || !starved || count_of(kDonors) > 0) break;
   }
   if (!Warp::leads()) return;
   if (solved) fetch_add(queue.progress + kSolved, solved);
-  if (slot.busy && (can_split_count(slot) || can_split_sizes(slot))) {
+  if (donates) {
     queue.lists[queue.slots - 1 - fetch_add(queue.progress + kDonors, 1)] = index;
   }
 }
@@ -126,7 +132,7 @@ VCGPU_INLINE void share(const WarpQueue& queue, u32 donor, u32 donors, u32 idle)
   Family<W, Weight> family(queue.families, slot);
   for (u32 place = donor; place < idle; place += donors) {
     const bool of_count = can_split_count(slot);
-    if (!of_count && !can_split_sizes(slot)) break;
+    if (!of_count && !slot.search.can_split_sizes()) break;
     if (of_count) {
       family.add_count_part();
     } else {
