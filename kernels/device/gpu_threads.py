@@ -10,6 +10,7 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
+_CLEANUP_ENTRY_BYTES = 32  # of struct _pthread_cleanup_buffer
 
 
 class GpuThread:
@@ -30,8 +31,22 @@ class GpuThread:
         return self._last is None or self._last.done()
 
     def _serve(self) -> None:
+        _sleep_instead_of_exiting()
         while True:
             _perform(*self._calls.get())
+
+
+def _sleep_instead_of_exiting() -> None:
+    """Before 3.14, a Python that is shutting down ends a daemon thread with `pthread_exit`.
+
+    That unwinds the stack, which aborts the process if the thread is in a C++ call. The C library
+    runs a handler that is off the stack before it unwinds anything, and this one never returns.
+    """
+    libc = ctypes.CDLL(None)
+    if hasattr(libc, "_pthread_cleanup_push"):
+        libc.malloc.restype = ctypes.c_void_p
+        entry = ctypes.c_void_p(libc.malloc(_CLEANUP_ENTRY_BYTES))  # it must outlive Python's heap
+        libc._pthread_cleanup_push(entry, libc.pause, None)
 
 
 def _perform(call: Callable[[], Value], future: Future[Value]) -> None:
