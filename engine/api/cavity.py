@@ -157,7 +157,9 @@ def phase_diagram(
         "population": settings.population,
         "seed": settings.seed,
     }
-    return phases.phase_diagram(plan, ensembles, x, ladder, plane, parameters)
+    return plan.with_fallback(
+        lambda: phases.phase_diagram(plan, ensembles, x, ladder, plane, parameters)
+    )
 
 
 def _series(

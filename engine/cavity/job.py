@@ -1,6 +1,7 @@
 """The checked runs of population dynamics."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from vcgpu.engine.base import sealed
@@ -13,7 +14,7 @@ from vcgpu.engine.cavity.boundaries.transitions import find_transitions
 from vcgpu.engine.cavity.point import Route
 from vcgpu.engine.cavity.point_results import CavityCurveResult, CavityResult
 from vcgpu.engine.cavity.points import PointSolver, solve_all
-from vcgpu.engine.cavity.population.plan import POPULATIONS
+from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.result import ThresholdResult, TransitionsResult
 from vcgpu.engine.cavity.settings import PopulationSettings
 from vcgpu.engine.cavity.solvers import rs_solver
@@ -70,20 +71,21 @@ class PopdynJob(Job[PopdynResult]):
         law, route, degrees = self.law, self.route, self.ensemble.degrees
         varied = law is not None and not weighted.common_weight(law)
         plan = self.settings.plan(where, report, degrees, varied)
-        if not route and law:
-            return weighted.at_threshold(plan, self.ensemble, law, self.parameters)
         if not route:
-            return solutions.at_threshold(plan, self.ensemble, self.peaks, self.parameters)
-        solver = (
-            weighted.WeightedPoints(plan, degrees, law, route.rs_only)
-            if law
-            else PointSolver(plan, degrees, route.rs_only)
-        )
-        found = solve_all(solver, route.points, route.ms, report)
-        common = report.common(self.parameters, plan.backend)
+            return plan.with_fallback(partial(self._at_threshold, plan))
+        if law:
+            found = solve_all(partial(weighted.WeightedPoints, plan, degrees, law), route, plan)
+        else:
+            found = solve_all(partial(PointSolver, plan, degrees), route, plan)
+        common = plan.common(self.parameters)
         if route.listed:
             return CavityCurveResult(points=found, **common)
         return CavityResult(**vars(found[0]), **common)
+
+    def _at_threshold(self, plan: Plan) -> ThresholdResult:
+        if self.law:
+            return weighted.at_threshold(plan, self.ensemble, self.law, self.parameters)
+        return solutions.at_threshold(plan, self.ensemble, self.peaks, self.parameters)
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,8 @@ class TransitionsJob(Job[TransitionsResult]):
     ) -> TransitionsResult:
         degrees = self.ensemble.degrees
         plan = self.settings.plan(where, report, degrees)
-        found = find_transitions(plan, rs_solver(plan.silent(), degrees), degrees, self.T)
+        found = plan.with_fallback(
+            lambda: find_transitions(plan, rs_solver(plan.silent(), degrees), degrees, self.T)
+        )
         own = {name: value for name, value in vars(found).items() if name != "T"}
-        return TransitionsResult(**own, **report.common(self.parameters, plan.backend))
+        return TransitionsResult(**own, **plan.common(self.parameters))

@@ -1,16 +1,15 @@
 """Solves the cavity equations at one point after another: RS, its phase, and in a glass 1RSB."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, Protocol
 
 from vcgpu.engine.base.estimate import Estimate
-from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity.findings import RsSolution
 from vcgpu.engine.cavity.one_rsb.glass import Diagnosis, diagnose
 from vcgpu.engine.cavity.one_rsb.parisi import ParisiSearch, States, TooCloseToThreshold
-from vcgpu.engine.cavity.point import Point
+from vcgpu.engine.cavity.point import Point, Route
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import CavityPoint, RsValues
 from vcgpu.engine.cavity.solutions import best_threshold
@@ -49,19 +48,24 @@ def rs_point(T: float, solution: RsSolution, updates: int, **of_phase: Any) -> C
 
 
 def solve_all(
-    solver: SolvesPoints, points: Sequence[Point], ms: Sequence[float | None], report: Report
+    make_solver: Callable[[bool], SolvesPoints], route: Route, plan: Plan
 ) -> tuple[CavityPoint, ...]:
-    """A point that is out of reach does not cost the others."""
+    """Neither a point that is out of reach nor a GPU that fails costs the other points."""
+    solver = cache(partial(make_solver, route.rs_only))
+
+    def solve(point: Point) -> list[CavityPoint]:
+        return [solver().solve(point, m) for m in route.ms]
+
     found, refusals = [], []
-    for point in points:
+    for point in route.points:
         try:
-            found += [solver.solve(point, m) for m in ms]
+            found += plan.with_fallback(partial(solve, point), forget=solver.cache_clear)
         except InputError as refusal:
             refusals.append(refusal)
     if not found:
         raise refusals[0]
     for refusal_text in map(str, refusals):
-        report.warn(f"A point is left out: {refusal_text}")
+        plan.report.warn(f"A point is left out: {refusal_text}")
     return tuple(found)
 
 

@@ -1,6 +1,6 @@
 """What is asked of population dynamics."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from vcgpu.engine.base import checks
@@ -11,8 +11,7 @@ from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.solvers import is_uniform
 from vcgpu.engine.graphs.degrees import Degrees
-from vcgpu.kernels.device import driver
-from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.program import digest_of
 from vcgpu.kernels.errors import InputError
 
@@ -40,12 +39,13 @@ class PopulationSettings:
         needed = POPULATIONS * (48 * self.population + 256 * (self.sweeps or 0))
         checks.memory(needed, "Lower --population or --sweeps.")
 
-    def _backend(self, where: Placement, report: Report) -> Backend:
-        """A GPU rounds differently, so a run cannot move as the other methods do."""
-        cpu, devices = where.cpu(), where.devices(report.warn).checked_by(JAX_CHECK)
-        if where.backend == "auto" and timings.cpu_is_faster(self.population, cpu):
-            return replace(cpu, reason=CPU_WAS_FASTER if driver.probe().devices else None)
-        return devices.backend_of(devices.ready(wait=True))
+    def _devices(self, where: Placement, report: Report) -> Devices:
+        """A GPU rounds differently, so a run does not move to the faster device as it goes."""
+        devices = where.devices(report.warn)
+        if where.backend == "auto" and timings.cpu_is_faster(self.population, where.cpu()):
+            devices.ledger.reason = CPU_WAS_FASTER
+            return devices  # which without a check finds no GPU
+        return devices.checked_by(JAX_CHECK)
 
     def plan(
         self, where: Placement, report: Report, degrees: Degrees, weighted: bool = False
@@ -53,8 +53,7 @@ class PopulationSettings:
         self.check_memory()
         if members_differ := weighted or not is_uniform(degrees):
             make_room_for_jax()
-        backend = self._backend(where, report)
-        plan = Plan(self.population, self.sweeps, self.seed, backend, report)
+        plan = Plan(self.population, self.sweeps, self.seed, self._devices(where, report), report)
         if members_differ and (enough := plan.large_enough(degrees)) is not plan:
             report.warn(
                 f"The population was raised from {self.population:,} to {enough.population:,} "

@@ -68,7 +68,7 @@ def at_threshold(
         multi_peak=decay,
         converged=converged,
         updates=updates,
-        **plan.report.common(parameters, plan.backend),
+        **plan.common(parameters),
     )
 
 

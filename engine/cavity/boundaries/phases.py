@@ -57,7 +57,7 @@ def phase_diagram(
         onset_analytic=rs_limit(size) if onset else None,
         x_c=x_c,
         plane=tuple(rows),
-        **plan.report.common(parameters, plan.backend),
+        **plan.common(parameters),
     )
 
 

@@ -1,30 +1,71 @@
 """The size of a run of population dynamics, and where it runs."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
-from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.report import Provenance, Report
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.device.backend import Backend
+from vcgpu.kernels.device.devices import Devices
+from vcgpu.kernels.device.warm_up import first_line
+from vcgpu.kernels.errors import BackendError, InputError
 
+Value = TypeVar("Value")
 POPULATIONS = 16
 _MEMBERS_FOR_AN_INPUT = 32
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`sweeps` is the number to measure, or None for as many as the error targets need."""
+    """`sweeps` is the number to measure, or None for as many as the error targets need.
+
+    Only populations ask `where` for a GPU, so a job without any never waits for one.
+    """
 
     population: int
     sweeps: int | None
     seed: int
-    backend: Backend
+    where: Backend | Devices
     report: Report = field(default_factory=Report)
     populations: int = POPULATIONS
 
     def silent(self) -> "Plan":
         """For the inner steps of a larger job, whose warnings and progress would only confuse."""
         return replace(self, report=Report(logged=False))
+
+    def common(self, parameters: Mapping[str, Any]) -> Provenance:
+        devices = Devices.of(self.where)
+        if (backend := devices.used()).name == "cpu" and not devices.uses_cpu:
+            self.report.warn(
+                "This ran on the CPU. Here all messages are alike, so there is no population for "
+                "a GPU to update."
+            )
+        return self.report.common(parameters, backend)
+
+    def with_fallback(
+        self, work: Callable[[], Value], forget: Callable[[], None] = lambda: None
+    ) -> Value:
+        """If a GPU fails under "auto", the CPU does `work` again, after a call of `forget`.
+
+        The populations are lost with the device. Copies on the host would slow every sound run.
+        """
+        devices, warnings = Devices.of(self.where), self.report.warnings
+        ledger = devices.ledger
+        work_before, warnings_before = ledger.work.copy(), len(warnings)
+        try:
+            return work()
+        except Exception as error:  # a device can raise anything, and a bug will come again
+            gpus = sorted(ledger.names.keys() - ledger.dropped)
+            if not gpus or isinstance(error, InputError):
+                raise
+            ledger.work = work_before
+            del warnings[warnings_before:]
+            failure = BackendError(f"JAX failed on the GPU: {first_line(error)}.")
+            devices.lose(gpus, error if isinstance(error, BackendError) else failure)
+        forget()
+        return work()
 
     @staticmethod
     def least_population(degrees: Degrees, wanted: int) -> int:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any, Generic, NamedTuple
 
 import jax
@@ -18,6 +19,8 @@ from vcgpu.engine.cavity.population.plan import POPULATIONS, Plan
 from vcgpu.engine.cavity.population.sweep import Draws, Parameters, Rule, State, Statistics
 from vcgpu.engine.cavity.population.windows import HEAD, Windows
 from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.device.backend import CPU
+from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import BackendError
 from vcgpu.kernels.random import Purpose
 
@@ -77,8 +80,10 @@ class Populations(Generic[Parameters, Statistics]):
         self._advance: Callable[[int], None] = lambda sweeps: None
         self._paces: dict[Rule[Parameters, Statistics], list[float]] = {}
 
-        devices = runtime.devices(plan.backend)
-        together = plan.backend.name == "cuda"
+        self._devices = Devices.of(plan.where)
+        self._backend = self._devices.backend_of(self._devices.ready(wait=True))
+        devices = runtime.devices(self._backend)
+        together = self._backend.name == "cuda"
         count = min(len(devices), plan.populations) if together else plan.populations
         self._groups = []
         for place, part in enumerate(np.array_split(np.arange(plan.populations), count)):
@@ -156,9 +161,7 @@ class Populations(Generic[Parameters, Statistics]):
 
     def run(self, sweeps: int) -> Sweeps[Statistics]:
         parts, self.sites = [], []
-        workers = (
-            self.plan.backend.threads if self.plan.backend.name == "cpu" else len(self._groups)
-        )
+        workers = self._backend.threads if self._backend.name == "cpu" else len(self._groups)
         with ThreadPoolExecutor(workers) as pool:  # on Ctrl-C, map cancels the calls not yet begun
             for done in range(0, sweeps, self._per_call):
                 started, now = time.perf_counter(), min(self._per_call, sweeps - done)
@@ -173,7 +176,7 @@ class Populations(Generic[Parameters, Statistics]):
             if len(paces) in _TIMED_CALLS and self.plan.populations == POPULATIONS:
                 update = getattr(self.rule.update, "func", self.rule.update).__qualname__
                 equation = f"{update} {len(self.rule.combine)} {self.degrees.mean:.1g}"
-                timings.record(self.plan.population, equation, self.plan.backend, min(paces))
+                timings.record(self.plan.population, equation, self._backend, min(paces))
 
     def _run_all(self, pool: ThreadPoolExecutor, sweeps: int) -> Packed[Any]:
         try:
@@ -184,6 +187,8 @@ class Populations(Generic[Parameters, Statistics]):
             raise BackendError("JAX is out of memory. Lower --population.") from error
         statistics, sites, self._parameters = _joined(outputs, axis=0)
         self.sites = [*self.sites[-(_KEPT_SITES // self._block + 1) :], (sites, self.parameters)]
+        for group, device in zip(self._groups, cycle(self._backend.device_ids or [CPU])):
+            self._devices.credit(device, sweeps * self.size * len(group.sources))
         self.sweeps_done += sweeps
         self.clock += sweeps
         self._advance(sweeps)
@@ -210,7 +215,7 @@ class Populations(Generic[Parameters, Statistics]):
         def windows(strata: Strata, item: int, per_sweep: int) -> Any:
             steps, room = sweeps * per_sweep, self._per_call * per_sweep
             tables = [strata.draw(source, item, steps, room) for source in group.sources]
-            groups = strata.fixed_rows if self.plan.backend.name == "cuda" else strata.groups
+            groups = strata.fixed_rows if self._backend.name == "cuda" else strata.groups
             return Windows._make((*map(np.stack, zip(*tables, strict=True)), groups))
 
         words = [

@@ -105,7 +105,7 @@ def at_threshold(
         multi_peak=None,
         converged=found.converged,
         updates=found.updates,
-        **plan.report.common(parameters, plan.backend),
+        **plan.common(parameters),
     )
 
 
