@@ -1,8 +1,6 @@
 """Compares JAX on a GPU with JAX on the CPU, from the same random numbers."""
 
-import contextlib
 import logging
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,36 +20,49 @@ def _statistics(backend: Backend) -> Floats:
     return np.array(solver.populations.run(2).statistics)
 
 
-@contextlib.contextmanager
-def _plugin_errors() -> Iterator[list[object]]:
-    """JAX only logs why a plugin failed to load, and then says that the backend is unknown."""
-    errors: list[object] = []
+class _PluginErrors(logging.Filter):
+    """JAX only logs why a plugin failed to load, and only once. Then the backend is "unknown"."""
 
-    def keep(record: logging.LogRecord) -> bool:
+    def __init__(self) -> None:
+        self.causes: dict[str, None] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
         if record.exc_info:
-            errors.append(record.exc_info[1])
-        return not record.exc_info
+            self.causes[_one_line(record.exc_info[1])] = None
+        return True
 
-    logger = logging.getLogger("jax._src.xla_bridge")
-    logger.addFilter(keep)
-    try:
-        yield errors
-    finally:
-        logger.removeFilter(keep)
+    def beside(self, error: Exception) -> str:
+        return "; ".join([*self.causes, _one_line(error)])
+
+
+def _one_line(error: object) -> str:
+    return " ".join(str(error).split()).rstrip(".")
+
+
+_PLUGIN_ERRORS = _PluginErrors()
 
 
 def open_device(index: int) -> str:
     """Gives the device's name."""
+    logger = logging.getLogger("jax._src.xla_bridge")
+    logger.addFilter(_PLUGIN_ERRORS)
     try:
-        with _plugin_errors() as logged:
-            return str(runtime.devices(Backend("cuda", 1, (), (index,)))[0].device_kind)
+        return str(runtime.devices(Backend("cuda", 1, (), (index,)))[0].device_kind)
     except (RuntimeError, IndexError, AssertionError) as error:
-        reason = " ".join(str(logged[0] if logged else error).split())
-        raise ImportError(f"JAX has no working CUDA plugin ({reason})") from error
+        causes = _PLUGIN_ERRORS.beside(error)
+        raise ImportError(f"JAX has no working CUDA plugin ({causes})") from error
+    finally:
+        logger.removeFilter(_PLUGIN_ERRORS)
 
 
 def verify_device(index: int) -> None:
     """Sums are ordered differently there, so only rounding may differ."""
-    on_gpu, on_cpu = _statistics(Backend("cuda", 1, (), (index,))), _statistics(cpu_backend(1))
-    if not np.allclose(on_gpu, on_cpu, rtol=1e-9, atol=1e-12):
+    try:
+        on_gpu = _statistics(Backend("cuda", 1, ("",), (index,)))
+    except Exception as error:
+        if not _PLUGIN_ERRORS.causes:
+            raise
+        causes = _PLUGIN_ERRORS.beside(error)
+        raise ImportError(f"JAX's CUDA plugin is broken ({causes})") from error
+    if not np.allclose(on_gpu, _statistics(cpu_backend(1)), rtol=1e-9, atol=1e-12):
         raise BackendError("the self-check failed: JAX's averages differ from the CPU's")

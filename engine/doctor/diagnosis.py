@@ -1,6 +1,8 @@
 """`doctor`: which backends work, and what would mend the others."""
 
+import contextlib
 import platform
+from collections.abc import Sequence
 from importlib import metadata
 
 import numpy as np
@@ -15,13 +17,17 @@ from vcgpu.kernels.batches.programs import BACKTRACKING_WIDTHS, WARP_WIDTHS, WEI
 from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import driver
 from vcgpu.kernels.device.backend import Backend, cpu_backend
-from vcgpu.kernels.device.selfcheck import SEED
+from vcgpu.kernels.device.gpu import Gpu
+from vcgpu.kernels.device.limits import available_cores, available_memory
+from vcgpu.kernels.device.selfcheck import SEED, KernelCheck
+from vcgpu.kernels.device.threads import StopFlag, in_threads
 from vcgpu.kernels.device.warm_up import DeviceCheck, try_device
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.programs import MODELS, PLANES
 from vcgpu.kernels.sampler.selfcheck import sampler_check
 
+_BYTES_FOR_A_COMPILER = 1 << 29
 _PACKAGES = ("numpy", "scipy", "jax", "jaxlib", "distributed")
 _CUDA_PACKAGES = ("cupy", "cupy-cuda12x", "cupy-cuda13x", "jax-cuda12-plugin", "jax-cuda13-plugin")
 _GPU_CHECKS: dict[str, list[DeviceCheck]] = {
@@ -44,8 +50,10 @@ def diagnose(benchmark: bool, report: Report) -> DoctorResult:
     wanted = _GPU_CHECKS
     if benchmark:  # compiling every variant would take most of the time
         wanted = {name: [t.check for t in TRIALS if t.command == name] for name in _GPU_CHECKS}
-    advance, names = report.stage("GPU self-check", found.devices * len(wanted)), {}
+    names = {}
     for index in range(found.devices):
+        _compile_ahead([check for variants in wanted.values() for check in variants], index, report)
+        advance = report.stage(f"checking GPU {index}", len(wanted))
         for command, variants in wanted.items():
             for check in variants:
                 if (trial := try_device(check, index, afresh=True)).problem:
@@ -53,7 +61,8 @@ def diagnose(benchmark: bool, report: Report) -> DoctorResult:
                 names[index] = trial.name
             checks.append(SelfCheck(f"GPU {index}", command, not trial.problem, trial.problem))
             advance(1)
-    problem = found.problem or next((c.problem for c in checks[1:] if c.problem), None)
+    problem = found.problem or driver.package_clash()
+    problem = problem or next((c.problem for c in checks[1:] if c.problem), None)
     remedy = f"In the vcgpu folder, run {found.install_command}" if problem else None
     if found.problem:
         remedy = f"Set up an NVIDIA GPU and its driver. {remedy}"
@@ -66,6 +75,21 @@ def diagnose(benchmark: bool, report: Report) -> DoctorResult:
         benchmark=timings(_working, report) if benchmark else (),
         **report.common({}, cpu),
     )
+
+
+def _compile_ahead(checks: Sequence[DeviceCheck], index: int, report: Report) -> None:
+    """On all cores. The checks then run one by one, since a capture needs the device to itself."""
+
+    def compile_one(check: KernelCheck, stop: StopFlag) -> None:
+        with contextlib.suppress(Exception):  # its check fails in the same way, and says why
+            Gpu(index).compile(check.program)
+
+    kernels = [check for check in checks if isinstance(check, KernelCheck)]
+    kernels.sort(key=lambda check: -check.variant)  # the widest take longest
+    threads = max(1, min(available_cores(), available_memory() // _BYTES_FOR_A_COMPILER))
+    advance = report.stage(f"compiling for GPU {index}", len(kernels))
+    for _ in in_threads(compile_one, kernels, threads):
+        advance(1)
 
 
 def _working(check: DeviceCheck) -> Backend | None:

@@ -28,9 +28,10 @@ def covers_program(warp_width: int, weight_words: int = 0) -> Program:
     _, counting, feed, _ = _native.warp_slot_shape(warp_width, weight_words)
     sizes = f"VCGPU_COUNTING_WORDS={counting}", f"VCGPU_FEED_WORDS={feed}"
     variant = f"VCGPU_WIDTH={warp_width}", f"VCGPU_WEIGHT={_WEIGHT_TYPES[weight_words]}"
-    return Program("batches/minimum_covers.cu", (*variant, *sizes))
+    return Program("batches/minimum_covers.cu", "solve_graphs", (*variant, *sizes))
 
 
 def backtracking_program(width: int) -> Program:
     words = _native.backtracking_words(width)
-    return Program("batches/backtracking.cu", (f"VCGPU_WIDTH={width}", f"VCGPU_SLOT_WORDS={words}"))
+    defines = f"VCGPU_WIDTH={width}", f"VCGPU_SLOT_WORDS={words}"
+    return Program("batches/backtracking.cu", "backtrack_graphs", defines)

@@ -8,6 +8,7 @@ import numpy as np
 from vcgpu.kernels.batches import minimum_covers
 from vcgpu.kernels.batches.backtracking import MINIMUM_COVER, backtrack
 from vcgpu.kernels.batches.minimum_covers import Detail
+from vcgpu.kernels.batches.programs import backtracking_program, covers_program
 from vcgpu.kernels.batches.recipe import Model, Recipe, generate_edges
 from vcgpu.kernels.batches.weights import WeightModel, WeightRecipe, as_longs
 from vcgpu.kernels.device.backend import Backend
@@ -88,8 +89,10 @@ _SOLVERS = [
 
 
 def solver_check(warp_width: int, weight_words: int = 0) -> KernelCheck:
-    return KernelCheck(*_SOLVERS[weight_words], warp_width)
+    return KernelCheck(
+        *_SOLVERS[weight_words], warp_width, covers_program(warp_width, weight_words)
+    )
 
 
 def backtracking_check(width: int) -> KernelCheck:
-    return KernelCheck("backtracking", _backtracking_outputs, width)
+    return KernelCheck("backtracking", _backtracking_outputs, width, backtracking_program(width))

@@ -34,14 +34,26 @@ class Driver:
         return 0 < self.version < 13000 or self.card(index).capability < _LEAST_FOR_CUDA_13
 
     @property
-    def install_command(self) -> str:
+    def cuda_major(self) -> int:
+        """Of the packages to use. A newer driver runs those of CUDA 12 too, so they stay."""
         old = any(map(self.needs_cuda_12, range(self.devices or 1)))
-        wanted, other = (12, 13) if old else (13, 12)
+        return 12 if old or _installed(_packages(12)) else 13
+
+    @property
+    def install_command(self) -> str:
+        wanted, other = (12, 13) if self.cuda_major == 12 else (13, 12)
         install = f'pip install ".[cuda{wanted}]"'
         if not (unfit := _installed(_packages(other))):
             return install
         # The two would share files. So those of the right one go too, and come back whole.
         return f"pip uninstall {' '.join(unfit + _installed(_packages(wanted)))} && {install}"
+
+
+def package_clash() -> str | None:
+    """Two CuPys overwrite each other's files. Of two JAX plugins, the hash seed picks one."""
+    pairs = zip(_packages(12), _packages(13), strict=True)
+    twice = [" and ".join(pair) for pair in pairs if len(_installed(pair)) == 2]
+    return f"packages for both CUDA 12 and 13 are installed ({'; '.join(twice)})" if twice else None
 
 
 def _packages(major: int) -> list[str]:

@@ -25,10 +25,15 @@ class OutOfDeviceMemory(BackendError):
 
 
 @functools.cache
+def _module(cupy: Any, program: Program) -> Any:
+    return cupy.RawModule(code=program.source, options=program.options)
+
+
+@functools.cache
 def _kernel(cupy: Any, program: Program, name: str) -> Any:
     def compiled() -> Any:
         # A RawKernel loads itself on whichever device is current when it is called.
-        return cupy.RawModule(code=program.source, options=program.options).get_function(name)
+        return _module(cupy, program).get_function(name)
 
     try:
         return compiled()
@@ -102,6 +107,11 @@ class Gpu:
         """Waits for the launches before it."""
         with self._current():
             return np.asarray(self._cupy.asnumpy(array))
+
+    def compile(self, program: Program) -> None:
+        """Ahead of its first launch. NVRTC lets go of the GIL, so threads can compile at once."""
+        with self._current():
+            _kernel(self._cupy, program, program.kernel)
 
     def launch(
         self, program: Program, name: str, threads: int, rows: int, *arguments: Any,

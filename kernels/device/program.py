@@ -21,6 +21,7 @@ def digest_of(folder: Path) -> str:
 @dataclass(frozen=True)
 class Program:
     file: str
+    kernel: str  # any one of them: CuPy compiles a program when it is first asked for a kernel
     defines: tuple[str, ...]
 
     @property

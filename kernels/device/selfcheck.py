@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vcgpu.kernels.device.backend import Backend, cpu_backend
 from vcgpu.kernels.device.gpu import Gpu
-from vcgpu.kernels.device.program import digest_of
+from vcgpu.kernels.device.program import Program, digest_of
 from vcgpu.kernels.errors import BackendError
 
 SEED = 0x5EED_0123_4567_89AB  # uses both halves of the key
@@ -23,6 +23,7 @@ class KernelCheck:
     name: str
     outputs: Callable[[Backend, int], Outputs]
     variant: int
+    program: Program
 
     @property
     def identity(self) -> str:

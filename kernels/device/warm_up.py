@@ -49,6 +49,8 @@ def try_device(check: DeviceCheck, index: int, afresh: bool = False) -> Trial:
     except ImportError as error:
         return Trial(problem=f"{first_line(error)}. {_remedy()}")
     except Exception as error:  # a broken installation can raise anything
+        if driver.package_clash():
+            return Trial(problem=f"{first_line(error)}. {_remedy()}")
         if driver.probe().needs_cuda_12(index) and not isinstance(error, BackendError):
             return Trial(problem=f"{first_line(error)}. This GPU needs CUDA 12. {_remedy()}")
         return Trial(problem=first_line(error))
@@ -66,7 +68,9 @@ def _software() -> tuple[object, ...]:
 
 
 def _remedy() -> str:
-    return f"In the vcgpu folder, run {driver.probe().install_command}"
+    clash = driver.package_clash()
+    where = f"Since {clash}, in" if clash else "In"
+    return f"{where} the vcgpu folder, run {driver.probe().install_command}"
 
 
 def first_line(error: BaseException) -> str:

@@ -11,4 +11,5 @@ def planes_for(largest_degree: int) -> int:
 
 
 def sampler_program(planes: int, gas: bool = False, weighted: bool = False) -> Program:
-    return Program("sampler/sweeps.cu", (f"VCGPU_PLANES={planes}", f"VCGPU_GAS={gas + weighted}"))
+    defines = f"VCGPU_PLANES={planes}", f"VCGPU_GAS={gas + weighted}"
+    return Program("sampler/sweeps.cu", "trade", defines)

@@ -12,7 +12,7 @@ from vcgpu.kernels.device.selfcheck import SEED, KernelCheck, Outputs
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.gpu_words import SMALL_GRAPH, SWEEPS_IN_A_REPLAY
 from vcgpu.kernels.sampler.odds import Bath
-from vcgpu.kernels.sampler.programs import PLANES
+from vcgpu.kernels.sampler.programs import PLANES, sampler_program
 from vcgpu.kernels.sampler.vertex_table import VertexWeights
 
 
@@ -54,4 +54,4 @@ _OUTPUTS = {
 
 def sampler_check(planes: int, gas: bool = False, weighted: bool = False) -> KernelCheck:
     name = "weighted gas" if weighted else "gas" if gas else "swaps"
-    return KernelCheck(name, _OUTPUTS[name], planes)
+    return KernelCheck(name, _OUTPUTS[name], planes, sampler_program(planes, gas, weighted))

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 
 import jax
 import pytest
@@ -13,9 +14,10 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.cavity import selfcheck
 from vcgpu.engine.cavity.population import runtime, timings
 from vcgpu.engine.cavity.population.timings import _stored as timings_stored
-from vcgpu.engine.cavity.settings import PopulationSettings
+from vcgpu.engine.cavity.settings import JAX_CHECK, PopulationSettings
 from vcgpu.engine.doctor import benchmark, diagnosis
 from vcgpu.engine.graphs.degrees import Degrees
+from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.device import cache, devices, driver, warm_up
 from vcgpu.kernels.device.backend import cpu_backend
 
@@ -62,7 +64,8 @@ def test_popdyn_takes_the_gpu_until_the_cpu_has_proved_faster(install_double, mo
 
     def chosen(population=1024):
         settings = PopulationSettings(population, 2, 0)
-        return settings.plan(Placement(), Report(), Degrees.poisson(2)).backend
+        where = settings.plan(Placement(), Report(), Degrees.poisson(2)).where
+        return where.backend_of(where.ready(wait=True))
 
     assert vcgpu.popdyn(1.0, **POPDYN).backend.shares == {"cuda:0": 1.0}
     vcgpu.popdyn(1.0, **POPDYN, backend="cpu")
@@ -102,19 +105,44 @@ def test_the_install_command_suits_the_driver_and_every_card(version, capabiliti
     assert found.install_command.endswith(f'pip install ".[{extra}]"')
 
 
+@pytest.fixture
+def with_packages(monkeypatch):
+    def install(*installed):
+        monkeypatch.setattr(
+            driver, "_installed", lambda names: [n for n in names if n in installed]
+        )
+
+    return install
+
+
 @pytest.mark.parametrize(
-    ("version", "installed", "removed"),
+    ("version", "installed", "removed", "major"),
     [
-        (13000, ["cupy-cuda12x"], "cupy-cuda12x"),
-        (12040, ["cupy-cuda13x", "jax-cuda13-plugin"], "cupy-cuda13x jax-cuda13-plugin"),
-        (13000, ["cupy-cuda13x", "cupy-cuda12x"], "cupy-cuda12x cupy-cuda13x"),
-        (13000, ["cupy-cuda13x"], None),
+        (13000, "cupy-cuda12x jax-cuda12-plugin", "", 12),
+        (13000, "jax-cuda12-plugin", "", 12),
+        (13000, "cupy-cuda13x", "", 13),
+        (12040, "cupy-cuda13x jax-cuda13-plugin", "cupy-cuda13x jax-cuda13-plugin", 12),
+        (13000, "cupy-cuda13x cupy-cuda12x", "cupy-cuda13x cupy-cuda12x", 12),
     ],
 )
-def test_the_remedy_never_leaves_two_cupys(monkeypatch, version, installed, removed):
-    monkeypatch.setattr(driver, "_installed", lambda names: [n for n in names if n in installed])
-    first = driver.Driver(1, version).install_command.split(" && ")[0]
-    assert first == (f"pip uninstall {removed}" if removed else 'pip install ".[cuda13]"')
+def test_the_remedy_keeps_a_cuda_that_works_and_never_leaves_two(
+    with_packages, version, installed, removed, major
+):
+    with_packages(*installed.split())
+    uninstall = f"pip uninstall {removed} && " if removed else ""
+    assert driver.Driver(1, version).install_command == f'{uninstall}pip install ".[cuda{major}]"'
+
+
+def test_doctor_names_a_clash_even_on_a_day_when_every_check_passes(
+    install_double, with_packages, monkeypatch
+):
+    install_double()
+    monkeypatch.setattr(diagnosis, "_GPU_CHECKS", {"exact-batch": [solver_check(1)]})
+    with_packages("cupy-cuda12x", "jax-cuda12-plugin", "jax-cuda13-plugin")
+    report = vcgpu.doctor()
+    assert all(check.passed for check in report.self_checks)
+    assert "jax-cuda12-plugin and jax-cuda13-plugin" in report.backends[1].problem
+    assert "pip uninstall jax-cuda13-plugin" in report.backends[1].remedy
 
 
 def test_a_compiler_that_rejects_an_old_card_gets_the_remedy(install_double, monkeypatch):
@@ -128,15 +156,43 @@ def test_a_compiler_that_rejects_an_old_card_gets_the_remedy(install_double, mon
         vcgpu.exact_batch(backend="cuda")
 
 
-def test_jaxs_own_reason_is_shown(monkeypatch):
+@pytest.mark.parametrize("opens", [False, True])
+def test_every_error_of_jaxs_plugins_is_shown(monkeypatch, caplog, opens):
+    """JAX logs them only the first time that it is asked for a device."""
+    causes = ["Unable to load cuSPARSE", "PJRT_Api already exists for device type cuda"]
+    unlogged = causes.copy()
+
     def devices(backend):
-        error = RuntimeError("Unable to load cuSPARSE.")
-        logging.getLogger("jax._src.xla_bridge").error("configuration error", exc_info=error)
-        raise RuntimeError("Unknown backend cuda")
+        while unlogged:
+            error = RuntimeError(unlogged.pop(0))
+            logging.getLogger("jax._src.xla_bridge").error("configuration error", exc_info=error)
+        return jax.devices("cpu" if opens else "no such platform")
+
+    def compile_nothing(*arguments):
+        raise RuntimeError("No visible GPU devices")
 
     monkeypatch.setattr(runtime, "devices", devices)
-    with pytest.raises(ImportError, match="Unable to load cuSPARSE"):
-        selfcheck.open_device(0)
+    monkeypatch.setattr(runtime, "program", compile_nothing)
+    monkeypatch.setattr(selfcheck._PLUGIN_ERRORS, "causes", {})
+    for _ in range(2):
+        assert "; ".join(causes) in warm_up.try_device(JAX_CHECK, 0, afresh=True).problem
+    assert [str(record.exc_info[1]) for record in caplog.records if record.exc_info] == causes
+
+
+def test_doctor_compiles_on_all_cores_before_it_checks(install_double, monkeypatch):
+    double, meeting = install_double(), threading.Barrier(3, timeout=60)
+    variants = [solver_check(1), solver_check(2), backtracking_check(1)]
+
+    def compile_together(source):
+        if not double.launches:
+            meeting.wait()
+        return source
+
+    double.edit_source = compile_together
+    monkeypatch.setattr(diagnosis, "available_cores", lambda: 3)
+    monkeypatch.setattr(diagnosis, "_GPU_CHECKS", {"exact-batch": variants})
+    assert vcgpu.doctor().backends[1].usable
+    assert not meeting.broken
 
 
 def test_the_benchmark_sets_the_gpu_beside_the_cpu(install_double, monkeypatch):
