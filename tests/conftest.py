@@ -12,6 +12,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """A GPU machine may lack the packages that the other tests import, such as igraph and Dask."""
+    if config.option.markexpr == "gpu" and collection_path.match("test_*.py"):
+        return not collection_path.match("cuda/test_device*.py")
+    return None
+
+
 @pytest.fixture(autouse=True, scope="session")
 def cache_of_its_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

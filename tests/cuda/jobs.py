@@ -3,8 +3,10 @@
 import contextlib
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 
+import vcgpu
 from vcgpu.engine.graphs.ensembles import NAMED
 from vcgpu.engine.graphs.ensembles.poisson import Gnm, Gnp
 from vcgpu.engine.graphs.weight_laws import NamedLaw, Samples
@@ -46,6 +48,17 @@ RARER_WEIGHTED_PROGRAMS = [
     )
     if program not in WEIGHTED_PROGRAMS
 ]
+CHAINS = {"N": 40, "sweeps": 150, "check": False}
+SHARED_JOBS = {  # each way in which "auto" hands work over
+    "batch": (vcgpu.exact_batch, {"N": 20, "c": 2, "samples": 600}),
+    "backtracking": (
+        vcgpu.exact_batch,
+        {"N": 16, "samples": 300, "x": 0.4, "method": "branch-and-bound"},
+    ),
+    "set": (vcgpu.count, {"graph": [nx.gnm_random_graph(20, 40, i) for i in range(500)]}),
+    "cooling": (vcgpu.anneal, {"T": (1, 0.7, 0.5), "marginals": True, **CHAINS}),
+    "tempering": (vcgpu.anneal, {"mu": (1, 1.5), "tempering": True, "samples": 2, **CHAINS}),
+}
 
 
 def gpus(count=1):

@@ -1,8 +1,6 @@
 """Under "auto", whatever a GPU does, the job ends with the CPU's bits."""
 
 import itertools
-import subprocess
-import sys
 import threading
 import time
 
@@ -11,54 +9,21 @@ import pytest
 
 import vcgpu
 from tests.cuda.double import CUDARuntimeError
-from tests.cuda.jobs import wait_for_gpus
+from tests.cuda.jobs import CHAINS, SHARED_JOBS, wait_for_gpus
 from vcgpu.kernels.batches import graph_queue, thread_workers
 from vcgpu.kernels.batches.warp_worker import WarpWorker
 from vcgpu.kernels.device import devices, warm_up
 from vcgpu.kernels.sampler import gpu_trial, moving_chains
 from vcgpu.kernels.sampler.moving_chains import MovingChains
-from vcgpu.kernels.sampler.replica_words import CpuWords
 from vcgpu.kernels.sampler.split_chains import SplitChains
 
 pytestmark = pytest.mark.cuda_offline
-CHAINS = {"N": 40, "sweeps": 150, "check": False}
-JOBS = {
-    "batch": (vcgpu.exact_batch, {"N": 20, "c": 2, "samples": 600}),
-    "backtracking": (
-        vcgpu.exact_batch,
-        {"N": 16, "samples": 300, "x": 0.4, "method": "branch-and-bound"},
-    ),
-    "set": (vcgpu.count, {"graph": [nx.gnm_random_graph(20, 40, i) for i in range(500)]}),
-    "cooling": (vcgpu.anneal, {"T": (1, 0.7, 0.5), "marginals": True, **CHAINS}),
-    "tempering": (vcgpu.anneal, {"mu": (1, 1.5), "tempering": True, "samples": 2, **CHAINS}),
-}
 
 
-@pytest.fixture
-def slow_cpu(monkeypatch):
-    """So slow that the double is a fast GPU, and that a small job takes many slices."""
-    launch, sweep = thread_workers.CpuWorker.launch, CpuWords.sweep
-
-    def slow_launch(worker):
-        worker.slice_seconds, worker._nodes = 0.0, 64
-        time.sleep(0.01)
-        launch(worker)
-
-    def slow_sweep(words, first, count, visits=None):
-        time.sleep(0.005 * count)
-        return sweep(words, first, count, visits)
-
-    def slow_down():
-        monkeypatch.setattr(thread_workers.CpuWorker, "launch", slow_launch)
-        monkeypatch.setattr(CpuWords, "sweep", slow_sweep)
-
-    return slow_down
-
-
-@pytest.fixture(params=JOBS)
+@pytest.fixture(params=SHARED_JOBS)
 def job(request, install_double, slow_cpu, monkeypatch):
     """Runs it beside warm GPUs that `spoil` has changed, and compares it with the CPU alone."""
-    function, options = JOBS[request.param]
+    function, options = SHARED_JOBS[request.param]
     expected = function(**options, backend="cpu").to_dict()["results"]
     monkeypatch.setattr(moving_chains, "LEAST_PATIENCE_SECONDS", 600)  # for a busy test machine
 
@@ -85,14 +50,6 @@ def job(request, install_double, slow_cpu, monkeypatch):
 
 def gpu_warnings(result):
     return [warning for warning in result.warnings if "GPU" in warning]
-
-
-def test_a_fast_gpu_does_most_of_the_work(job, tmp_path):
-    result = job()
-    assert (result.backend.name, result.backend.reason, gpu_warnings(result)) == ("cuda", None, [])
-    assert result.backend.shares["cuda:0"] > 0.5
-    result.save(tmp_path / "result.json")
-    assert vcgpu.load(tmp_path / "result.json").backend.shares == result.backend.shares
 
 
 def test_two_gpus_both_work(job):
@@ -248,15 +205,6 @@ def test_a_late_gpu_is_not_waited_for_and_helps_the_next_chunks(
     assert done.chunks_run > 1
     assert done.points[0].backend.shares["cuda:0"] > 0.3
     assert done.points[0].x_c == vcgpu.exact_batch(20, 2, samples=2000, backend="cpu").x_c
-
-
-def test_python_exits_with_its_status_while_a_gpu_is_busy():
-    code = (
-        "import sys, time; from vcgpu.kernels.device.gpu_threads import thread_of\n"
-        "thread_of(0).submit(lambda: time.sleep(600)); print('done', end=''); sys.exit(3)"
-    )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=120)
-    assert (done.returncode, done.stdout) == (3, b"done")
 
 
 def test_a_dask_worker_shares_its_chunks_with_its_gpu(

@@ -2,13 +2,10 @@
 
 import sys
 
-import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import vcgpu
 from tests.cuda.double import CupyDouble
 from tests.cuda.jobs import CPU, gpus, sampled, short_launches, weighed
 from tests.marks import exhaustive
@@ -54,22 +51,6 @@ def test_searches_may_be_split_at_any_node(build_folder, n, c, law, counting, no
         patch.setattr(warp_worker, "ROUND", nodes)
         patch.setattr(thread_workers.Budget, "spend", short_launches(nodes))
         assert weighed(gpus(), *job) == weighed(CPU, *job)
-
-
-@pytest.mark.parametrize(("vertices", "scale"), [(40, 1), (20, 10**20)])
-def test_a_set_has_the_same_rows(install_double, vertices, scale):
-    install_double()
-    graphs = [nx.gnm_random_graph(vertices + i, 2 * vertices, seed=i) for i in range(8)]
-    random = np.random.default_rng(0)
-    weights = [[int(w) * scale + 1 for w in random.integers(0, 4, len(g))] for g in graphs]
-    on_gpu, on_cpu = (
-        vcgpu.exact_batch(graph=graphs, weights=weights, rows=True, backend=backend)
-        for backend in ("cuda", "cpu")
-    )
-    assert on_gpu.backend.name == "cuda"
-    assert on_gpu.weight == on_cpu.weight
-    for name in ("cover_weight", "cover_size", "count"):
-        assert getattr(on_gpu.rows, name).tolist() == getattr(on_cpu.rows, name).tolist()
 
 
 @pytest.mark.parametrize("devices", [1, 2])
