@@ -1,6 +1,6 @@
 """The notebook for the first run on a GPU, and how results show in one."""
 
-import re
+import subprocess
 from pathlib import Path
 
 import nbformat
@@ -8,46 +8,46 @@ import pytest
 from nbclient import NotebookClient
 
 import vcgpu
+from gpu_check.main import parser
 
-NOTEBOOK = Path(__file__).parents[1] / "notebooks" / "first-gpu-run.ipynb"
-# Goes after the timing. It makes up a GPU on which one job is wrong and one fails.
-FAULTY_GPU = """
-for job in JOBS:
-    results[job, "cuda"], seconds[job, "cuda"] = results[job, "cpu"], [1.0, 1.0]
-results["exact_batch", "cuda"] = vcgpu.exact_batch(**JOBS["exact_batch"], seed=1)
-del seconds["exact_batch, hard", "cuda"]
-failures["exact_batch, hard", "cuda"] = "BackendError: made up"
+ROOT = Path(__file__).parents[1]
+ECHO = """import sys
+print("under way", file=sys.stderr)
+open(sys.argv[sys.argv.index("--report") + 1], "w").write(" ".join(sys.argv[1:]))
+sys.exit(1)
 """
 
 
-def executed(folder, after_the_timing="", quick=True):
-    notebook = nbformat.read(NOTEBOOK, 4)
-    for cell in notebook.cells:
-        cell.source = cell.source.replace("QUICK = False", f"QUICK = {quick}")
-        cell.source += f"\n{after_the_timing}" * ("JOBS = {" in cell.source)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
-    shown = [own.get("data", {}) for cell in notebook.cells for own in cell.get("outputs", ())]
-    return shown, (folder / "vcgpu-report.md").read_text("utf-8")
+def executed(folder, source, stages):
+    """What it printed, and the report that it showed."""
+    notebook = nbformat.read(ROOT / "notebooks" / "first-gpu-run.ipynb", 4)
+    notebook.cells[1].source += f"\nSOURCE, STAGES, QUICK = {source!r}, {stages}, True"
+    NotebookClient(notebook, timeout=550, resources={"metadata": {"path": folder}}).execute()
+    printed = "".join(output.text for output in notebook.cells[3].outputs)
+    return printed, notebook.cells[-1].outputs[0].data["text/markdown"]
 
 
-@pytest.mark.parametrize("quick", [True, pytest.param(False, marks=pytest.mark.exhaustive)])
-def test_it_runs_on_the_cpu_and_claims_nothing_of_a_gpu(quick, tmp_path, monkeypatch):
+def test_it_clones_runs_the_script_and_shows_its_report_after_a_failure_too(tmp_path):
+    (scripts := tmp_path / "remote" / "scripts").mkdir(parents=True)
+    (scripts / "gpu-check").write_text(ECHO)
+    for line in ("init", "add .", "-c user.name=a -c user.email=a@localhost commit -m a"):
+        subprocess.run(["git", *line.split()], cwd=scripts.parent, check=True, capture_output=True)
+    printed, report = executed(tmp_path, f"git+{scripts.parent.as_uri()}", ["tests"])
+    options = parser().parse_args(report.split())
+    assert "under way" in printed
+    assert (options.stages, options.quick, options.install_missing) == (["tests"], True, True)
+
+
+@pytest.mark.exhaustive
+def test_it_builds_this_checkout(tmp_path, monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
-    shown, report = executed(tmp_path, quick=quick)
-    assert sum("<table>" in own.get("text/html", "") for own in shown) == 5
-    assert sum("<img" in own.get("text/html", "") or "image/png" in own for own in shown) == 5
-    assert len(re.findall(r"at first\) \| no device \| – \| not compared \|", report)) == 4
+    _, report = executed(tmp_path, str(ROOT), ["build"])
+    assert "| build | passed |" in report and "Nothing in this report ran on a GPU" in report
 
 
-def test_the_report_shows_a_gpu_that_is_wrong_or_fails(tmp_path):
-    _, report = executed(tmp_path, FAULTY_GPU)
-    assert re.findall(r"\| (\w[\w ]*) \|$", report, re.M)[1:] == [
-        "yes",
-        "yes",
-        "NO",
-        "not compared",
-    ]
-    assert "- Problem: exact_batch, hard on cuda: BackendError: made up" in report
+def test_a_result_shows_as_a_table_with_its_figure():
+    html = vcgpu.exact_batch(N=10, samples=50)._repr_html_()
+    assert "<table>" in html and "<img" in html
 
 
 def test_a_users_text_stays_text_and_a_large_set_is_cut_short():

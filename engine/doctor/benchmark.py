@@ -63,9 +63,15 @@ def _solving(n: int, c: float, counting: bool, graphs: int, backend: Backend) ->
     yield work
 
 
+def timed_chains(n: int, replicas: int, backend: Backend) -> Chains:
+    chains = Chains(n, [Gnm(2).graph(n, 0, 0).edges], n // 2, replicas, 0, backend)
+    chains.set_baths([Bath(0.25)])
+    return chains
+
+
 @contextlib.contextmanager
 def _sampling(n: int, backend: Backend) -> Iterator[Work]:
-    chains = Chains(n, [Gnm(2).graph(n, 0, 0).edges], n // 2, 64, 0, backend)
+    chains = timed_chains(n, 64, backend)
 
     def work(rounds: int) -> int:
         before = chains.updates
@@ -73,7 +79,6 @@ def _sampling(n: int, backend: Backend) -> Iterator[Work]:
         return chains.updates - before
 
     with contextlib.closing(chains):
-        chains.set_baths([Bath(0.25)])
         yield work
 
 
@@ -94,16 +99,20 @@ def _iterating(members: int, backend: Backend) -> Iterator[Work]:
 TRIALS = trials()
 
 
-def _rate(trial: Trial, backend: Backend) -> float:
+def rate_of(work: Work, least_seconds: float) -> float:
     """The first round compiles and is not timed. Then the work grows until it can be timed."""
+    work(rounds := 1)
+    while True:
+        started = time.perf_counter()
+        units = work(rounds)
+        if (seconds := time.perf_counter() - started) >= least_seconds:
+            return units / seconds
+        rounds *= 4 if seconds < least_seconds / 4 else 2
+
+
+def _rate(trial: Trial, backend: Backend) -> float:
     with trial.start(backend) as work:
-        work(rounds := 1)
-        while True:
-            started = time.perf_counter()
-            units = work(rounds)
-            if (seconds := time.perf_counter() - started) >= LEAST_SECONDS:
-                return units / seconds
-            rounds *= 4 if seconds < LEAST_SECONDS / 4 else 2
+        return rate_of(work, LEAST_SECONDS)
 
 
 def timings(working: Callable[[DeviceCheck], Backend | None], report: Report) -> tuple[Timing, ...]:

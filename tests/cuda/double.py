@@ -92,6 +92,7 @@ class CupyDouble:
         self.cuda = SimpleNamespace(
             Device=lambda index: SimpleNamespace(use=lambda: self._use(index)),
             Stream=lambda **options: _Stream(self, **options),
+            set_allocator=lambda allocator: None,
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             driver=SimpleNamespace(CUDADriverError=CUDARuntimeError),
             runtime=SimpleNamespace(

@@ -1,6 +1,12 @@
-"""Runs a job on kernels built with ASan and UBSan, in a process that has their runtime loaded."""
+"""Runs a small job on the CUDA kernels and on the CPU, for a tool that watches the process.
+
+python -m tests.cuda.sanitized JOB           on the GPU, under compute-sanitizer
+python -m tests.cuda.sanitized JOB FOLDER    on the double, built there with ASan and UBSan
+"""
 
 import sys
+
+import numpy as np
 
 from tests.cuda.double import SANITIZERS, CupyDouble
 from tests.cuda.jobs import (
@@ -13,6 +19,7 @@ from tests.cuda.jobs import (
     solved,
     weighed,
 )
+from vcgpu.kernels.batches.selfcheck import solver_check
 from vcgpu.kernels.device.gpu import Gpu
 from vcgpu.kernels.sampler.replica_words import READINGS
 
@@ -44,12 +51,32 @@ JOBS = {
         sampled(backend, gas=0, bits=8),
         sampled(backend, n=2049, gas=0.5, bits=90),
     ],
+    "shared": lambda backend: [
+        solved(backend, 64, 2, 5.0),
+        [array.tolist() for _, array in solver_check(1, 2).outputs(backend, 1)],
+    ],
     "overrun": lambda backend: sampled(backend),
 }
+RACE = """extern "C" __global__ void race(u32* seen) {
+  __shared__ u32 held[64];
+  held[threadIdx.x] = threadIdx.x;
+  seen[threadIdx.x] = held[threadIdx.x ^ 32];
+}"""
 
 if __name__ == "__main__":
-    folder, job = sys.argv[1:]
-    sys.modules["cupy"] = CupyDouble(folder, flags=SANITIZERS)
+    job, *folder = sys.argv[1:]
+    if folder:
+        sys.modules["cupy"] = CupyDouble(*folder, flags=SANITIZERS)
+    import cupy
+
+    cupy.cuda.set_allocator(None)  # within a pool's block, an overrun would go unseen
+    if job == "race":
+        seen = Gpu(0).zeros(64, np.uint32)
+        race = cupy.RawModule(code=f"using u32 = unsigned;\n{RACE}", options=()).get_function(
+            "race"
+        )
+        race((1, 1), (64,), (seen,))
+        sys.exit(print(Gpu(0).download(seen)))
     if job == "overrun":
         zeros = Gpu.zeros
         Gpu.zeros = lambda gpu, shape, dtype: zeros(

@@ -276,7 +276,7 @@ def _under_sanitizers(build_folder, job):
 
     preload = f"{library('libasan.so')} {library('libstdc++.so')}"
     return subprocess.run(
-        [sys.executable, "-m", "tests.cuda.sanitized", build_folder, job],
+        [sys.executable, "-m", "tests.cuda.sanitized", job, build_folder],
         env=os.environ | {"LD_PRELOAD": preload, "ASAN_OPTIONS": "detect_leaks=0"},
         cwd=Path(__file__).parents[2],
         capture_output=True,
@@ -285,7 +285,14 @@ def _under_sanitizers(build_folder, job):
 
 
 @pytest.mark.parametrize(
-    "job", ["narrow", exhaustive("wide"), "backtracking", "sampler", exhaustive("weights")]
+    "job",
+    [
+        "narrow",
+        exhaustive("wide"),
+        "backtracking",
+        "sampler",
+        *map(exhaustive, ["weights", "shared"]),
+    ],
 )
 def test_kernels_are_clean_under_asan_and_ubsan(build_folder, job):
     done = _under_sanitizers(build_folder, job)
