@@ -2,12 +2,14 @@
 
 import io
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 
 from tests.cuda.double import KERNEL
 from tests.cuda.jobs import PROGRAMS, RARER_WEIGHTED_PROGRAMS, WEIGHTED_PROGRAMS
-from vcgpu.kernels.batches.programs import WARP_WIDTHS
+from vcgpu.kernels.batches.programs import WARP_WIDTHS, covers_program
 from vcgpu.kernels.sampler.programs import PLANES
 
 pytestmark = pytest.mark.cuda_offline
@@ -69,6 +71,15 @@ def test_compiles_within_budget(monkeypatch, program, architecture):
         assert most(r"Used (\d+) registers", report) <= allowed, kernel
         assert most(r"(\d+) bytes (?:stack frame|cumulative)", report) <= stack, kernel
         assert kernel in MAY_SPILL or most(r"(\d+) bytes spill", report) == 0, kernel
+
+
+def test_the_sizes_of_the_largest_variant_fit_what_the_host_allocates():
+    """Its full compilation is among the exhaustive tests."""
+    program = covers_program(WARP_WIDTHS[-1], 2)
+    prelude = Path(__file__).with_name("host_launch.hpp")
+    command = "g++", "-fsyntax-only", "-include", prelude, *program.options, "-xc++", "-"
+    done = subprocess.run(command, input=program.source, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def test_a_slot_size_that_the_host_got_wrong_does_not_compile(monkeypatch):

@@ -58,7 +58,7 @@ struct Queue {
 
 enum Progress : u32 { kClaimed = 0, kSolved = 1, kUnrealisable = 2, kIdle = 3, kDonors = 4 };
 
-constexpr u32 kFamilyWords = 24;  // enough for the record of family.hpp at any width
+constexpr u32 kFamilyWords = 28;  // enough for the record of family.hpp at any width
 
 // Flags for what is wanted besides the size.
 enum Detail : u32 { kCount = 1, kByVertex = 2, kMembers = 4, kFinished = 8 };
