@@ -1,5 +1,6 @@
 """Workers for the kernels of queue.hpp, in which one thread makes and solves a graph."""
 
+import gc
 import math
 import time
 from collections.abc import Callable
@@ -129,5 +130,6 @@ def with_largest_chunk(make: Callable[[int], Made], kernel: Kernel, graphs: int,
         except OutOfDeviceMemory:
             if chunk == 1:
                 raise
+        gc.collect()  # the error's traceback holds what was allocated, in a cycle
         gpu.release_memory()
         chunk //= 2
