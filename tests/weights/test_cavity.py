@@ -7,6 +7,7 @@ import pytest
 from scipy import special
 
 import vcgpu
+from tests.marks import exhaustive
 from tests.oracles import agrees
 from tests.weights.oracles import cavity_values, of_a_matching
 from vcgpu import formulas
@@ -66,6 +67,25 @@ def test_weights_that_tie_against_their_exact_law():
     assert agrees(found.weight, weight)
     assert agrees(found.x_c, x_c)
     assert not agrees(found.x_c, x_c + 0.002)
+
+
+@pytest.mark.parametrize(
+    ("samples", "alike"),
+    [
+        ([1 / 3, 2 / 3, 1.0], [8, 16, 25]),  # two thirds and a third weigh less than one
+        exhaustive([0.1, 0.2, 0.1 + 0.2], [8, 16, 25]),
+        exhaustive([1, 10**30, 10**30 + 1], [1, 12, 13]),
+    ],
+)
+def test_weights_that_nearly_tie_are_told_apart(samples, alike):
+    found = vcgpu.popdyn(0.8, weight_samples=samples, **SMALL)
+    assert agrees(found.x_c, cavity_values(0.8, alike)[1])
+    assert not agrees(found.x_c, cavity_values(0.8, [1, 2, 3])[1])
+
+
+def test_a_gas_too_cold_for_its_digits_is_refused():
+    with pytest.raises(vcgpu.InputError, match="rounds away"):
+        vcgpu.popdyn(0.8, weight_samples=[1, 1e15], mu=1, T=0, **SMALL)
 
 
 def test_equal_weights_give_the_plain_threshold():

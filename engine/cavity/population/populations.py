@@ -92,7 +92,7 @@ class Populations(Generic[Parameters, Statistics]):
             shuffle = np.argsort(keys, kind="stable").astype(np.int32)
             self._groups.append(_Group(devices[place % len(devices)], sources, shuffle))
             if table is not None:
-                self._groups[-1].table = np.broadcast_to(table, (len(sources), table.size))
+                self._groups[-1].table = np.broadcast_to(table, (len(sources), *table.shape))
         self.restart(start)
 
     def restart(self, start: Callable[[Floats], tuple[NDArray[Any], ...]]) -> None:

@@ -39,7 +39,7 @@ class Rule(Generic[Parameters, Statistics]):
 
     `update` makes members from their inputs, combined channel by channel as `combine` says.
     Further channels are stored for `observe` alone. With `dice`, a last input is uniform in [0, 1),
-    or if the populations have a table, one of its entries.
+    or if the populations have a table, one of its entries or columns.
     `update` also gives the factor by which a small perturbation grew, or a tuple for several.
     `observe` gives terms from the inputs of sites, and from members for the `ends` of a factor,
     and last takes the parameters. Their means
@@ -117,7 +117,8 @@ def _fresh(rule: Rule[Any, Any], state: State, draws: Draws, step: Array) -> tup
         spread = draws.shuffle * GOLDEN_RATIO + draws.dice[step]
         dice = spread - jnp.floor(spread)
         if draws.table is not None:
-            dice = draws.table.at[(dice * draws.table.size).astype(jnp.int32)].get(mode="clip")
+            places = (dice * draws.table.shape[-1]).astype(jnp.int32)
+            dice = draws.table.at[..., places].get(mode="clip")
         inputs = (*inputs, dice)
     return rule.update(inputs, draws.given(state))
 

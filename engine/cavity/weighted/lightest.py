@@ -5,6 +5,9 @@
 A vertex is covered if w < S. Where w = S, the smallest of the lightest covers decides: each weight
 becomes w + ε, and a second channel holds dB / dε. The vertices that tie even then form trees whose
 two sides are equally large, so half of them are covered.
+
+Weights such as 1/3, 2/3 and 1 miss a tie only in their last digit. If sums in a float could round,
+a third channel holds B as a column of digits, and that decides.
 """
 
 import functools
@@ -12,6 +15,7 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from vcgpu.engine.base.estimate import Estimate, mean_of
 from vcgpu.engine.cavity.findings import Floats, LightestCover
@@ -20,9 +24,10 @@ from vcgpu.engine.cavity.population.measure import Series, cost, measure, measur
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.population.populations import Populations, Sweeps
 from vcgpu.engine.cavity.population.sweep import Channels, Rule
+from vcgpu.engine.cavity.population.windows import Combine
 from vcgpu.engine.cavity.rs.histogram import binned
 from vcgpu.engine.cavity.stability import is_stable
-from vcgpu.engine.cavity.weighted.laws import FromDice, Quantiles
+from vcgpu.engine.cavity.weighted.laws import RADIX, FromDice, Quantiles, entries_at
 from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.kernels.random import Purpose
 
@@ -40,45 +45,67 @@ class Terms(NamedTuple):
     edge_weight: Any
 
 
+def _number(digits: Any) -> Any:
+    """It is rounded, but its sign is exact."""
+    return functools.reduce(lambda higher, digit: higher * RADIX + digit, digits)
+
+
+def _margin(weight: Array, inputs: Channels) -> tuple[Array, Array, Channels]:
+    """w, then w - S, and its digits if the weight has them."""
+    if weight.ndim == 1:
+        return weight, weight - inputs[0], ()
+    digits = list(weight - inputs[2])
+    for place in range(len(digits) - 1, 0, -1):
+        carry = jnp.floor(digits[place] / RADIX)
+        digits[place], digits[place - 1] = digits[place] - carry * RADIX, digits[place - 1] + carry
+    return _number(weight), _number(digits), (jnp.stack(digits),)
+
+
 @functools.cache
-def lightest_rule(from_dice: FromDice, ties: bool) -> Rule[int, Terms]:
-    """The last channel keeps each member's own weight, for the sites."""
+def lightest_rule(from_dice: FromDice, channels: int) -> Rule[int, Terms]:
+    """So many channels are summed. One more keeps each member's own weight, for the sites."""
 
     def update(inputs: Channels, unused: int) -> tuple[Channels, float]:
-        weight = from_dice(inputs[-1], jnp)
-        gain = weight - inputs[0]
-        if not ties:
-            return (jnp.maximum(gain, 0), weight), 0.0
+        drawn = from_dice(inputs[-1], jnp)
+        weight, gain, digits = _margin(drawn, inputs)
+        if channels == 1:
+            return (jnp.maximum(gain, 0), drawn), 0.0
         slope = jnp.clip(1 - inputs[1], -_MOST_SLOPE, _MOST_SLOPE)
         joins = (weight > 0) & ((gain > 0) | ((gain == 0) & (slope > 0)))
-        return (jnp.maximum(gain, 0), jnp.where(joins, slope, 0), weight), 0.0
+        kept = (jnp.where(joins, own, 0) for own in (slope, *digits))
+        return (jnp.maximum(gain, 0), *kept, drawn), 0.0
 
     def observe(sites: Channels, first: Channels, second: Channels, unused: int) -> Terms:
-        weight = first[-1]
-        covered, tied = jnp.asarray(weight <= sites[0]), jnp.zeros(())
-        if ties:
-            tied = (weight == sites[0]) & (weight > 0)
+        weight, gain, _ = _margin(first[-1], sites)
+        covered, tied = jnp.asarray(gain <= 0), jnp.zeros(())
+        if channels > 1:
+            tied = (gain == 0) & (weight > 0)
             covered = jnp.where(tied, (1 + jnp.sign(sites[1] - 1)) / 2, covered)
         return Terms(covered, tied, jnp.minimum(weight, sites[0]), jnp.minimum(first[0], second[0]))
 
-    return Rule(("sum", "sum") if ties else ("sum",), update, observe, dice=True)
+    summed: tuple[Combine, ...] = ("sum", "sum", "sum")
+    return Rule(summed[:channels], update, observe, dice=True)
 
 
 def solve_lightest(plan: Plan, degrees: Degrees, law: Quantiles) -> LightestCover:
-    ties, scale = law.table is not None, law.typical
+    ties, scale, digits = law.table is not None, law.typical, law.digits(degrees.probability.size)
 
     def start(uniform: Floats) -> tuple[Floats, ...]:
         joins, weights = uniform * 1024 % 1 < 1 / (2 + degrees.branching), law.at(uniform)
         joins &= weights > 0
-        return weights * joins, *[joins.astype(float)] * ties, weights
+        if digits is None:
+            return weights * joins, *[joins.astype(float)] * ties, weights
+        own = entries_at(digits, uniform)
+        return weights * joins, joins.astype(float), own * joins, own
 
     def derive(sweeps: Sweeps[Terms]) -> Series:
         terms = sweeps.statistics
         weight = (terms.site_weight - degrees.mean / 2 * terms.edge_weight) / scale
         return {"x_c": terms.covered, "backbone": 1 - terms.tied, "weight": weight}
 
-    rule = lightest_rule(law.from_dice, ties)
-    populations = Populations(plan, degrees, Purpose.threshold_fields, rule, start, 0, law.table)
+    rule = lightest_rule(law.from_dice, 1 + ties + (digits is not None))
+    table = law.table if digits is None else digits
+    populations = Populations(plan, degrees, Purpose.threshold_fields, rule, start, 0, table)
     targets, sweeps = {"x_c": 1e-4, "weight": 1e-4}, 64 // cost(degrees)
     again = functools.partial(measure, populations, "lightest cover", derive, targets, sweeps)
     found, growth = again(), _growth(populations, law)

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from vcgpu.engine.base.estimate import Estimate
 from vcgpu.engine.cavity import solutions
 from vcgpu.engine.cavity.findings import RsSolution
@@ -22,8 +20,9 @@ from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
 from vcgpu.engine.graphs.weight_laws import Samples, WeightLaw
 from vcgpu.engine.theory.weights import closed_forms
+from vcgpu.kernels.errors import InputError
 
-_MOST_SPAN = 1e12  # of the weights. Past it, sums in a float lose the smallest
+_MOST_FIELD = 1e12  # mu w. Past it, rounding decides between heavy neighbours that tie
 # Without weights, no first-order glass is known below this branching, or with fewer blockers.
 _SAFE_BRANCHING, _SAFE_BLOCKERS = 12, 2.5
 _UNTESTED = (
@@ -49,17 +48,6 @@ def _phase(degrees: Degrees, growth: Estimate, x: Estimate) -> Phase | None:
     return "liquid" if degrees.branching < _SAFE_BRANCHING or blockers < _SAFE_BLOCKERS else None
 
 
-def _quantiles(law: WeightLaw, plan: Plan) -> Quantiles:
-    found = Quantiles.of(law)
-    sizes = np.ones(1) if found.table is None else np.abs(found.table)
-    if sizes.max() > _MOST_SPAN * sizes[sizes > 0].min(initial=np.inf):
-        plan.report.warn(
-            "The weights span over twelve orders of magnitude, and a population keeps 15 digits. "
-            "Where heavy vertices tie, the lightest cannot break the tie, which can move x."
-        )
-    return found
-
-
 def at_threshold(
     plan: Plan, ensemble: TreeLike, law: WeightLaw, parameters: Mapping[str, Any]
 ) -> ThresholdResult:
@@ -69,7 +57,7 @@ def at_threshold(
         return replace(plain, weight=_times(plain.x_c, common), weight_analytic=analytic)
     from vcgpu.engine.cavity.weighted.lightest import solve_lightest
 
-    found = solve_lightest(plan, ensemble.degrees, _quantiles(law, plan))
+    found = solve_lightest(plan, ensemble.degrees, Quantiles.of(law))
     growth, warn = found.growth, plan.report.warn
     if not is_stable(growth):
         warn(
@@ -115,7 +103,7 @@ class WeightedSolver:
     def __init__(self, plan: Plan, degrees: Degrees, law: WeightLaw) -> None:
         from vcgpu.engine.cavity.weighted.gas import WeightedGas
 
-        self._law, self._degrees = _quantiles(law, plan), degrees
+        self._law, self._degrees = Quantiles.of(law), degrees
         self._gas = WeightedGas(plan, degrees, self._law)
 
     @property
@@ -123,6 +111,12 @@ class WeightedSolver:
         return self._gas.updates
 
     def solve(self, point: Point) -> tuple[RsSolution, Phase | None]:
+        law, mu = self._law, point.mu or 0
+        if law.table is not None and (field := (mu * law.unit * law.table).max()) > _MOST_FIELD:
+            raise InputError(
+                f"mu times a weight reaches {field:.2g}, and past {_MOST_FIELD:.0e} a population "
+                "rounds away what breaks ties. Lower it, or leave out --mu for the lightest cover."
+            )
         found = self._gas.solve(point)
         weight = _times(found.averages["weight"], self._law.typical * self._law.unit)
         found = replace(found, averages={**found.averages, "weight": weight})
