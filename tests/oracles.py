@@ -168,7 +168,9 @@ def observables(n, states, temperature):
 def is_error_of_mean(error, values, step):
     """The standard error, which is wider only for a few values or for ones that hardly vary."""
     n, spread = len(values), np.var(values) * len(values) / step**2
+    if n < 5:
+        return np.isnan(error)
     usual = np.std(values, ddof=1) / n**0.5
-    if n > 12 and spread > 8:
+    if n >= 30 and spread > 8:
         return abs(error - usual) < 1e-8
-    return usual - 1e-8 < error <= max(5 * usual, 3 * step / n) and error > 0
+    return usual - 1e-8 < error <= max(5.3 * usual, 3 * step / n) and error > 0

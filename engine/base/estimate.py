@@ -8,15 +8,27 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+LEAST_SAMPLES = 5  # for an error. Four would need an elevenfold widening, and three a sixtyfold
+_SAFE_SAMPLES, _FAR_MISS = 30, 1e-5
 _MANY_DEGREES_OF_FREEDOM, _ANGLES = 15, 8193
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`error` is one standard error. It is NaN where it is unknown, as for a single sample."""
+    """`error` is one standard error. It is NaN where it is unknown, as for very few samples."""
 
     value: float
     error: float
+
+    def _known(self) -> tuple[float | None, ...]:
+        return tuple(None if math.isnan(own) else own for own in (self.value, self.error))
+
+    def __eq__(self, other: object) -> bool:
+        """What is unknown equals itself, so that a stored result equals its original."""
+        return isinstance(other, Estimate) and self._known() == other._known()
+
+    def __hash__(self) -> int:
+        return hash(self._known())
 
     def __str__(self) -> str:
         """The value, to the second digit of its error."""
@@ -56,14 +68,24 @@ def widening(samples: int, coverage: float = 0.93) -> float:
     return max(1.0, student_quantile(samples - 1, 1 - coverage) / 2)
 
 
+def safe_widening(samples: int, coverage: float = 0.93) -> float:
+    """Also makes a far miss as rare as from 30 samples, where even a skewed quantity stays within
+    six errors. It is NaN if no useful error would.
+    """
+    if samples < LEAST_SAMPLES:
+        return math.nan
+    own, safe = (student_quantile(count - 1, _FAR_MISS) for count in (samples, _SAFE_SAMPLES))
+    return max(widening(samples, coverage), own / safe)
+
+
 def error_of_mean(spread: float, samples: int, step: float) -> float:
     """`spread` is the sum of the squared distances from the mean, and values differ by steps.
 
     A sample that hardly varied says little about how rare the other values are.
     """
-    if samples < 2:
+    if samples < LEAST_SAMPLES:
         return math.nan
-    usual = math.sqrt(spread / (samples * (samples - 1))) * widening(samples)
+    usual = math.sqrt(spread / (samples * (samples - 1))) * safe_widening(samples)
     return max(usual, step * float(error_of_few(spread / step**2)) / (samples + 4))
 
 

@@ -29,7 +29,8 @@ def fit_power_law(sizes: Floats, values: Floats, errors: Floats) -> PowerLaw:
     """At a given exponent the fit is linear, so every exponent on a fine grid is tried.
 
     An error is half the reach of the region where chi squared is within 4 of its least value. The
-    curvature at the best point would promise too much, since that region is bent.
+    curvature at the best point would promise too much, since that region is bent. A poor fit
+    widens it, as if the errors were large enough to explain the misfit.
     """
     from scipy.special import chdtrc
 
@@ -40,9 +41,10 @@ def fit_power_law(sizes: Floats, values: Floats, errors: Floats) -> PowerLaw:
     spread = centred**2 @ weights
     slope = centred @ (weights * values) / spread
     chi_squared = (values - mean_value - slope[:, None] * centred) ** 2 @ weights
-    best = int(chi_squared.argmin())
-    allowed = chi_squared <= chi_squared[best] + 4
-    room = np.sqrt(4 + chi_squared[best] - chi_squared[allowed])
+    best, freedom = int(chi_squared.argmin()), sizes.size - 3
+    most = chi_squared[best] + 4 * (misfit := max(1, chi_squared[best] / freedom))
+    allowed = chi_squared <= most
+    room = np.sqrt(most - chi_squared[allowed])
 
     def estimate(value: Floats, linear_error: Floats) -> Estimate:
         reach = abs(value[allowed] - value[best]) + room * linear_error[allowed]
@@ -50,7 +52,7 @@ def fit_power_law(sizes: Floats, values: Floats, errors: Floats) -> PowerLaw:
 
     rescale = scale**EXPONENTS
     limit_error = np.sqrt(1 / weights.sum() + mean_power**2 / spread)
-    exponent, freedom = estimate(EXPONENTS, np.gradient(EXPONENTS) / 2), sizes.size - 3
+    exponent = estimate(EXPONENTS, np.gradient(EXPONENTS) / 2 / misfit**0.5)
     return PowerLaw(
         limit=estimate(mean_value - slope * mean_power, limit_error),
         amplitude=estimate(slope * rescale, rescale / np.sqrt(spread)),

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from vcgpu.engine.base.estimate import LEAST_SAMPLES
 from vcgpu.engine.base.ragged import TEXT
 from vcgpu.engine.base.report import Report
 
@@ -46,6 +47,6 @@ def warn_of_zero_weights(weights: NDArray[Any] | None, report: Report) -> None:
 
 
 def warn_of_few_graphs(graphs: int, generated: bool, report: Report) -> None:
-    if 0 < graphs < 30:
+    if 0 < graphs < LEAST_SAMPLES:
         remedy = " Raise --samples." if generated else ""
-        report.warn(f"Error bars from fewer than 30 graphs are rough.{remedy}")
+        report.warn(f"Means over fewer than {LEAST_SAMPLES} graphs have no error.{remedy}")

@@ -96,8 +96,8 @@ def _extrapolate(
         )
         remedy = f"Choose sizes at which {whole} is whole" if rounded else "Raise --min-N"
         report.warn(
-            f"A power law does not fit {name} (p = {fit.p_value:.1g}), so its errors are too "
-            f"small. {remedy}."
+            f"A power law does not fit {name} (p = {fit.p_value:.1g}), which widens its "
+            f"errors. {remedy}."
         )
     description = ", ".join(filter(None, (family_of(largest), weights_in_words(largest))))
     analytic = getattr(batches[0], f"{quantity}_analytic")

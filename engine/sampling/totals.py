@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vcgpu.engine.base.estimate import Estimate, widening
+from vcgpu.engine.base.estimate import LEAST_SAMPLES, Estimate, safe_widening
 from vcgpu.engine.batches.sums import Summable
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, variance_from
 from vcgpu.engine.sampling.measuring.recorder import Findings
@@ -123,8 +123,8 @@ def _mean(sums: Sequence[int], graphs: int | None, unit: int) -> Estimate:
     """
     graphs = graphs or sums[0] // unit
     value, square, noise, cell_noise, *cells = (total / unit / graphs for total in sums[1:])
-    if graphs == 1:
-        return Estimate(value, math.sqrt(noise))
-    between = max((square - value**2) / (graphs - 1), noise / graphs) * widening(graphs) ** 2
+    if graphs < LEAST_SAMPLES:
+        return Estimate(value, math.nan)
+    between = max((square - value**2) / (graphs - 1), noise / graphs) * safe_widening(graphs) ** 2
     common = (float(variance_from(np.array(cells))) * graphs - cell_noise) / (graphs - 1)
     return Estimate(value, math.sqrt(between + (common if common > 0 else 0)))

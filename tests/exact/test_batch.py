@@ -74,4 +74,4 @@ def test_nothing_is_kept_for_each_graph(monkeypatch):
 def test_one_sample_has_no_error_bar():
     result = vcgpu.exact_batch(samples=1)
     assert result.to_dict()["results"]["x_c"]["error"] is None
-    assert "fewer than 30" in result.warnings[0]
+    assert "have no error" in result.warnings[0]

@@ -70,7 +70,7 @@ def test_an_extrapolations_error_grows_when_the_power_law_is_wrong():
 
     assert limit(0).estimate.error == pytest.approx(limit(0).fit.limit.error, rel=0.01)
     bent = limit(8)
-    assert 4 * bent.fit.limit.error < abs(bent.estimate.value - 0.4) < 2 * bent.estimate.error
+    assert 2 * bent.fit.limit.error < abs(bent.estimate.value - 0.4) < 2 * bent.estimate.error
 
 
 def test_a_limit_that_hangs_on_the_two_smallest_sizes_is_left_out():

@@ -6,7 +6,7 @@ import pytest
 
 
 def assert_no_bolder(found, released, path=""):
-    """The same values. An error may have grown, and a good flag may have been withdrawn."""
+    """The same values. An error may have grown. It, or a good flag, may have been withdrawn."""
     last = path.rsplit("/", 1)[-1]
     if isinstance(released, dict):
         for key, value in released.items():
@@ -15,7 +15,7 @@ def assert_no_bolder(found, released, path=""):
         for pair in zip(found, released, strict=True):
             assert_no_bolder(*pair, path)
     elif last.endswith("error") and released is not None:
-        assert found >= released * (1 - 1e-9), path
+        assert found is None or found >= released * (1 - 1e-9), path
     elif last == "errors_from_bethe" and released is not None:
         assert abs(found) <= abs(released) * (1 + 1e-9), path
     elif last.endswith("equilibrated"):

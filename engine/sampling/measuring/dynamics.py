@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcgpu.engine.base.estimate import widening
+from vcgpu.engine.base.estimate import safe_widening
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, jackknife
 from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.kernels.sampler.chains import Chains
@@ -24,7 +24,7 @@ from vcgpu.kernels.sampler.layouts import Words
 from vcgpu.kernels.sampler.readings import Readings
 from vcgpu.kernels.sampler.replica_words import WORD
 
-LEAST_REPLICAS = 4  # two pairs, for an error
+LEAST_REPLICAS = 4  # two pairs, for a variance
 _PER_DECADE, _MOST_CELLS = 8, 32
 _EVEN_LANES = np.uint32(0x55555555)
 
@@ -151,7 +151,7 @@ class DynamicsRecorder:
         stacked = np.array(np.broadcast_arrays(1.0, *terms))[..., :used]
         sums = np.add.reduceat(stacked, starts, axis=-1)
         found = jackknife(statistic, sums, 1 / (used * self._chains.vertices))
-        found = replace(found, error=found.error * widening(cells, 0.95))
+        found = replace(found, error=found.error * safe_widening(cells, 0.95))
         return [
             Spread(*own) for own in zip(found.value, found.error, found.deviations, strict=True)
         ]
