@@ -78,6 +78,9 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(help="Send the work to the Dask scheduler at this address.")
     ] = None,
+    worker_timeout: Annotated[
+        float, typer.Option(help="Stop if all workers go, and none returns in so many seconds.")
+    ] = 120.0,
     chunk_seconds: Annotated[
         float, typer.Option(help="The seconds of work between two saves.")
     ] = 5.0,
@@ -95,6 +98,6 @@ def run(
     """Run a grid of jobs. The same command resumes after an interruption."""
     jax_setup.set_up_jax()
     return vcgpu.run(
-        config, out, scheduler=scheduler, chunk_seconds=chunk_seconds, backend=backend,
-        threads=threads, progress=progress,
+        config, out, scheduler=scheduler, worker_timeout=worker_timeout,
+        chunk_seconds=chunk_seconds, backend=backend, threads=threads, progress=progress,
     )  # fmt: skip

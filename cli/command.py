@@ -1,11 +1,11 @@
 """What every command does around its call: check where output goes, then save and print."""
 
 import contextlib
-import errno
 import functools
 import gc
 import inspect
 import io
+import itertools
 import os
 import signal
 import sys
@@ -21,8 +21,15 @@ import typer
 import vcgpu
 from vcgpu.cli import options as o
 from vcgpu.cli.layout import Lines, render
+from vcgpu.cli.overlap import refuse_overlap
 from vcgpu.cli.terminal import messages, say
-from vcgpu.engine.base.files import PLOT_SUFFIXES, RESULT_SUFFIXES, STANDARD_OUTPUT, check_target
+from vcgpu.engine.base.files import (
+    PLOT_SUFFIXES,
+    RESULT_SUFFIXES,
+    STANDARD_OUTPUT,
+    check_target,
+    print_out,
+)
 from vcgpu.kernels.device.interrupts import SIGNALS, held_interrupts
 from vcgpu.kernels.errors import InputError, Interrupted, VcgpuError
 
@@ -37,7 +44,7 @@ class Output:
     suffixes: tuple[str, ...] = ()
     takes_folder: bool = False
     takes_dash: bool = False  # for standard output, where it takes the table's place
-    takes_partial: bool = False  # whether it can also write what an `Interrupted` holds
+    takes_state: bool = False  # a lone one, if an interrupted run has no more
 
     def is_printed(self, path: Path) -> bool:
         return self.takes_dash and str(path) == STANDARD_OUTPUT
@@ -54,6 +61,7 @@ OUT = Output(
     "out", "Save the result: .json, .csv or .npz.", lambda r, p: r.save(p), RESULT_SUFFIXES
 )
 PLOT = Output("plot", "Save a figure: .png, .pdf or .svg.", lambda r, p: r.plot(p), PLOT_SUFFIXES)
+_A_BUG = 3
 CommandFunction = Callable[..., "vcgpu.Result"]
 
 
@@ -75,7 +83,7 @@ def command(
             _set_up_process()
             with _exit_codes(), _ended_as_by_ctrl_c():
                 _load(call.__name__)
-                _refuse_overlap([*values.values(), *_weights_file(values)])
+                refuse_overlap(values, {output.name for output in outputs} | {"out", "checkpoint"})
                 paths = ((output, values[output.name]) for output in outputs)
                 writes = [(output, output.checked(p)) for output, p in paths if p]
                 printed = [output.name for output, path in writes if output.is_printed(path)]
@@ -86,14 +94,20 @@ def command(
                         values["progress"] = progress
                         result = call(**{name: _argument(p, values) for name, p in own.items()})
                 except Interrupted as stop:
-                    _write_all([write for write in writes if write[0].takes_partial], stop.so_far)
-                    raise
-                with held_interrupts():
+                    if not isinstance(so_far := stop.so_far, vcgpu.Result):
+                        with held_interrupts(), messages(quiet=False):
+                            _write_all([own for own in writes if own[0].takes_state], so_far)
+                        raise
+                    result = so_far
+                with held_interrupts(), messages(quiet=False):  # which say where files went
                     try:
                         _write_all(writes, result)
                     finally:  # a full disk must not cost the numbers
                         if not printed:
-                            _show(_as_json(result) if json else [render(result, body(result))])
+                            shown = _as_json(result) if json else [render(result, body(result))]
+                            print_out(itertools.chain(shown, "\n"))
+                if getattr(result, "interrupted", False):
+                    raise KeyboardInterrupt
                 if failed(result):
                     raise typer.Exit(1)
 
@@ -117,16 +131,6 @@ def _write_all(writes: Sequence[tuple[Output, Path]], result: Any) -> None:
         say(f"Error: {earlier}")
     if failures:
         raise failures[-1]
-
-
-def _show(pieces: Iterable[str]) -> None:
-    try:
-        sys.stdout.writelines(pieces)
-        print(flush=True)
-    except OSError as error:
-        if error.errno != errno.EIO:  # as from a terminal that has been closed
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextlib.contextmanager
@@ -188,23 +192,6 @@ def _load(function: str) -> None:
         gc.enable()
 
 
-def _weights_file(values: Mapping[str, Any]) -> list[Path]:
-    """That option is a text, since it may also name a law or an attribute."""
-    name = values.get("weights")
-    return [Path(name)] if name and os.path.isfile(name) else []  # noqa: PTH113
-
-
-def _refuse_overlap(values: Iterable[object]) -> None:
-    seen = set()
-    for path in (v for value in values for v in (value if isinstance(value, list) else [value])):
-        if isinstance(path, Path) and str(path) != STANDARD_OUTPUT:
-            if (where := os.path.realpath(path)) in seen:
-                raise InputError(
-                    f"{path} is named twice, and would be overwritten. Use another name."
-                )
-            seen.add(where)
-
-
 def _as_json(result: "vcgpu.Result") -> Iterator[str]:
     from vcgpu.engine.base.storage import json_pieces
 
@@ -224,3 +211,8 @@ def _exit_codes() -> Iterator[None]:
     except KeyboardInterrupt:
         say("Interrupted.")
         raise typer.Exit(130) from None
+    except (typer.Exit, typer.BadParameter):
+        raise
+    except Exception:  # Python's own status is 1, which would say "not a cover"
+        sys.excepthook(*sys.exc_info())
+        raise typer.Exit(_A_BUG) from None

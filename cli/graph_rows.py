@@ -32,7 +32,8 @@ def long_number(value: int) -> str:
 
 
 def weight_cell(value: float | None) -> str | None:
-    return None if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+    """With all its digits, so that it can be given back as a --target."""
+    return None if value is None else str(value).removesuffix(".0")
 
 
 def graph_table(

@@ -43,6 +43,8 @@ def render(result: "Result", body: Lines) -> str:
     facts += [f"seed {p['seed']}"] if "seed" in p else [f"vcgpu {result.version}"]
     read = [f"Read as {result.reading}."] if result.reading else []
     lines = [f"{result.command}: {', '.join(facts)}", *read, *body]
+    if getattr(result, "interrupted", False):
+        lines.append("Interrupted: this result is partial.")
     why = f", because {result.backend.reason}" if result.backend.reason else ""
     lines.append(f"{result.seconds:.2f} s on {result.backend}{why}")
     return "\n".join(map(printable, lines))

@@ -151,10 +151,16 @@ class Ensemble(TypedDict):
 Ensemble.__annotations__ |= OWN_OPTIONS
 
 
+Unweighted = Annotated[
+    bool, typer.Option("--unweighted", help="Ignore the vertex weights that a graph has.")
+]
+
+
 class Weights(TypedDict):
     weighted: Annotated[
-        bool, typer.Option("--weighted", help="Use the graph's own vertex weights.")
+        bool, typer.Option("--weighted", help="Refuse a graph that has no vertex weights.")
     ]
+    unweighted: Unweighted
     weights: Annotated[
         str | None,
         typer.Option(help="Vertex weights: exponential, uniform, a file, or an attribute's name."),
@@ -175,6 +181,7 @@ DEFAULTS = {
     "seed": 0,
     "backend": "auto",
     "weighted": False,
+    "unweighted": False,
 }  # of their members; the others have None
 GraphFiles = Annotated[
     list[Path] | None,
@@ -190,10 +197,12 @@ GraphSet = Annotated[
         metavar="<path>",
     ),
 ]
-TimeLimit = Annotated[float | None, seconds("The time limit in seconds, for all graphs together.")]
+TimeLimit = Annotated[
+    float | None, seconds("The seconds for all graphs together. The default is for each graph.")
+]
 TimeLimitEach = Annotated[
     float | None,
-    seconds("The time limit in seconds per graph. It replaces the default limit for all graphs."),
+    seconds("The seconds for each graph, in place of the default."),
 ]
 IgnoreLoops = Annotated[bool, typer.Option("--ignore-loops", help="Drop the graph's loops.")]
 Generated = Annotated[int | None, count("--N", "The number of vertices of a random graph.")]

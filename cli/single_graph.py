@@ -123,9 +123,10 @@ def generate(
 def core(
     N: Annotated[int, o.count("--N", "The number of vertices.")] = _CORE_VERTICES,
     samples: Annotated[int, o.count("--samples", "The number of graphs.")] = 16,
+    unweighted: o.Unweighted = False,
     *,
     ensemble: o.Ensemble,
     progress: o.Progress,
 ) -> "vcgpu.Result":
     """Measure the core that leaf removal leaves."""
-    return vcgpu.core(N, samples=samples, **ensemble, progress=progress)
+    return vcgpu.core(N, samples=samples, unweighted=unweighted, **ensemble, progress=progress)

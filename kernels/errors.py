@@ -14,7 +14,7 @@ class BackendError(VcgpuError, RuntimeError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """`so_far` is what the run had found by then."""
+    """Ctrl-C. `so_far` is the result of the work that was finished, or a sampler's best state."""
 
     def __init__(self, so_far: object = None) -> None:
         self.so_far = so_far

@@ -15,11 +15,12 @@ from vcgpu.engine.campaigns.config import read_config
 from vcgpu.engine.campaigns.result import RunResult
 from vcgpu.engine.campaigns.run import run_campaign
 from vcgpu.engine.campaigns.store import Store
-from vcgpu.engine.campaigns.task import CHUNK_SECONDS, RunSettings
+from vcgpu.engine.campaigns.task import CHUNK_SECONDS, WORKER_TIMEOUT, RunSettings
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.scaling import ScalingResult, fit_sizes
 from vcgpu.engine.paper.result import ReproduceResult
 from vcgpu.kernels.batches.minimum_covers import MOST_VERTICES
+from vcgpu.kernels.errors import InputError
 
 Stored = PathLike | Result
 
@@ -29,6 +30,7 @@ def run(
     out: PathLike,
     *,
     scheduler: str | None = None,
+    worker_timeout: float = WORKER_TIMEOUT,
     chunk_seconds: float = CHUNK_SECONDS,
     backend: str | None = None,
     threads: int | None = None,
@@ -38,15 +40,18 @@ def run(
 
     `config` is a TOML file, or the name of a campaign that comes with vcgpu. Work is stored about
     every `chunk_seconds`. With `scheduler`, the address of a Dask scheduler, its workers do it.
+    If all of them go, and none comes back within `worker_timeout` seconds, it raises BackendError.
     """
     campaign = read_config(config, METHODS)
     threads = campaign.fixed["threads"] if threads is None else threads
     if scheduler and threads is None:
         threads = 1  # a worker runs a chunk on each of its own threads
     where = Placement.checked(backend or campaign.fixed["backend"], threads)
-    settings = RunSettings(
-        where, checks.real("chunk-seconds", chunk_seconds, 0.001, 1e6), scheduler
-    )
+    seconds = checks.real("chunk-seconds", chunk_seconds, 0.001, 1e6)
+    if not scheduler and worker_timeout != WORKER_TIMEOUT:
+        raise InputError("worker-timeout is for a cluster. Give --scheduler too.")
+    timeout = checks.real("worker-timeout", worker_timeout, 0, 1e9)
+    settings = RunSettings(where, seconds, scheduler, timeout)
     return run_campaign(campaign, Store(Path(out)), settings, Report(progress))
 
 

@@ -17,6 +17,7 @@ from vcgpu.engine.formats.reading import read_graphs
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.packed import PackedGraphs, numbered
+from vcgpu.engine.graphs.weights import IGNORE, OwnWeights
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.random import Purpose, random_words
 
@@ -37,7 +38,7 @@ class Custom(Ensemble):
     why_no_trees = "nothing is known of a function's graphs"
     function: Callable[..., Any]
     name: str | None = None
-    _own_weights: bool | str = field(default=False, kw_only=True, repr=False)
+    _own_weights: OwnWeights = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -87,8 +88,8 @@ class Custom(Ensemble):
             raise InputError(f"{self.name} takes only a seed, and sets its own size. Leave out N.")
         return None
 
-    def with_own_weights(self, attribute: bool | str) -> "Custom":
-        return replace(self, _own_weights=attribute)
+    def with_own_weights(self, wanted: OwnWeights) -> "Custom":
+        return replace(self, _own_weights=wanted)
 
     def parameters(self) -> dict[str, Any]:
         return super().parameters() | {"function": self.name}
@@ -98,7 +99,9 @@ class Custom(Ensemble):
         first = random_words(seed, Purpose.custom_seeds, 0, 1, 1).item()
         graphs = [self._graph(vertices, (first + index) % _SEEDS) for index in indices]
         if len({given.weights is None for given in graphs}) > 1:
-            raise InputError(f"{self.name} gave some graphs with weights, and some without.")
+            raise InputError(
+                f"{self.name} gave some graphs with weights, and some without. {IGNORE}"
+            )
         return replace(PackedGraphs.of(graphs), names=numbered(indices))
 
     def _graph(self, vertices: int | None, seed: int) -> Labelled:

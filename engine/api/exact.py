@@ -20,6 +20,7 @@ from vcgpu.engine.exact.job import BatchJob
 from vcgpu.engine.exact.result import ExactBatchResult
 from vcgpu.engine.exact.settings import MOST_SAMPLES, BatchSettings, checked_x
 from vcgpu.engine.graphs.supply import Drawn
+from vcgpu.engine.graphs.weights import IGNORE
 from vcgpu.kernels.errors import InputError
 
 _N, _SAMPLES = defaults.DefaultInt(30), defaults.DefaultInt(10_000)
@@ -79,7 +80,7 @@ def exact_batch(
     elif not (count := supply.count):
         raise InputError("the set holds no graph, so there is nothing to average.")
     if supply.weighting and settings.algorithm != "branch-and-reduce":
-        raise InputError("weights need the default method. Leave out --x and --method.")
+        raise InputError(f"weights need the default method. Leave out --x and --method. {IGNORE}")
     if ignore_loops:
         supply = options.simple(supply, report, ignore_loops)
     settings = replace(settings, vertices=supply.vertices, samples=count)

@@ -27,7 +27,7 @@ EnsembleChoice = str | Ensemble | Callable[..., Any] | None
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_INDEX = 2**63 - 1
 _SHARED = "degree", "degree_distribution", "degrees_of", "format", "columns", "radius"
-_WEIGHTS = "weighted", "weights", "weight_samples"
+_WEIGHTS = "weighted", "weights", "weight_samples", "unweighted"
 
 
 def ensemble_keywords(function: Function) -> Function:
@@ -36,7 +36,7 @@ def ensemble_keywords(function: Function) -> Function:
     own = {name: p for name, p in signature.parameters.items() if p.kind is not p.VAR_KEYWORD}
     names = *_SHARED, *own_options(), *_WEIGHTS
     more = (
-        inspect.Parameter(name, only, default=False if name == "weighted" else None)
+        inspect.Parameter(name, only, default=False if name.endswith("weighted") else None)
         for name in names
     )
     spelt_out = [*own.values(), *(p for p in more if p.name not in own)]
@@ -55,7 +55,7 @@ class GraphOptions:
     columns: object = None
     radius: float | None = None
     own: Mapping[str, Any] = field(default_factory=dict)  # those that only some ensembles take
-    weights: "WeightChoice | None" = None
+    weights: "WeightChoice | None" = None  # None if no keyword is about them
 
     @classmethod
     def of(
@@ -63,24 +63,20 @@ class GraphOptions:
         ensemble: EnsembleChoice,
         c: float | None,
         keywords: Mapping[str, Any],
-        unweighted: str | None = None,
+        takes_no_weights: str | None = None,
     ) -> "GraphOptions":
-        """`unweighted` names a method that takes no weights."""
+        """`takes_no_weights` names such a method."""
         if unknown := keywords.keys() - {*_SHARED, *own_options(), *_WEIGHTS}:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         own = {name: v for name in own_options() if (v := keywords.get(name)) is not None}
         shared, choice = {name: keywords.get(name) for name in _SHARED}, None
-        weighted, weights, samples = map(keywords.get, _WEIGHTS)
-        if (
-            (weighted is not None and weighted is not False)
-            or weights is not None
-            or samples is not None
-        ):
-            if unweighted:
-                raise InputError(f"{unweighted} takes no weights. Leave out their options.")
+        weighted, weights, samples, unweighted = map(keywords.get, _WEIGHTS)
+        about_weights = weighted, weights, samples, unweighted
+        if any(value is not None and value is not False for value in about_weights):
             from vcgpu.engine.formats.weights.choice import WeightChoice
 
-            choice = WeightChoice.checked(weighted, weights, samples)
+            if (choice := WeightChoice.checked(*about_weights)) and takes_no_weights:
+                raise InputError(f"{takes_no_weights} takes no weights. Leave out their options.")
         return cls(ensemble, c, **shared, own=own, weights=choice)
 
     def read(self, graph: GraphSource, report: Report) -> Given:
@@ -89,9 +85,14 @@ class GraphOptions:
         from vcgpu.engine.formats.contents import Hints
         from vcgpu.engine.formats.reading import read_graphs
 
-        own = self.weights.own if self.weights else False
-        hints = Hints.checked(self.format, self.columns, self.radius, own)
-        return read_graphs(graph, report, hints, bool(self.weights))
+        hints = Hints.checked(self.format, self.columns, self.radius, self._choice.own)
+        return read_graphs(graph, report, hints)
+
+    @property
+    def _choice(self) -> "WeightChoice":
+        from vcgpu.engine.formats.weights.choice import WeightChoice
+
+        return WeightChoice(own=None) if self.weights is None else self.weights
 
     def read_simple(self, graph: GraphSource, report: Report, ignore_loops: bool = True) -> Given:
         from vcgpu.engine.formats.reading import without_loops
@@ -120,7 +121,8 @@ class GraphOptions:
 
     def _of_degrees(self, report: Report) -> GivenDegrees | None:
         if self.degrees_of is not None:
-            return degrees_of(replace(self, weights=None).read_simple(self.degrees_of, report).held)
+            bare = replace(self, weights=replace(self._choice, own=False))
+            return degrees_of(bare.read_simple(self.degrees_of, report).held)
         if (table := self.degree_distribution) is None:
             return None
         if isinstance(table, Mapping):
@@ -195,7 +197,7 @@ class GraphOptions:
             raise InputError("there is no graph. Give --N 1000, say, or a graph file.")
         size = ensemble.checked_size(N if ensemble.takes_size or defaults.given(N) else None)
         drawn = Drawn(ensemble, size, seed, checks.integer("index", index, 0, MOST_INDEX))
-        return self.weights.of_drawn(drawn, report) if self.weights else drawn
+        return drawn if self.weights is None else self.weights.of_drawn(drawn, report)
 
     def weight_law(self) -> "WeightLaw | None":
         """For a method of infinite graphs."""
@@ -209,8 +211,7 @@ class GraphOptions:
         others = self.ensemble, self.c, self.degree, self.degree_distribution, self.degrees_of
         if index or self.own or any(map(defaults.given, (N, *others))):
             raise InputError("a given graph fixes N and the ensemble. Leave out their options.")
-        given = self.read(graph, report)
-        return self.weights.of_given(given, seed, report) if self.weights else given
+        return self._choice.of_given(self.read(graph, report), seed, report)
 
 
 def _flag(keyword: str) -> str:

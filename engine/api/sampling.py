@@ -17,6 +17,7 @@ from vcgpu.engine.base.files import PathLike, check_target
 from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
+from vcgpu.engine.base.resuming import as_it_was_begun
 from vcgpu.engine.graphs.supply import GraphSupply
 from vcgpu.engine.graphs.weight_laws import Samples, WeightLaw
 from vcgpu.engine.sampling.job import AnnealJob
@@ -90,17 +91,29 @@ def anneal(
     A list of `sweeps` makes a run at each of these cooling rates.
     With `checkpoint` (.npz), the state is saved there as it goes, and the same call resumes.
     """
-    report, seed, saved = Report(progress), checks.seed(seed), None
-    options = GraphOptions.of(ensemble, c, keywords)
-    supply = options.simple(options.supply(graph, N, seed, index, report), report, ignore_loops)
-    rates = _cooling_rates(sweeps)
-    settings = AnnealSettings.checked(supply, x, T, mu, rates[0], replicas, bool(tempering))
-    extras = Extras(*map(bool, (check, entropy, marginals, rows, dynamics)))
-    settings = settings.asking(supply, samples, extras, usual_T=T is None)
-    first = Start.checked(start, supply, settings.samples, settings.T[0], report.warn)
-    settings = settings.starting(first, usual_x=x is None)
-    law = _independent_weights(options, supply)
-    job = runs_of(AnnealJob.on(supply, settings, seed, report, law), rates)
-    if checkpoint is not None:
-        saved = Checkpoint(check_target(checkpoint, (".npz",)), job.identity, CHECKPOINT_SECONDS)
-    return PreparedJob(job, Placement.checked(backend, threads), report, saved)
+    report, seed, where = Report(progress), checks.seed(seed), Placement.checked(backend, threads)
+    path = None if checkpoint is None else check_target(checkpoint, (".npz",))
+
+    def prepare(unweighted: bool) -> PreparedJob[AnnealResult]:
+        options = GraphOptions.of(
+            ensemble, c, keywords | ({"unweighted": True} if unweighted else {})
+        )
+        supply = options.simple(options.supply(graph, N, seed, index, report), report, ignore_loops)
+        rates = _cooling_rates(sweeps)
+        settings = AnnealSettings.checked(supply, x, T, mu, rates[0], replicas, bool(tempering))
+        extras = Extras(*map(bool, (check, entropy, marginals, rows, dynamics)))
+        settings = settings.asking(supply, samples, extras, usual_T=T is None)
+        first = Start.checked(start, supply, settings.samples, settings.T[0], report.warn)
+        settings = settings.starting(first, usual_x=x is None)
+        law = _independent_weights(options, supply)
+        job = runs_of(AnnealJob.on(supply, settings, seed, report, law), rates)
+        saved = Checkpoint(path, job.identity, CHECKPOINT_SECONDS, job.draw_log) if path else None
+        return PreparedJob(job, where, report, saved)
+
+    if not (path and path.exists()):
+        return prepare(False)
+    return as_it_was_begun(prepare, _has_its_checkpoint, report.warn)
+
+
+def _has_its_checkpoint(prepared: PreparedJob[AnnealResult]) -> bool:
+    return prepared.checkpoint is not None and prepared.checkpoint.is_of_this_job()

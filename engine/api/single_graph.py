@@ -19,6 +19,7 @@ from vcgpu.engine.base.job import PreparedJob
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Progress, Report
 from vcgpu.engine.batches.time_limits import TimeBudget
+from vcgpu.engine.graphs.weights import IGNORE
 from vcgpu.engine.single_graph.core import MOST_SAMPLES, CoreResult, measure_core
 from vcgpu.engine.single_graph.count import CountJob
 from vcgpu.engine.single_graph.counting import MOST_LISTED, CountSettings
@@ -28,6 +29,7 @@ from vcgpu.engine.single_graph.levels import MOST_LEVELS
 from vcgpu.engine.single_graph.solution import SolveResult
 from vcgpu.engine.single_graph.solve import SolveJob
 from vcgpu.engine.single_graph.solve_options import Callback, SolveOptions, listed_labels
+from vcgpu.kernels.errors import InputError
 
 Solution = Any  # a path, a result, labels, or a 0 or 1 for each vertex
 _SOLVE_SECONDS, _COUNT_SECONDS = DefaultFloat(30), DefaultFloat(60)
@@ -67,13 +69,13 @@ def solve(
     `graph` is a file ("-" for standard input), a graph of NetworkX, igraph or rustworkx, a
     matrix, a dictionary of neighbours, or edges; or a set of graphs, as `GraphSet` takes them.
     `format` and `columns` decide where it is ambiguous.
-    It returns on a proof, after `time_limit` seconds for all graphs, or on Ctrl-C.
-    `time_limit_each` limits each graph, and replaces the default for all.
+    It returns on a proof, on Ctrl-C, or after 30 s for each graph. `time_limit_each` changes that,
+    and a `time_limit` that is given is for all graphs together.
     `complement` solves the complement graph, and so finds a largest clique.
 
-    With weights it seeks the lightest cover. `weighted=True` takes the graph's own. `weights` is
-    "exponential", "uniform", a file, an attribute's name, an array or a dictionary by vertex, and
-    `weight_samples` has values to draw them from.
+    If the graph has weights, it seeks the lightest cover. `unweighted` ignores them, and `weighted`
+    insists on them. `weights` gives others: "exponential", "uniform", a file, an attribute's name,
+    an array or a dictionary by vertex. `weight_samples` has values to draw them from.
 
     `covered` and `uncovered` force vertices into the cover and out of it. `start` is a cover to
     begin from, in any form that `verify` takes. `covers` lists so many of the best covers.
@@ -193,4 +195,6 @@ def core(
     """On each graph, covers the neighbour of a leaf and removes both, until no leaf is left."""
     report, samples = Report(progress), checks.integer("samples", samples, 1, MOST_SAMPLES)
     drawn = GraphOptions.of(ensemble, c, keywords, "core").drawn(N, checks.seed(seed), 0, report)
+    if drawn.weighting:
+        raise InputError(f"core takes no weights, and these graphs have some. {IGNORE}")
     return measure_core(drawn, samples, report)

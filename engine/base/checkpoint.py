@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from vcgpu.engine.base.draw_log import DrawLog
 from vcgpu.engine.base.files import read_arrays, replacing
 from vcgpu.engine.base.sealed import check_schema
 from vcgpu.engine.base.version import SCHEMA, __version__
 from vcgpu.kernels.errors import InputError
 
 Arrays = dict[str, Any]
+_DRAWN = "drawn"
 
 
 class UnusableCheckpoint(InputError):
@@ -21,10 +23,16 @@ class UnusableCheckpoint(InputError):
 
 
 class Checkpoint:
-    def __init__(self, path: Path, job: Mapping[str, Any], seconds: float) -> None:
+    def __init__(
+        self, path: Path, job: Mapping[str, Any], seconds: float, draws: DrawLog | None = None
+    ) -> None:
         """`job` is the run's identity, and `seconds` the time between two saves."""
-        self.path, self._job, self._seconds = path, job, seconds
+        self.path, self._job, self._seconds, self._draws = path, job, seconds, draws
         self._due = time.perf_counter() + seconds
+
+    def is_of_this_job(self) -> bool:
+        state = read_arrays(self.path, ["job"]) or {}
+        return "job" in state and json.loads(state["job"].item()) == self._job
 
     def load(self) -> Arrays | None:
         if not self.path.exists():
@@ -35,6 +43,9 @@ class Checkpoint:
         check_schema(state["schema"].item(), self.path)
         if json.loads(state["job"].item()) != self._job:
             raise UnusableCheckpoint(f"{self.path} is from a run with other parameters. {remedy}")
+        stored = state.pop(_DRAWN, None)
+        if self._draws and stored is not None:
+            self._draws.check(json.loads(stored.item()), self.path)
         return state
 
     def offer(self, state: Callable[[], Arrays]) -> None:
@@ -46,7 +57,10 @@ class Checkpoint:
         started = time.perf_counter()
         with replacing(self.path) as stream:
             job = json.dumps(self._job).encode()
-            np.savez(stream, schema=SCHEMA, version=__version__, job=job, **state())
+            arrays: dict[str, Any] = dict(state())
+            if self._draws:
+                arrays[_DRAWN] = json.dumps(self._draws.entries()).encode()
+            np.savez(stream, schema=SCHEMA, version=__version__, job=job, **arrays)
         # On a slow disk, saving must not crowd out the work.
         now = time.perf_counter()
         self._due = now + max(self._seconds, 5 * (now - started))

@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Iterable
 
-from vcgpu.kernels.device.limits import available_memory
+from vcgpu.kernels.device.limits import available_memory, surely_fits
 from vcgpu.kernels.errors import InputError
 
 
@@ -52,7 +52,7 @@ def at_most_one(**given: object) -> None:
 
 def memory(needed: float, remedy: str) -> None:
     """Refuses a job before it starts, where the system would otherwise kill it halfway."""
-    if needed > 2**28 and needed > (available := available_memory()):
+    if not surely_fits(needed) and needed > (available := available_memory()):
         raise InputError(
             f"this needs about {needed / 2**30:,.1f} GiB of memory, and "
             f"{available / 2**30:,.1f} GiB is available. {remedy}"

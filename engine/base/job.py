@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 from vcgpu.engine.base import sealed
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.chunk import Chunk, Document
+from vcgpu.engine.base.draw_log import DrawLog
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result, from_document
@@ -48,6 +49,10 @@ class Job(ABC, Generic[Outcome]):
     @property
     def units(self) -> int:
         return 1
+
+    @property
+    def draw_log(self) -> DrawLog | None:
+        return None
 
     def for_units(self, units: range) -> Self:
         """With no more data than those need, for a worker. Its `identity` may differ."""

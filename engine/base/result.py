@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from vcgpu.engine.base import codec, storage
 from vcgpu.engine.base.codec import NOT_IN_JSON
@@ -17,9 +17,10 @@ from vcgpu.engine.base.files import (
 from vcgpu.engine.base.reading import Reading
 from vcgpu.engine.base.version import SCHEMA, __version__
 from vcgpu.kernels.device.backend import Backend
-from vcgpu.kernels.errors import InputError
+from vcgpu.kernels.errors import InputError, Interrupted
 
 Drawing = Any  # a figure of Matplotlib, which is too slow to import for an annotation
+PARTIAL_RESULT = "Interrupted: this result is partial."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,22 +55,30 @@ class Result:
         """With what an older release did not store, where that follows from the rest."""
         return values
 
+    @property
+    def _is_partial(self) -> bool:
+        """Those that can be cut short have the field `interrupted`."""
+        return bool(vars(self).get("interrupted"))
+
     def save(self, path: PathLike) -> None:
-        """Writes a .json, .csv or .npz file."""
+        """Writes a .json, .csv or .npz file. An interrupted result goes beside one that exists."""
         suffix = check_target(path, RESULT_SUFFIXES).suffix.lower()
-        with replacing(path) as stream:
+        with replacing(path, self._is_partial) as stream:
             if suffix == ".json":
                 stream.writelines(piece.encode() for piece in storage.json_pieces(self._document()))
                 stream.write(b"\n")
             elif suffix == ".csv":
-                storage.write_csv(stream, self._columns())
+                storage.write_csv(stream, self._columns(), self._is_partial)
             else:
-                storage.write_npz(stream, self._document(), self._arrays())
+                marked = {"interrupted": True} if self._is_partial else {}
+                storage.write_npz(stream, self._document(), marked | self._arrays())
 
     def plot(self, path: PathLike) -> None:
         """Writes a .png, .pdf or .svg figure."""
         suffix, figure = check_target(path, PLOT_SUFFIXES).suffix.lower(), self._figure()
-        with replacing(path) as stream:
+        if self._is_partial:
+            figure.suptitle(f"{figure.get_suptitle()}\n{PARTIAL_RESULT}", fontsize="medium")
+        with replacing(path, self._is_partial) as stream:
             figure.savefig(stream, format=suffix[1:], dpi=160)
 
     def _repr_html_(self) -> str:
@@ -114,6 +123,16 @@ class Result:
     def _with_arrays(self, arrays: Mapping[str, Any]) -> Self:
         """With what only its .npz file held."""
         return self
+
+
+Kind = TypeVar("Kind", bound=Result)
+
+
+def whole(result: Kind) -> Kind:
+    """Ctrl-C still stops the caller's program, and the exception has what was finished."""
+    if result._is_partial:
+        raise Interrupted(result) from None
+    return result
 
 
 def from_document(kinds: Iterable[type[Result]], document: Mapping[str, Any]) -> Result:

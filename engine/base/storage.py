@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from vcgpu.engine.base.codec import encode, long_integers
 from vcgpu.engine.base.row_table import RowTable
+from vcgpu.engine.base.text import escaped
 from vcgpu.engine.base.version import SCHEMA
 
 Array = ArrayLike | Callable[[], ArrayLike]
@@ -66,12 +67,14 @@ def write_npz(stream: BinaryIO, document: Mapping[str, Any], arrays: Mapping[str
 
 
 @long_integers()
-def write_csv(stream: BinaryIO, columns: Mapping[str, Cells]) -> None:
+def write_csv(stream: BinaryIO, columns: Mapping[str, Cells], interrupted: bool = False) -> None:
+    unmarked = interrupted and "interrupted" not in columns
+    marks = ({"interrupted": True} if unmarked else {}) | {"schema": SCHEMA}
     text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*columns, "schema"])
+    writer.writerow([*columns, *marks])
     rows = zip(*map(_cells, columns.values()), strict=True)
-    writer.writerows((*row, SCHEMA) for row in rows)
+    writer.writerows((*row, *marks.values()) for row in rows)
     text.detach()
 
 
@@ -84,8 +87,9 @@ def _cells(column: Any) -> Iterator[object]:
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"  # a spreadsheet would run it as a formula
+    if isinstance(value, str):
+        text = escaped(value, but="\n\t")  # which a cell can hold
+        return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + text  # or it is a formula
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

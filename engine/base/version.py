@@ -1,4 +1,4 @@
 """The version of the product, and of the files that it stores."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 SCHEMA = 1

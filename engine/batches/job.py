@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 from vcgpu.engine.base import codec, sealed
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.chunk import Chunk, Document
+from vcgpu.engine.base.draw_log import DrawLog
 from vcgpu.engine.base.job import Job, Outcome
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
@@ -54,6 +55,10 @@ class GraphsJob(Job[Outcome], Generic[Outcome, Findings]):
         parameters = self._with_units(self.parameters, None) | self.supply.fingerprint()
         return sealed.identity(self.command, parameters)
 
+    @property
+    def draw_log(self) -> DrawLog | None:
+        return self.supply.draw_log
+
     def for_units(self, units: range) -> Self:
         return replace(self, supply=self.supply.for_units(units))
 
@@ -72,6 +77,8 @@ class GraphsJob(Job[Outcome], Generic[Outcome, Findings]):
         # A chunk of several graphs is short, and may be cut differently the next time.
         kept = checkpoint if len(units) == 1 else None
         found, backend = self.as_chunk(len(units) / self.units).measure(units, where, report, kept)
+        if getattr(found, "interrupted", False):  # a chunk is stored only whole
+            raise KeyboardInterrupt
         common = report.common(self._with_units(self.parameters, None), backend)
         header = {**common, "command": self.command, "version": __version__}
         return codec.encode(header) | codec.encode(found)

@@ -21,7 +21,7 @@ class TimeBudget:
 
     @classmethod
     def checked(cls, time_limit: float | None, time_limit_each: float | None) -> "TimeBudget":
-        """A limit for each graph takes the place of the default for all."""
+        """A limit for each graph takes the place of the default."""
         by_default = not defaults.given(time_limit)
         if time_limit is not None:
             time_limit = checks.real("time-limit", time_limit, 0, MOST_SECONDS)
@@ -33,10 +33,14 @@ class TimeBudget:
     def __bool__(self) -> bool:
         return self.all is not None or self.each is not None
 
+    def for_a_set(self) -> "TimeBudget":
+        """The default limit goes to each graph, or it would cut a large set short."""
+        return TimeBudget(None, self.all) if self.by_default and self else self
+
     def for_chunk(self, share: float) -> "TimeBudget":
-        """A campaign has no common clock, so there the default limit goes to each graph."""
+        """A campaign has no common clock, so a chunk gets its share of the limit for all."""
         if self.all is None or self.by_default:
-            return TimeBudget(None, self.all if self.each is None else self.each)
+            return self.for_a_set()
         return replace(self, all=max(share * self.all, min(self.all, _LEAST_CHUNK_SECONDS)))
 
     def clock(self, spent: float) -> Clock:

@@ -7,11 +7,12 @@ import queue
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from threading import Thread
 from typing import Any
 
 from vcgpu.engine.base.report import Progress, Warn
 from vcgpu.engine.base.version import __version__
-from vcgpu.engine.campaigns.task import Attempt, Task, perform
+from vcgpu.engine.campaigns.task import Attempt, RunSettings, Task, perform
 from vcgpu.kernels.errors import BackendError, InputError, VcgpuError
 
 TaskSource = Callable[
@@ -20,6 +21,10 @@ TaskSource = Callable[
 Finished = Iterator[tuple[Task, Attempt]]
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 15
+
+
+class NoWorkers(BackendError):
+    pass
 
 
 def run_here(source: TaskSource, partly_done: Callable[[Task, float], None]) -> Finished:
@@ -68,16 +73,34 @@ def connected(address: str) -> Iterator[Any]:
             logger.setLevel(level)
 
 
-def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
-    """The scheduler gives a dead worker's chunks to another. Only this process stores them."""
+def run_on_workers(source: TaskSource, client: Any, settings: RunSettings, warn: Warn) -> Finished:
+    """The scheduler gives a dead worker's chunks to another. Only this process stores them.
+
+    The first workers may wait in a batch queue for any time, so only their loss is timed.
+    """
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, Task] = {}
     room, counted, manned = 0, -1.0, time.perf_counter()
+    had_workers = False
+
+    def fetch(future: Any) -> None:
+        """If its worker goes just now, this waits for another. So it has a thread of its own."""
+        try:
+            finished.put((future, future.result()))
+        except Exception as error:
+            finished.put((future, error))
+
     while True:
         if (now := time.perf_counter()) > counted + 1:
             with _as_our_error():
                 room, counted = 2 * sum(client.nthreads().values()), now
-            manned = now if room else manned
+            manned, had_workers = now if room else manned, had_workers or room > 0
+            if had_workers and now > manned + settings.worker_timeout and finished.empty():
+                raise NoWorkers(
+                    f"all workers have gone, and none came back in {settings.worker_timeout:g} s. "
+                    "The finished work is saved, and the same command goes on from there. "
+                    "--worker-timeout waits longer."
+                )
             if now > manned + _PATIENCE_SECONDS:
                 warn("The scheduler has no workers. Waiting for some to join.")
         while len(running) < max(room, 1) and (task := source()):
@@ -88,15 +111,17 @@ def run_on_workers(source: TaskSource, client: Any, warn: Warn) -> Finished:
                     pure=False,
                 )
             running[future] = task
-            future.add_done_callback(finished.put)
+            future.add_done_callback(lambda f: Thread(target=fetch, args=[f], daemon=True).start())
         if not running:
             return
         try:
-            future = finished.get(timeout=1)
+            future, answer = finished.get(timeout=1)
         except queue.Empty:
             continue
-        with _as_our_error():
-            worker, outcome = future.result()
+        if isinstance(answer, Exception):
+            with _as_our_error():
+                raise answer
+        (worker, outcome), had_workers = answer, True
         if outcome.chunk and outcome.chunk.version != __version__:
             warn(
                 f"Worker {worker} has vcgpu {outcome.chunk.version}, and this run "

@@ -2,13 +2,14 @@
 
 import functools
 import itertools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.base.result import Result
+from vcgpu.engine.base.resuming import as_it_was_begun
 from vcgpu.engine.base.sealed import key_of
 from vcgpu.engine.campaigns.config import Config
 from vcgpu.engine.formats.contents import Hints
@@ -19,7 +20,7 @@ from vcgpu.engine.formats.weights.choice import WeightChoice
 from vcgpu.kernels.errors import InputError
 
 _FILES = ("graph", "degrees_of", "degree_distribution")
-_WEIGHTS = "weighted", "weights", "weight_samples"
+_WEIGHTS = "weighted", "weights", "weight_samples", "unweighted"
 
 
 @dataclass(frozen=True)
@@ -34,49 +35,66 @@ class GridPoint:
         return replace(self, job=self.job.for_units(units))
 
 
-def grid_points(config: Config, local: bool, report: Report) -> list[GridPoint]:
-    """`local` says that they will run here, so that this machine's memory is the limit."""
+def grid_points(
+    config: Config, local: bool, report: Report, stored: Collection[str] = ()
+) -> list[GridPoint]:
+    """`local` says that they will run here, so that this machine's memory is the limit.
+
+    `stored` has the keys of the points that the folder lists.
+    """
     folder = config.path.parent
 
     @functools.cache
-    def contents(option: str, names: tuple[str, ...], hints: Hints, weighted: bool) -> object:
+    def contents(option: str, names: tuple[str, ...], hints: Hints) -> object:
         """Read once, here: a worker need not see the file."""
         if option == "degree_distribution":
             return read_degrees(folder / names[0]).degrees.table()
         paths = {name: folder / name for name in names}
-        given = read_graphs(paths if len(names) > 1 else folder / names[0], report, hints, weighted)
+        given = read_graphs(paths if len(names) > 1 else folder / names[0], report, hints)
         if given.lone:  # its name must not depend on where the config is
             given = replace(given, held=replace(given.held, names=as_names(names)))
         return replace(given, name=_shown(names))
 
     @functools.cache
-    def weights_of(weighted: object, weights: object, samples: object) -> WeightChoice:
-        return WeightChoice.checked(weighted, weights, samples, folder)
+    def weights_of(
+        weighted: object, weights: object, samples: object, none: object
+    ) -> WeightChoice:
+        return WeightChoice.checked(weighted, weights, samples, none, folder)
+
+    def prepared_point(varied: Mapping[str, Any], label: str, unweighted: bool) -> GridPoint:
+        options = {**config.fixed, **varied}
+        if unweighted and "unweighted" in options:
+            options["unweighted"] = True
+        files = {o: _names(o, options[o]) for o in _FILES if options.get(o) is not None}
+        weights = weights_of(*(_hashable(options.pop(name, None)) for name in _WEIGHTS))
+        if "weights" in config.fixed:
+            options["weights"] = weights
+        for option, names in files.items():
+            own = weights.own if option == "graph" else False
+            hints = Hints.checked(options["format"], options["columns"], options["radius"], own)
+            options[option] = contents(option, names, hints)
+        if isinstance(function := options.get("ensemble"), str) and ".py:" in function:
+            options["ensemble"] = str(folder / function)
+        start = options.get("start")  # a file, unless it is one of the method's own names
+        if isinstance(start, str) and start not in config.method.job.named_starts:
+            options["start"] = folder / start
+        prepared = config.method.prepare(**options | {"backend": "auto", "threads": None})
+        report.warnings += [w for w in prepared.report.warnings if w not in report.warnings]
+        job, shown = prepared.job, {option: _shown(names) for option, names in files.items()}
+        job.check_ahead(local)
+        return GridPoint(job, identity := job.identity, key_of(identity), label, shown)
 
     points: dict[tuple[str, int], GridPoint] = {}
     for values in itertools.product(*config.grid.values()):
         varied = dict(zip(config.grid, values, strict=True))
         label = ", ".join(f"{name} = {value}" for name, value in varied.items())[:200]
-        label, options = label or "the one grid point", {**config.fixed, **varied}
+        prepare = functools.partial(prepared_point, varied, label := label or "the one grid point")
         try:
-            files = {o: _names(o, options[o]) for o in _FILES if options.get(o) is not None}
-            weights = weights_of(*(_hashable(options.pop(name, None)) for name in _WEIGHTS))
-            options |= {"weights": weights} if weights else {}
-            for option, names in files.items():
-                own = weights.own if option == "graph" else False
-                hints = Hints.checked(options["format"], options["columns"], options["radius"], own)
-                options[option] = contents(option, names, hints, bool(weights))
-            if isinstance(function := options.get("ensemble"), str) and ".py:" in function:
-                options["ensemble"] = str(folder / function)
-            start = options.get("start")  # a file, unless it is one of the method's own names
-            if isinstance(start, str) and start not in config.method.job.named_starts:
-                options["start"] = folder / start
-            prepared = config.method.prepare(**options | {"backend": "auto", "threads": None})
-            report.warnings += [w for w in prepared.report.warnings if w not in report.warnings]
-            job, shown = prepared.job, {option: _shown(names) for option, names in files.items()}
-            job.check_ahead(local)
-            point = GridPoint(job, identity := job.identity, key_of(identity), label, shown)
-            if points.setdefault((point.key, job.units), point) is not point:
+            if stored and "unweighted" not in varied:
+                point = as_it_was_begun(prepare, lambda own: own.key in stored, report.warn)
+            else:
+                point = prepare(False)
+            if points.setdefault((point.key, point.job.units), point) is not point:
                 raise InputError("this repeats an earlier grid point. Remove one.")
         except InputError as error:
             raise InputError(f"{config.path}, at {label}: {error}") from None

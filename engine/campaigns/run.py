@@ -12,31 +12,39 @@ from vcgpu.engine.campaigns.config import Config
 from vcgpu.engine.campaigns.grid import GridPoint, grid_points
 from vcgpu.engine.campaigns.result import RunResult, gather
 from vcgpu.engine.campaigns.store import Chunks, Store
-from vcgpu.engine.campaigns.task import RunSettings, Task
+from vcgpu.engine.campaigns.task import DRAWN, RunSettings, Task
 from vcgpu.kernels.errors import InputError
 
 
 def run_campaign(config: Config, store: Store, settings: RunSettings, report: Report) -> RunResult:
     scheduler = settings.scheduler
-    points = grid_points(config, not scheduler, report)
+    points = grid_points(config, not scheduler, report, {p.key for p in store.listed() or ()})
+    lost_cluster = None
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(executors.connected(scheduler)) if scheduler else None
         stack.enter_context(store.locked(report.warn))
         chunks, damaged = store.read()
+        _check_draws(points, chunks, store)
         store.adopt(points, chunks)
         for path in damaged:
             report.warn(f"{path} was damaged, and is done again.")
             path.unlink()
         work = _Work(store, chunks, settings, report)
-        while not work.failures and work.plan(points):  # again if old and new chunks overlapped
-            if client:
-                work.store_all(executors.run_on_workers(work.next_task, client, report.warn))
-            else:
-                work.store_all(executors.run_here(work.next_task, work.show_progress))
+        try:
+            while not work.failures and work.plan(points):  # again if old and new chunks overlapped
+                work.store_all(
+                    executors.run_on_workers(work.next_task, client, settings, report.warn)
+                    if client
+                    else executors.run_here(work.next_task, work.show_progress)
+                )
+        except executors.NoWorkers as error:
+            lost_cluster = error
         result = gather(
             store, chunks, {config.method.job.command: config.method}, report, work.stored
         )
         result.save(store.table)
+    if lost_cluster:
+        raise lost_cluster
     if work.failures:
         label, reason = next(iter(work.failures.items()))
         raise InputError(
@@ -44,6 +52,14 @@ def run_campaign(config: Config, store: Store, settings: RunSettings, report: Re
             f"The first was {label}: {reason}"
         )
     return replace(result, parameters=FrozenDict({**result.parameters, "config": config.name}))
+
+
+def _check_draws(points: Sequence[GridPoint], chunks: Chunks, store: Store) -> None:
+    for point in {point.key: point for point in points}.values():
+        if log := point.job.draw_log:
+            stored = (draw for own in chunks[point.key] for draw in own.findings.get(DRAWN, ()))
+            log.check(stored, store.folder)
+            log.digests.clear()  # or they would travel with every task
 
 
 class _Work:

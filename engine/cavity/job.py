@@ -9,6 +9,7 @@ from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import whole
 from vcgpu.engine.cavity import solutions
 from vcgpu.engine.cavity.boundaries.transitions import find_transitions
 from vcgpu.engine.cavity.point import Route
@@ -73,13 +74,16 @@ class PopdynJob(Job[PopdynResult]):
         plan = self.settings.plan(where, report, degrees, varied)
         if not route:
             return plan.with_fallback(partial(self._at_threshold, plan))
-        if law:
-            found = solve_all(partial(weighted.WeightedPoints, plan, degrees, law), route, plan)
-        else:
-            found = solve_all(partial(PointSolver, plan, degrees), route, plan)
+
+        def solver(rs_only: bool) -> PointSolver | weighted.WeightedPoints:
+            if law:
+                return weighted.WeightedPoints(plan, degrees, law, rs_only)
+            return PointSolver(plan, degrees, rs_only)
+
+        found, interrupted = solve_all(solver, route, plan)
         common = plan.common(self.parameters)
         if route.listed:
-            return CavityCurveResult(points=found, **common)
+            return whole(CavityCurveResult(points=found, interrupted=interrupted, **common))
         return CavityResult(**vars(found[0]), **common)
 
     def _at_threshold(self, plan: Plan) -> ThresholdResult:

@@ -60,6 +60,7 @@ class CavityCurveResult(Result):
     command = "popdyn"
 
     points: tuple[CavityPoint, ...]
+    interrupted: bool = False
 
     def _summary(self) -> list[dict[str, Any]]:
         shared = scalar_cells(self.parameters)

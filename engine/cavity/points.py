@@ -6,6 +6,7 @@ from functools import cache, cached_property, partial
 from typing import Any, Protocol
 
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.result import PARTIAL_RESULT
 from vcgpu.engine.cavity.findings import RsSolution
 from vcgpu.engine.cavity.one_rsb.glass import Diagnosis, diagnose
 from vcgpu.engine.cavity.one_rsb.parisi import ParisiSearch, States, TooCloseToThreshold
@@ -49,24 +50,32 @@ def rs_point(T: float, solution: RsSolution, updates: int, **of_phase: Any) -> C
 
 def solve_all(
     make_solver: Callable[[bool], SolvesPoints], route: Route, plan: Plan
-) -> tuple[CavityPoint, ...]:
-    """Neither a point that is out of reach nor a GPU that fails costs the other points."""
+) -> tuple[tuple[CavityPoint, ...], bool]:
+    """Neither a point that is out of reach, nor a GPU that fails, nor Ctrl-C costs the other
+    points. Also says whether Ctrl-C came.
+    """
     solver = cache(partial(make_solver, route.rs_only))
 
-    def solve(point: Point) -> list[CavityPoint]:
-        return [solver().solve(point, m) for m in route.ms]
+    def solve(point: Point, m: float | None) -> CavityPoint:
+        return solver().solve(point, m)
 
-    found, refusals = [], []
-    for point in route.points:
-        try:
-            found += plan.with_fallback(partial(solve, point), forget=solver.cache_clear)
-        except InputError as refusal:
-            refusals.append(refusal)
+    found, refusals, interrupted = list[CavityPoint](), [], False
+    try:
+        for point in route.points:
+            try:
+                for m in route.ms:
+                    found.append(plan.with_fallback(partial(solve, point, m), solver.cache_clear))
+            except InputError as refusal:
+                refusals.append(refusal)
+    except KeyboardInterrupt:
+        if not (interrupted := bool(found and route.listed)):
+            raise
+        plan.report.warn(f"{PARTIAL_RESULT} It has the first {len(found):,} points.")
     if not found:
         raise refusals[0]
     for refusal_text in map(str, refusals):
         plan.report.warn(f"A point is left out: {refusal_text}")
-    return tuple(found)
+    return tuple(found), interrupted
 
 
 class PointSolver:

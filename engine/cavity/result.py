@@ -135,6 +135,7 @@ class PhaseDiagramResult(Result):
     onset_analytic: float | None
     x_c: Estimate | None = None
     plane: tuple[Transitions, ...] = ()
+    interrupted: bool = False
 
     def _summary(self) -> list[dict[str, Any]]:
         shared = super()._summary()[0]

@@ -7,6 +7,7 @@ from typing import Any
 
 from vcgpu.engine.base.estimate import UNKNOWN, Estimate, error_of_mean
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import PARTIAL_RESULT
 from vcgpu.engine.batches.moments import LOG_STEP, LOG_UNIT, Moments
 from vcgpu.engine.batches.status import graphs_named, warn_of_few_graphs
 from vcgpu.engine.exact.findings import BatchFindings
@@ -66,6 +67,7 @@ def batch_result(
             _at_degree(d, *own, n, cover.count) for d, own in seen if own[0].vertices.total
         ),
         left_out=found.left_out,
+        interrupted=found.interrupted,
         rows=found.rows,
         **report.common(parameters, backend),
     )
@@ -80,11 +82,17 @@ def _warn_of_left_out(found: BatchFindings, settings: BatchSettings, report: Rep
         "timed_out": "the time ran out. That biases them towards easy graphs",
         "too_large": f"more than {settings.most_vertices} vertices{reach}. Try `vcgpu solve`",
     }
+    solved = sum(own.cover.count for own in found.by_size)
+    if found.interrupted:
+        report.warn(
+            f"{PARTIAL_RESULT} Its means are of the {solved:,} graphs that were finished, which "
+            "may be the easier ones."
+        )
+        del causes["timed_out"]
     for status, cause in causes.items():
         if names := [graph.name for graph in found.left_out if graph.status == status]:
             report.warn(f"The means leave out {graphs_named(names)}: {cause}.")
-    solved = sum(own.cover.count for own in found.by_size)
-    if empty := settings.samples - solved - len(found.left_out):
+    if not found.interrupted and (empty := settings.samples - solved - len(found.left_out)):
         report.warn(f"The means leave out {empty:,} graphs that have no vertex.")
 
 

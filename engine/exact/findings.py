@@ -1,7 +1,7 @@
 """What some graphs of a batch gave. A campaign's chunks store this."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vcgpu.engine.base.codec import NOT_IN_JSON
 from vcgpu.engine.batches.status import LeftOut
@@ -17,6 +17,7 @@ class BatchFindings:
     smaller_totals: tuple[CoverSums, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     rows: BatchRows | None = field(default=None, metadata=NOT_IN_JSON)
+    interrupted: bool = field(default=False, metadata=NOT_IN_JSON)  # which no chunk is
 
     @classmethod
     def of(
@@ -32,7 +33,8 @@ class BatchFindings:
     def joined(cls, parts: Sequence["BatchFindings"]) -> "BatchFindings":
         """Rows are kept only where there is one part."""
         sums = (own for part in parts for own in part.by_size)
-        return cls.of(sums, (graph for part in parts for graph in part.left_out), parts[0].rows)
+        left_out = (graph for part in parts for graph in part.left_out)
+        return replace(cls.of(sums, left_out, parts[0].rows), interrupted=parts[0].interrupted)
 
     @property
     def by_size(self) -> tuple[CoverSums, ...]:

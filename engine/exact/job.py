@@ -8,6 +8,7 @@ from vcgpu.engine.base import checks
 from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import whole
 from vcgpu.engine.batches.job import GraphsJob
 from vcgpu.engine.batches.status import warn_of_zero_weights
 from vcgpu.engine.exact.averages import batch_result
@@ -75,4 +76,4 @@ class BatchJob(GraphsJob[ExactBatchResult, BatchFindings]):
         backend: Backend,
         report: Report,
     ) -> ExactBatchResult:
-        return batch_result(BatchFindings.joined(parts), parameters, backend, report)
+        return whole(batch_result(BatchFindings.joined(parts), parameters, backend, report))

@@ -42,6 +42,7 @@ class ExactBatchResult(Result):
     by_x: tuple[AtSize, ...] = ()
     by_degree: tuple[AtDegree, ...] = ()
     left_out: tuple[LeftOut, ...] = ()  # of a set's graphs
+    interrupted: bool = False
     rows: BatchRows | None = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
 
     def _summary(self) -> list[dict[str, Any]]:

@@ -98,15 +98,21 @@ class RowGatherer:
         """Of the next graphs."""
         self._named.append((names, sizes, status.as_words(codes)))
 
-    def gathered(self, graphs: int) -> BatchRows:
-        columns = {"index": np.arange(graphs).repeat(self._width)}
+    def gathered(self, graphs: int, interrupted: bool) -> BatchRows:
+        """An interrupted run has rows only for the graphs that it has named, or else finished."""
+        index = np.arange(graphs)
         self._pieces.setdefault("cover_size", [])
+        if interrupted and self._named:
+            index = index[: sum(len(names) for names, *_ in self._named)]
+        elif interrupted:
+            index = np.sort(np.concatenate([index[at] for at, _ in self._pieces["cover_size"]]))
+        columns = {"index": index.repeat(self._width)}
         for name, pieces in self._pieces.items():
             kind = np.result_type(np.uint32, *{values.dtype for _, values in pieces})
             table = np.zeros((graphs, self._width), kind)
             for where, values in pieces:
                 table[where] = values
-            columns[name] = table.ravel()
+            columns[name] = (table[index] if interrupted else table).ravel()
         for place, name in enumerate(("name", "vertices", "status") if self._named else ()):
             columns[name] = np.concatenate([own[place] for own in self._named]).repeat(self._width)
         return BatchRows.from_arrays(columns)

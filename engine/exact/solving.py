@@ -27,10 +27,12 @@ from vcgpu.kernels.batches.selfcheck import backtracking_check, solver_check
 from vcgpu.kernels.batches.worker import Advance, TimeLimits
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.devices import Devices
+from vcgpu.kernels.device.interrupts import held_interrupts
 from vcgpu.kernels.device.warm_up import DeviceCheck
 from vcgpu.kernels.errors import InputError
 
 _TURNS = 3
+_FIRST_WAVE = 4  # graphs for a thread
 
 
 def _recipe_of(supply: Drawn) -> Recipe | None:
@@ -60,28 +62,55 @@ class BatchSolver:
         self._settings, self._devices = settings, devices
         self._advance, self._clock = advance, clock
         self._sums: dict[int, CoverSums] = defaultdict(CoverSums)
+        self._left_out, self._interrupted = list[status.LeftOut](), False
         self._rows = RowGatherer(settings) if settings.rows else None
         self._detail = Detail.SIZE if settings.size_only else Detail.COUNT
         self._detail |= Detail.BY_VERTEX if settings.by_degree else Detail.SIZE
 
     def of(self, supply: GraphSupply, units: range) -> BatchFindings:
-        left_out: list[status.LeftOut] = []
-        if isinstance(supply, Drawn) and (recipe := _recipe_of(supply)):
+        """After Ctrl-C, it has the graphs that were finished."""
+        try:
+            if isinstance(supply, Drawn) and (recipe := _recipe_of(supply)):
+                self._of_recipe(recipe, supply, units)
+            else:
+                for chunk in supply.chunks(units) if isinstance(supply, Drawn) else [units]:
+                    self._of_chunk(supply, chunk, chunk.start - units.start)
+        except KeyboardInterrupt:
+            if not any(own.cover.count for own in self._sums.values()):
+                raise
+            self._interrupted = True
+        rows = self._rows.gathered(len(units), self._interrupted) if self._rows else None
+        found = BatchFindings.of(self._sums.values(), self._left_out, rows)
+        return replace(found, interrupted=self._interrupted)
+
+    def _of_recipe(self, recipe: Recipe, supply: Drawn, units: range) -> None:
+        try:
             for found in self._by_recipe(recipe, units):
                 weights = None
                 if supply.law and isinstance(found, Solved):
                     weights = CoverWeights.of_drawn(found, supply.law)
-                self._add(found, recipe.vertices, found.first_index - units.start, weights)
-        else:
-            for chunk in supply.chunks(units) if isinstance(supply, Drawn) else [units]:
-                graphs = supply.graphs(chunk)
-                self._settings.check_graphs(graphs, supply.extent.vertices)
-                codes = self._of_packed(graphs, chunk.start - units.start)
-                left_out += status.left_out(graphs.names, codes)
-                if self._rows and (not isinstance(supply, Drawn) or not supply.vertices):
-                    self._rows.name(graphs.names, graphs.sizes, codes)
-        rows = self._rows.gathered(len(units)) if self._rows else None
-        return BatchFindings.of(self._sums.values(), left_out, rows)
+                with held_interrupts():
+                    self._add(found, recipe.vertices, found.first_index - units.start, weights)
+        except KeyboardInterrupt:
+            if self._settings.x is not None:  # its two passes have seen different graphs
+                self._sums.clear()
+            raise
+
+    def _of_chunk(self, supply: GraphSupply, chunk: range, first: int) -> None:
+        graphs = supply.graphs(chunk)
+        self._settings.check_graphs(graphs, supply.extent.vertices)
+        fits = graphs.sizes <= self._settings.most_vertices
+        codes = np.where(fits, status.TIMED_OUT, status.TOO_LARGE).astype(np.uint8)
+        try:
+            self._advance(int(np.count_nonzero(~fits)))
+            if self._settings.algorithm == "branch-and-reduce":
+                self._of_any_sizes(graphs, first, codes)
+            else:
+                self._size_by_size(graphs, first, codes)
+        finally:
+            self._left_out += status.left_out(graphs.names, codes)
+            if self._rows and (not isinstance(supply, Drawn) or not supply.vertices):
+                self._rows.name(graphs.names, graphs.sizes, codes)
 
     def _add(
         self,
@@ -117,19 +146,25 @@ class BatchSolver:
         if sizes:  # x_c, on the CPU because a GPU has been checked only for the other kernel
             yield from minimum_covers.solve(*graphs, Detail.SIZE, self._devices.cpu())
 
-    def _of_packed(self, graphs: PackedGraphs, first: int) -> np.ndarray:
-        """Gives each graph's status."""
-        fits = graphs.sizes <= self._settings.most_vertices
-        codes = np.where(fits, status.TIMED_OUT, status.TOO_LARGE).astype(np.uint8)
-        self._advance(int(np.count_nonzero(~fits)))
-        if self._settings.algorithm == "branch-and-reduce":
-            self._of_any_sizes(graphs, first, codes)
-        else:
-            self._size_by_size(graphs, first, codes)
-        return codes
-
     def _of_any_sizes(self, graphs: PackedGraphs, first: int, codes: np.ndarray) -> None:
-        budget, limits, spent = self._settings.budget, None, 0.0
+        """Ctrl-C stops the clock, so that the kernels hand in their finished graphs."""
+
+        def advance(amount: int) -> None:
+            try:
+                self._advance(amount)
+                release()
+            except KeyboardInterrupt:
+                self._clock.interrupt()
+
+        with held_interrupts() as release:
+            self._in_turns(graphs, first, codes, advance)
+        if self._clock.stop[0]:
+            raise KeyboardInterrupt
+
+    def _in_turns(
+        self, graphs: PackedGraphs, first: int, codes: np.ndarray, advance: Advance
+    ) -> None:
+        budget, limits, spent = self._settings.budget, TimeLimits(self._clock), 0.0
         for turn in range(_TURNS):
             waiting = np.flatnonzero(codes == status.TIMED_OUT)
             if not waiting.size or (turn and spent >= budget.for_each):
@@ -139,8 +174,7 @@ class BatchSolver:
                 share = allowance(self._clock, waiting.size, threads, turn, all_or_nothing=True)
                 limits = TimeLimits(self._clock, min(share, budget.for_each - spent))
                 spent += limits.each
-            where = self._detail, self._devices, self._advance, limits
-            for found in solve_given(graphs, waiting, *where):
+            for found in solve_given(graphs, waiting, self._detail, self._devices, advance, limits):
                 codes[found.places], sizes = status.DONE, found.graphs.sizes
                 weights = CoverWeights.of_given(found)
                 for n in np.flatnonzero(np.bincount(sizes)).tolist():
@@ -149,27 +183,35 @@ class BatchSolver:
                     self._add(found.solved.of_rows(rows, n), n, *own)
 
     def _size_by_size(self, graphs: PackedGraphs, first: int, codes: np.ndarray) -> None:
-        """Vertices that only fill a graph up would change its nodes, and what x means."""
+        """Vertices that only fill a graph up would change its nodes, and what x means.
+
+        A group is finished whole or not at all, so groups start small, for Ctrl-C to cost little.
+        """
         waiting = np.flatnonzero(codes == status.TIMED_OUT)
-        for places, group in groups(graphs, waiting, graphs.sizes[waiting]):
-            try:
-                self._of_one_size(group, first + places)
-                codes[places] = status.DONE
-            except InputError:  # the elimination found one out of reach
-                for place in places.tolist():
-                    codes[place] = self._alone(graphs[place : place + 1], first + place)
+        waves = np.split(waiting, _FIRST_WAVE * self._devices.threads * 4 ** np.arange(12))
+        for wave in (wave for wave in waves if wave.size):
+            for places, group in groups(graphs, wave, graphs.sizes[wave]):
+                try:
+                    self._of_one_size(group, first, places, codes)
+                except InputError:  # the elimination found one out of reach
+                    for place in places.tolist():
+                        self._alone(graphs[place : place + 1], first, place, codes)
 
-    def _alone(self, graph: PackedGraphs, place: int) -> int:
+    def _alone(self, graph: PackedGraphs, first: int, place: int, codes: np.ndarray) -> None:
         try:
-            self._of_one_size(graph, np.array([place]))
+            self._of_one_size(graph, first, np.array([place]), codes)
         except InputError:
-            return status.TOO_LARGE
-        return status.DONE
+            codes[place] = status.TOO_LARGE
 
-    def _of_one_size(self, group: PackedGraphs, places: Indices) -> None:
+    def _of_one_size(
+        self, group: PackedGraphs, first: int, places: Indices, codes: np.ndarray
+    ) -> None:
         recipe = recipe_of(group)
-        for found in list(self._by_recipe(recipe, range(len(group)))):  # all or none
-            rows = slice(found.first_index, found.first_index + len(found))
-            if isinstance(found, Solved):
-                found = as_given(found, group[rows], recipe.vertices)
-            self._add(found, int(group.sizes[0]), places[rows])
+        chunks = list(self._by_recipe(recipe, range(len(group))))  # all or none
+        with held_interrupts():
+            for found in chunks:
+                rows = slice(found.first_index, found.first_index + len(found))
+                if isinstance(found, Solved):
+                    found = as_given(found, group[rows], recipe.vertices)
+                self._add(found, int(group.sizes[0]), first + places[rows])
+            codes[places] = status.DONE

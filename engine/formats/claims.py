@@ -28,7 +28,6 @@ class Claim:
     columns: tuple[int, int] | None = None  # counted from 0
     names: tuple[str, ...] | None = None
     is_set: bool = False  # even if it has only one graph
-    unasked: bool = False  # its source has vertex weights, which were not asked for
 
     @property
     def is_lone(self) -> bool:

@@ -17,6 +17,7 @@ from vcgpu.engine.formats.standard import dimacs
 from vcgpu.engine.formats.tabular import tables
 from vcgpu.engine.formats.tabular.columns import Asked, asked_columns
 from vcgpu.engine.formats.tabular.qubo_table import QBSOLV
+from vcgpu.engine.graphs.weights import OwnWeights
 from vcgpu.kernels.errors import InputError
 
 FORMATS = (*signatures.READERS, *tables.READERS, "qubo", "json")
@@ -37,11 +38,11 @@ class Hints:
     format: str | None = None
     columns: Asked | None = None
     radius: float | None = None  # it then holds points
-    weights: bool | str = False  # whether to take its own, or the attribute that holds them
+    weights: OwnWeights = None
 
     @classmethod
     def checked(
-        cls, format: str | None, columns: object, radius: object = None, weights: bool | str = False
+        cls, format: str | None, columns: object, radius: object = None, weights: OwnWeights = None
     ) -> "Hints":
         name = None if format in (None, "auto") else str(format).lower()
         if name and (name := _SYNONYMS.get(name, name)) not in FORMATS:

@@ -1,7 +1,6 @@
 """`GraphSet`: a user's graphs, read once for any number of calls."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self, overload
 
@@ -11,8 +10,7 @@ from numpy.typing import NDArray
 from vcgpu.engine.base import checks
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.formats.contents import Hints
-from vcgpu.engine.formats.offers import offering, offering_set
-from vcgpu.engine.formats.reading import read_set
+from vcgpu.engine.formats.reading import read_graphs
 from vcgpu.engine.formats.weights.choice import WeightChoice
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.packed import PackedGraphs
@@ -25,8 +23,7 @@ class GraphSet(Sequence[Labelled]):
     or an archive. A place or a name picks one graph, and a slice, a list of places or a mask picks
     another set. `reading` and `warnings` say how it was read.
 
-    With `weighted` or `weights`, as `solve` takes them, every method uses those weights. Without
-    them it keeps its graphs' own, for the calls that have `weighted=True`.
+    It takes its weights as `solve` does, by default those of its graphs. Every method uses them.
     """
 
     def __init__(
@@ -36,32 +33,18 @@ class GraphSet(Sequence[Labelled]):
         format: str | None = None,
         columns: Any = None,
         weighted: bool = False,
+        unweighted: bool = False,
         weights: Any = None,
         seed: int = 0,
     ) -> None:
-        report, choice = Report(), WeightChoice.checked(weighted, weights, None)
-        hints = Hints.checked(format, columns, weights=choice.own)
-        given, unasked = read_set(source, report, hints, bool(choice))
-        given = choice.of_given(given, checks.seed(seed), report)
-        self._unasked = unasked and not choice and given.held.weights is not None
+        report, choice = Report(), WeightChoice.checked(weighted, weights, None, unweighted)
+        given = read_graphs(source, report, Hints.checked(format, columns, None, choice.own), True)
+        if choice:
+            given = choice.of_given(given, checks.seed(seed), report)
         self._graphs, self.reading, self.warnings = given.held, report.reading, (*report.warnings,)
 
     def _packed_graphs(self) -> PackedGraphs:
-        return self._offered(self._graphs)
-
-    def _offered(self, graphs: PackedGraphs) -> PackedGraphs:
-        if not self._unasked:
-            return graphs
-        weights: Any = graphs.weights
-        return offering_set(replace(graphs, weights=None), {"weight": lambda: weights})
-
-    def _one(self, place: int) -> Labelled:
-        given = self._graphs[place]
-        if not self._unasked:
-            return given
-        weights: Any = given.weights
-        plain = replace(given, graph=replace(given.graph, weights=None))
-        return offering(plain, {"weight": lambda: weights})
+        return self._graphs
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -86,10 +69,10 @@ class GraphSet(Sequence[Labelled]):
     def __getitem__(self, which: slice | list[int] | NDArray[Any]) -> Self: ...
     def __getitem__(self, which: Any) -> Labelled | Self:
         if isinstance(which, str):
-            return self._one(self._places[which])
+            return self._graphs[self._places[which]]
         if isinstance(which, int | np.integer):
-            return self._one(int(which))
-        return type(self)(self._offered(self._graphs.take(np.arange(len(self))[which])))
+            return self._graphs[int(which)]
+        return type(self)(self._graphs.take(np.arange(len(self))[which]))
 
     @cached_property
     def _places(self) -> dict[str, int]:

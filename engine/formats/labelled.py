@@ -15,7 +15,7 @@ from vcgpu.engine.graphs.limits import MOST_EDGES, MOST_VERTICES
 from vcgpu.kernels import _native
 from vcgpu.kernels.errors import InputError
 
-WEIGHTS = "the weights are ignored: the problem solved is unweighted."  # of edges
+WEIGHTS = "the edges' weights are ignored."
 _MOST_TWINS = 5
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 

@@ -18,17 +18,15 @@ WEIGHT_NAMES = "weight", "weights", "node_weight", "node_weights", "vertex_weigh
 @dataclass(frozen=True, eq=False)
 class Offering(Labelled):
     offers: Offers = field(default_factory=dict)
-    alike: bool = False  # its weights are known to be equal, so ignoring them needs no note
 
 
 @dataclass(frozen=True, eq=False)
 class OfferingSet(PackedGraphs):
     offers: Offers = field(default_factory=dict)
-    alike = False
 
 
-def offering(given: Labelled, offers: Offers, alike: bool = False) -> Labelled:
-    return Offering(given.graph, given.labels, given.loops, offers, alike)
+def offering(given: Labelled, offers: Offers) -> Labelled:
+    return Offering(given.graph, given.labels, given.loops, offers)
 
 
 def offering_set(graphs: PackedGraphs, offers: Offers) -> PackedGraphs:

@@ -49,5 +49,4 @@ def from_qubo(
         )
     whole = (weights == np.round(weights)).all() and weights.max(initial=0) < 2**53
     own: Any = weights.astype(np.int64) if whole else weights
-    alike = not (weights.size and np.ptp(weights))
-    return offering(from_pairs(vertices, edges, labels, warn), {"weight": lambda: own}, alike)
+    return offering(from_pairs(vertices, edges, labels, warn), {"weight": lambda: own})

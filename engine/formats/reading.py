@@ -13,14 +13,14 @@ from vcgpu.engine.formats.contents import Document, Hints, contents_of
 from vcgpu.engine.formats.grouping import as_names
 from vcgpu.engine.formats.in_memory import numpy_files
 from vcgpu.engine.formats.in_memory.objects import from_document, from_object
-from vcgpu.engine.formats.labelled import WEIGHTS, lookalikes
+from vcgpu.engine.formats.labelled import lookalikes
 from vcgpu.engine.formats.scanning.lines import LineError
 from vcgpu.engine.formats.scanning.text import decode
 from vcgpu.engine.formats.sets import folders
 from vcgpu.engine.formats.sets.collections import Members, members_of, peeked
 from vcgpu.engine.formats.sets.gathering import gathered
 from vcgpu.engine.formats.source import File, Folder, name_of, read_source, unpacked
-from vcgpu.engine.formats.weights.own import IGNORED, with_own_weights
+from vcgpu.engine.formats.weights.own import with_own_weights
 from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.supply import Given
 from vcgpu.kernels.errors import InputError
@@ -33,26 +33,14 @@ class _NamedError(InputError):
     """Its message already says which file or graph is at fault."""
 
 
-def read_graphs(source: Any, report: Report, hints: Hints, weighted: bool = False) -> Given:
-    """The report gets the notes, and how it was read. `weighted` if they will get other weights."""
-    return _read(source, report, _Reader(hints), weighted)[0]
-
-
-def read_set(source: Any, report: Report, hints: Hints, weighted: bool) -> tuple[Given, bool]:
-    """It keeps weights that were not asked for, and says whether it did."""
-    return _read(source, report, _Reader(hints, expect_set=True, keeps_unasked=True), weighted)
-
-
-def _read(source: Any, report: Report, reader: "_Reader", weighted: bool) -> tuple[Given, bool]:
-    name, hints = _name_of_files(source), reader.hints
+def read_graphs(source: Any, report: Report, hints: Hints, expect_set: bool = False) -> Given:
+    """The report gets the notes, and how it was read."""
+    name = _name_of_files(source)
     shown = name_of(name) if name else "The graph"
-    claim = reader.anything(source, shown)
+    claim = _Reader(hints, expect_set).anything(source, shown)
     shown = shown if name or claim.is_lone else "The set"
     graphs = PackedGraphs.of(claim.graphs)
     for note in list(dict.fromkeys(claim.notes))[:_MOST_NOTES]:
-        if weighted or (graphs.weights is not None and not claim.unasked):
-            note = note.replace(WEIGHTS, "the edges' weights are ignored.")
-            note = note.replace(IGNORED, "its own weights are replaced by those that were given.")
         report.warn(f"{shown}: {note}")
     if graphs.labels is not None and (twins := lookalikes(graphs.labels)):
         report.warn(f"{shown}: {twins}")
@@ -62,7 +50,7 @@ def _read(source: Any, report: Report, reader: "_Reader", weighted: bool) -> tup
         columns = claim.columns and tuple(column + 1 for column in claim.columns)
         sizes = len(graphs), int(graphs.vertex_starts[-1]), len(graphs.edges)
         report.reading = Reading(claim.format, columns, claim.names, *sizes, hints.radius)
-    return Given.of(graphs, name, claim.is_lone, claim.format), claim.unasked
+    return Given.of(graphs, name, claim.is_lone, claim.format)
 
 
 def _are_several_clouds(source: Any) -> bool:
@@ -94,7 +82,6 @@ class _Reader:
     expect_set: bool = False
     document: Document | None = None  # that the objects came from, if not from the caller
     depth: int = 0
-    keeps_unasked: bool = False
 
     def anything(self, source: Any, shown: str) -> Claim:
         try:
@@ -105,7 +92,7 @@ class _Reader:
             if _is_path(source):
                 source = _named(read_source, os.fspath(source))
             read = self._stored if isinstance(source, File | Folder) else self._object
-            return with_own_weights(read(source, shown), self.hints.weights, self.keeps_unasked)
+            return with_own_weights(read(source, shown), self.hints.weights)
         except _NamedError:
             raise
         except InputError as error:
@@ -158,7 +145,7 @@ class _Reader:
             for entry in entries:
                 if not isinstance(entry, str):
                     yield entry.name, entry.read(text_of)
-                elif isinstance(file := opened(entry), File) and folders.is_a_result(file.data):
+                elif folders.is_a_result(file := opened(entry)):
                     notes.append(f"skipped {entry}, which is a result.")
                 else:
                     yield entry, self._inner.anything(file, f"{shown}/{entry}")
@@ -167,7 +154,7 @@ class _Reader:
             return from_object(arrays, None, None)
         notes = list(folder.notes)
         entries = folders.graphs_among(folder.files, notes.append)
-        if replace(self.hints, weights=False) != Hints() and not all(
+        if replace(self.hints, weights=None) != Hints() and not all(
             isinstance(entry, str) for entry in entries
         ):
             raise InputError(

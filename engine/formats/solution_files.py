@@ -110,4 +110,4 @@ def _of_own_table(text: str) -> list[Listed]:
 
 
 def _lines(text: str) -> list[str]:
-    return [line.strip() for line in text.split("\n") if line.strip(' \t,;|"')]
+    return [line.strip() for line in text.split("\n") if line.strip(" \t,;|")]

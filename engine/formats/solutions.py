@@ -1,5 +1,7 @@
 """Solutions as other programs give them: the labels of some vertices, or a 0 or 1 for each."""
 
+import contextlib
+import json
 import os
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -60,7 +62,11 @@ class Finder:
         return self._places.get(_as_number(text) if whole and text not in self._places else text)
 
     def labels_in(self, item: Any) -> Sequence[Any]:
-        """A text that is no label may list several."""
+        """A text that is no label may list several. One in JSON's quotes is as vcgpu wrote it."""
+        if isinstance(item, str) and item.startswith('"'):
+            with contextlib.suppress(ValueError):
+                if self.find(label := json.loads(item)) is not None:
+                    return [label]
         if not isinstance(item, str) or self.find(item) is not None:
             return [item]
         cells = cells_of(item, spaces=False)

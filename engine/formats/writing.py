@@ -3,20 +3,24 @@
 import bz2
 import contextlib
 import gzip
-import io
+import itertools
+import json
 import lzma
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcgpu.engine.base.files import STANDARD_OUTPUT, PathLike, check_target, replacing
+from vcgpu.engine.base.files import STANDARD_OUTPUT, PathLike, check_target, print_out, replacing
+from vcgpu.engine.base.result import PARTIAL_RESULT
+from vcgpu.engine.base.text import escaped
 from vcgpu.engine.base.version import SCHEMA
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.units import Weights
+from vcgpu.engine.graphs.weights import IGNORE
 from vcgpu.kernels.errors import InputError
 
 _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
@@ -42,6 +46,8 @@ _WEIGHT_LINES = {".gr": "c weight", **dict.fromkeys((".dimacs", ".col", ".clq", 
 _WITH_WEIGHTS = (*_WEIGHT_LINES, ".graph", ".metis", ".graphml", ".gml")
 _MOST_VERTICES = {".g6": 5000, ".s6": 10**6, ".graphml": 10**6, ".gml": 10**6}  # through NetworkX
 _LONGEST_NAME = 50  # characters, of up to four bytes each
+_NO_PLAIN_LABEL = re.compile(r'"|[,;|" ]*$')  # a quote, or a blank row
+_AS_IN_A_HEADER = re.compile(r"(?<=\W)v(?=c\W+\d)", re.I)  # which is one even in quotes
 SUFFIXES = (*_LISTS, ".graph", ".metis", *_MOST_VERTICES)
 WITHOUT_ISOLATED = (".edges", ".txt", ".tsv", ".csv")
 
@@ -58,14 +64,15 @@ def graph_suffix(path: PathLike, vertices: int = 0, weighted: bool = False) -> s
     if vertices > _MOST_VERTICES.get(suffix, vertices):
         raise InputError(f"{suffix} is written up to {_MOST_VERTICES[suffix]:,} vertices. Use .gr.")
     if weighted and suffix not in _WITH_WEIGHTS:
-        raise InputError(f"{suffix} has no place for weights. Use {', '.join(_WITH_WEIGHTS)}.")
+        others = ", ".join(_WITH_WEIGHTS)
+        raise InputError(f"{suffix} has no place for weights. Use {others}. {IGNORE}")
     return suffix
 
 
 def write_graph(graph: Graph, path: PathLike, comment: str) -> None:
     suffix, note = (
         graph_suffix(path, graph.vertices, graph.weights is not None),
-        f"vcgpu schema {SCHEMA}: {comment}",
+        f"vcgpu schema {SCHEMA}: {escaped(comment)}",
     )
     pack = _PACKERS.get(Path(path).suffix.lower(), contextlib.nullcontext)
     with replacing(path) as raw, pack(raw) as stream:
@@ -121,25 +128,39 @@ def _write_by_networkx(stream: BinaryIO, graph: Graph, suffix: str, note: str) -
 
 
 def write_covers(
-    covers: Iterable[tuple[int, Sequence[Hashable] | None, str]], path: PathLike
+    covers: Iterable[tuple[int, Sequence[Hashable] | None, str]],
+    path: PathLike,
+    interrupted: bool = False,
 ) -> None:
     """Each (N, cover, comment) as a PACE solution: `s vc N size`, then a label on each line.
 
     A graph without a cover gets only the comment.
     """
-    with _standard_output() if str(path) == STANDARD_OUTPUT else replacing(path) as stream:
-        for vertices, cover, comment in covers:
-            head = [f"c vcgpu schema {SCHEMA}: {_one_line(comment)}"]
-            head += [] if cover is None else [f"s vc {vertices} {len(cover)}"]
-            text = "\n".join([*head, *map(_one_line, cover or ()), ""])
-            stream.write(text.encode(errors="replace"))
+
+    def solution(vertices: int, cover: Sequence[Hashable] | None, comment: str) -> str:
+        head = [
+            f"c vcgpu schema {SCHEMA}: {escaped(comment)}" + f". {PARTIAL_RESULT}" * interrupted
+        ]
+        head += [] if cover is None else [f"s vc {vertices} {len(cover)}"]
+        return "\n".join([*head, *map(_as_a_line, cover or ()), ""])
+
+    solutions = itertools.starmap(solution, covers)
+    if str(path) == STANDARD_OUTPUT:
+        print_out(solutions)
+        return
+    with replacing(path, interrupted) as stream:
+        stream.writelines(text.encode() for text in solutions)
 
 
-@contextlib.contextmanager
-def _standard_output() -> Iterator[BinaryIO]:
-    """Through its text layer, which is all that a notebook has."""
-    yield (held := io.BytesIO())
-    print(held.getvalue().decode(), end="", flush=True)
+def _as_a_line(label: Hashable) -> str:
+    """One that a reader would take for something else is written as a text of JSON."""
+    if isinstance(label, int):
+        return str(label)
+    plain = (text := str(label)) == escaped(text).strip() and not _NO_PLAIN_LABEL.match(text)
+    if plain and not _AS_IN_A_HEADER.search(text):
+        return text
+    quoted = escaped(json.dumps(text, ensure_ascii=False))
+    return _AS_IN_A_HEADER.sub(lambda letter: f"\\u{ord(letter[0]):04x}", quoted)
 
 
 def solution_names(graphs: Sequence[str]) -> list[str]:
@@ -148,7 +169,3 @@ def solution_names(graphs: Sequence[str]) -> list[str]:
     if not all(names) or len({name.casefold() for name in names}) < len(names):
         names = [f"{place}-{name}" for place, name in enumerate(names)]
     return [f"{name}.sol" for name in names]
-
-
-def _one_line(text: object) -> str:
-    return " ".join(str(text).splitlines())

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from vcgpu.engine.base.draw_log import DrawLog
 from vcgpu.engine.graphs.ensembles.ensemble import Ensemble, TreeLike
 from vcgpu.engine.graphs.ensembles.given_degrees import GivenDegrees
 from vcgpu.engine.graphs.packed import BLOCK, PackedGraphs
@@ -35,10 +36,21 @@ class Drawn:
     index: int = 0
     drops_loops: bool = False  # which only a user's function can draw
     law: WeightLaw | None = None
+    _digests: dict[tuple[int, int], str] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def draw_log(self) -> DrawLog | None:
+        """vcgpu's own ensembles need none, since a seed keeps its graphs."""
+        is_ours = type(self.ensemble).__module__.startswith("vcgpu.")
+        if is_ours and self.ensemble.known_by_its_fields:
+            return None
+        return DrawLog(self._digests, self.graphs)
 
     def graphs(self, units: range) -> PackedGraphs:
         indices = range(self.index + units.start, self.index + units.stop)
         graphs = self.ensemble.draw(self.vertices, self.seed, indices)
+        if self.draw_log:
+            self._digests[units.start, units.stop] = graphs.digest()
         if self.law:
             weights = self.law.draw(self.seed, indices.start, graphs.vertex_starts)
             graphs = replace(graphs, weights=weights)
@@ -82,7 +94,7 @@ class Drawn:
         return {"weights": OWN_WEIGHTS} if own else {}
 
     def fingerprint(self) -> dict[str, Any]:
-        """What a job's identity needs besides. A user's function is known only by what it draws."""
+        """What a job's identity needs besides. The `draw_log` has a function's other graphs."""
         weights = self.law.fingerprint() if self.law else {}
         if self.ensemble.known_by_its_fields:
             return weights
@@ -103,6 +115,7 @@ class Given:
     first: int = 0
     weighting: dict[str, Any] = field(default_factory=dict)  # as that of `Drawn`
     format: str | None = None
+    draw_log = None
 
     @classmethod
     def of(

@@ -11,6 +11,7 @@ from vcgpu.kernels.errors import InputError
 
 _FIRST_INDEX = 2**61  # of the random graphs, so that none is the user's own
 _ROOTS, _MOST_BALL, _MOST_RADIUS = 128, 2000, 30
+_MOST_PATHS = 1 << 22
 # A sign counts if it is off by this many standard deviations, and by its own slack as well.
 _DEVIATIONS = 6
 _SIGNS = {
@@ -48,6 +49,24 @@ def set_unlike_its_ensemble(graphs: PackedGraphs, ensemble: TreeLike, seed: int)
         if sign := unlike_its_ensemble(graphs[place].graph, ensemble, seed):
             return f"as for graph {graphs.names[place]}, {sign}"
     return None
+
+
+def is_tree_like(graph: Graph, branching: float) -> bool:
+    """Whether it has no more triangles and squares than a random graph. A few dozen more pass the
+    signs above, and already move belief propagation by more than a sampler's error.
+    """
+    adjacency = _adjacency(graph).astype(float)
+    stride = 1 + int(np.square(graph.degrees, dtype=float).sum()) // _MOST_PATHS
+    rows = adjacency[::stride]
+    paths, degrees = rows @ adjacency, graph.degrees[::stride].astype(float)
+    triangles = paths.multiply(rows).sum() / 6
+    squares = (paths.data @ (paths.data - 1) - degrees @ (degrees - 1)) / 8
+    usual = np.array([branching**3 / 6, branching**4 / 8]) / stride
+    return bool(np.all([triangles, squares] <= usual + 3 * np.sqrt(usual) + 1))
+
+
+def is_a_forest(graph: Graph) -> bool:
+    return len(graph.edges) + connected_components(_adjacency(graph), False)[0] == graph.vertices
 
 
 def _adjacency(graph: Graph) -> sparse.csr_array:

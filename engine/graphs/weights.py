@@ -14,7 +14,11 @@ from vcgpu.engine.graphs.units import Weights, narrowed
 from vcgpu.kernels.errors import InputError
 
 Naming = Callable[[int], str]  # a vertex in words, from its place
+# Those that come with a graph: None uses any, True insists, False ignores them, and a text names
+# the attribute that holds them.
+OwnWeights = bool | str | None
 
+IGNORE = "--unweighted (unweighted=True in Python) ignores a graph's own weights."
 MOST_TOTAL = 1e33  # of a graph's integer weights
 MOST_SPAN = 1e30  # of a graph's total over its smallest real weight
 SMALLEST, LARGEST = 1e-100, 1e100

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.text import escaped
 from vcgpu.engine.graphs.ensembles import graphs_in_words
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
@@ -29,7 +30,7 @@ def grid(parameters: Mapping[str, Any], count: int, title: str) -> tuple[Figure,
 
 def as_text(words: str) -> str:
     """Matplotlib would take a part between two dollar signs for a formula."""
-    return words.replace("$", r"\$")
+    return escaped(words).replace("$", r"\$")
 
 
 def _titled(parameters: Mapping[str, Any], title: str, width: float, height: float) -> Figure:

@@ -17,6 +17,7 @@ from vcgpu.engine.batches import status
 from vcgpu.engine.batches.given_graphs import SolvedGraphs
 from vcgpu.engine.batches.moments import whole_counts
 from vcgpu.engine.graphs.packed import PackedGraphs
+from vcgpu.engine.graphs.weights import IGNORE
 from vcgpu.engine.single_graph.counting import (
     LEVEL_BYTES,
     MOST_STATES,
@@ -50,7 +51,7 @@ class CountJob(EachGraphJob[CountResult]):
     def check_ahead(self, local: bool) -> None:
         if self.wanted.polynomial and self.supply.weighting:
             raise InputError(
-                "polynomial counts covers by size, and takes no weights. Leave out one."
+                f"polynomial counts covers by size, and takes no weights. Leave out one. {IGNORE}"
             )
         super().check_ahead(local)
 
@@ -85,7 +86,7 @@ class CountJob(EachGraphJob[CountResult]):
         cls, names: Mapping[str, Any], parameters: Mapping[str, Any], lone: bool, report: Report
     ) -> None:
         causes = {
-            "timed_out": "The time ran out for {}. Raise --time-limit or --time-limit-each.",
+            "timed_out": "The time ran out for {}. Raise --time-limit-each, or --time-limit.",
             "too_large": "Counting is beyond reach for {}. `vcgpu solve` may find one cover.",
         }
         for own, listed in names.items():

@@ -32,9 +32,14 @@ class CoverScale:
         return self._vertices if self._units is None else int(self._units.sums()[0])
 
     def worth_for(self, target: float) -> int:
-        """The least whose cover is no larger, or no heavier."""
-        unit = Fraction(10) ** (0 if self._units is None else int(self._units.exponents[0]))
-        return self._total - math.floor(Fraction(str(target)) / unit)
+        """The least whose cover is no larger, or as a result gives its weight, no heavier."""
+        if self._units is None or self._units.whole:
+            return self._total - math.floor(Fraction(str(target)))
+        # Every weight up to half the way to the next float is rounded to this one.
+        halfway = (Fraction(float(target)) + Fraction(math.nextafter(target, math.inf))) / 2
+        units = math.floor(halfway / Fraction(10) ** int(self._units.exponents[0]))
+        rounds_up = float(units * Fraction(10) ** int(self._units.exponents[0])) > float(target)
+        return self._total - units + rounds_up
 
     def cover(self, worth: int) -> Any:
         if self._units is None:

@@ -1,11 +1,15 @@
-"""The cores and the memory that a scheduler or a container leaves to this process."""
+"""The cores and the memory that a scheduler, a container or Dask leaves to this process."""
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 PROCESS = Path("/proc/self")
+_ALWAYS_FREE = 1 << 28
+_DASK_KILLS_AT = 0.95  # of a worker's limit
 
 
 def available_cores() -> int:
@@ -33,7 +37,22 @@ def available_memory() -> int:
     for kind, used in (resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data"):
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             limits.append(limit - getattr(held, used, 0))
+    for worker in _dask_workers():
+        room = _DASK_KILLS_AT * worker.memory_manager.memory_limit - held.rss
+        limits.append(int(room / max(1, worker.state.executing_count)))
     return max(0, min(limits))
+
+
+def surely_fits(needed: float) -> bool:
+    """Without asking, which costs an import. A Dask worker may have less than even that."""
+    return needed <= _ALWAYS_FREE and not _dask_workers()
+
+
+def _dask_workers() -> list[Any]:
+    """Those in this process that have a limit. `get_worker` would miss a task's own threads."""
+    kind = getattr(sys.modules.get("distributed"), "Worker", None)
+    working = (w for w in getattr(kind, "_instances", ()) if w.status.name in ("running", "paused"))
+    return [worker for worker in working if worker.memory_manager.memory_limit]
 
 
 def _unreclaimable(group: Path) -> int:

@@ -44,4 +44,5 @@ from vcgpu.engine.theory.summary import TheoryResult as TheoryResult
 from vcgpu.engine.theory.weighted_summary import WeightedTheoryResult as WeightedTheoryResult
 from vcgpu.kernels.errors import BackendError as BackendError
 from vcgpu.kernels.errors import InputError as InputError
+from vcgpu.kernels.errors import Interrupted as Interrupted
 from vcgpu.kernels.errors import VcgpuError as VcgpuError

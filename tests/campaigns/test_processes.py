@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 import vcgpu
@@ -128,13 +129,41 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(config, out, start, t
 
 
 @pytest.fixture
-def cluster():
+def local_cluster():
     """Its worker is a thread of this process, and so sees what a test patches."""
     from distributed import LocalCluster
 
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as made:
-        yield made.scheduler_address, made.workers[0].address
+        yield made
+
+
+@pytest.fixture
+def cluster(local_cluster):
+    return local_cluster.scheduler_address, local_cluster.workers[0].address
+
+
+def test_a_run_stops_with_its_work_saved_if_no_worker_returns(config, out, local_cluster):
+    def end_the_jobs(stage, done, total):
+        if done:
+            local_cluster.scale(0)
+
+    path, address = config(text=LONG_BATCH), local_cluster.scheduler_address
+    options = {"worker_timeout": 0.5, "chunk_seconds": 0.02, "progress": end_the_jobs}
+    with pytest.raises(vcgpu.BackendError, match="none came back"):
+        vcgpu.run(path, out, scheduler=address, **options)
+    assert list(out.glob("chunks/*.json"))
+    assert vcgpu.run(path, out).chunks_run
+    assert same_as_undisturbed(path, out)
+
+
+def test_a_job_past_a_workers_memory_is_refused(config, out, local_cluster):
+    limit = (psutil.Process().memory_info().rss + 2**28) / 0.95
+    local_cluster.workers[0].memory_manager.memory_limit = int(limit)
+    local_cluster.workers[0].memory_manager.memory_pause_fraction = False
+    path = config(text=LONG_ANNEAL.replace("5000", "8_000_000").replace("2000", "4"))
+    with pytest.raises(vcgpu.InputError, match="GiB of memory"):
+        vcgpu.run(path, out, scheduler=local_cluster.scheduler_address)
 
 
 def test_a_worker_without_a_gpu_is_named(config, out, cluster, monkeypatch):

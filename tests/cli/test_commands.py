@@ -135,7 +135,9 @@ def test_a_file_name_stays_text(run, tmp_path):
     (tmp_path / name).write_text("p td 2 1\n1 2\n")
     done = run("anneal --no-check --sweeps 8 --out r.csv --graph", name)
     assert "=1+1 [bold]\\x1b[31m.gr" in done.stdout
-    assert next(csv.DictReader((tmp_path / "r.csv").open()))["graph"] == f"'{name}"
+    assert (
+        next(csv.DictReader((tmp_path / "r.csv").open()))["graph"] == r"'=1+1 [bold]\u001b[31m.gr"
+    )
 
 
 def test_solve_and_count_read_standard_input_and_keep_labels_as_text(run, tmp_path):

@@ -55,7 +55,7 @@ def test_solve_gives_its_best(tmp_path, number):
     process = started(tmp_path, f"{SOLVE} --json")
     process.send_signal(number)
     results = json.loads(process.communicate()[0])["results"]
-    assert (process.returncode, results["interrupted"]) == (0, True)
+    assert (process.returncode, results["interrupted"]) == (130, True)
     assert f"s vc 3000 {results['graphs'][0]['cover_size']}" in (tmp_path / "cover.txt").read_text()
 
 

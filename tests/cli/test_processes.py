@@ -53,7 +53,7 @@ def test_ctrl_c_gives_the_best_cover_so_far():
 
     result = vcgpu.solve(N=5000, c=5, time_limit=1e6, progress=interrupt)
     assert result.graphs[0].lower_bound < result.graphs[0].cover_size < 5000
-    assert result.warnings == ("Interrupted: this is the best so far.",)
+    assert result.warnings == ("Interrupted: this result is partial. It is the best so far.",)
 
 
 @pytest.mark.parametrize(

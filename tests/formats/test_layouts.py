@@ -173,8 +173,9 @@ def test_a_ring_listed_first_is_no_section(saved, graph):
 )
 @pytest.mark.parametrize("row", ["{u} {v}", "{u} {v}\n{v} {u}"])
 def test_weights_between_the_sizes_and_the_edges(saved, weights, row):
-    found, notes = read(saved("9\n16\n" + weights + lines(row)))
-    assert (found, "weights are ignored" in notes) == (named(), True)
+    path = saved("9\n16\n" + weights + lines(row))
+    assert read(path)[0] == named()
+    assert vcgpu.solve(path).graphs[0].cover_weight > vcgpu.solve(path).graphs[0].cover_size
 
 
 def test_a_quoted_cell_with_a_line_break(saved):
@@ -282,10 +283,10 @@ def test_rows_of_neighbours(saved):
         assert read(source)[0] == named(graph.edges)
 
 
-def test_json_keeps_its_vertices_without_edges_and_tells_of_weights(saved):
+def test_json_keeps_its_vertices_without_edges_and_its_weights(saved):
     document = {"n": 12, "edges": EDGES, "weights": [2] * 12}
-    result = vcgpu.solve(saved(json.dumps(document)))
-    assert (result.graphs[0].vertices, "weights are ignored" in result.warnings[0]) == (12, True)
+    (row,) = vcgpu.solve(saved(json.dumps(document))).graphs
+    assert (row.vertices, row.cover_weight) == (12, 2 * row.cover_size)
 
 
 @pytest.mark.parametrize(

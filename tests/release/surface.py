@@ -21,14 +21,14 @@ def public_functions():
     named = {name: getattr(vcgpu, name) for name in dir(vcgpu)}
     named |= {f"formulas.{name}": getattr(vcgpu.formulas, name) for name in vcgpu.formulas.__all__}
     for name, kind in list(named.items()):
-        if inspect.isclass(kind) and not issubclass(kind, Exception):
+        if inspect.isclass(kind) and not issubclass(kind, BaseException):
             members = inspect.getmembers(kind, inspect.isroutine)
             named |= {f"{name}.{m}": f for m, f in members if not m.startswith("_")}
     callables = ((name, f) for name, f in named.items() if callable(f))
     return {
         name: parameters(f)
         for name, f in callables
-        if not (inspect.isclass(f) and issubclass(f, Exception))
+        if not (inspect.isclass(f) and issubclass(f, BaseException))
     }
 
 
@@ -39,7 +39,7 @@ def public_classes():
 
     def attributes(kind):
         fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
-        own = () if issubclass(kind, Exception) else dir(kind)
+        own = () if issubclass(kind, BaseException) else dir(kind)
         return sorted({*(f.name for f in fields), *(n for n in own if not n.startswith("_"))})
 
     return {

@@ -23,7 +23,7 @@ SEEDED, OTHERS = calls.SEEDED | calls_0_2.SEEDED, calls.OTHERS | calls_0_2.OTHER
 def interface(folder):
     """A new result's default version is the installed one."""
     text = (folder / "interface.json").read_text()
-    return json.loads(re.sub(r"'0\.[12]\.0'", repr(vcgpu.__version__), text))
+    return json.loads(re.sub(r"'0\.[123]\.0'", repr(vcgpu.__version__), text))
 
 
 RELEASES = {"0.1": interface(FIRST), "0.2": interface(SECOND)}

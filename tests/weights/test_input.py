@@ -50,13 +50,11 @@ OWN = {
 
 
 @pytest.mark.parametrize("name", OWN)
-def test_a_files_own_weights_are_opt_in(saved, name):
+def test_a_files_own_weights_are_used(saved, name):
     path = saved(OWN[name], name)
     assert in_order(path, weighted=True) == TRUE
-    assert vcgpu.solve(path, weighted=True).graphs[0].cover_weight == 3.5
-    plain = vcgpu.solve(path)
-    assert plain.graphs[0].cover_weight is None
-    assert any("--weighted" in warning for warning in plain.warnings)
+    assert vcgpu.solve(path).graphs[0].cover_weight == 3.5
+    assert vcgpu.solve(path, unweighted=True).graphs[0].cover_weight is None
 
 
 def test_a_column_beside_points(saved):

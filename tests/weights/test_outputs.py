@@ -76,7 +76,7 @@ def test_a_campaign_varies_the_law_and_is_extrapolated(tmp_path):
 def test_from_generate_to_a_solution_file(run, tmp_path):  # noqa: F811
     assert run("generate --N 40 --weights exponential --out g.dimacs").exit_code == 0
     least = vcgpu.solve(N=40, weights="exponential").graphs[0].cover_weight
-    for line in ("solve g.dimacs --weighted --solution cover.txt", "count g.dimacs --weighted"):
+    for line in ("solve g.dimacs --solution cover.txt", "count g.dimacs --weighted"):
         assert str(least) in run(line).stdout
     assert str(least) in (tmp_path / "cover.txt").read_text()
     shown = run(
@@ -84,4 +84,3 @@ def test_from_generate_to_a_solution_file(run, tmp_path):  # noqa: F811
     )
     assert f"weight {least}" in shown.stdout
     assert f"weighs {least}" in (tmp_path / "b.txt").read_text()
-    assert "--weighted" in run("solve g.dimacs").stderr

@@ -1,12 +1,13 @@
 """`phase_diagram`: the instability against c, and the (x, T) plane of one ensemble."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vcgpu.engine.base.estimate import Estimate
+from vcgpu.engine.base.result import PARTIAL_RESULT, whole
 from vcgpu.engine.cavity.boundaries.instability import (
     hidden_glass,
     poisson_onset,
@@ -37,42 +38,52 @@ def phase_diagram(
     plane: bool,
     parameters: Mapping[str, Any],
 ) -> PhaseDiagramResult:
-    advance, line = plan.report.stage("instability line", len(ensembles) + 1), []
-    for ensemble in ensembles:
-        covered = max(rs_threshold(ensemble.degrees), LEAST_X) if x is None else x
-        solver = rs_solver(plan.silent(), ensemble.degrees)
-        T = unstable_temperature(solver, covered)
-        glass = (
-            (None, None) if T else hidden_glass(plan.silent(), solver, ensemble.degrees, covered)
-        )
-        line.append(Instability(ensemble.c, covered, T, *glass))
+    advance, line = plan.report.stage("instability line", len(ensembles) + 1), list[Instability]()
+    size, interrupted = ensembles[-1].degrees.clique_size, False
+    onset, x_c, rows = None, None, list[Transitions]()
+    try:
+        for ensemble in ensembles:
+            degrees = ensemble.degrees
+            covered = max(rs_threshold(degrees), LEAST_X) if x is None else x
+            solver = rs_solver(plan.silent(), degrees)
+            T = unstable_temperature(solver, covered)
+            glass = (None, None) if T else hidden_glass(plan.silent(), solver, degrees, covered)
+            line.append(Instability(ensemble.c, covered, T, *glass))
+            advance(1)
+        onset = poisson_onset(plan.silent(), size) if ensemble.poisson else None
         advance(1)
-    size = ensemble.degrees.clique_size
-    onset = poisson_onset(plan.silent(), size) if ensemble.poisson else None
-    advance(1)
-    x_c, rows = _plane(plan, solver, ensemble.degrees, temperatures) if plane else (None, [])
-    return PhaseDiagramResult(
-        line=tuple(line),
-        onset=onset,
-        onset_analytic=rs_limit(size) if onset else None,
-        x_c=x_c,
-        plane=tuple(rows),
-        **plan.common(parameters),
+        if plane:
+            x_c = best_threshold(replace(plan.silent(), sweeps=None), degrees)
+            rows.extend(_plane(plan, solver, degrees, x_c, temperatures))
+    except KeyboardInterrupt:
+        if not (interrupted := bool(line)):
+            raise
+        plan.report.warn(PARTIAL_RESULT)
+    return whole(
+        PhaseDiagramResult(
+            line=tuple(line),
+            onset=onset,
+            onset_analytic=rs_limit(size) if onset else None,
+            x_c=x_c if rows else None,
+            plane=tuple(rows),
+            interrupted=interrupted,
+            **plan.common(parameters),
+        )
     )
 
 
 def _plane(
-    plan: Plan, solver: RsSolver, degrees: Degrees, temperatures: Sequence[float] | None
-) -> tuple[Estimate, list[Transitions]]:
+    plan: Plan, solver: RsSolver, degrees: Degrees, x_c: Estimate,
+    temperatures: Sequence[float] | None,
+) -> Iterator[Transitions]:  # fmt: skip
     def at(T: float) -> Transitions:
-        return find_transitions(plan, solver, degrees, T, _TARGET)
+        return find_transitions(plan, solver, degrees, float(T), _TARGET)
 
-    x_c = best_threshold(replace(plan.silent(), sweeps=None), degrees)
     if temperatures is not None:
-        return x_c, [at(T) for T in sorted(temperatures)]
-    ground = at(0)
+        yield from map(at, sorted(temperatures))
+        return
+    yield (ground := at(0))
     start = (ground.x_unstable or x_c).value
     lowest = max(0.8 * start, 1 - 1.6 * (1 - start), LEAST_X)
-    top = unstable_temperature(solver, lowest)
-    ladder = np.unique([float(f"{share * top.value:.2g}") for share in _LADDER]) if top else ()
-    return x_c, [ground, *(at(float(T)) for T in ladder)]
+    if top := unstable_temperature(solver, lowest):
+        yield from map(at, np.unique([float(f"{share * top.value:.2g}") for share in _LADDER]))

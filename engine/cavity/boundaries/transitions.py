@@ -1,5 +1,8 @@
 """Where an ensemble leaves the liquid as x falls, at one temperature."""
 
+import math
+from dataclasses import replace
+
 from vcgpu.engine.cavity.boundaries.instability import unstable_fraction
 from vcgpu.engine.cavity.findings import RsSolver
 from vcgpu.engine.cavity.one_rsb.glass import TARGET, may_cluster
@@ -7,6 +10,12 @@ from vcgpu.engine.cavity.population.address_space import make_room_for_jax
 from vcgpu.engine.cavity.population.plan import Plan
 from vcgpu.engine.cavity.records import Transitions
 from vcgpu.engine.graphs.degrees import Degrees
+
+
+def _without_glass_errors(found: Transitions) -> Transitions:
+    names = "x_dynamic", "x_condensation", "mu_dynamic", "mu_condensation"
+    points = {name: own for name in names if (own := getattr(found, name))}
+    return replace(found, **{name: replace(own, error=math.nan) for name, own in points.items()})
 
 
 def find_transitions(
@@ -38,8 +47,9 @@ def find_transitions(
         if dynamic and not branch.reliable:
             plan.report.warn(
                 f"At T = {T:g} the overlap of the clusters could not be held steady, so the "
-                "dynamic and condensation points are not to be trusted. Raise --population."
+                "dynamic and condensation points are rough, and have no errors. Raise --population."
             )
+            found = _without_glass_errors(found)
     advance(1)
     points = found.x_dynamic, found.x_condensation, found.x_unstable
     if any(x and x.error > 3.3 * target for x in points):

@@ -141,7 +141,9 @@ def _from_mapping(source: Mapping[Any, Any], format: str | None, asked: Asked | 
     notes, values = list[str](), list(source.values())
     if not format and (listed := _listed_edges(source)) is not None:
         given = _node_link(source, listed, notes.append)
-        return Claim("node-link", [offering(given, _of_nodes(source, given))], notes=notes)
+        return Claim(
+            "node-link", [offering(given, _of_nodes(source, given, notes.append))], notes=notes
+        )
     if source and not any(map(is_several, values)):  # weights by edge
         if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
             raise InputError(UNKNOWN)
@@ -238,22 +240,28 @@ def _node_link(source: Mapping[str, Any], listed: list[Any], warn: Warn) -> Labe
     return from_labels(pairs, warn, names)
 
 
-def _of_nodes(source: Mapping[str, Any], given: Labelled) -> Offers:
+def _of_nodes(source: Mapping[str, Any], given: Labelled, warn: Warn) -> Offers:
     """The nodes' attributes, and the lists of weights beside the nodes."""
     nodes = source.get("nodes", source.get("vertices"))
     nodes = nodes if isinstance(nodes, list) else []
+
+    def fits_the_edges(name: str) -> bool:
+        values, edges = source[name], len(_listed_edges(source) or ())
+        listed = hasattr(values, "__len__") and not isinstance(values, Mapping)
+        return name in ("weight", "weights") and listed and len(values) == edges
 
     def beside(name: str) -> Sequence[Any]:
         if isinstance(values := source[name], Mapping):
             return only_named(given, values.items())
         values = as_list(values)
-        if name in ("weight", "weights") and len(values) == len(_listed_edges(source) or ()):
-            if len(values) == given.vertices:
-                raise InputError(f"its {name} could be of vertices or edges. Name it node_weights.")
-            raise InputError(f"its {name} are those of the edges. Give --weights FILE.")
+        if fits_the_edges(name):
+            raise InputError(f"its {name} could be of vertices or edges. Name it node_weights.")
         return values if len(values) == len(nodes) > 0 else in_order(given, values, bool(nodes))
 
-    lists = {name: partial(beside, name) for name in WEIGHT_NAMES if name in source}
+    names = [name for name in WEIGHT_NAMES if name in source]
+    if of_edges := [n for n in names if fits_the_edges(n) and len(source[n]) != given.vertices]:
+        warn(WEIGHTS)
+    lists = {name: partial(beside, name) for name in names if name not in of_edges}
     return {**lists, **attributes_of(nodes)}
 
 

@@ -1,10 +1,13 @@
 """Which files of a folder or an archive hold graphs."""
 
+import os
 import re
 from collections.abc import Collection
+from pathlib import Path
 
 from vcgpu.engine.base.report import Warn
 from vcgpu.engine.formats.sets.datasets import Dataset, datasets_in
+from vcgpu.engine.formats.source import File, Folder, read_source
 
 # Documents, code, and the tables of answers that come with a benchmark.
 _BESIDE_GRAPHS = re.compile(
@@ -28,6 +31,19 @@ def graphs_among(files: Collection[str], warn: Warn) -> list[str | Dataset]:
     return sorted(found, key=lambda entry: entry if isinstance(entry, str) else entry.name)
 
 
-def is_a_result(data: bytes) -> bool:
+def is_a_result(file: File | Folder) -> bool:
     """One that an earlier run saved beside its graphs could pass for a table of edges."""
-    return bool(_OWN_OUTPUT.match(data, 0, 1 << 12))
+    if isinstance(file, Folder):
+        return "json.npy" in file.files
+    return bool(_OWN_OUTPUT.match(file.data, 0, 1 << 12))
+
+
+def is_read_from(folder: Path, real_path: str) -> bool:
+    """Whether that file is read as part of the folder's graphs."""
+    source = read_source(folder)
+    assert isinstance(source, Folder)
+    graphs = graphs_among(source.files, lambda note: None)
+    prefixes = tuple(own.prefix for own in graphs if isinstance(own, Dataset))
+    names = [name for name in source.files if os.path.realpath(folder / name) == real_path]
+    is_listed = any(name in graphs or name.startswith(prefixes) for name in names)
+    return is_listed and not is_a_result(read_source(real_path))

@@ -10,6 +10,7 @@ from vcgpu.engine.formats.claims import Claim
 from vcgpu.engine.formats.grouping import as_names, check_count
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.packed import BLOCK, PackedGraphs
+from vcgpu.engine.graphs.weights import IGNORE
 from vcgpu.kernels.errors import InputError
 
 _MOST_LOOSE = 4096  # graphs that are held as objects at a time
@@ -21,7 +22,6 @@ def gathered(members: Iterable[tuple[str, Claim]]) -> Claim:
     ways: set[tuple[str, tuple[int, int] | None, tuple[str, ...] | None]] = set()
     notes: dict[str, tuple[str, int]] = {}
     weighted: dict[bool, str] = {}  # a member that has weights, and one that has none
-    unasked = False
 
     def pack() -> None:
         if loose:
@@ -31,9 +31,8 @@ def gathered(members: Iterable[tuple[str, Claim]]) -> Claim:
     for name, claim in members:
         check_count(count := count + len(claim.graphs))
         ways.add((claim.format, claim.columns, claim.names))
-        unasked |= claim.unasked
         if claim.graphs:
-            weighted.setdefault(claim.graphs[0].weights is not None and not claim.unasked, name)
+            weighted.setdefault(claim.graphs[0].weights is not None, name)
         for note in dict.fromkeys(claim.notes):  # one of each kind, or a few would hide the rest
             first, seen = notes.get(kind := re.sub(r"\d[\d,]*", "", note), (f"{name}: {note}", 0))
             notes[kind] = first, seen + 1
@@ -50,7 +49,7 @@ def gathered(members: Iterable[tuple[str, Claim]]) -> Claim:
             weight = 0
     pack()
     if len(weighted) > 1:
-        raise InputError(f"{weighted[True]} has weights, and {weighted[False]} has none in use.")
+        raise InputError(f"{weighted[True]} has weights, and {weighted[False]} has none. {IGNORE}")
     formats = sorted({way[0] for way in ways})
     _, columns, headings = ways.pop() if len(ways) == 1 else ("", None, None)
     return Claim(
@@ -62,5 +61,4 @@ def gathered(members: Iterable[tuple[str, Claim]]) -> Claim:
         columns=columns,
         names=headings,
         is_set=True,
-        unasked=unasked,
     )

@@ -10,7 +10,7 @@ from vcgpu.engine.base.report import Report
 from vcgpu.engine.graphs.packed import PackedGraphs
 from vcgpu.engine.graphs.supply import OWN_WEIGHTS, Drawn, Given
 from vcgpu.engine.graphs.weight_laws import NAMED_LAWS, NamedLaw, SameWeights, Samples, WeightLaw
-from vcgpu.engine.graphs.weights import checked_weights, listed
+from vcgpu.engine.graphs.weights import OwnWeights, checked_weights, listed
 from vcgpu.kernels.errors import InputError
 
 _FROM_PYTHON = "given"  # as the parameter `weights`, for an array or a dictionary
@@ -19,22 +19,27 @@ _EDGE_LISTS = "edges", "edge-index"  # formats that have only the vertices at th
 
 @dataclass(frozen=True, eq=False)
 class WeightChoice:
-    """At most one of `own`, `law` and `values` is set."""
+    """It is true if it asks for weights. A `law` or `values` replace a graph's own."""
 
-    own: bool | str = False  # those that come with the graphs, perhaps as this attribute
+    own: OwnWeights = False
     law: WeightLaw | None = None
     values: Any = None  # by vertex
     name: str = _FROM_PYTHON  # of their file
 
     @classmethod
     def checked(
-        cls, weighted: object, weights: Any, samples: Any, folder: Path = Path()
-    ) -> "WeightChoice":
+        cls, weighted: object, weights: Any, samples: Any, unweighted: object = False,
+        folder: Path = Path(),
+    ) -> "WeightChoice":  # fmt: skip
         """A text names a law, or else a file in `folder` if there is one, or else an attribute."""
         if isinstance(weights, cls):  # a campaign has read them
             return weights
         if isinstance(weights, bool) or not isinstance(weighted, bool | None):
             raise InputError("weighted is true or false, and weights says where they come from.")
+        if not isinstance(unweighted, bool | None):
+            raise InputError("unweighted is true or false.")
+        if unweighted and (weighted or weights is not None or samples is not None):
+            raise InputError("unweighted ignores all weights. Leave out it, or the other option.")
         if samples is not None and (weighted or weights is not None):
             raise InputError(
                 "weight-samples draws the weights. Leave out --weighted and --weights."
@@ -42,7 +47,7 @@ class WeightChoice:
         if samples is not None:
             return cls(law=cls._by_vertex(samples, folder).samples())
         if weights is None:
-            return cls(own=bool(weighted))
+            return cls(own=True if weighted else False if unweighted else None)
         is_text = isinstance(weights, str)
         if is_text and weights not in NAMED_LAWS and not os.path.isfile(folder / weights):  # noqa: PTH113
             return cls(own=weights)
@@ -98,6 +103,10 @@ class WeightChoice:
         if self.law:
             graphs = replace(graphs, weights=self.law.draw(seed, 0, graphs.vertex_starts))
             return replace(given, held=graphs, weighting=self.law.parameters())
+        unasked = self.own is None and given.format != "vcgpu"
+        if unasked and graphs.weights is not None and (graphs.weights == 1).all():
+            # The same problem, for which more options and keys exist without weights.
+            return replace(given, held=replace(graphs, weights=None), weighting={})
         if self.values is None:
             name = self.own if isinstance(self.own, str) else OWN_WEIGHTS
             return replace(given, weighting={"weights": name}) if self.own else given
@@ -106,16 +115,16 @@ class WeightChoice:
         return replace(weighed, weighting={"weights": self.name})
 
     def of_drawn(self, drawn: Drawn, report: Report) -> Drawn:
-        if self.own:
-            if not (ensemble := drawn.ensemble.with_own_weights(self.own)):
-                raise self._no_graph()
-            return replace(drawn, ensemble=ensemble)
+        if ensemble := drawn.ensemble.with_own_weights(self.own):
+            drawn = replace(drawn, ensemble=ensemble)
+        elif self.own:
+            raise self._no_graph()
         if self.values is None:
             return replace(drawn, law=self.law)
         if not drawn.ensemble.known_by_its_fields:
             raise InputError(
-                "a function's graphs take no list of weights. Set them in the function and add "
-                "--weighted, or draw them with --weight-samples."
+                "a function's graphs take no list of weights. Set them in the function, or "
+                "draw them with --weight-samples."
             )
         try:
             weights = self._assigned(drawn.graphs(range(1)), True, report).weights

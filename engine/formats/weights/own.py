@@ -6,51 +6,39 @@ from vcgpu.engine.formats.claims import Claim
 from vcgpu.engine.formats.offers import Offering, OfferingSet, Offers, weight_name, without_offers
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.engine.graphs.packed import PackedGraphs
-from vcgpu.engine.graphs.weights import checked_weights, listed
+from vcgpu.engine.graphs.weights import IGNORE, OwnWeights, checked_weights, listed
 from vcgpu.kernels.errors import InputError
 
-IGNORED = (
-    "its vertices' weights are ignored: the problem solved is unweighted. Add --weighted "
-    "(weighted=True in Python) to use them."
-)
 _MOST_SHOWN = 8
 
 
-def with_own_weights(claim: Claim, wanted: bool | str, keeps_unasked: bool = False) -> Claim:
-    """`wanted` may name an attribute. Weights that are not wanted get a note, and may be kept."""
+def with_own_weights(claim: Claim, wanted: OwnWeights) -> Claim:
     packed = isinstance(claim.graphs, PackedGraphs)
     items = [claim.graphs] if isinstance(claim.graphs, PackedGraphs) else list(claim.graphs)
-    offered = [own for own in items if isinstance(own, Offering | OfferingSet)]
-    if not (wanted or offered):
+    offered = any(isinstance(own, Offering | OfferingSet) for own in items)
+    if wanted is None and not offered:
         return claim
     if isinstance(wanted, str) and claim.format == "vcgpu" and not offered and len(claim.graphs):
         raise InputError(
             f"there is no file {wanted!r:.60}, and vcgpu's own graphs have no attributes. Name the "
             "attribute when you make the GraphSet."
         )
-    weighed = [_weighed(own, wanted, keeps_unasked) for own in items]
-    unasked = [own for own in offered if not wanted and weight_name(own.offers)]
-    return replace(
-        claim,
-        graphs=weighed[0] if packed else weighed,  # type: ignore[arg-type]
-        notes=[*claim.notes, *[IGNORED] * any(not own.alike for own in unasked)],
-        unasked=claim.unasked or bool(unasked),
-    )
+    weighed = [_weighed(own, wanted) for own in items]
+    return replace(claim, graphs=weighed[0] if packed else weighed)  # type: ignore[arg-type]
 
 
-def _weighed(
-    given: Labelled | PackedGraphs, wanted: bool | str, keeps_unasked: bool
-) -> Labelled | PackedGraphs:
+def _weighed(given: Labelled | PackedGraphs, wanted: OwnWeights) -> Labelled | PackedGraphs:
     offers: Offers = getattr(given, "offers", {})
-    weights = given.weights
-    if weights is None and (wanted or (keeps_unasked and weight_name(offers))):
+    weights = None if wanted is False else given.weights
+    if weights is None and (wanted or (wanted is None and weight_name(offers))):
         graphs = given if isinstance(given, PackedGraphs) else PackedGraphs.of([given])
         try:
             values = _values(offers, wanted or True, int(graphs.vertex_starts[-1]))
             weights = checked_weights(values, graphs.vertex_in_words, graphs.vertex_starts)
-        except InputError:
-            if wanted:
-                raise
+        except InputError as error:
+            if wanted is None:
+                error.args = (f"{error} {IGNORE}",)
+            raise
     if isinstance(given, PackedGraphs):
         return replace(without_offers(given), weights=weights)
     return Labelled(replace(given.graph, weights=weights), given.labels, given.loops)

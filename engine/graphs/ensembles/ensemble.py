@@ -72,7 +72,7 @@ class Ensemble(ABC):
             )
         return n
 
-    def with_own_weights(self, attribute: bool | str) -> Self | None:
+    def with_own_weights(self, wanted: bool | str | None) -> Self | None:
         """With the weights that its graphs come with, if they do."""
         return None
 

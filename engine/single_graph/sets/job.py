@@ -10,6 +10,7 @@ from vcgpu.engine.base.checkpoint import Checkpoint
 from vcgpu.engine.base.job import Outcome
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import PARTIAL_RESULT
 from vcgpu.engine.base.row_table import Column, RowTable
 from vcgpu.engine.batches import status
 from vcgpu.engine.batches.job import GraphsJob
@@ -25,6 +26,7 @@ from vcgpu.kernels.device.devices import Devices
 
 _MOST_OBJECTS = 4096  # rows; more are kept as columns
 _SMALL = 64  # vertices
+_FOR_EACH = "time_limit_is_for_each"
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,16 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         else:
             graphs = {"graph": supply.name} | supply.weighting
         own = {"ignore_loops": self.ignore_loops, "seed": self.seed}
-        return graphs | own | self.budget.parameters()
+        each = {_FOR_EACH: True} if self._budget != self.budget else {}
+        return graphs | own | self.budget.parameters() | each
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return {name: value for name, value in super().identity.items() if name != _FOR_EACH}
+
+    @property
+    def _budget(self) -> TimeBudget:
+        return self.budget if self.lone else self.budget.for_a_set()
 
     @property
     def units(self) -> int:
@@ -99,7 +110,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
     def measure(
         self, units: range, where: Placement, report: Report, checkpoint: Checkpoint | None
     ) -> tuple[AnsweredGraphs, Backend]:
-        clock = self.budget.clock(report.seconds)  # reading counts
+        clock = self._budget.clock(report.seconds)  # reading counts
         graphs = self.supply.graphs(units)
         loops = graphs.loops.size
         if self.drops_loops(self.parameters):
@@ -109,12 +120,12 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         if self.lone:
             checks.memory(answers.bytes_for(answers.waiting())[0], "Give a smaller graph.")
         while True:
-            dispatch = Dispatch(answers, clock, self.budget.for_each, devices, report)
+            dispatch = Dispatch(answers, clock, self._budget.for_each, devices, report)
             interrupted = self._run(dispatch, answers, clock, report)
             if interrupted or not answers.again():
                 break
-            clock = self.budget.clock(0)
-        if interrupted and (self.in_campaign or (self.lone and answers.all_or_nothing)):
+            clock = self._budget.clock(0)
+        if interrupted and self.lone and answers.all_or_nothing:
             raise KeyboardInterrupt
         columns = answers.columns()
         shared = {"name": graphs.names, "status": status.as_words(answers.codes)}
@@ -125,7 +136,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
 
     def _run(self, dispatch: Dispatch, answers: Answers, clock: Clock, report: Report) -> bool:
         """Once over all graphs. Says whether it was interrupted."""
-        graphs, seconds = len(answers.graphs), min(clock.left(), self.budget.for_each, 1e9)
+        graphs, seconds = len(answers.graphs), min(clock.left(), self._budget.for_each, 1e9)
         show_time = report.timer(self.lone_stage, report.seconds + seconds)
 
         def tick() -> None:
@@ -160,7 +171,7 @@ class EachGraphJob(GraphsJob[Outcome, AnsweredGraphs]):
         names, statuses = table.columns["name"].values, table.columns["status"].values
         unfinished = {own: names[statuses == own] for own in ("timed_out", "too_large")}
         if parts[0].interrupted:
-            report.warn("Interrupted: this is the best so far.")
+            report.warn(f"{PARTIAL_RESULT} It is the best so far.")
             del unfinished["timed_out"]
         unfinished = {own: listed for own, listed in unfinished.items() if listed.size}
         cls.warn_of_unfinished(unfinished, parameters, len(table) == 1, report)

@@ -46,11 +46,11 @@ class EachGraphResult(Result):
             return row.vertices, row.cover, f"graph {row.name}, " * (len(self.graphs) > 1) + note
 
         if str(path) == STANDARD_OUTPUT or not Path(path).is_dir():
-            write_covers(map(solution, self.graphs), path)
+            write_covers(map(solution, self.graphs), path, self.interrupted)
             return
         names = solution_names(self._column("name").values.tolist())
         for name, row in zip(names, self.graphs, strict=True):
-            write_covers([solution(row)], Path(path) / name)
+            write_covers([solution(row)], Path(path) / name, self.interrupted)
 
     def _column(self, name: str) -> Column:
         if isinstance(self.graphs, RowTable):
