@@ -222,6 +222,18 @@ def tied_weights(seed: int) -> Trial:
     yield "x_c", found.x_c, x_c
 
 
+def nearly_tied_weights(seed: int) -> Trial:
+    """A third and two thirds weigh less than one, as 8 and 16 do than 25."""
+    options = {"weight_samples": [1 / 3, 2 / 3, 1.0], "population": 2048, "seed": seed} | ONE_CORE
+    found: Any = vcgpu.popdyn(0.8, **options)
+    yield "x_c", found.x_c, _x_c_of((8, 16, 25))
+
+
+@functools.cache
+def _x_c_of(samples: tuple[int, ...]) -> float:
+    return float(weighted.cavity_values(0.8, samples)[1])
+
+
 def weighted_gas(seed: int) -> Trial:
     options = {"weight_samples": _TIED, "population": 2048, "seed": seed} | ONE_CORE
     found = vcgpu.popdyn(degree_distribution={1: 1}, mu=1.0, T=0, **options)
@@ -297,6 +309,7 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
         _case(lightest_cover, population=1024, c=2),
     ),
     "weights: tied, c = 0.8, 2048 members": (1.5, tied_weights),
+    "weights: nearly tied, c = 0.8, 2048 members": (1.5, nearly_tied_weights),
     "weights: popdyn's gas, 2048 members": (1.5, weighted_gas),
     "weights: exact-batch, 300 graphs": (10, _case(exact_weights, samples=300)),
     "weights: exact-batch, 10 graphs": (10, _case(exact_weights, samples=10)),
@@ -325,14 +338,14 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=100, help="for a case of weight 1")
     parser.add_argument("--only", default="", help="the cases whose name has this text")
     arguments = parser.parse_args()
-    print("| case | quantity | runs | within 2 errors | typical error | mean miss |")
-    print("|---|---|---|---|---|---|")
+    print("| case | quantity | runs | within 2 errors | most off | typical error | mean miss |")
+    print("|---|---|---|---|---|---|---|")
     with ProcessPoolExecutor(available_cores(), multiprocessing.get_context("spawn")) as pool:
         for case in (name for name in CASES if arguments.only in name):
             seeds = range(math.ceil(arguments.seeds * CASES[case][0]))
             runs = pool.map(functools.partial(_trial, case), seeds)
             for column in zip(*runs, strict=True):
-                given = [(e.value - truth, e.error) for _, e, truth in column if e]
+                given = [(e.value - truth, e.error) for _, e, truth in column if e and e.error >= 0]
                 if given:
                     misses, errors = np.transpose(given)
                     bias = f"{misses.mean():.1e} ± {misses.std() / math.sqrt(misses.size):.1e}"
@@ -342,6 +355,7 @@ def main() -> None:
                         column[0][0],
                         misses.size,
                         within,
+                        f"{np.max(abs(misses) / np.maximum(errors, 1e-12)):.1f}",
                         f"{np.median(errors):.1e}",
                         bias,
                     )

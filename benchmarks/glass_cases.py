@@ -58,9 +58,9 @@ def dynamics(seed: int, mu: float, sweeps: int, replicas: int) -> Trial:
     yield "relaxation time", row.relaxation_time, chain.relaxation_time(0, row.waiting_time)
 
 
-def plateau(seed: int, sweeps: int) -> Trial:
-    found: Any = vcgpu.anneal(mu=4.7, samples=8, sweeps=sweeps, seed=seed, **_PLANTED)
-    yield "plateau", found.temperatures[0].plateau, state_evolution.plateau(100, 0, 4.7)
+def plateau(seed: int, mu: float, samples: int, sweeps: int) -> Trial:
+    found: Any = vcgpu.anneal(mu=mu, samples=samples, sweeps=sweeps, seed=seed, **_PLANTED)
+    yield "plateau", found.temperatures[0].plateau, state_evolution.plateau(100, 0, mu)
 
 
 def divergence(seed: int) -> Trial:
@@ -73,14 +73,26 @@ def divergence(seed: int) -> Trial:
 CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "glass: m = 1, c = 12, 1024 members": (0.3, states_at_m_1),
     "glass: c = 10, mu = 16, 1024 members": (0.1, near_the_threshold),
-    "planted: plateau after 2000 sweeps": (0.6, functools.partial(plateau, sweeps=2000)),
-    "planted: plateau after 20,000 sweeps": (0.3, functools.partial(plateau, sweeps=20_000)),
+    **{
+        f"planted: plateau at mu = {mu}, {samples} graphs, {sweeps} sweeps": (
+            seeds,
+            functools.partial(plateau, mu=mu, samples=samples, sweeps=sweeps),
+        )
+        for seeds, mu, samples, sweeps in (
+            (1, 4.7, 1, 2000),
+            (1, 4.45, 1, 2000),
+            (0.6, 4.7, 1, 20_000),
+            (0.6, 4.7, 8, 2000),
+            (0.3, 4.7, 32, 200),
+            (0.2, 4.7, 32, 2000),
+        )
+    },
     "planted: divergence": (0.3, divergence),
     **{
         f"dynamics: N = 7, mu = {mu}, {replicas} replicas": (
             3,
             functools.partial(dynamics, mu=mu, sweeps=sweeps, replicas=replicas),
         )
-        for mu, sweeps, replicas in ((2, 100, 64), (2, 100, 4), (5, 2000, 64))
+        for mu, sweeps, replicas in ((2, 100, 64), (2, 100, 10), (5, 2000, 64))
     },
 }

@@ -12,24 +12,17 @@ import multiprocessing
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import vcgpu
+from benchmarks import traps
+from benchmarks.traps import ONE_CORE, Score, score
 from tests import exact_gas, oracles
 from vcgpu.engine.cavity.rs.belief_propagation import BeliefPropagation
 from vcgpu.kernels.device.limits import available_cores
-
-ONE_CORE: dict[str, Any] = {"backend": "cpu", "threads": 1}
-
-
-class Score(NamedTuple):
-    quantity: str
-    good: bool
-    errors_off: float
-
 
 GRAPHS: dict[str, Callable[[], Any]] = {
     "8 × 8 torus": lambda: exact_gas.torus(8),
@@ -60,20 +53,16 @@ def _truth(name: str, T: float, mu: float | None) -> dict[str, Any]:
     )
 
 
-def _score(name: str, good: bool, found: vcgpu.Estimate, truth: float) -> Score:
-    return Score(name, good, abs(found.value - truth) / max(found.error, 1e-12))
-
-
 def sampled(seed: int, graph: str, marginals: bool = False, **options: Any) -> Iterator[Score]:
     options |= {"check": False, "entropy": True, "marginals": marginals, "seed": seed} | ONE_CORE
     for row in vcgpu.anneal(graph=GRAPHS[graph](), **options).temperatures:
         truth = _truth(graph, row.T, row.mu)
         for flag, names in _FLAGS.items():
             for name in (n for n in names if truth.get(n) is not None and getattr(row, n)):
-                yield _score(name, getattr(row, flag), getattr(row, name), truth[name])
+                yield score(name, getattr(row, flag), getattr(row, name), truth[name])
         both = row.covered_probability or (), row.covered_probability_error or ()
         for *found, exact in zip(*both, truth["marginals"], strict=False):
-            yield _score(
+            yield score(
                 "marginals", bool(row.marginals_equilibrated), vcgpu.Estimate(*found), exact
             )
 
@@ -91,11 +80,14 @@ def few_graphs(seed: int, samples: int) -> Iterator[Score]:
         result = vcgpu.exact_batch(6, 1.0, samples=samples, seed=own, **ONE_CORE)
         truths = oracles.means_over_all_graphs(6, 6)
         for name, truth in zip(("x_c", "backbone", "entropy"), truths, strict=True):
-            yield _score(name, True, getattr(result, name), truth)
+            yield score(name, True, getattr(result, name), truth)
+        options = {"degree": 1, "weights": "exponential", "samples": samples, "seed": own}
+        matchings = vcgpu.exact_batch(6, ensemble="regular", **options, **ONE_CORE)
+        yield score("weight", True, matchings.weight, 1 / 4)  # a skewed quantity
         for covered in (2, 3):
             result = vcgpu.exact_batch(6, 1.0, samples=samples, x=covered / 6, seed=own, **ONE_CORE)
             for name, truth in _all_small_graphs(covered).items():
-                yield _score(name, True, getattr(result, name), truth)
+                yield score(name, True, getattr(result, name), truth)
 
 
 def few_sampled_graphs(seed: int, samples: int) -> Iterator[Score]:
@@ -105,17 +97,15 @@ def few_sampled_graphs(seed: int, samples: int) -> Iterator[Score]:
         options = {"samples": samples, "sweeps": 400, "check": False, "seed": own} | ONE_CORE
         (row,) = vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures
         for flag, name in (("equilibrated", "energy"), ("overlap_equilibrated", "overlap")):
-            yield _score(
-                name, getattr(row, flag), getattr(row, name), over_all_graphs((6, 6))[name]
-            )
+            yield score(name, getattr(row, flag), getattr(row, name), over_all_graphs((6, 6))[name])
 
 
 def small_population(seed: int, size: int, c: float, population: int) -> Iterator[Score]:
     options = {"ensemble": "cliques", "clique_size": size, "population": population} | ONE_CORE
     found: Any = vcgpu.popdyn(c, seed=seed, **options)
-    yield _score("x_c", found.converged, found.x_c_rs, vcgpu.formulas.x_c(c, size))
-    yield _score("backbone", found.converged, found.backbone_rs, vcgpu.formulas.backbone(c, size))
-    yield _score("growth", found.converged, found.rs_growth, vcgpu.formulas.rs_growth(c, size))
+    yield score("x_c", found.converged, found.x_c_rs, vcgpu.formulas.x_c(c, size))
+    yield score("backbone", found.converged, found.backbone_rs, vcgpu.formulas.backbone(c, size))
+    yield score("growth", found.converged, found.rs_growth, vcgpu.formulas.rs_growth(c, size))
 
 
 def heavy_vertices(seed: int, vertices: int, **options: Any) -> Iterator[Score]:
@@ -128,7 +118,7 @@ def heavy_vertices(seed: int, vertices: int, **options: Any) -> Iterator[Score]:
         (row,) = vcgpu.anneal(graph=graph, mu=mu, **options).temperatures
         truth = BeliefPropagation(vertices, edges, None, weights).solve(0, mu)
         for name in ("x", "weight"):
-            yield _score(name, row.equilibrated, getattr(row, name), getattr(truth, name))
+            yield score(name, row.equilibrated, getattr(row, name), getattr(truth, name))
 
 
 def _cases() -> Iterator[tuple[str, Callable[[int], Iterator[Score]]]]:
@@ -170,12 +160,15 @@ def _cases() -> Iterator[tuple[str, Callable[[int], Iterator[Score]]]]:
     ]
     for (graph, baths), replicas in itertools.product(easy, (1, 2, 4, 16, 64)):
         yield sampler("easy", graph, baths, replicas=replicas, marginals=replicas != 2)
+    for graph, baths in easy:
+        yield sampler("easy", graph, baths, tempering=True, marginals=True)
     for vertices, replicas in ((30, 2), (30, 64), (1000, 4), (1000, 64), (10_000, 64)):
         case = functools.partial(heavy_vertices, vertices=vertices, replicas=replicas)
         yield f"weights: a tree of {vertices}, replicas {replicas}", case
-    for samples in (2, 3, 5, 10, 30, 100):
+    yield from traps.cases()
+    for samples in (5, 6, 8, 10, 15, 30, 100):
         yield f"few: exact-batch, {samples} graphs", functools.partial(few_graphs, samples=samples)
-    for samples in (2, 3, 5, 10):
+    for samples in (5, 7, 10):
         yield (
             f"few: anneal, {samples} graphs",
             functools.partial(few_sampled_graphs, samples=samples),
@@ -196,8 +189,8 @@ def _trial(case: str, seed: int) -> list[Score]:
 def _line(name: str, scores: list[Score]) -> str:
     """Each quantity counts alike, though there is a marginal for each vertex."""
     by_quantity = defaultdict(list)
-    for score in scores:
-        by_quantity[score.quantity].append(score)
+    for own in scores:
+        by_quantity[own.quantity].append(own)
     good = np.mean([np.mean([s.good for s in own]) for own in by_quantity.values()])
     trusted = {q: [s.errors_off for s in own if s.good] for q, own in by_quantity.items()}
     within = {q: np.mean(np.less(own, 2)) for q, own in trusted.items() if own}
@@ -224,7 +217,7 @@ def main() -> None:
     with ProcessPoolExecutor(available_cores(), multiprocessing.get_context("spawn")) as pool:
         for case in (name for name in CASES if arguments.only in name):
             runs = pool.map(functools.partial(_trial, case), range(arguments.seeds))
-            kinds[case.split(":")[0]] += (scores := [score for run in runs for score in run])
+            kinds[case.split(":")[0]] += (scores := [own for run in runs for own in run])
             print(_line(case, scores), flush=True)
     for kind, scores in kinds.items():
         print(_line(f"all {kind}", scores))

@@ -1,6 +1,7 @@
 """Each thing that is added to an error bar, on data in which nothing else would cover it."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy import stats
 
 import vcgpu
 from vcgpu import Estimate, formulas
+from vcgpu.engine.base.estimate import safe_widening
+from vcgpu.engine.base.power_law import fit_power_law
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches.moments import Moments
 from vcgpu.engine.cavity.one_rsb import broken_symmetry, glass, glass_branch
@@ -19,11 +22,15 @@ from vcgpu.engine.graphs.degrees import Degrees
 from vcgpu.engine.paper import claims, measurements
 from vcgpu.engine.sampling import temperatures, totals
 from vcgpu.engine.sampling.checking.crosscheck import Reference
+from vcgpu.engine.sampling.checking.plateau import judged_plateau
+from vcgpu.engine.sampling.measuring.dynamics import logarithmic_times
 from vcgpu.engine.sampling.measuring.entropy import Ladder
 from vcgpu.engine.sampling.measuring.jackknife import Spread
+from vcgpu.engine.sampling.records import History
 from vcgpu.kernels.sampler.odds import Bath
 
 MEMBERS, SIGNS = 1000, np.resize([1.0, -1.0], 64)
+FOR_FIVE = stats.t.isf(5e-6, 4) / stats.t.isf(5e-6, 29)
 
 
 def alike_populations():
@@ -157,7 +164,7 @@ def test_the_entropy_has_the_noise_of_both_runs_and_its_lag():
     assert temperatures._entropy(means | {"entropy_drift": Estimate(0.01, 0)}).error > 0.01
 
 
-@pytest.mark.parametrize("graphs", [3, 50])
+@pytest.mark.parametrize("graphs", [5, 50])
 def test_noise_that_graphs_share_does_not_average_out(graphs):
     same = Spread.of(np.ones(graphs), np.tile(SIGNS / 64, (graphs, 1)))
     sums = totals._sums({"energy": same}, False)["energy"]
@@ -165,10 +172,9 @@ def test_noise_that_graphs_share_does_not_average_out(graphs):
 
 
 def test_few_graphs_widen_the_samplers_error():
-    sums = totals._sums({"energy": Spread.plain([1.0, 2.0, 3.0])}, False)["energy"]
-    assert 2 * totals._mean(sums, 3, totals._unit_of("energy")).error == pytest.approx(
-        stats.t.isf(0.035, 2) / 3**0.5
-    )
+    sums = totals._sums({"energy": Spread.plain(np.arange(5.0))}, False)["energy"]
+    found = totals._mean(sums, 5, totals._unit_of("energy"))
+    assert found.error == pytest.approx(FOR_FIVE * stats.sem(range(5)), 1e-3)
 
 
 def test_the_scatter_of_graphs_counts_in_the_verdict():
@@ -199,5 +205,68 @@ def test_a_sample_that_never_varied_has_an_error():
 
 
 def test_few_graphs_widen_an_exact_mean():
-    found = Moments.of(np.array([100, 200, 300])).mean(100)
-    assert 2 * found.error == pytest.approx(stats.t.isf(0.035, 2) / 3**0.5)
+    found = Moments.of(100 * np.arange(5)).mean(100)
+    assert found.error == pytest.approx(FOR_FIVE * stats.sem(range(5)), 1e-3)
+
+
+@pytest.mark.parametrize("samples", [5, 7, 10, 20, 40])
+def test_the_error_from_few_samples_holds_even_if_they_are_skewed(samples):
+    draws = np.random.default_rng(0).gamma(8, size=(100_000, samples))
+    off = abs(draws.mean(axis=1) - 8) / (stats.sem(draws, axis=1) * safe_widening(samples))
+    assert np.mean(off < 2) > 0.92
+    assert np.mean(off > 6) < 1e-4
+
+
+@pytest.mark.parametrize("samples", [2, 4])
+def test_too_few_graphs_give_no_error_and_no_verdict(samples, tmp_path):
+    batch = vcgpu.exact_batch(20, samples=samples)
+    sampled = vcgpu.anneal(200, T=1, sweeps=200, samples=samples, dynamics=True)
+    (row,) = sampled.temperatures
+    found = batch.x_c, batch.entropy, row.energy, row.plateau, vcgpu.core(50, samples=samples).core
+    assert all(math.isfinite(own.value) and math.isnan(own.error) for own in found)
+    assert (row.equilibrated, row.verdict, row.plateau_verdict) == (True, "unchecked", "unchecked")
+    for result in batch, sampled:
+        assert "have no error" in result.warnings[0]
+        result.plot(tmp_path / "few.png")
+
+
+def plateau_of(curve, last_time, planted_vertices=None):
+    times = tuple(logarithmic_times(last_time))
+    (row,) = vcgpu.anneal(20, mu=1, sweeps=4, check=False).temperatures
+    row = replace(row, times=times, correlation=[Estimate(curve(t), 1e-5) for t in times])
+    row = replace(row, history=History((1,), (), (Estimate(0.93, 0),)))
+    return judged_plateau(row, Reference(), bool(planted_vertices), planted_vertices, 1).plateau
+
+
+@pytest.mark.parametrize("last_time", [3, 30, 300, 30_000])
+def test_the_plateaus_error_covers_what_is_left_to_decay(last_time):
+    found = plateau_of(lambda t: 0.9 + 0.1 * (1 + t / 100) ** -0.3, last_time)
+    assert 0 < found.value - 0.9 < 2 * found.error
+    assert plateau_of(lambda t: 0.9, 300).error == 1e-5
+
+
+def test_the_plateaus_error_covers_the_planted_state():
+    """Each of some 200 uncovered vertices is kept with the chance 0.92."""
+    shares = np.random.default_rng(0).binomial(195, 0.92, 60) / 195
+    found = [plateau_of(lambda t, share=share: share, 100, 3000) for share in shares]
+    assert np.mean([abs(own.value - 0.92) < 2 * own.error for own in found]) > 0.9
+    assert np.mean([own.error for own in found]) < 2 * shares.std()
+
+
+def test_a_poor_fit_widens_the_errors_of_a_power_law():
+    sizes = np.array([10.0, 20, 40, 80, 160, 320, 640, 1280])
+    values = 0.4 + 1 / sizes + 1e-4 * SIGNS[:8]
+    honest, too_small = (fit_power_law(sizes, values, np.full(8, e)).limit for e in (1e-4, 1e-6))
+    assert too_small.error == pytest.approx(honest.error)
+
+
+def test_a_glass_that_could_not_be_held_has_no_errors(monkeypatch):
+    point = Estimate(0.9, 1e-5)
+    branch = SimpleNamespace(
+        reliable=False, dynamic=lambda x: point, condensation=lambda *x: point,
+        mu_at=lambda x: point, complexities=tuple,
+    )  # fmt: skip
+    monkeypatch.setattr(glass_branch, "GlassBranch", lambda *given: branch)
+    found = vcgpu.transitions(50, population=1024)
+    assert math.isnan(found.x_dynamic.error)
+    assert found.x_unstable.error > 0

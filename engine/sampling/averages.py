@@ -8,6 +8,7 @@ import numpy as np
 
 from vcgpu.engine.base import codec
 from vcgpu.engine.base.report import Report
+from vcgpu.engine.base.result import PARTIAL_RESULT
 from vcgpu.engine.batches.status import LeftOut, graphs_named, warn_of_few_graphs
 from vcgpu.engine.sampling.checking.crosscheck import Reference
 from vcgpu.engine.sampling.checking.verdicts import warn_of
@@ -15,7 +16,7 @@ from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.engine.sampling.rows import GraphColumns, with_parameters
 from vcgpu.engine.sampling.settings import AnnealSettings
-from vcgpu.engine.sampling.temperatures import of_a_batch
+from vcgpu.engine.sampling.temperatures import LadderFacts, of_a_batch
 from vcgpu.engine.sampling.totals import SampledSums
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
@@ -29,6 +30,7 @@ class SampledGraphs:
     expected: Sequence[Reference] | None
     left_out: tuple[LeftOut, ...] = ()
     rows: GraphColumns | None = field(default=None, metadata=codec.NOT_IN_JSON)
+    interrupted: bool = field(default=False, metadata=codec.NOT_IN_JSON)  # which no chunk is
 
 
 def batch_result(
@@ -50,11 +52,15 @@ def batch_result(
     vertices = named.vertices if named else parameters["N"]
     bins = Bins(vertices, bool(settings.mu))
     planted = parameters.get("start") == "planted"
+    means = [totals.means(place) for place in range(len(settings.baths))]
+    ladder = LadderFacts.of(means, totals.graphs)
     entries = tuple(
-        of_a_batch(bath, totals.means(place), totals.graphs, expected[place], bins, planted)
-        for place, bath in enumerate(settings.baths)
+        of_a_batch(bath, own, totals.graphs, reference, bins, planted, ladder.is_calm)
+        for bath, own, reference in zip(settings.baths, means, expected, strict=True)
     )
-    warn_of(entries, totals.round_trips, report, parameters)
+    warn_of(entries, totals.round_trips, ladder.is_calm, report, parameters)
+    if parts[0].interrupted:
+        report.warn(f"{PARTIAL_RESULT} It has the first {totals.graphs:,} graphs, unchecked.")
     cover = named.covered if named else best.covered.astype(np.int64) + 1
     return AnnealResult(
         vertices=vertices,
@@ -62,6 +68,9 @@ def batch_result(
         covered=best.covered.size,
         temperatures=entries,
         round_trips=totals.round_trips,
+        round_trip_share=ladder.travelled,
+        ladder_equilibrated=ladder.is_calm,
+        interrupted=parts[0].interrupted,
         updates=totals.updates,
         best_uncovered_edges=best.uncovered_edges,
         best_cover=codec.label_array(cover),

@@ -22,7 +22,7 @@ from vcgpu.engine.sampling.running import saving
 from vcgpu.engine.sampling.running.group import GroupState, Sweeper, SweepsInterrupted, Swept
 from vcgpu.engine.sampling.totals import NamedState, SampledSums
 from vcgpu.kernels.device.devices import Devices
-from vcgpu.kernels.device.limits import available_memory
+from vcgpu.kernels.device.limits import available_memory, surely_fits
 from vcgpu.kernels.errors import InputError
 from vcgpu.kernels.sampler.chains import MOST_WORDS
 
@@ -98,8 +98,8 @@ class Batch:
                 try:
                     swept = sweeper.sweep([given.graph for given in graphs], devices, watch, state)
                 except SweepsInterrupted as stop:
-                    self._mark(stop.state, group)
-                    best = SampledSums.of_best(stop.best, self._indices(units))
+                    self._mark(stop.so_far.state, group)
+                    best = SampledSums.of_best(stop.so_far.best, self._indices(units))
                     self.totals += self._named_best(best, units, graphs)
                     raise
                 if checkpoint:
@@ -221,4 +221,5 @@ class Batch:
 
 
 def _too_large(sweeper: Sweeper) -> bool:
-    return sweeper.bytes_for_a_graph > _GPU_BYTES and sweeper.bytes_for_a_graph > available_memory()
+    needed = sweeper.bytes_for_a_graph
+    return not surely_fits(needed) and needed > available_memory()

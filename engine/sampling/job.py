@@ -13,7 +13,7 @@ from vcgpu.engine.base.chunk import Chunk, Document
 from vcgpu.engine.base.codec import label_array
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import Result, from_document
+from vcgpu.engine.base.result import PARTIAL_RESULT, Result, from_document, whole
 from vcgpu.engine.batches.job import GraphsJob
 from vcgpu.engine.cavity.point import Point
 from vcgpu.engine.graphs.ensembles.ensemble import TreeLike
@@ -27,11 +27,10 @@ from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult, BestState
 from vcgpu.engine.sampling.running import saving
-from vcgpu.engine.sampling.running.best import Best
 from vcgpu.engine.sampling.running.group import GroupState, Sweeper, SweepsInterrupted
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.start import NAMED_STARTS, Start
-from vcgpu.engine.sampling.temperatures import of_one_graph
+from vcgpu.engine.sampling.temperatures import LadderFacts, means_of, of_one_graph
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import InputError, Interrupted
@@ -180,18 +179,19 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
     ) -> tuple[SampledGraphs, Backend]:
         devices = self._devices(where, report, self.most_degree)
         batch, check = Batch(self.supply, self._sweeper, units), self._check(where, report)
-        expected = None
+        expected, interrupted, unchecked = None, False, [Reference()] * len(self.settings.baths)
         try:
             batch.sweep(devices, report, checkpoint)
             if units.start == 0:
-                expected = check.of_batch() if check else [Reference()] * len(self.settings.baths)
+                expected = check.of_batch(isinstance(self.supply, Drawn)) if check else unchecked
         except KeyboardInterrupt:
             if checkpoint and batch.latest:
                 checkpoint.save(batch.latest)
-            if best := batch.best():
-                raise Interrupted(best) from None
-            raise
-        return SampledGraphs(batch.totals, expected, batch.left_out, batch.rows()), devices.used()
+            if not batch.totals.graphs:
+                raise Interrupted(best) if (best := batch.best()) else KeyboardInterrupt from None
+            expected, interrupted = unchecked, True
+        found = SampledGraphs(batch.totals, expected, batch.left_out, batch.rows(), interrupted)
+        return found, devices.used()
 
     @classmethod
     def result(
@@ -201,7 +201,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
         backend: Backend,
         report: Report,
     ) -> AnnealResult:
-        return batch_result(parts, parameters, backend, report)
+        return whole(batch_result(parts, parameters, backend, report))
 
     def _of_one_graph(
         self, where: Placement, report: Report, checkpoint: Checkpoint | None
@@ -226,41 +226,43 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
         def labels(vertices: np.ndarray) -> np.ndarray:
             return label_array(given.names(vertices))
 
-        def interrupted(state: GroupState, best: Best) -> Interrupted:
-            if checkpoint:
-                checkpoint.save(lambda: saving.to_arrays(state))
-            return Interrupted(
-                BestState(
-                    graph.vertices, labels(best.covered), best.uncovered_edges, None, best.weight
-                )
-            )
-
+        swept, expected, interrupted = None, [Reference()] * len(s.baths), False
         try:
             swept = sweeper.sweep([graph], devices, watch, state)
-        except SweepsInterrupted as stop:
-            raise interrupted(stop.state, *stop.best) from None
-        try:
-            expected = [Reference()] * len(s.baths)
             if check := self._check(where, report):
                 expected = check.of_graph(graph, supply if isinstance(supply, Drawn) else None)
             found = sweeper.with_traps_flagged(graph, swept, where.cpu())
-        except KeyboardInterrupt:
-            raise interrupted(swept.state, *swept.best) from None
-        entries = zip(s.baths, found, expected, strict=True)
+        except KeyboardInterrupt as stop:
+            if not (so_far := stop.so_far if isinstance(stop, SweepsInterrupted) else swept):
+                raise
+            swept, interrupted = so_far, True
+            if checkpoint:
+                checkpoint.save(lambda: saving.to_arrays(so_far.state))
+            found = sweeper.with_traps_flagged(graph, swept, where.cpu())
         bins, (best,) = Bins(graph.vertices, bool(s.mu)), swept.best
+        if not found:
+            lone = labels(best.covered), best.uncovered_edges, None, best.weight
+            raise Interrupted(BestState(graph.vertices, *lone))
+        entries = zip(s.baths, found, expected, strict=False)
         rows = tuple(of_one_graph(*entry, bins, s.start.kind == "planted") for entry in entries)
-        warn_of(rows, swept.round_trips, report, self.parameters)
-
-        return AnnealResult(
+        ladder = LadderFacts.of([means_of(found[0])], 1)
+        warn_of(rows, swept.round_trips, ladder.is_calm, report, self.parameters)
+        if interrupted:
+            report.warn(f"{PARTIAL_RESULT} It has the first {len(rows):,} entries.")
+        result = AnnealResult(
             vertices=graph.vertices,
             edges=best.edges,
             covered=best.covered.size,
             temperatures=rows,
             round_trips=swept.round_trips,
+            round_trip_share=ladder.travelled,
+            ladder_equilibrated=ladder.is_calm,
             updates=swept.updates,
             best_uncovered_edges=best.uncovered_edges,
             best_cover=labels(best.covered),
             best_weight=best.weight,
+            interrupted=interrupted,
             labels=labels(np.arange(graph.vertices)) if s.extras.marginals else None,
             **report.common(self.parameters, devices.used()),
         )
+        return whole(result)

@@ -14,6 +14,7 @@ Verdict = Literal[
     "not equilibrated",
     "clustered",
     "rs does not apply",
+    "bp does not apply",
     "unchecked",
 ]
 

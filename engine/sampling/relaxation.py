@@ -70,6 +70,8 @@ def relaxation_time(decay: Series) -> Estimate | None:
         return float(times[place - 1] + share * (times[place] - times[place - 1]))
 
     found, low, high = crossing(value, below[0]), value - 2 * error, value + 2 * error
+    if np.isnan(error).any():
+        return Estimate(found, math.nan)
     earliest, latest = crossing(low, int((low < _DECAYED).argmax())), float(times[-1])
     if (after := np.flatnonzero(high < _DECAYED)).size:
         latest = crossing(high, after[0])
@@ -88,7 +90,8 @@ def divergence(rows: Sequence[Temperature]) -> Divergence | None:
     times = {
         sign * getattr(row, name): (own.value / unit, own.error / unit)
         for row in rows
-        if (own := row.relaxation_time) and (unit := 1 if row.mu is None else 1 + math.exp(row.mu))
+        if (own := row.relaxation_time) and own.error > 0
+        for unit in [1 if row.mu is None else 1 + math.exp(row.mu)]
     }
     known = sorted((at, *own) for at, own in times.items())[-_MOST_POINTS:]
     if len(known) < _LEAST_POINTS or known[-1][1] < _LEAST_RANGE * known[0][1]:

@@ -44,7 +44,7 @@ _OF_THE_GAS, _OF_THE_ENTROPY = (
 
 @dataclass(frozen=True)
 class BestState:
-    """All that an interrupted run gives. `graph` names it in a batch."""
+    """All that a run gives if it is interrupted early. `graph` names it in a batch."""
 
     vertices: int
     covered: NDArray[Any]
@@ -52,11 +52,11 @@ class BestState:
     graph: str | None = None
     weight: int | float | None = None
 
-    def save_best(self, path: PathLike) -> None:
+    def save_best(self, path: PathLike, interrupted: bool = True) -> None:
         note = f"leaves {self.uncovered_edges} edges uncovered"
         note += "" if self.graph is None else f" in graph {self.graph}"
         note += "" if self.weight is None else f", and weighs {self.weight}"
-        write_covers([(self.vertices, self.covered.tolist(), note)], path)
+        write_covers([(self.vertices, self.covered.tolist(), note)], path, interrupted)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +76,8 @@ class AnnealResult(Result):
     covered: int
     temperatures: tuple[Temperature, ...]
     round_trips: int | None
+    round_trip_share: float | None = None  # of the states
+    ladder_equilibrated: bool | None = None
     updates: int
     best_uncovered_edges: int
     best_cover: NDArray[Any] = field(repr=False, compare=False)
@@ -84,6 +86,7 @@ class AnnealResult(Result):
     best_name: str | None = None  # in a set
     left_out: tuple[LeftOut, ...] = ()
     divergence: Divergence | None = None  # of the relaxation time, over several planted runs
+    interrupted: bool = False
     labels: NDArray[Any] | None = field(default=None, repr=False, compare=False)
     rows: Mapping[str, NDArray[Any]] | None = field(
         default=None, metadata=NOT_IN_JSON, repr=False, compare=False
@@ -93,7 +96,7 @@ class AnnealResult(Result):
         """Writes the best state in the layout of a PACE solution."""
         graph = None if self.best_index is None else self.best_name or str(self.best_index)
         state = self.vertices, self.best_cover, self.best_uncovered_edges, graph, self.best_weight
-        BestState(*state).save_best(path)
+        BestState(*state).save_best(path, self.interrupted)
 
     def _summary(self) -> list[dict[str, Any]]:
         shared, first = super()._summary()[0], self.temperatures[0]

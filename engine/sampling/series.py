@@ -9,18 +9,20 @@ import numpy as np
 
 from vcgpu.engine.base import sealed
 from vcgpu.engine.base.checkpoint import Arrays, Checkpoint
+from vcgpu.engine.base.draw_log import DrawLog
 from vcgpu.engine.base.job import Job
 from vcgpu.engine.base.placement import Placement
 from vcgpu.engine.base.report import Report
-from vcgpu.engine.base.result import from_document
+from vcgpu.engine.base.result import PARTIAL_RESULT, from_document
 from vcgpu.engine.sampling import rows
 from vcgpu.engine.sampling.checking.ensemble_values import EnsembleValues
 from vcgpu.engine.sampling.checking.verdicts import warn_of
 from vcgpu.engine.sampling.job import AnnealJob
 from vcgpu.engine.sampling.records import Divergence, Temperature
 from vcgpu.engine.sampling.relaxation import divergence
-from vcgpu.engine.sampling.result import AnnealResult
+from vcgpu.engine.sampling.result import AnnealResult, BestState
 from vcgpu.kernels.device.backend import combined
+from vcgpu.kernels.errors import Interrupted
 
 _FINISHED, _ROWS = "finished runs", "finished rows "
 
@@ -79,6 +81,10 @@ class AnnealSeries(Job[AnnealResult]):
     def unit_seconds(self) -> float:
         return sum(run.unit_seconds * run.units for run in self.runs)
 
+    @property
+    def draw_log(self) -> DrawLog | None:
+        return self.runs[0].draw_log
+
     def check_ahead(self, local: bool) -> None:
         for run in self.runs:
             run.check_ahead(local)
@@ -87,14 +93,23 @@ class AnnealSeries(Job[AnnealResult]):
         self.check_ahead(local=True)
         saved = _SeriesCheckpoint(checkpoint) if checkpoint else None
         found = saved.finished if saved else []
-        for run in self.runs[len(found) :]:
-            part = report.part(f"run {len(found) + 1} of {len(self.runs)}")
-            (saved.finish if saved else found.append)(run.run(where, part, saved))
+        try:
+            for run in self.runs[len(found) :]:
+                part = report.part(f"run {len(found) + 1} of {len(self.runs)}")
+                (saved.finish if saved else found.append)(run.run(where, part, saved))
+        except KeyboardInterrupt as stop:
+            begun = stop.so_far if isinstance(stop, Interrupted) else None
+            if not (found := [*found, begun] if isinstance(begun, AnnealResult) else found):
+                raise
+            report.warn(f"{PARTIAL_RESULT} It has the entries that were finished.")
+            result = replace(self._joined(found, where, report, True), interrupted=True)
+            raise Interrupted(_with_best(result, begun)) from None
         return self._joined(found, where, report)
 
     def _joined(
-        self, found: Sequence[AnnealResult], where: Placement, report: Report
-    ) -> AnnealResult:
+        self, found: Sequence[AnnealResult], where: Placement, report: Report,
+        interrupted: bool = False,
+    ) -> AnnealResult:  # fmt: skip
         rates = "sweeps" in self.listed
         entries = tuple(
             replace(row, sweeps=result.parameters["sweeps"] if rates else None)
@@ -104,11 +119,15 @@ class AnnealSeries(Job[AnnealResult]):
         for result in found:
             # Those about entries are made anew, for all the runs together.
             own = Report(logged=False)
-            warn_of(result.temperatures, result.round_trips, own, result.parameters)
+            ladder = result.round_trips, result.ladder_equilibrated
+            warn_of(result.temperatures, *ladder, own, result.parameters)
             for warning in (text for text in result.warnings if text not in own.warnings):
-                report.warn(warning)
+                if not warning.startswith(PARTIAL_RESULT):
+                    report.warn(warning)
         trips = None if found[0].round_trips is None else sum(r.round_trips or 0 for r in found)
-        warn_of(entries, trips, report, self.parameters)
+        is_calm = None if trips is None else all(r.ladder_equilibrated for r in found)
+        shares = [r.round_trip_share for r in found if r.round_trip_share is not None]
+        warn_of(entries, trips, is_calm, report, self.parameters)
         best = min(found, key=lambda r: (r.best_uncovered_edges, r.best_weight or 0, r.covered))
         tables = [dict(result.rows) for result in found if result.rows]
         for table, run in zip(tables, self.runs if rates else (), strict=False):
@@ -118,9 +137,11 @@ class AnnealSeries(Job[AnnealResult]):
             best,
             temperatures=entries,
             round_trips=trips,
+            round_trip_share=min(shares, default=None),
+            ladder_equilibrated=is_calm,
             updates=sum(result.updates for result in found),
             rows=rows.joined(tables) if len(tables) == len(found) else None,
-            divergence=None if rates else self._divergence(entries, where),
+            divergence=None if rates or interrupted else self._divergence(entries, where),
             **report.common(self.parameters, backend),
         )
 
@@ -130,6 +151,22 @@ class AnnealSeries(Job[AnnealResult]):
             return found
         values = EnsembleValues(first.theory.degrees, first.seed, where, Report(logged=False))
         return replace(found, cavity=values.dynamic_point(first.settings.T[0], first.settings.x))
+
+
+def _with_best(result: AnnealResult, seen: object) -> AnnealResult:
+    """A run that has finished nothing may still have seen the best state of the same graph."""
+    if not isinstance(seen, BestState) or seen.graph or result.parameters["start"] == "planted":
+        return result
+    best = result.best_uncovered_edges, result.best_weight or 0, result.covered
+    if (seen.uncovered_edges, seen.weight or 0, seen.covered.size) >= best:
+        return result
+    return replace(
+        result,
+        covered=seen.covered.size,
+        best_uncovered_edges=seen.uncovered_edges,
+        best_cover=seen.covered,
+        best_weight=seen.weight,
+    )
 
 
 def runs_of(job: AnnealJob, rates: Sequence[int]) -> AnnealJob | AnnealSeries:

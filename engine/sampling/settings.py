@@ -10,6 +10,7 @@ import numpy as np
 from vcgpu.engine.base import checks, defaults
 from vcgpu.engine.cavity.point import MOST_MU, MOST_WEIGHTED_MU, Numbers
 from vcgpu.engine.graphs.supply import Drawn, Given, GraphSupply, degrees_of
+from vcgpu.engine.graphs.weights import IGNORE
 from vcgpu.engine.sampling.measuring.dynamics import LEAST_REPLICAS
 from vcgpu.engine.sampling.start import Start
 from vcgpu.engine.theory.threshold import rs_threshold
@@ -62,7 +63,7 @@ class AnnealSettings:
         if weighted and mu is None:
             raise InputError(
                 "anneal takes weights only in the gas, since a fixed cover size ignores them. Give "
-                "--mu, and leave out --x."
+                f"--mu, and leave out --x. {IGNORE}"
             )
         if mu is None:
             x = _usual_x(supply) if x is None else checks.real("x", x, 0, 1)
@@ -108,12 +109,12 @@ class AnnealSettings:
         if extras.entropy and self.weighted:
             raise InputError(
                 "anneal does not integrate for the entropy with weights. Leave out --entropy; "
-                "popdyn --mu gives that of the ensemble."
+                f"popdyn --mu gives that of the ensemble. {IGNORE}"
             )
         if extras.dynamics and self.tempering:
             raise InputError("--dynamics cannot follow chains that --tempering trades. Omit one.")
         if extras.dynamics and self.replicas < LEAST_REPLICAS:
-            raise InputError(f"dynamics needs at least {LEAST_REPLICAS} replicas, for its errors.")
+            raise InputError(f"dynamics needs at least {LEAST_REPLICAS} replicas.")
         colder = COLDER if extras.entropy and usual_T and self.mu is None else ()
         return replace(self, T=[*self.T, *colder], samples=samples, extras=extras)
 

@@ -1,7 +1,7 @@
 """The entry of each bath in a result, from what was measured and what theory expects."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,36 +21,68 @@ _FALSE_ALARM = 0.01  # a generous bound on how often a settled graph fails the t
 _DRIFT_ERRORS = 6.0  # a drift has the noise of a quarter of the run, which is 1.7 errors
 
 
-class _Tests(NamedTuple):
-    """A test that an older release did not store is None."""
+def _passed(means: Means, name: str, graphs: int) -> bool | None:
+    """By all graphs but for false alarms. A test that an older release did not store is None."""
+    if name not in means:
+        return None
+    failed, usual = graphs * (1 - means[name].value), graphs * _FALSE_ALARM
+    return failed < min(graphs / 2, usual + 3 * math.sqrt(usual) + 1) + 1e-6
 
+
+class _Tests(NamedTuple):
     calm: bool
     mixed: bool | None
-    ladder: bool | None
+    vertices_mixed: bool | None
+    ladder: bool | None  # the entropy's
     rare_events: int | None
 
     @classmethod
     def of(cls, means: Means, graphs: int) -> "_Tests":
-        def passed(name: str) -> bool | None:
-            if name not in means:
-                return None
-            failed, usual = graphs * (1 - means[name].value), graphs * _FALSE_ALARM
-            return failed < min(graphs / 2, usual + 3 * math.sqrt(usual) + 1) + 1e-6
-
         events = graphs * _value(means, "events")
         rare = int(events + 1e-6) if events < FEW_EVENTS else None
-        calm = bool(passed("equilibrated"))
-        return cls(calm, passed("mixed"), passed("ladder_equilibrated"), rare)
+        names = "equilibrated", "mixed", "vertices_mixed", "ladder_equilibrated"
+        calm, mixed, vertices_mixed, ladder = (_passed(means, name, graphs) for name in names)
+        return cls(bool(calm), mixed, vertices_mixed, ladder, rare)
+
+
+class LadderFacts(NamedTuple):
+    """Of tempering. Without it they are None."""
+
+    is_calm: bool | None
+    travelled: float | None  # the share of the states that made a round trip
+
+    @classmethod
+    def of(cls, by_rung: Sequence[Means], graphs: int) -> "LadderFacts":
+        first = by_rung[0]
+        is_calm = _passed(first, "tempering_calm", graphs)
+        if is_calm and graphs > 1:
+            is_calm = not any(map(_batch_drifts, by_rung))
+        return cls(is_calm, first["travelled"].value if "travelled" in first else None)
+
+
+def means_of(found: Findings) -> Means:
+    """Of one graph."""
+    return {
+        name: Estimate(float(spread.value[0]), float(spread.error[0]))
+        for name, spread in by_bin(found)
+        if math.isfinite(spread.value[0])
+    }
+
+
+def _batch_drifts(means: Means) -> bool:
+    """The mean over many graphs can show a drift that is hidden in the noise of each."""
+    drifts = {"x" if "x" in means else "energy": "drift", "weight": "weight_drift"}
+    return any(
+        abs(_value(means, drift)) > _DRIFT_ERRORS * means[name].error
+        for name, drift in drifts.items()
+        if name in means
+    )
 
 
 def of_one_graph(
     bath: Bath, found: Findings, expected: Reference, bins: Bins, planted: bool
 ) -> Temperature:
-    means = {
-        name: Estimate(float(spread.value[0]), float(spread.error[0]))
-        for name, spread in by_bin(found)
-        if math.isfinite(spread.value[0])
-    }
+    means = means_of(found)
     row = _entry(bath, means, expected, bins, _Tests.of(means, 1))
     row = with_dynamics(row, means, expected, planted, bins.vertices, 1)
     if marginals := found.get("covered_probability"):
@@ -64,15 +96,12 @@ def of_one_graph(
 
 
 def of_a_batch(
-    bath: Bath, means: Means, graphs: int, expected: Reference, bins: Bins, planted: bool
-) -> Temperature:
-    """The mean over many graphs can show a drift that is hidden in the noise of each."""
-    tests, drift = _Tests.of(means, graphs), _value(means, "drift")
-    lags = (
-        "weight" in means
-        and abs(_value(means, "weight_drift")) > _DRIFT_ERRORS * means["weight"].error
-    )
-    if lags or abs(drift) > _DRIFT_ERRORS * means[judged_quantity(bath)].error:
+    bath: Bath, means: Means, graphs: int, expected: Reference, bins: Bins, planted: bool,
+    ladder_is_calm: bool | None,
+) -> Temperature:  # fmt: skip
+    tests = _Tests.of(means, graphs)
+    is_drained = ladder_is_calm is False and not _passed(means, "unmoved_by_ageing", graphs)
+    if is_drained or _batch_drifts(means):
         tests = tests._replace(calm=False)
     binder = binder_of_means(*map(means.__getitem__, BINDER_PARTS)) if "both" in means else None
     row = _entry(bath, means, expected, bins, tests)
@@ -128,7 +157,7 @@ def _entry(bath: Bath, means: Means, expected: Reference, bins: Bins, tests: _Te
         binder=means.get("binder"),
         overlap_histogram=_histogram(means, bins),
         overlap_equilibrated=mixed if "overlap" in means else None,
-        marginals_equilibrated=mixed,
+        marginals_equilibrated=mixed and tests.vertices_mixed is not False,
         memory=means["memory"].value if "memory" in means else None,
         rare_events=tests.rare_events,
         entropy=entropy,

@@ -12,7 +12,7 @@ from vcgpu.kernels.device.backend import CPU, Backend, Device
 from vcgpu.kernels.device.gpu import Gpu, release
 from vcgpu.kernels.device.threads import StopFlag, in_order
 from vcgpu.kernels.sampler.gpu_words import on_gpu
-from vcgpu.kernels.sampler.layouts import Words, build_layouts
+from vcgpu.kernels.sampler.layouts import Layouts, Words, build_layouts
 from vcgpu.kernels.sampler.odds import IN_USE, Bath, odds_table
 from vcgpu.kernels.sampler.readings import Readings
 from vcgpu.kernels.sampler.replica_words import (
@@ -74,6 +74,7 @@ class Chains:
         witnesses: range = range(0),
         weights: Sequence[VertexWeights] = (),
         start: SharedStart | None = None,
+        layouts: Sequence[Layouts] = (),  # of other chains on the same graphs, to save their time
     ) -> None:
         self.vertices, self.replicas, self.rungs, self.seed = vertices, replicas, rungs, seed
         self.graphs, self.rows, self.gas = len(graphs), len(graphs) * rungs, covered is None
@@ -83,7 +84,7 @@ class Chains:
         if covered is not None:
             incomplete = 2 * edges < vertices * (vertices - 1)
             self.energy_can_vary &= incomplete & (0 < covered < vertices - 1)
-        self.layouts = build_layouts(vertices, graphs, self.gas, seed, backend.threads)
+        self.layouts = layouts or build_layouts(vertices, graphs, self.gas, seed, backend.threads)
         self.weights = weights
         self.witnesses, self.lanes = witnesses, max(replicas, witnesses.stop)
         words = -(-self.lanes // WORD)
@@ -208,7 +209,7 @@ class Chains:
         found = slots.reshape(self.graphs, -1, self.vertices)
         ordered = np.empty_like(found)
         for own, layouts, out in zip(found, self.layouts, ordered, strict=True):
-            out[:, layouts[layout].vertex_at] = own
+            own.take(layouts[layout].slot_of, axis=1, out=out, mode="clip")  # unchecked, so quick
         return ordered.reshape(self.rows, -1, self.vertices)
 
     def trade(self, with_next_rung: NDArray[np.bool_]) -> None:

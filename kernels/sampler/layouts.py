@@ -7,6 +7,7 @@ hard-core gas conserves nothing, and needs only the first ordering.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,12 @@ class Layout:
     heads: Words
     loose: Words  # swapped one at a time, since the classes would never mix them with the rest
     source: Words  # for each slot of the other layout, its slot in this one; empty for the gas
+
+    @cached_property
+    def slot_of(self) -> Words:
+        slots = np.empty_like(self.vertex_at)
+        slots[self.vertex_at] = np.arange(slots.size, dtype=np.uint32)
+        return slots
 
     @property
     def pairs(self) -> Words:

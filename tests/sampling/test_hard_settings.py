@@ -164,6 +164,7 @@ def test_witnesses_change_no_value_and_lower_no_error(monkeypatch, baths, replic
 
     witnessed = run()
     monkeypatch.setattr(group, "witnesses_for", lambda *_: range(0))
+    monkeypatch.setattr(group, "with_late_witnesses", lambda found, *_: found)
     alone, growth = run(), []
     assert (witnessed.updates, witnessed.round_trips) == (alone.updates, alone.round_trips)
     assert np.array_equal(witnessed.best_cover, alone.best_cover)

@@ -65,7 +65,7 @@ def test_the_chains_start_in_equilibrium(bath):
 
 
 def test_the_correlation_decays_in_the_liquid_and_stays_in_the_clustered_phase():
-    found = vcgpu.anneal(2000, degree=100, mu=[2.6, 4.7], sweeps=1500, samples=4, **PLANTED)
+    found = vcgpu.anneal(2000, degree=100, mu=[2.6, 4.7], sweeps=1500, samples=8, **PLANTED)
     liquid, glass = found.temperatures
     assert (liquid.plateau_cavity.value, liquid.plateau_verdict) == (0, "agrees")
     assert liquid.relaxation_time.value < 150

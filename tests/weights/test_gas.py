@@ -20,7 +20,7 @@ from tests.weights.oracles import (
 from vcgpu import Estimate, InputError
 from vcgpu.engine.graphs.ensembles.poisson import Gnm
 from vcgpu.engine.sampling.checking.crosscheck import Reference
-from vcgpu.engine.sampling.measuring import heavy_vertices
+from vcgpu.engine.sampling.measuring import bath_record, heavy_vertices
 from vcgpu.engine.sampling.running import schedule
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_longs
@@ -123,7 +123,7 @@ def test_threads_and_instruction_sets_give_the_same_bits(T):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"T": 2.0}, {"replicas": 1}, {"tempering": True}, {"samples": 3}]
+    "options", [{}, {"T": 2.0}, {"replicas": 1}, {"tempering": True}, {"samples": 5}]
 )
 def test_unit_weights_give_the_plain_chain(options):
     options |= {"N": 60, "c": 1.5, "mu": [1, 2], "sweeps": 200, "check": False}
@@ -241,6 +241,7 @@ def with_a_trap(hub, leaf):
 def test_chains_that_are_stuck_at_one_heavy_vertex_are_flagged(monkeypatch, only):
     (other,) = {"keep_their_states", "weight_in_doubt"} - {only}
     monkeypatch.setattr(heavy_vertices, other, lambda *_: 0)
+    monkeypatch.setattr(bath_record, "may_move", lambda *_: np.array([False]))
     assert with_a_trap(3, 1).equilibrated
     assert not with_a_trap(24, 8.5).equilibrated
     monkeypatch.setattr(heavy_vertices, only, lambda *_: 0)

@@ -14,7 +14,8 @@ _MOST_FIELD = 600.0
 
 
 def _odds(logs: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.exp(np.clip(logs, -_MOST_FIELD, _MOST_FIELD))
+    """In their place, since fresh arrays would cost more than the exponentials."""
+    return np.exp(logs.clip(-_MOST_FIELD, _MOST_FIELD, out=logs), out=logs)
 
 
 class Bethe(NamedTuple):
@@ -82,10 +83,8 @@ class BeliefPropagation:
             miss = self.target - float(p.mean())
             self.mu += min(1.0, max(-1.0, miss / (float((p * (1 - p)).mean()) + 1e-300)))
 
-        cavities, squares = (
-            list(_odds((total + self._shared_field)[self._members] - self._log_factor)),
-            0.0,
-        )
+        fields = (total + self._shared_field).take(self._members, mode="clip")
+        cavities, squares = list(_odds(np.subtract(fields, self._log_factor, out=fields))), 0.0
         for place, logs in enumerate(self._log_factor):
             change = np.log(message(without(cavities, place), b)) - logs
             logs += self._step * change

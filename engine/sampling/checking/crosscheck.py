@@ -27,8 +27,8 @@ from vcgpu.kernels.sampler.odds import Bath
 SIGMAS = 4.0
 _TOO_VAGUE, SHARP = 0.2, 0.05  # allowances, as shares of the quantity
 _FROM_THE_BEST: tuple[Verdict, ...] = (
-    "unchecked", "agrees", "within allowance", "inconclusive", "not equilibrated", "disagrees",
-    "clustered", "rs does not apply",
+    "unchecked", "agrees", "within allowance", "inconclusive", "bp does not apply",
+    "not equilibrated", "disagrees", "clustered", "rs does not apply",
 )  # fmt: skip
 _SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
 _SPREAD_TOLERANCE = 3e-5  # of BP on the small graphs, far below their spread
@@ -44,6 +44,8 @@ class Reference:
     bethe: Bethe | None = None
     graph_spread: float | None = None  # between graphs of this size; zero for a mean over graphs
     random: bool = True  # otherwise nothing says that the allowance covers BP's error
+    bp_applies: bool = True  # to a random graph or a forest; elsewhere a miss says nothing
+    drawn: bool = True  # a user's graph need not be typical, whatever it passes for
     weight_spread: float | None = None
     weight_size: float = 0.0  # the mean size of a weight
 
@@ -77,8 +79,10 @@ class Reference:
         spread = self.weight_spread if name == "weight" else self.graph_spread
         if (cavity := self.cavity.get(name)) and spread is not None:
             error = math.hypot(found.error, cavity.error, spread)
-            misses.append(abs(found.value - cavity.value) - SIGMAS * error)
-        if not misses:
+            miss = abs(found.value - cavity.value) - SIGMAS * error
+            if self.drawn or (miss <= allowance and not misses):
+                misses.append(miss)
+        if not misses or math.isnan(found.error):
             return "unchecked"
         if max(misses) <= 0:
             return "agrees"
@@ -86,6 +90,8 @@ class Reference:
             return "inconclusive"
         if max(misses) <= allowance:
             return "agrees" if self.random else "within allowance"
+        if not self.bp_applies:
+            return "bp does not apply"
         # A miss that is within reach of what the chain was still drifting proves nothing.
         return "disagrees" if max(misses) > allowance + 2 * drift else "not equilibrated"
 
@@ -124,13 +130,13 @@ class CavityCheck:
         possible = self._covered not in (0, self.vertices) and self.settings.extras.check
         return None if possible else [Reference()] * len(self.settings.baths)
 
-    def of_batch(self) -> list[Reference]:
+    def of_batch(self, drawn: bool) -> list[Reference]:
         """A mean over graphs needs no BP, so the check costs the same for any number of them."""
         if unchecked := self._unchecked():
             return unchecked
         size = self.law.typical_units * 10.0 ** (self.law.exponent or 0) if self.law else 0.0
         return [
-            replace(own, graph_spread=0.0, weight_spread=0.0, weight_size=size)
+            replace(own, graph_spread=0.0, weight_spread=0.0, weight_size=size, bp_applies=drawn)
             for own in self._of_ensemble(True)
         ]
 
@@ -139,6 +145,7 @@ class CavityCheck:
         if unchecked := self._unchecked():
             return unchecked
         random = drawn is not None or self._passes_for_random(graph)
+        bp_applies = drawn is not None or self._suits_bp(graph, random)
         expected, baths = self._of_ensemble(random), self.settings.baths
         advance = self.report.stage("belief propagation", len(baths))
         factors = self.ensemble.factors(graph, drawn.seed, drawn.index) if drawn else graph.edges
@@ -165,6 +172,8 @@ class CavityCheck:
                 weight_spread=spreads.get("weight"),
                 weight_size=size,
                 random=random,
+                bp_applies=bp_applies,
+                drawn=drawn is not None,
             )
             found.append(own)
             advance(1)
@@ -179,6 +188,13 @@ class CavityCheck:
                 "belief propagation alone, which is exact only on a tree."
             )
         return not sign
+
+    def _suits_bp(self, graph: Graph, random: bool) -> bool:
+        from vcgpu.engine.graphs.typicality import is_a_forest, is_tree_like
+
+        return (random and is_tree_like(graph, self.ensemble.degrees.branching)) or is_a_forest(
+            graph
+        )
 
     def _of_ensemble(self, solved: bool) -> list[Reference]:
         n, degrees, baths = self.vertices, self.ensemble.degrees, self.settings.baths

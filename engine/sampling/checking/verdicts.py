@@ -1,15 +1,17 @@
 """The warnings that the entries of a result call for."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from vcgpu.engine.base.estimate import LEAST_SAMPLES
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.sampling.records import Temperature
 
 
 def warn_of(
-    rows: Sequence[Temperature], round_trips: int | None, report: Report,
-    parameters: Mapping[str, Any],
+    rows: Sequence[Temperature], round_trips: int | None, ladder_is_calm: bool | None,
+    report: Report, parameters: Mapping[str, Any],
 ) -> None:  # fmt: skip
     gas, tempered = rows[0].mu is not None, round_trips is not None
     bath, baths, value = ("mu", "values of mu", "x") if gas else ("T", "temperatures", "the energy")
@@ -26,8 +28,8 @@ def warn_of(
     planted = [r for r in glassy if r.phase == "clustered" and parameters.get("start") == "planted"]
     at(
         planted,
-        "the chains stay in the cluster of the planted state, so the errors of one graph leave out "
-        "how clusters differ. --samples averages over that.",
+        "the chains stay in the cluster of the planted state, so x and the energy of one graph are "
+        "those of that cluster. --samples averages over clusters.",
     )
     at(
         (row for row in unsettled if row in glassy and row not in planted),
@@ -62,6 +64,11 @@ def warn_of(
         "equilibrated. Raise --sweeps. The entropy's own chains are never tempered.",
     )
     at(
+        (row for row in rows if row.plateau and math.isnan(row.plateau.error)),
+        f"the dynamics has no errors. They need {2 * LEAST_SAMPLES} replicas on one graph, or "
+        f"{LEAST_SAMPLES} graphs.",
+    )
+    at(
         (row for row in rows if row.plateau_verdict == "not equilibrated"),
         "the correlation C(t) was still falling at the end of the run. Raise --sweeps.",
     )
@@ -92,14 +99,20 @@ def warn_of(
     )
     at(
         (row for row in rows if row.verdict == "disagrees" != row.plateau_verdict),
-        "the sampler and the cavity method disagree. That is expected if the graph is small, has "
-        "many short cycles, or is not a random graph of its degrees.",
+        "the sampler and the cavity method disagree, though both should hold. The chains may have "
+        "missed states that matter.",
     )
     at(
         (row for row in rows if row.swap_rate is not None and row.swap_rate < 0.05),
         f"under 5% of the swaps with the next {'mu' if gas else 'temperature'} succeed. "
         f"Put the {baths} closer.",
     )
+    if ladder_is_calm is False:
+        report.warn(
+            "The ladder of tempering was still ageing, which biases even the rungs that look "
+            "settled. Only those that mix well without it are called equilibrated. Raise --sweeps, "
+            f"or leave out the {'highest mu' if gas else 'lowest T'}."
+        )
     if round_trips == 0:
         advice = "" if glassy else " Raise --sweeps."
         report.warn(f"No state made a round trip, so tempering has not helped.{advice}")

@@ -6,6 +6,7 @@ alone. The tests are made on the witnesses, and their spread bounds the errors f
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +17,12 @@ from vcgpu.engine.sampling.measuring import events, heavy_vertices
 from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread
 from vcgpu.engine.sampling.measuring.memory import FROZEN, SLOW, left_of_planted, remembered
 from vcgpu.engine.sampling.measuring.recorder import Findings, Recorder, RecorderState
+from vcgpu.engine.sampling.measuring.slow_vertices import (
+    SlowVertices,
+    VisitCounts,
+    may_move,
+    snapshot_times,
+)
 from vcgpu.engine.sampling.measuring.time_series import Standard, TimeSeries
 from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.layouts import Words
@@ -23,7 +30,6 @@ from vcgpu.kernels.sampler.odds import Bath
 from vcgpu.kernels.sampler.readings import REPLICAS_IN_A_GROUP, Readings
 from vcgpu.kernels.sampler.replica_words import WORD
 
-_MOST_WITNESSED_LONE_UPDATES = 2 * 10**7  # past it they would slow a lone chain noticeably
 _LEAST_OVERLAPS_OF_A_PAIR, _LEAST_OVERLAPS = 2.5, 40  # independent ones
 _ERRORS_FROM_WITNESSES = 5
 _MOST_FROZEN_DRAWS = 16
@@ -32,11 +38,9 @@ _THERMAL = "energy", "x", "weight", "specific_heat"
 _OF_OVERLAPS = "overlap", "susceptibility", "binder"
 
 
-def witnesses_for(replicas: int, updates: int, gas: bool, marginals: bool) -> range:
-    """Their lanes. `updates` is that of one chain."""
-    if replicas >= WORD or (
-        replicas == 1 and updates > _MOST_WITNESSED_LONE_UPDATES and not marginals
-    ):
+def witnesses_for(replicas: int, gas: bool, marginals: bool) -> range:
+    """Their lanes."""
+    if replicas >= WORD:
         return range(0)
     # A lone chain of the gas rolls other dice, and visits are counted by groups of lanes.
     apart = (gas and replicas == 1) or (marginals and replicas % REPLICAS_IN_A_GROUP)
@@ -49,6 +53,7 @@ class BathState(NamedTuple):
     replicas: RecorderState
     witnesses: RecorderState | None
     start: Words | None  # a word of states where the measurement began
+    visits: VisitCounts | None = None
 
 
 class BathRecord:
@@ -62,6 +67,8 @@ class BathRecord:
         self._witnesses = Recorder(chains, chains.witnesses, *run) if chains.witnesses else None
         self.measured = TimeSeries.measured_of(sweeps, most_bins)
         self.start: Words | None = None
+        self.visits: VisitCounts | None = None
+        self.snapshot_times = snapshot_times(self.measured, self.replicas.visits is not None)
 
     @property
     def _recorders(self) -> list[Recorder]:
@@ -71,13 +78,29 @@ class BathRecord:
     def cuts(self) -> list[int]:
         """The sweeps at which a slice must end."""
         blocks = (own.visits.cells.cuts.tolist() for own in self._recorders if own.visits)
-        return sorted({self.measured.start, self.measured.stop}.union(*blocks))
+        return sorted({*self.snapshot_times}.union(*blocks))
 
     def add(self, sweeps: range, found: Readings) -> None:
         for recorder in self._recorders:
             recorder.add(sweeps, found)
 
-    def findings(self, standard: Standard, end: Words | None) -> Findings:
+    def look(self, sweep: int, states: Words) -> None:
+        """At each of its `snapshot_times`. The states are (graphs, words, vertices)."""
+        self.visits = VisitCounts.of(states, self.visits)
+        if sweep == self.measured.start:
+            self.start = states[:, 0].copy()
+
+    @property
+    def traded_traces(self) -> Sequence[TimeSeries]:
+        """By graph: of the reading that decides the trades of tempering, in the tested chains."""
+        tested = self._recorders[-1]
+        reading = tested.weight or tested.uncovered or tested.energy
+        assert reading
+        return reading.traces
+
+    def findings(
+        self, standard: Standard, end: Words | None, of_ladder: SlowVertices | None = None
+    ) -> Findings:
         """`end` is the same word as `start`, after the last sweep."""
         found = tested = self.replicas.findings(standard)
         replicas, lanes = self._chains.replicas, len(self._recorders[-1].lanes)
@@ -103,9 +126,21 @@ class BathRecord:
             overlap_time = self._overlap_time(tested, lanes // 2)
             mixed &= self._overlaps_suffice(tested, overlap_time)
             slowest = np.fmax(slowest, overlap_time)
-        if "covered_probability" in found and memory.any():
-            found["covered_probability"] = _as_if_frozen(found, tested, replicas, memory)
+        kept, none_is_slow = memory[:, None], np.ones_like(calm)
+        if slow := self.visits and SlowVertices.of([self.visits]):
+            calm &= ~may_move(slow, found, self._chains.weights)
+            if of_ladder:
+                found["slow_in_ladder"] = Spread.plain(
+                    may_move(of_ladder, found, self._chains.weights)
+                )
+                slow = SlowVertices(*np.maximum(slow, of_ladder))
+            if "overlap" in found:
+                mixed &= ~(slow.doubt.mean(axis=1) > found["overlap"].error)
+            kept, none_is_slow = np.maximum(kept, slow.lasting), slow.lasting.max(axis=1) == 0
+        if "covered_probability" in found and kept.any():
+            found["covered_probability"] = _as_if_frozen(found, tested, replicas, kept)
         tests = {
+            "vertices_mixed": none_is_slow,
             "equilibrated": calm,
             "mixed": mixed,
             "memory": memory,
@@ -164,13 +199,13 @@ class BathRecord:
 
     def state(self) -> BathState:
         witnesses = self._witnesses.state() if self._witnesses else None
-        return BathState(self.replicas.state(), witnesses, self.start)
+        return BathState(self.replicas.state(), witnesses, self.start, self.visits)
 
     def restore(self, state: BathState) -> None:
         self.replicas.restore(state.replicas)
         if self._witnesses and state.witnesses:
             self._witnesses.restore(state.witnesses)
-        self.start = state.start
+        self.start, self.visits = state.start, state.visits
 
 
 def _scaled(count: Spread, share: float) -> Floats:
@@ -187,11 +222,11 @@ def _bounded_by(witnessed: Findings, found: Findings, replicas: int) -> Findings
     return bounded
 
 
-def _as_if_frozen(found: Findings, tested: Findings, replicas: int, memory: Floats) -> Spread:
+def _as_if_frozen(found: Findings, tested: Findings, replicas: int, kept: Floats) -> Spread:
     """A frozen replica is one draw of a vertex. Many draws help little, since all are biased by
     how they froze.
     """
     own, lanes = found["covered_probability"], max(replicas, WORD)
     draws = min(replicas, _MOST_FROZEN_DRAWS)
     p = (lanes * tested["covered_probability"].value + 2) / (lanes + 4)
-    return replace(own, error=np.maximum(own.error, np.sqrt(memory[:, None] * p * (1 - p) / draws)))
+    return replace(own, error=np.maximum(own.error, np.sqrt(kept * p * (1 - p) / draws)))

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, NamedTuple
@@ -61,6 +62,16 @@ class TimeSeries:
         self.position = -(sweeps % self.width)  # sweeps that fill no bin go first, and are dropped
         self.origin = math.nan
         self.squares = 0.0
+
+    @classmethod
+    def total_of(cls, parts: Sequence["TimeSeries"]) -> "TimeSeries":
+        """Of finished series. Its steps are their bins."""
+        (bins, replicas), sums = parts[0].sums.shape, np.zeros(parts[0].sums.shape)
+        for part in parts:
+            sums += part.sums
+        total = cls(bins, replicas, bins, whole=False)
+        total.add(sums / parts[0].width)
+        return total
 
     def state(self) -> SeriesState:
         return SeriesState(self.sums, self.position, self.origin, self.squares)

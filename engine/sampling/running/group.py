@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,18 +14,22 @@ from vcgpu.engine.sampling.measuring.recorder import Findings
 from vcgpu.engine.sampling.measuring.time_series import USUAL, Standard
 from vcgpu.engine.sampling.measuring.weights import weights_of
 from vcgpu.engine.sampling.running import quench
+from vcgpu.engine.sampling.running.ageing import with_ageing_flagged
 from vcgpu.engine.sampling.running.best import Best, best_of
+from vcgpu.engine.sampling.running.late_witnesses import with_late_witnesses
 from vcgpu.engine.sampling.running.schedule import Schedule, ScheduleState, Watcher, most_bins
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import Interrupted
+from vcgpu.kernels.sampler.chains import Chains
 from vcgpu.kernels.sampler.moving_chains import chains_on
 from vcgpu.kernels.sampler.replica_words import WORD
 
 _LADDER_SEED = 0x9E37_79B9_7F4A_7C15  # so that the ladder's noise is independent of the rest
 # A rung has a quarter of the sweeps, and there are some dozens of them to raise a false alarm.
 _OF_A_RUNG = Standard(least_times=5, false_alarm=1e-4, settled_early=False)
+_MOST_WITNESSED_LONE_UPDATES = 2 * 10**7
 
 
 class Climbed(NamedTuple):
@@ -39,8 +43,10 @@ class GroupState(NamedTuple):
 
 
 class SweepsInterrupted(KeyboardInterrupt):
-    def __init__(self, state: GroupState, best: Sequence[Best]) -> None:
-        self.state, self.best = state, best
+    """`so_far` has the findings of the baths that were finished."""
+
+    def __init__(self, so_far: "Swept") -> None:
+        self.so_far = so_far
 
 
 @dataclass(frozen=True)
@@ -84,8 +90,16 @@ class Sweeper:
         if s.start.kind == "given":  # replicas that stay in that state would agree, unlike these
             first = -(-s.replicas // WORD) * WORD
             return range(first, first + WORD)
-        updates = self.vertices * s.sweeps * len(s.baths)
-        return witnesses_for(s.replicas, updates, s.mu is not None, s.extras.marginals)
+        if self._is_lone:
+            return range(0)
+        return witnesses_for(s.replicas, s.mu is not None, s.extras.marginals)
+
+    @property
+    def _is_lone(self) -> bool:
+        """One long chain has a kernel of its own. Witnesses beside it would triple its time."""
+        s = self.settings
+        is_long = self.vertices * s.sweeps * len(s.baths) > _MOST_WITNESSED_LONE_UPDATES
+        return is_long and s.replicas == 1 and not (s.tempering or s.weighted or s.extras.marginals)
 
     @property
     def words(self) -> int:
@@ -140,21 +154,55 @@ class Sweeper:
             schedule = Schedule(chains, s.baths, s.sweeps, USUAL, *asked)
             if saved:
                 schedule.restore(saved)
-            found = _run(schedule, watch_schedule, graphs, climbed)
-            best, end = best_of(chains, graphs), GroupState(schedule.state(), climbed)
-        if ladder and climbed:
-            integrals = zip(s.baths, climbed.integrals, found, strict=True)
-            found = [own | ladder.entropy(bath, ln_z, own) for bath, ln_z, own in integrals]
+            try:
+                schedule.run(watch_schedule)
+            except Interrupted:
+                raise SweepsInterrupted(self._so_far(schedule, graphs, climbed)) from None
+            swept = self._so_far(schedule, graphs, climbed)
+            try:
+                found = self._tested(self._with_entropy(schedule, climbed), chains, graphs, devices)
+            except KeyboardInterrupt:
+                raise SweepsInterrupted(swept) from None
+        return replace(swept, found=found)
+
+    def _so_far(
+        self, schedule: Schedule, graphs: Sequence[Graph], climbed: Climbed | None
+    ) -> Swept:
+        """Baths whose last test is still to come are not called equilibrated."""
+        chains, found = schedule.chains, self._with_entropy(schedule, climbed)
+        if chains.rungs > 1 or chains.lanes < WORD:
+            found = [own | {"equilibrated": own["equilibrated"].scaled(0)} for own in found]
         updates = chains.updates + (climbed.updates if climbed else 0)
         round_trips = schedule.exchanges.round_trips if schedule.exchanges else None
-        return Swept(found, best, updates, round_trips, end)
+        state = GroupState(schedule.state(), climbed)
+        return Swept(found, best_of(chains, graphs), updates, round_trips, state)
+
+    def _with_entropy(self, schedule: Schedule, climbed: Climbed | None) -> list[Findings]:
+        if not (ladder := self.ladder):
+            return schedule.found
+        baths = zip(
+            self.settings.baths, climbed.integrals if climbed else (), schedule.found, strict=False
+        )
+        return [own | ladder.entropy(bath, ln_z, own) for bath, ln_z, own in baths]
+
+    def _tested(
+        self, found: list[Findings], chains: Chains, graphs: Sequence[Graph], devices: Devices
+    ) -> list[Findings]:
+        """By the tests that need sweeps of their own."""
+        s = self.settings
+        if s.tempering:
+            return with_ageing_flagged(found, chains, s.sweeps, in_a_batch=s.samples > 1)
+        if chains.lanes >= WORD:
+            return found
+        backend = devices.cpu() if devices.uses_cpu else devices.backend_of(devices.ready())
+        return with_late_witnesses(found, graphs, s, chains, backend)
 
     def with_traps_flagged(self, graph: Graph, swept: Swept, cpu: Backend) -> list[Findings]:
         """Of one graph. Tempering needs no such test, since its hot chains keep falling in."""
         s, found = self.settings, list(swept.found)
         if s.tempering or graph.vertices > quench.MOST_VERTICES:
             return found
-        for place, (bath, own) in enumerate(zip(s.baths, found, strict=True)):
+        for place, (bath, own) in enumerate(zip(s.baths, found, strict=False)):
             if "slowest_time" in own and own["equilibrated"].value[0]:
                 run = s.covered(graph.vertices), bath, own, self.seed, cpu
                 found[place] = own | quench.flags_after_a_quench(graph, *run)
@@ -170,16 +218,9 @@ class Sweeper:
             schedule = Schedule(chains, ladder.rungs, self._ladder_sweeps, _OF_A_RUNG)
             if state:
                 schedule.restore(state)
-            found = _run(schedule, watch, graphs, None)
+            try:
+                found = schedule.run(watch)
+            except Interrupted:
+                raise SweepsInterrupted(self._so_far(schedule, graphs, None)) from None
         integrals = ladder.log_partitions(found, np.array([len(own) for own in edges], float))
         return Climbed(integrals, chains.updates)
-
-
-def _run(
-    schedule: Schedule, watch: Watcher, graphs: Sequence[Graph], climbed: Climbed | None
-) -> list[Findings]:
-    try:
-        return schedule.run(watch)
-    except Interrupted:
-        state = GroupState(schedule.state(), climbed)
-        raise SweepsInterrupted(state, best_of(schedule.chains, graphs)) from None

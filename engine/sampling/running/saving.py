@@ -16,6 +16,7 @@ from vcgpu.engine.sampling.measuring.recorder import (
     RecorderState,
     of_averages,
 )
+from vcgpu.engine.sampling.measuring.slow_vertices import VisitCounts
 from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState
 from vcgpu.engine.sampling.running.group import Climbed, GroupState
 from vcgpu.engine.sampling.running.schedule import ScheduleState
@@ -34,6 +35,7 @@ def to_arrays(state: GroupState) -> Arrays:
         arrays |= _put_recorder("", own.replicas, rung, len(records))
         if own.witnesses:
             arrays |= _put_recorder(_WITNESSES, own.witnesses, rung, len(records))
+        arrays |= _put(f"snapshot_{{}}_{rung}", own.visits)
         if own.start is not None:
             arrays[f"start_{rung}"] = own.start
     if state.climbed:
@@ -63,6 +65,7 @@ def from_arrays(arrays: Arrays) -> GroupState:
             _get_recorder(arrays, "", rung, rungs),
             _get_recorder(arrays, _WITNESSES, rung, rungs) if witnessed else None,
             arrays.get(f"start_{rung}"),
+            _get(arrays, f"snapshot_{{}}_{rung}", VisitCounts),
         )
         for rung in range(rungs)
     ]

@@ -1,5 +1,6 @@
 """Takes chains through a list of baths: one after another, or all at once by tempering."""
 
+import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -8,7 +9,9 @@ from vcgpu.engine.sampling.measuring.bath_record import BathRecord, BathState
 from vcgpu.engine.sampling.measuring.dynamics import DynamicsRecorder, DynamicsState, Timetable
 from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.measuring.recorder import Findings
+from vcgpu.engine.sampling.measuring.slow_vertices import SlowVertices, tested_states
 from vcgpu.engine.sampling.measuring.time_series import Standard
+from vcgpu.engine.sampling.running.ageing import ladder_findings
 from vcgpu.engine.sampling.running.tempering import Exchanges, ExchangeState
 from vcgpu.engine.sampling.start import Marks
 from vcgpu.kernels.device.interrupts import held_interrupts
@@ -82,6 +85,8 @@ class Schedule:
                     raise Interrupted from None
         for rung, rates in (self.exchanges.rates() if self.exchanges else {}).items():
             self.found[rung]["swap_rate"] = Spread.plain(rates)
+        if self.exchanges:
+            self.found[0]["travelled"] = Spread.plain(self.exchanges.travelled)
         return self.found
 
     def _slices(self) -> Iterator[int]:
@@ -93,7 +98,7 @@ class Schedule:
             cuts = self._records[0].cuts
             ends = [*cuts, *(self._dynamics.timetable.times if self._dynamics else ())]
             sweeps = range(done, min(done + count, *(end for end in ends if end > done)))
-            self._sweep(sweeps, self.marginals and done >= cuts[0])
+            self._sweep(sweeps, self.marginals and done >= self._records[0].measured.start)
             slices = (time.perf_counter() - started) / _SLICE_SECONDS
             if len(sweeps) == count and slices < 1:
                 count = min(2 * count, longest)
@@ -110,22 +115,26 @@ class Schedule:
             record.add(sweeps, found.of_rows(slice(rung, None, self.chains.rungs)))
         if self._dynamics:
             self._dynamics.look(sweeps.stop, found)
-        if sweeps.stop == self._records[0].measured.start:
-            for record, states in zip(self._records, self._states(), strict=True):
-                record.start = states
-        if sweeps.stop == self.sweeps:
-            ends = zip(self._records, self._states(), strict=True)
-            more = self._dynamics.findings() if self._dynamics else {}
-            self.found += [record.findings(self.standard, states) | more for record, states in ends]
-            self._start_baths()
+        if sweeps.stop in self._records[0].snapshot_times:
+            states = tested_states(self.chains)
+            for record, own in zip(self._records, states, strict=False):
+                record.look(sweeps.stop, own)
+            if sweeps.stop == self.sweeps:
+                self._finish_baths([own[:, 0] for own in states])
 
-    def _states(self) -> Sequence[Words | None]:
-        """By rung, of a full word of chains if there is one."""
-        chains = self.chains
-        if chains.lanes < WORD:
-            return [None] * chains.rungs
-        states = chains.word_of_states(chains.witnesses.start // WORD)
-        return [states[rung :: chains.rungs] for rung in range(chains.rungs)]
+    def _finish_baths(self, ends: Sequence[Words]) -> None:
+        records, more = self._records, self._dynamics.findings() if self._dynamics else {}
+        visits = [record.visits for record in records if record.visits]
+        of_ladder = SlowVertices.of(visits) if len(visits) > 1 else None
+        found = [
+            record.findings(self.standard, end, of_ladder)
+            for record, end in itertools.zip_longest(records, ends)
+        ]
+        if self.exchanges:
+            traces = [record.traded_traces for record in records]
+            more |= ladder_findings(traces, found[-1], self.standard)
+        self.found += [own | more for own in found]
+        self._start_baths()
 
     def state(self) -> ScheduleState:
         records = [record.state() for record in self._records]
