@@ -108,7 +108,7 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
     lines = _tables(result, bath, judged) + _dynamics(result, bath)
     if samples:
         swept = "the first" if result.interrupted else f"{samples - len(result.left_out):,}"
-        lines.append(f"These are means over {swept} graphs, with errors from their spread.")
+        lines.append(f"These are means over {swept} graphs. Any errors are from their spread.")
     if t := next((t for t in rows if t.verdict.endswith(_COMPARED)), None):
         lines.append("Verdicts allow 4 standard errors, and a term in 1 / N for the finite size.")
         if t.allowance and (error := getattr(t, judged).error) > 0:
@@ -120,11 +120,10 @@ def _anneal(result: "vcgpu.AnnealResult") -> Lines:
         lines.append(f"Their weight does by up to {max(spreads):.1g}.")
     if result.round_trips is not None:
         ends = "highest T to the lowest" if bath == "T" else "lowest mu to the highest"
-        trips = f"{result.round_trip_share or 0:.0%} of the states went from the {ends} and back"
         if result.ladder_equilibrated:
-            lines.append(f"{trips}, in {result.round_trips:,} round trips.")
+            lines.append(f"Round trips from the {ends} and back: {result.round_trips:,}.")
         else:
-            lines.append(f"The ladder is not equilibrated. {trips}.")
+            lines.append("The ladder is not equilibrated, so its round trips prove nothing.")
     if result.labels is not None:
         lines.append("The marginals are in --json, --plot, and a .json or .npz file.")
     share = f"{result.covered:,} covered vertices (x = {result.covered / result.vertices:.6g})"

@@ -16,7 +16,7 @@ from vcgpu.engine.sampling.measuring.overlaps import Bins
 from vcgpu.engine.sampling.result import AnnealResult
 from vcgpu.engine.sampling.rows import GraphColumns, with_parameters
 from vcgpu.engine.sampling.settings import AnnealSettings
-from vcgpu.engine.sampling.temperatures import LadderFacts, of_a_batch
+from vcgpu.engine.sampling.temperatures import ladder_is_calm, of_a_batch
 from vcgpu.engine.sampling.totals import SampledSums
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.errors import InputError
@@ -53,12 +53,12 @@ def batch_result(
     bins = Bins(vertices, bool(settings.mu))
     planted = parameters.get("start") == "planted"
     means = [totals.means(place) for place in range(len(settings.baths))]
-    ladder = LadderFacts.of(means, totals.graphs)
+    calm_ladder = ladder_is_calm(means, totals.graphs)
     entries = tuple(
-        of_a_batch(bath, own, totals.graphs, reference, bins, planted, ladder.is_calm)
+        of_a_batch(bath, own, totals.graphs, reference, bins, planted, calm_ladder)
         for bath, own, reference in zip(settings.baths, means, expected, strict=True)
     )
-    warn_of(entries, totals.round_trips, ladder.is_calm, report, parameters)
+    warn_of(entries, totals.round_trips, calm_ladder, report, parameters)
     if parts[0].interrupted:
         report.warn(f"{PARTIAL_RESULT} It has the first {totals.graphs:,} graphs, unchecked.")
     cover = named.covered if named else best.covered.astype(np.int64) + 1
@@ -68,8 +68,7 @@ def batch_result(
         covered=best.covered.size,
         temperatures=entries,
         round_trips=totals.round_trips,
-        round_trip_share=ladder.travelled,
-        ladder_equilibrated=ladder.is_calm,
+        ladder_equilibrated=calm_ladder,
         interrupted=parts[0].interrupted,
         updates=totals.updates,
         best_uncovered_edges=best.uncovered_edges,

@@ -30,7 +30,7 @@ from vcgpu.engine.sampling.running import saving
 from vcgpu.engine.sampling.running.group import GroupState, Sweeper, SweepsInterrupted
 from vcgpu.engine.sampling.settings import AnnealSettings
 from vcgpu.engine.sampling.start import NAMED_STARTS, Start
-from vcgpu.engine.sampling.temperatures import LadderFacts, means_of, of_one_graph
+from vcgpu.engine.sampling.temperatures import ladder_is_calm, means_of, of_one_graph
 from vcgpu.kernels.device.backend import Backend
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.errors import InputError, Interrupted
@@ -245,8 +245,8 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             raise Interrupted(BestState(graph.vertices, *lone))
         entries = zip(s.baths, found, expected, strict=False)
         rows = tuple(of_one_graph(*entry, bins, s.start.kind == "planted") for entry in entries)
-        ladder = LadderFacts.of([means_of(found[0])], 1)
-        warn_of(rows, swept.round_trips, ladder.is_calm, report, self.parameters)
+        calm_ladder = ladder_is_calm([means_of(found[0])], 1)
+        warn_of(rows, swept.round_trips, calm_ladder, report, self.parameters)
         if interrupted:
             report.warn(f"{PARTIAL_RESULT} It has the first {len(rows):,} entries.")
         result = AnnealResult(
@@ -255,8 +255,7 @@ class AnnealJob(GraphsJob[AnnealResult, SampledGraphs]):
             covered=best.covered.size,
             temperatures=rows,
             round_trips=swept.round_trips,
-            round_trip_share=ladder.travelled,
-            ladder_equilibrated=ladder.is_calm,
+            ladder_equilibrated=calm_ladder,
             updates=swept.updates,
             best_uncovered_edges=best.uncovered_edges,
             best_cover=labels(best.covered),

@@ -76,7 +76,6 @@ class AnnealResult(Result):
     covered: int
     temperatures: tuple[Temperature, ...]
     round_trips: int | None
-    round_trip_share: float | None = None  # of the states
     ladder_equilibrated: bool | None = None
     updates: int
     best_uncovered_edges: int

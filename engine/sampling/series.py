@@ -126,7 +126,6 @@ class AnnealSeries(Job[AnnealResult]):
                     report.warn(warning)
         trips = None if found[0].round_trips is None else sum(r.round_trips or 0 for r in found)
         is_calm = None if trips is None else all(r.ladder_equilibrated for r in found)
-        shares = [r.round_trip_share for r in found if r.round_trip_share is not None]
         warn_of(entries, trips, is_calm, report, self.parameters)
         best = min(found, key=lambda r: (r.best_uncovered_edges, r.best_weight or 0, r.covered))
         tables = [dict(result.rows) for result in found if result.rows]
@@ -137,7 +136,6 @@ class AnnealSeries(Job[AnnealResult]):
             best,
             temperatures=entries,
             round_trips=trips,
-            round_trip_share=min(shares, default=None),
             ladder_equilibrated=is_calm,
             updates=sum(result.updates for result in found),
             rows=rows.joined(tables) if len(tables) == len(found) else None,

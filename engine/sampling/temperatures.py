@@ -45,19 +45,10 @@ class _Tests(NamedTuple):
         return cls(bool(calm), mixed, vertices_mixed, ladder, rare)
 
 
-class LadderFacts(NamedTuple):
-    """Of tempering. Without it they are None."""
-
-    is_calm: bool | None
-    travelled: float | None  # the share of the states that made a round trip
-
-    @classmethod
-    def of(cls, by_rung: Sequence[Means], graphs: int) -> "LadderFacts":
-        first = by_rung[0]
-        is_calm = _passed(first, "tempering_calm", graphs)
-        if is_calm and graphs > 1:
-            is_calm = not any(map(_batch_drifts, by_rung))
-        return cls(is_calm, first["travelled"].value if "travelled" in first else None)
+def ladder_is_calm(by_rung: Sequence[Means], graphs: int) -> bool | None:
+    """Of tempering. Without it, None."""
+    is_calm = _passed(by_rung[0], "tempering_calm", graphs)
+    return is_calm and not (graphs > 1 and any(map(_batch_drifts, by_rung)))
 
 
 def means_of(found: Findings) -> Means:
@@ -97,10 +88,10 @@ def of_one_graph(
 
 def of_a_batch(
     bath: Bath, means: Means, graphs: int, expected: Reference, bins: Bins, planted: bool,
-    ladder_is_calm: bool | None,
+    calm_ladder: bool | None,
 ) -> Temperature:  # fmt: skip
     tests = _Tests.of(means, graphs)
-    is_drained = ladder_is_calm is False and not _passed(means, "unmoved_by_ageing", graphs)
+    is_drained = calm_ladder is False and not _passed(means, "unmoved_by_ageing", graphs)
     if is_drained or _batch_drifts(means):
         tests = tests._replace(calm=False)
     binder = binder_of_means(*map(means.__getitem__, BINDER_PARTS)) if "both" in means else None

@@ -60,6 +60,8 @@ def traces(parameters: Mapping[str, Any], rows: Sequence[Any]) -> Figure:
             axes.axhline(target, color=GREY, linestyle=":", label="target")
         _zoom(axes, cover, bound, target)
         axes.set(xscale="log", xlabel="seconds on this graph")
+        first, last = axes.get_xlim()
+        axes.set_xlim(min(first, last / 20), last)  # or the labels of minor ticks would collide
         axes.set_ylabel("vertices in the cover" if row.weights is None else "weight of the cover")
         axes.set_title(as_text(row.name[-40:]) * (len(rows) > 1), fontsize="small")
         axes.ticklabel_format(axis="y", useOffset=False)

@@ -108,7 +108,6 @@ def test_a_settled_ladder_is_trusted(samples):
     options = {"mu": (0, 1, 2, 3), "tempering": True, "samples": samples, "check": False}
     result = vcgpu.anneal(30, 2, **options)
     assert result.ladder_equilibrated
-    assert result.round_trip_share == 1
     assert all(row.equilibrated for row in result.temperatures)
 
 

@@ -85,8 +85,6 @@ class Schedule:
                     raise Interrupted from None
         for rung, rates in (self.exchanges.rates() if self.exchanges else {}).items():
             self.found[rung]["swap_rate"] = Spread.plain(rates)
-        if self.exchanges:
-            self.found[0]["travelled"] = Spread.plain(self.exchanges.travelled)
         return self.found
 
     def _slices(self) -> Iterator[int]:

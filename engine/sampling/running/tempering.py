@@ -14,7 +14,6 @@ from vcgpu.kernels.sampler.readings import Readings
 from vcgpu.kernels.sampler.vertex_table import in_units
 
 _OF_WITNESSES = 1  # a stream of dice, so that the replicas keep theirs
-_GOING, _RETURNING, _TRAVELLED = 1, 2, 4
 
 
 class ExchangeState(NamedTuple):
@@ -35,9 +34,9 @@ class Exchanges:
         self.tried = np.zeros(chains.rungs - 1, np.int64)
         self.accepted = np.zeros((chains.rungs - 1, chains.graphs), np.int64)
         self.arrivals = np.zeros((chains.graphs, chains.replicas), np.int64)
-        # For each state: 0 at first, then the end that it is bound for, and whether it came back.
+        # For each state: 0 at first, 1 once it has been hottest, and 2 if it was coldest since.
         self.journey = np.zeros((chains.rungs, chains.graphs, chains.replicas), np.int8)
-        self.journey[0] = _GOING
+        self.journey[0] = 1
         chains.set_baths(baths)
 
     def state(self) -> ExchangeState:
@@ -78,10 +77,9 @@ class Exchanges:
         traded = (journey[hot] ^ journey[cold]) * accepted
         journey[hot] ^= traded
         journey[cold] ^= traded
-        arrived = journey[0] & _RETURNING > 0
-        self.arrivals += arrived
-        journey[0] = journey[0] & _TRAVELLED | arrived * _TRAVELLED | _GOING
-        journey[-1, journey[-1] & _GOING > 0] ^= _GOING | _RETURNING
+        self.arrivals += journey[0] == 2
+        journey[0] = 1
+        journey[-1, journey[-1] == 1] = 2
         return found
 
     def _rise(self, found: Readings, hot: slice, cold: slice) -> Floats:
@@ -97,11 +95,6 @@ class Exchanges:
     @property
     def round_trips(self) -> int:
         return int(self.arrivals.sum())
-
-    @property
-    def travelled(self) -> Floats:
-        """By graph, the share of the states that have made a round trip."""
-        return (self.journey & _TRAVELLED > 0).mean(axis=(0, 2))
 
     def rates(self) -> dict[int, Floats]:
         """By graph, for each rung that has tried to trade with the next."""
