@@ -73,8 +73,8 @@ def relaxation_time(decay: Series) -> Estimate | None:
     if np.isnan(error).any():
         return Estimate(found, math.nan)
     earliest, latest = crossing(low, int((low < _DECAYED).argmax())), float(times[-1])
-    if (after := np.flatnonzero(high < _DECAYED)).size:
-        latest = crossing(high, after[0])
+    if high[-1] < _DECAYED:  # the last crossing, since a single error may be small by chance
+        latest = crossing(high, int(np.flatnonzero(high >= _DECAYED)[-1]) + 1)
     return Estimate(found, max(found - earliest, latest - found) / 2)
 
 

@@ -13,7 +13,7 @@ from vcgpu.engine.sampling.measuring import bath_record, slow_vertices
 from vcgpu.engine.sampling.measuring.slow_vertices import SlowVertices, VisitCounts
 from vcgpu.engine.sampling.running import group
 
-FEW, _, MANY = traps.PARTS
+FEW, RARE, MANY = traps.PARTS
 
 
 def without(monkeypatch, name):
@@ -38,6 +38,19 @@ def test_only_the_test_by_vertex_sees_them(monkeypatch):
     row = entry(FEW, mu=2, seed=2)
     assert row.equilibrated
     assert not agrees(row.x, traps.marginals_of(FEW, 2).mean())
+
+
+def test_one_long_stay_in_a_rare_trap_widens_the_errors_around_it(monkeypatch):
+    """In this run, by a chance of about 1%, hardly a chain visits the trap."""
+
+    def errors_off():
+        row = entry(RARE, mu=1, marginals=True, seed=31)
+        misses = row.covered_probability - traps.marginals_of(RARE, 1)
+        return abs(misses / row.covered_probability_error)[-14:].max()
+
+    assert errors_off() < 4
+    monkeypatch.setattr(bath_record.BathRecord, "_with_neighbours", lambda own, errors: errors)
+    assert errors_off() > 6
 
 
 def test_the_same_graph_is_trusted_where_it_mixes():

@@ -59,7 +59,8 @@ def _measured_plateau(row: Temperature, one_planted_state: bool, vertices: int) 
         count = x * (1 - x) * vertices
         lowest = (own * count + 2 - 2 * math.sqrt(own * (1 - own) * count + 1)) / (count + 4)
         of_state = max(_spread(own, x, vertices), (own - lowest) / 2)
-    return Estimate(last.value, math.hypot(last.error, _left_to_decay(row) / 2, of_state))
+    # What is left is a bias, so it adds to the scatter in full.
+    return Estimate(last.value, math.hypot(last.error, of_state) + _left_to_decay(row) / 2)
 
 
 def judged_plateau(

@@ -137,8 +137,15 @@ class BathRecord:
             if "overlap" in found:
                 mixed &= ~(slow.doubt.mean(axis=1) > found["overlap"].error)
             kept, none_is_slow = np.maximum(kept, slow.lasting), slow.lasting.max(axis=1) == 0
-        if "covered_probability" in found and kept.any():
-            found["covered_probability"] = _as_if_frozen(found, tested, replicas, kept)
+        if "covered_probability" in found:
+            times = self._recorders[-1].vertex_times()
+            long_stays = np.where(times * standard.least_times > 1, np.minimum(1, 2 * times), 0)
+            least = np.maximum(
+                _as_if_frozen(tested, replicas, kept),
+                self._with_neighbours(_as_if_frozen(tested, replicas, long_stays)),
+            )
+            own = found["covered_probability"]
+            found["covered_probability"] = replace(own, error=np.maximum(own.error, least))
         tests = {
             "vertices_mixed": none_is_slow,
             "equilibrated": calm,
@@ -149,6 +156,16 @@ class BathRecord:
         }
         measured = {name: own for name, own in found.items() if not name.endswith("_events")}
         return measured | {name: Spread.plain(values) for name, values in tests.items()}
+
+    def _with_neighbours(self, errors: Floats) -> Floats:
+        """One long stay may be all that was seen of a rare trap, which holds the neighbours too."""
+        spread = errors.copy()
+        for graph in np.flatnonzero(errors.any(axis=1)).tolist():
+            layout = self._chains.layouts[graph][0]
+            ends = layout.vertex_at[layout.tails], layout.vertex_at[layout.heads]
+            for near, far in ends, ends[::-1]:
+                np.maximum.at(spread[graph], near, errors[graph, far])
+        return spread
 
     def _weight_in_doubt(self, end: Words | None, chance: float) -> Floats:
         """By graph, for each vertex: how far heavy vertices that are stuck may move the weight."""
@@ -222,11 +239,10 @@ def _bounded_by(witnessed: Findings, found: Findings, replicas: int) -> Findings
     return bounded
 
 
-def _as_if_frozen(found: Findings, tested: Findings, replicas: int, kept: Floats) -> Spread:
-    """A frozen replica is one draw of a vertex. Many draws help little, since all are biased by
-    how they froze.
+def _as_if_frozen(tested: Findings, replicas: int, kept: Floats) -> Floats:
+    """The errors of the marginals, if a frozen replica is one draw of a vertex. Many draws help
+    little, since all are biased by how they froze.
     """
-    own, lanes = found["covered_probability"], max(replicas, WORD)
-    draws = min(replicas, _MOST_FROZEN_DRAWS)
+    lanes, draws = max(replicas, WORD), min(replicas, _MOST_FROZEN_DRAWS)
     p = (lanes * tested["covered_probability"].value + 2) / (lanes + 4)
-    return replace(own, error=np.maximum(own.error, np.sqrt(kept * p * (1 - p) / draws)))
+    return np.sqrt(kept * p * (1 - p) / draws)

@@ -14,7 +14,7 @@ from vcgpu.engine.sampling.measuring.cells import (
     PowerState,
     PowerSums,
 )
-from vcgpu.engine.sampling.measuring.jackknife import Spread, jackknife
+from vcgpu.engine.sampling.measuring.jackknife import Floats, Spread, jackknife, variance_from
 from vcgpu.engine.sampling.measuring.overlaps import Bins, Overlaps, variance
 from vcgpu.engine.sampling.measuring.time_series import Average, SeriesState, Standard, TimeSeries
 from vcgpu.engine.sampling.measuring.weights import WeightScale
@@ -154,6 +154,13 @@ class Recorder:
             uncovered = self.visits.shares()
             found["covered_probability"] = Spread.plain(1 - uncovered.value, uncovered.error)
         return found | (self.overlaps.findings() if self.overlaps else {})
+
+    def vertex_times(self) -> Floats:
+        """By graph and vertex: the autocorrelation time, as a share of the measurement."""
+        assert self.visits
+        seen = self.visits.shares()
+        single = np.maximum(seen.value * (1 - seen.value), 1e-300)
+        return len(self.lanes) * variance_from(seen.deviations) / (2 * single)
 
     def state(self) -> RecorderState:
         return RecorderState(

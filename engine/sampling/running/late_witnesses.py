@@ -28,6 +28,7 @@ from vcgpu.kernels.sampler.replica_words import WORD
 _SEED = 0x1656_67B1_9E37_79F9  # so that their noise is independent of the run's
 _TIMES, _LEAST_SWEEPS = 8, 16  # of the first measurement
 _ERRORS_APART, _FALSE_ALARM = 4, 1e-3
+_SEEN = 7 / 8  # of the variance of a mean, in a measurement of eight relaxation times
 _MEANS = "energy", "x"
 Errors = dict[str, float]
 
@@ -85,7 +86,7 @@ def _if_they_agree(chains: Chains, found: Findings, readings_of_run: float) -> E
     for name, values in zip(_MEANS, (energy, 1 - uncovered), strict=True):
         if own := found.get(name):
             theirs = mean_of(values)
-            implied = theirs.error * math.sqrt(WORD * len(measured) / readings_of_run)
+            implied = theirs.error * math.sqrt(WORD * len(measured) / readings_of_run / _SEEN)
             errors[name] = max(float(own.error[0]), implied)
             apart = abs(theirs.value - own.value[0])
             if apart > _ERRORS_APART * math.hypot(theirs.error, errors[name]):
