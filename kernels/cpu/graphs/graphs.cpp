@@ -21,7 +21,7 @@ std::optional<PackedEdges> generate_graph(u32 model, u32 vertices, u64 seed, In6
   std::vector<u64> packed;
   {
     nb::gil_scoped_release released;
-    EdgeTable edges(most_edges);
+    EdgeTable edges(most_edges, recipe.model == Model::degrees);
     std::vector<u32> scratch = in_huge_pages<u32>(2 * scratch_words);
     Generator generator;
     generator.start(index);
