@@ -114,6 +114,8 @@ def clusters(seed: int, N: int, c: float, samples: int) -> Trial:
     for name, place in ("peak of P(q)", -3), ("tail of P(q)", -10):
         own = bins[place] if len(bins) >= -place else None
         yield name, own, truth.overlap_histogram.density[place].value
+    whole = truth.overlap_histogram.density
+    yield "last bin of P(q)", bins[0], whole[-len(bins)].value if len(bins) <= len(whole) else 0.0
 
 
 def states_at_m_1(seed: int) -> Trial:
@@ -225,6 +227,22 @@ def anneal_batch(seed: int) -> Trial:
     yield from _sampled(
         vcgpu.anneal(6, 1.0, x=0.5, T=0.5, **options).temperatures[0], over_all_graphs((6, 6))
     )
+
+
+def _overlaps_by_edge(samples: int, seed: int) -> dict[float, vcgpu.Estimate]:
+    options = {"mu": 6, "sweeps": 2000, "check": False, "seed": seed} | ONE_CORE
+    histogram = vcgpu.anneal(30, 3, samples=samples, **options).temperatures[0].overlap_histogram
+    assert histogram
+    return dict(zip(histogram.edges, histogram.density, strict=False))
+
+
+_of_many_graphs = functools.cache(_overlaps_by_edge)
+
+
+def far_overlaps(seed: int, samples: int) -> Trial:
+    """A few graphs with distant ground states carry the tail."""
+    found, truth = _overlaps_by_edge(samples, seed), _of_many_graphs(4000, 2**40)
+    yield "last bin of P(q)", found[min(found)], truth.get(min(found), vcgpu.Estimate(0, 0)).value
 
 
 def alike_graphs(seed: int) -> Trial:
@@ -378,6 +396,7 @@ CASES: dict[str, tuple[float, Callable[[int], Trial]]] = {
     "anneal, N = 14, tempering": (2, _case(anneal, sweeps=1000, tempering=True)),
     "anneal, N = 14, the gas": (3, _case(anneal, sweeps=2000, mu=(1, 2))),
     "anneal, G(6, 6), 32 graphs": (3, anneal_batch),
+    "anneal, N = 30, mu = 6, 10 graphs": (2, _case(far_overlaps, samples=10)),
     "anneal, 64 perfect matchings": (2, alike_graphs),
     "anneal, 32 graphs of mixed sizes": (3, _case(anneal_mixed_sizes, replicas=64)),
     "anneal, 32 graphs of mixed sizes, 2 replicas": (3, _case(anneal_mixed_sizes, replicas=2)),

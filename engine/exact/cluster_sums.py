@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from vcgpu.engine.base.estimate import BinnedDensity, Estimate
 from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches.clusters import PAST_THE_LIMIT, Clusters
+from vcgpu.engine.batches.histograms import bin_means, raised_for_skew
 from vcgpu.engine.batches.moments import LOG_STEP, LOG_UNIT, Moments, in_units
 from vcgpu.engine.batches.sums import Summable
 
@@ -57,20 +58,19 @@ class ClusterSums(Summable):
         }
 
     def _histogram(self, graphs: int, vertices: int, step: int) -> BinnedDensity:
-        bins = [replace(own, count=graphs) for own in self.by_distance[::step]]
+        bins = list(self.by_distance[::step])
         while not bins[-1].total:
             bins.pop()
         edges = (1 - (2 * k - 1) * step / vertices for k in range(len(bins), -1, -1))
-        density = (_skewed_mean(own, LOG_UNIT) * (vertices / 2 / step) for own in reversed(bins))
+        shares = bin_means(
+            [own.total / (graphs * LOG_UNIT) for own in bins],
+            [own.squares / (graphs * LOG_UNIT**2) for own in bins],
+            graphs,
+        )
+        density = (share * (vertices / 2 / step) for share in reversed(shares))
         return BinnedDensity("q", tuple(edges), tuple(density))
 
 
 def _skewed_mean(own: Moments, unit: int) -> Estimate:
-    """A few large values may carry it. They count as rare events of their own size.
-
-    A sample that lacks some has too low a mean and too small a spread, so the error is raised to
-    that of a mean which is two errors higher.
-    """
-    found = own.mean(unit, float(own.squares / own.total) if own.total else unit)
-    higher = 1 + min(0.5, 2 * found.error / found.value) if found.value else 1
-    return Estimate(found.value, found.error * higher)
+    """A few large values may carry it. They count as rare events of their own size."""
+    return raised_for_skew(own.mean(unit, float(own.squares / own.total) if own.total else unit))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vcgpu.engine.base.estimate import LEAST_SAMPLES, Estimate, safe_widening
+from vcgpu.engine.batches.histograms import bin_means
 from vcgpu.engine.batches.sums import Summable
 from vcgpu.engine.sampling.measuring.jackknife import Findings, Floats, Spread, variance_from
 from vcgpu.engine.sampling.measuring.reweighting import LEVEL
@@ -65,11 +66,19 @@ class SampledSums(Summable):
         """A graph that never visited a bin of P(q) has a share of zero there. A level of the
         density of states counts only if all reached it.
         """
-        return {
+        means = {
             name: _mean(sums, self.graphs if name.startswith(BIN) else None, _unit_of(name))
             for name, sums in self.baths[bath].items()
             if sums[0] and not (name.startswith(LEVEL) and sums[0] < self.graphs * _UNIT)
         }
+        seen = [int(name.removeprefix(BIN)) for name in means if name.startswith(BIN)]
+        if seen and self.graphs >= LEAST_SAMPLES:
+            names = [f"{BIN}{index}" for index in range(min(seen), max(seen) + 1)]
+            sums = np.array([self.baths[bath].get(name, (0, 0, 0))[1:3] for name in names], float)
+            shares, squares = (sums / (_UNIT * self.graphs)).T.tolist()
+            for name, own in zip(names, bin_means(shares, squares, self.graphs), strict=True):
+                means[name] = max(means.get(name, own), own, key=lambda share: share.error)
+        return means
 
 
 def by_bin(found: Findings) -> Iterable[tuple[str, Spread]]:

@@ -15,7 +15,10 @@ import vcgpu
 from tests.oracles import agrees, as_edges, small_graphs
 from tests.sets.samples import covers_of, mixed, network, networks
 from tests.weights.oracles import lightest_covers
+from vcgpu.engine.base.report import Report
 from vcgpu.engine.batches import clusters
+from vcgpu.engine.batches.clusters import Clusters
+from vcgpu.engine.exact.cluster_sums import ClusterSums
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.labelled import Labelled
 from vcgpu.kernels.device.clock import Clock
@@ -158,3 +161,11 @@ def test_a_campaign_and_saved_counts(tmp_path):
 def test_what_does_not_go_with_it_is_refused(other):
     with pytest.raises(vcgpu.InputError, match="clusters"):
         vcgpu.exact_batch(10, samples=5, clusters=True, **other)
+
+
+def test_the_error_of_a_far_bin_allows_for_graphs_that_were_not_drawn():
+    """One graph in eight has a fifth of its weight there, so ten graphs often hold none such."""
+    drawn = [np.array([0.9, 0.099, 0.001]), np.array([0.6, 0.399, 0.001])] * 5
+    sums = ClusterSums.of([Clusters(1, distances=own, is_exact=True) for own in drawn], 2)
+    far = sums.means(10, 2, 1, Report())["overlap_histogram"].density[0]
+    assert abs(far.value - (7 * 0.001 + 0.2) / 8) < 2 * far.error
