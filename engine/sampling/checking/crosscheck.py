@@ -21,6 +21,7 @@ from vcgpu.engine.graphs.ensembles.ensemble import LocallyTree
 from vcgpu.engine.graphs.graph import Graph
 from vcgpu.engine.graphs.supply import Drawn
 from vcgpu.engine.graphs.weight_laws import WeightLaw
+from vcgpu.engine.sampling.checking.bath_beliefs import BathBeliefs
 from vcgpu.engine.sampling.checking.ensemble_values import EnsembleValues
 from vcgpu.engine.sampling.records import Verdict
 from vcgpu.engine.sampling.settings import AnnealSettings
@@ -40,7 +41,7 @@ _SMALL_GRAPHS, _SMALL_SIZE, _SMALL_EDGES = 24, 600, 4000
 _TIGHTEST, _LOOSEST, _TOLERANCE_FOR_A_VERTEX = 1e-6, 1e-5, 1e-10
 _LARGE = 20_000  # vertices
 _ON_SMALL_GRAPHS = Iteration(tolerance=1e-3)  # far below their spread
-Ahead = Future[list[Bethe | None]] | None
+Ahead = Future[BathBeliefs] | None
 
 
 @dataclass(frozen=True)
@@ -167,23 +168,16 @@ class CavityCheck:
         ]
 
     def _beliefs(
-        self, graph: Graph, drawn: Drawn | None, tick: Callable[[float], None],
-        expected: Sequence[Reference] = (),
-    ) -> Iterator[Bethe | None]:  # fmt: skip
+        self, graph: Graph, drawn: Drawn | None, tick: Callable[[float], None]
+    ) -> BathBeliefs:
         factors = self.ensemble.factors(graph, drawn.seed, drawn.index) if drawn else graph.edges
         weights = None if graph.weights is None else graph.weights.astype(float)
         tolerance = min(_LOOSEST, max(_TIGHTEST, _TOLERANCE_FOR_A_VERTEX * graph.vertices))
         how = Iteration(tolerance=tolerance, tick=tick)
         propagation = BeliefPropagation(Factors.of([graph.vertices], factors), weights, how)
-        failed = False
-        for place, bath in enumerate(self.settings.baths):
-            # Once it has failed in the glass, it would only fail again, and slowly.
-            if failed and expected and expected[place].phase == "unstable":
-                yield None
-                continue
-            found = propagation.solve(self._point(bath, graph.vertices)).of_graph()
-            failed = found is None
-            yield found
+        return BathBeliefs(
+            propagation, [self._point(own, graph.vertices) for own in self.settings.baths]
+        )
 
     @contextlib.contextmanager
     def alongside(self, graph: Graph, drawn: Drawn | None) -> Iterator[Ahead]:
@@ -199,7 +193,7 @@ class CavityCheck:
 
         with ThreadPoolExecutor(1) as pool:
             try:
-                yield pool.submit(lambda: [*self._beliefs(graph, drawn, tick)])
+                yield pool.submit(lambda: self._beliefs(graph, drawn, tick).until_failure())
             finally:
                 ended.set()
 
@@ -221,12 +215,8 @@ class CavityCheck:
             by_bath = pool.submit(self._graph_spreads, expected, regular, graph.vertices)
             if self.where.cpu().threads == 1:
                 by_bath.result()
-            solved = []
-            for own in (
-                ahead.result() if ahead else self._beliefs(graph, drawn, lambda _: None, expected)
-            ):
-                solved.append(own)
-                advance(1)
+            beliefs = ahead.result() if ahead else self._beliefs(graph, drawn, lambda _: None)
+            solved = beliefs.finished([own.phase for own in expected], advance)
         return [
             replace(
                 reference,
