@@ -4,6 +4,11 @@
 
 namespace vcgpu {
 
+// Uniform on [0, 1).
+inline double as_uniform(u64 bits) {
+  return (bits >> 11) * 0x1p-53;
+}
+
 // For heuristics, whose results are verified and need no more: a counter through one multiplication.
 class QuickRandom {
  public:

@@ -55,11 +55,8 @@ struct LargestSets {
   }
 
   static void set_leaf(u64* entry, const LeafState& state) {
-    entry[0] = 0;
+    entry[0] = state.members();
     entry[1] = 1;
-    for (const auto& own : state.owned) {
-      entry[0] += own.second;
-    }
   }
 
   static EntryLayout layout(const Table& a, const Table& b, u32 summed) {

@@ -69,7 +69,7 @@ class Distances {
       u64* set = &sets[draw * words];
       for (std::vector<u32> waiting{u32(nodes_.size() - 1)}; !waiting.empty();) {
         const u32 node = waiting.back();
-        const u32 b = (random.next() >> 11) * 0x1p-53 >= nodes_[node].chances[0];
+        const u32 b = as_uniform(random.next()) >= nodes_[node].chances[0];
         set[circuit_.vertex[node] / 64] |= u64(b) << circuit_.vertex[node] % 64;
         waiting.pop_back();
         waiting.insert(waiting.end(), circuit_.children.begin() + circuit_.start[2 * node + b],

@@ -200,7 +200,7 @@ class Branches {
       const u32 v = busiest(part);
       const Set sides[] = {after(part, v, false), after(part, v, true)};
       const double odds = std::exp(std::max(-4.0, 0.6 * (nats(sides[1]) - nats(sides[0]))));
-      const bool joins = (random.next() >> 11) * 0x1p-53 * (1 + odds) < odds;
+      const bool joins = as_uniform(random.next()) * (1 + odds) < odds;
       const double factor = (1 + odds) / (joins ? odds : 1);
       nodes += factor * probe(sides[joins], random, enough / factor);
     }

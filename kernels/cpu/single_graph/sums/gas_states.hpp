@@ -64,7 +64,7 @@ class GasStates {
 
  private:
   double uniform() {
-    return (random_.next64() >> 11) * 0x1p-53;
+    return as_uniform(random_.next64());
   }
 
   // The vertices of the step's table are drawn already. Samples that agree on them share the terms.

@@ -175,12 +175,8 @@ struct Polynomials : BlindToCover {
   }
 
   static void set_leaf(u64* entry, const LeafState& state) {
-    u32 size = 0;
-    for (const auto& own : state.owned) {
-      size += own.second;
-    }
     for (u32 k = 0; k < 3; ++k) {
-      entry[k] = k == size;
+      entry[k] = k == state.members();
     }
   }
 

@@ -20,11 +20,7 @@ class SizedStates {
 
   void set_leaf(u64* entry, const LeafState& state) const {
     Value values[3] = {};
-    u32 size = 0;
-    for (const auto& own : state.owned) {
-      size += own.second;
-    }
-    values[size] = state.conflict ? conflict_ : Value{1, {}, 0};
+    values[state.members()] = state.conflict ? conflict_ : Value{1, {}, 0};
     std::memcpy(entry, values, sizeof(values));
   }
 

@@ -17,6 +17,14 @@ namespace vcgpu {
 struct LeafState {
   std::vector<std::pair<u32, bool>> owned;  // a vertex, and whether it has joined the set
   bool conflict;                            // whether both ends have
+
+  u32 members() const {
+    u32 size = 0;
+    for (const auto& own : owned) {
+      size += own.second;
+    }
+    return size;
+  }
 };
 
 struct Means {

@@ -107,7 +107,7 @@ class TreeAnnealing {
   // Metropolis's rule, as the factors by which a cost may rise.
   void set_allowances(double beta) {
     for (u32 k = 0; k < kAllowances; ++k) {
-      allowances_[k] = std::pow((k + (random_.next() >> 11) * 0x1p-53) / kAllowances, -1 / beta);
+      allowances_[k] = std::pow((k + as_uniform(random_.next())) / kAllowances, -1 / beta);
     }
   }
 
