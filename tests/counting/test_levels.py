@@ -76,3 +76,11 @@ def test_a_seed_draws_the_same_covers_of_a_lattice_that_only_the_sweep_reaches(m
     first, second = (vcgpu.count(**options).graphs[0] for _ in range(2))
     assert first == second and len({*first.samples}) == 3
     assert sum(first.covered_probability) == pytest.approx(first.cover_size)
+
+
+def test_a_sweep_whose_states_fill_many_buckets_counts_as_the_search_does(monkeypatch):
+    found = []
+    for way in 2, 4:
+        monkeypatch.setattr("vcgpu.engine.single_graph.levels._WAYS", way)
+        found.append(vcgpu.count(N=80, c=3.5, levels=3).graphs[0].level_counts)
+    assert found[0] == found[1] and len(found[0]) == 3

@@ -67,6 +67,18 @@ def test_a_sweep_in_many_short_turns_against_integer_programming(span):
     assert lists.worth(in_set) == sum(weights) - weighted.by_integer_programming(n, edges, weights)
 
 
+@pytest.mark.parametrize("span", [None, (1, 50)])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_sweep_whose_states_fill_many_buckets(span, seed):
+    n, edges = largest_piece(nx.gnm_random_graph(100, 380, seed))
+    lists = lists_of(n, edges, drawn_weights(n, span, seed))
+    sweep, in_set = native("FrontierSweep", lists, 1 << 30, *LIMIT), np.zeros(n, bool)
+    while (ended := sweep.run(in_set, *Clock(0).limit())) is None:
+        pass
+    assert ended and is_independent(in_set, edges)
+    assert lists.worth(in_set) == best_worth(lists, n)
+
+
 def test_a_frontier_of_over_64_vertices():
     edges = as_edges(nx.gnp_random_graph(110, 0.75, seed=0).edges)
     sweep = _native.FrontierSweep(lists_of(110, edges), 1 << 30, *LIMIT)

@@ -110,7 +110,7 @@ class Sweep(Search):
         part = self._part
         if self._sweep is None:
             kind = _native.WeightedFrontierSweep if part.is_weighted else _native.FrontierSweep
-            planning = 0.5 if part.is_geometric else turn.clock.left()
+            planning = max(turn.clock.left(), part.is_geometric * min(1.0, turn.whole.left() / 8))
             self._sweep = kind(part.lists, _SWEEP_BYTES, planning, turn.clock.stop)
         self._seconds += turn.clock.left()
         ended = self._sweep.run(in_set := np.zeros(part.vertices, bool), *turn.clock.limit())

@@ -40,6 +40,7 @@ class ComponentCompiler {
       }
       const bool in_reach = needed < std::min(kLongest, 2 * deadline_.left() * means.threads) &&
                             (!sums_.branches(means.bytes) || needed < kLongestBranching);
+      if (effort_.slack && !alone) needed *= kSlackCost;
       Made made;
       if (in_reach && (alone || needed < kPatience * turn)) made = by_elimination(means);
       const bool last = alone || (turn > kLastTurn && (!in_reach || sums_failed_));
@@ -64,6 +65,7 @@ class ComponentCompiler {
 
   static constexpr double kLastTurn = 1;
   static constexpr double kPatience = 6;
+  static constexpr double kSlackCost = 16;  // the circuit then takes far longer than the tables
   static constexpr double kLongest = 1e6;
   static constexpr double kLongestBranching = 10;  // since its circuit holds all sets
 

@@ -4,19 +4,13 @@
 
 #include <vector>
 
-#include "vcgpu/device/portable.hpp"
+#include "frontier.hpp"
 
 namespace vcgpu {
 
 class RivalColumns {
  public:
-  using Slots = __uint128_t;
   static constexpr u32 kGroup = 128;
-
-  void clear() {
-    groups_.clear();
-    size_ = 0;
-  }
 
   void add(Slots blocked) {
     if (size_ % kGroup == 0) groups_.emplace_back();

@@ -87,15 +87,17 @@ inline SweepPlan sweep_from(const NeighbourLists& graph, u32 start, int pull, do
 inline SweepPlan plan_sweep(const NeighbourLists& graph, double effort, const Deadline& deadline) {
   constexpr u32 kLeastTries = 2;
   constexpr u32 kMostVainTries = 6;
-  constexpr u32 kMostTries = 200;
+  constexpr u32 kEagerTries = 200;  // later ones gain less, and may take only a sixth as long
+  constexpr u32 kMostTries = 4000;
   QuickRandom random(0, 0);
   SweepPlan best;
   for (u32 tries = 0; tries < (best.order.empty() ? kMostVainTries : kMostTries); ++tries) {
-    const bool enough = deadline.passed() || 10.0 * tries * graph.arcs() > effort * best.cost;
+    const double price = tries < kEagerTries ? 10 : 60;
+    const bool enough = deadline.passed() || price * tries * graph.arcs() > effort * best.cost;
     if (tries >= kLeastTries && enough) break;
     u32 start = random.below(graph.vertices());
     if (tries % 3 < 2) start = farthest(distances_from(graph, start));
-    SweepPlan plan = sweep_from(graph, start, tries % 4 * 2, best.cost);
+    SweepPlan plan = sweep_from(graph, start, tries % 8, best.cost);
     if (!plan.order.empty()) best = std::move(plan);
   }
   return best;
