@@ -140,12 +140,17 @@ def solve(
         str | None,
         typer.Option(
             help="Run one algorithm alone: greedy, annealing, surveys, tabu, edge-weighting, "
-            "penalties or replicas. The same seed then gives the same cover."
+            "penalties, min-conflicts, replicas, branch-and-reduce or colouring. The same seed "
+            "then gives the same cover."
         ),
     ] = None,
     steps: Annotated[
         int | None,
-        o.count("--steps", "The work of that search, in sweeps.", show_default="1000; greedy: 1"),
+        o.count(
+            "--steps",
+            "The work of that search.",
+            show_default="1000; greedy: 1; the last two: until a proof",
+        ),
     ] = None,
     search_only: Annotated[
         bool, typer.Option("--search-only", help="Spend no time on proofs.")

@@ -32,7 +32,7 @@ DENSE, SPARSE = hidden_transversal(50, 20, 70_000), hidden_transversal(300, 3, 2
 def test_an_undecided_partition_keeps_its_bound():
     n, edges, largest = DENSE
     cover = CliqueCover(_native.NeighbourLists(n, edges.ravel()), n, 0, np.zeros(0))
-    cover.bound, cover._partition = largest, np.arange(n, dtype=np.uint32) // 20 * 20
+    cover.bound, cover.partition = largest, np.arange(n, dtype=np.uint32) // 20 * 20
     cover._decide(Clock(0))
     assert cover.size < cover.bound == largest
 
@@ -40,7 +40,7 @@ def test_an_undecided_partition_keeps_its_bound():
 def test_a_refuted_partition_lowers_its_bound_once():
     edges = np.array(nx.cycle_graph(5).edges, np.uint32)
     cover = CliqueCover(_native.NeighbourLists(5, edges.ravel()), 5, 0, np.zeros(0))
-    cover.bound, cover._partition = 3, np.array([0, 0, 2, 2, 4], np.uint32)
+    cover.bound, cover.partition = 3, np.array([0, 0, 2, 2, 4], np.uint32)
     for _ in range(2):
         cover._decide(Clock(60))
         assert cover.bound == 2

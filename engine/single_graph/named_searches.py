@@ -5,6 +5,7 @@ Nothing here reads the clock but to stop early, so a seed always gives the same 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from vcgpu.engine.single_graph.searches.replicas import cooled_replicas
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.devices import Devices
+
+_PARTITION_ROUNDS = 4
 
 
 class _Alone(Component):
@@ -86,6 +89,27 @@ def _penalties(run: _Run, in_set: Marks) -> Marks:
     return in_set
 
 
+def _min_conflicts(run: _Run, in_set: Marks) -> Marks:
+    lists = run.graph.lists
+    partition = lists.clique_partition(0, _PARTITION_ROUNDS, *run.clock.limit())
+    _native.MinConflicts(lists, partition, run.graph.seed, 0).improve(in_set, *run.limits)
+    lists.greedy_set(in_set)
+    return in_set
+
+
+def _tree(
+    plain: type[_native.ReducingSearch],
+    weighted: type[_native.ReducingSearch],
+    run: _Run,
+    in_set: Marks,
+) -> Marks:
+    """On one thread, since the shape of a shared tree depends on who comes first."""
+    tree = (weighted if run.graph.is_weighted else plain)(run.graph.lists)
+    if tree.prove(in_set, *run.clock.limit(), run.steps):
+        run.graph.accept(None, tree.bound())
+    return in_set
+
+
 def _replicas(run: _Run, in_set: Marks) -> Marks:
     return cooled_replicas(run.graph, run.steps, run.clock, run.devices)
 
@@ -97,7 +121,10 @@ _BY_NAME: dict[str, Callable[[_Run, Marks], Marks]] = {
     "tabu": _tabu,
     "edge-weighting": _edge_weighting,
     "penalties": _penalties,
+    "min-conflicts": _min_conflicts,
     "replicas": _replicas,
+    "branch-and-reduce": partial(_tree, _native.ReducingSearch, _native.WeightedReducingSearch),
+    "colouring": partial(_tree, _native.ColouringSearch, _native.WeightedColouringSearch),
 }
 
 

@@ -47,6 +47,10 @@ class SolveJob(EachGraphJob[SolveResult]):
             if self.supply.weighting and not takes.takes_weights:
                 others = ", ".join(own for own in SEARCHES if SEARCHES[own].takes_weights)
                 raise InputError(f"the search {name} takes no weights, as {others} do. {IGNORE}")
+            if takes.proves and (self.options.search_only or self.options.target is not None):
+                raise InputError(
+                    f"the search {name} is for a proof. Leave out --search-only and --target."
+                )
             if self.supply.extent.vertices > takes.most_vertices:
                 raise InputError(f"the search {name} takes up to {takes.most_vertices:,} vertices.")
         super().check_ahead(local)

@@ -12,23 +12,28 @@ from vcgpu.engine.single_graph.searches.protocol import Marks
 from vcgpu.kernels.errors import InputError
 
 MOST_REPEATS, MOST_COVERS = 100_000, 100_000
-_USUAL_STEPS, _MOST_STEPS = 1000, 10**12
+_MOST_STEPS = 10**12
 
 
 class Takes(NamedTuple):
     takes_a_start: bool
     takes_weights: bool
     most_vertices: int = 2**32
+    usual_steps: int = 1000
+    proves: bool = False
 
 
 SEARCHES = {
-    "greedy": Takes(False, True),
+    "greedy": Takes(False, True, usual_steps=1),
     "annealing": Takes(True, True),
     "surveys": Takes(False, False),
     "tabu": Takes(True, False, 2**15 - 8),
     "edge-weighting": Takes(True, False),
     "penalties": Takes(True, False, 2**15),
+    "min-conflicts": Takes(True, False, 2**13),
     "replicas": Takes(False, True),
+    "branch-and-reduce": Takes(True, True, 512, _MOST_STEPS, proves=True),
+    "colouring": Takes(True, True, 5000, _MOST_STEPS, proves=True),
 }
 
 
@@ -113,7 +118,7 @@ class SolveOptions:
         checks.at_most_one(search=self.search, covers=self.covers or None)
         if self.start and not SEARCHES[self.search].takes_a_start:
             raise InputError(f"the search {self.search} begins afresh. Leave out --start.")
-        usual = 1 if self.search == "greedy" else _USUAL_STEPS
+        usual = SEARCHES[self.search].usual_steps
         return checks.integer("steps", usual if self.steps is None else self.steps, 1, _MOST_STEPS)
 
     def parameters(self) -> dict[str, Any]:

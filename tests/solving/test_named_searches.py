@@ -14,17 +14,32 @@ from tests.weights.oracles import lightest_covers
 from vcgpu.cli.app import app
 from vcgpu.engine.formats.beside.solver_runs import read_solver_runs
 from vcgpu.engine.single_graph.solve_options import SEARCHES
+from vcgpu.kernels import _native
+from vcgpu.kernels.device.clock import Clock
 
 REGULAR = {"ensemble": "regular", "degree": 20, "N": 600}
+TREES = "branch-and-reduce", "colouring"
 
 
 def is_cover(row, graph):
     return all(u in row.cover or v in row.cover for u, v in graph.edges)
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+def planted_constraints(cliques, size, seed=0):
+    """Model RB of Xu and Li, with a solution, and its vertices in any order."""
+    rng, n = np.random.default_rng(seed), cliques * size
+    joined = np.kron(np.eye(cliques), np.ones((size, size))) > 0
+    for _ in range(int(2.78 * cliques * np.log(cliques))):
+        first, second = size * rng.choice(cliques, 2, replace=False)
+        pairs = 1 + rng.choice(size * size - 1, size * size // 4, replace=False)
+        joined[first + pairs // size, second + pairs % size] = True
+    return vcgpu.Graph.from_edges(n, rng.permutation(n)[np.argwhere(np.triu(joined | joined.T, 1))])
+
+
+@pytest.mark.parametrize("search", [name for name in SEARCHES if name not in TREES])
 def test_a_seed_gives_one_cover_and_more_work_a_better_one(search):
-    graph = vcgpu.generate(**REGULAR).graph
+    made_of_cliques = search == "min-conflicts"
+    graph = planted_constraints(40, 19) if made_of_cliques else vcgpu.generate(**REGULAR).graph
 
     def cover(**options):
         found = vcgpu.solve(graph, search=search, **options)
@@ -47,6 +62,48 @@ def test_the_cover_and_the_bound_hold(graph, search, complement):
     (row,) = vcgpu.solve(network(n, edges), search=search, steps=20, complement=complement).graphs
     assert is_cover(row, solved)
     assert row.lower_bound <= brute_force(n, as_edges(solved.edges))[0] <= row.cover_size
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_min_conflicts_solves_a_planted_constraint_problem(seed):
+    graph = planted_constraints(35, 17, seed)
+    (row,) = vcgpu.solve(graph, search="min-conflicts", steps=3000).graphs
+    assert row.cover_size == 35 * 16 < vcgpu.solve(graph, search="greedy").graphs[0].cover_size
+
+
+@given(st.integers(1, 150), st.integers(1, 150), st.floats(0, 1), st.integers(0, 9))
+def test_min_conflicts_gives_an_independent_set_for_any_partition(n, size, density, seed):
+    """Also with cliques of one vertex, and with more vertices than a word has bits."""
+    clique = np.arange(n, dtype=np.uint32) // size * size
+    joined = (np.random.default_rng(seed).random((n, n)) < density) | (clique == clique[:, None])
+    edges, in_set = np.argwhere(np.triu(joined, 1)).astype(np.uint32), np.zeros(n, bool)
+    search = _native.MinConflicts(_native.NeighbourLists(n, edges), clique, seed, 0)
+    search.improve(in_set, n, 20, *Clock(60).limit())
+    assert in_set.any() and not in_set[edges].all(axis=1).any()
+
+
+@pytest.mark.parametrize("search", TREES)
+def test_a_tree_search_proves_only_with_enough_steps(search):
+    graph = vcgpu.generate(100, 10).graph
+    (least,) = vcgpu.count(graph).graphs
+    (whole,), (cut,) = (vcgpu.solve(graph, search=search, steps=k).graphs for k in (None, 1))
+    assert whole.optimal and whole.cover_size == least.cover_size
+    assert cut.status == "done" and cut.lower_bound < least.cover_size <= cut.cover_size
+    assert cut == vcgpu.solve(graph, search=search, steps=1, threads=3).graphs[0]
+
+
+def test_surveys_settle_at_a_high_degree():
+    """Updates in a fixed order swing for ever, and then give about 0.06."""
+    options = {"ensemble": "regular", "degree": 100, "N": 10_000}
+    (row,) = vcgpu.solve(**options, search="surveys", steps=200).graphs
+    assert 1 - row.cover_size / 10_000 > 0.063
+
+
+def test_the_clock_has_no_say_in_the_schedule_of_weighted_annealing():
+    """With steps beyond reach it is stopped while hot, where one that hurries ends cold."""
+    options = {"N": 2000, "c": 5, "weights": "uniform", "search": "annealing"}
+    (cut,) = vcgpu.solve(**options, steps=10**10, time_limit=0.3).graphs
+    assert cut.cover_weight > vcgpu.solve(**options, steps=100).graphs[0].cover_weight
 
 
 def test_greedy_takes_a_vertex_of_least_degree():
@@ -97,6 +154,7 @@ def test_penalties_find_a_set_that_hides_among_high_degrees():
         ({"search": "magic"}, "Choose from greedy"),
         ({"search": "tabu", "steps": 0}, "steps"),
         ({"search": "tabu", "covers": 2}, "together"),
+        ({"search": "colouring", "search_only": True}, "for a proof"),
         ({"search": "surveys", "start": [1]}, "--start"),
     ],
 )

@@ -103,7 +103,10 @@ def test_local_search_improves_on_the_greedy_set(search):
     edges = as_edges(nx.random_geometric_graph(1500, 0.045, seed=0).edges)
     lists = lists_of(1500, edges, np.random.default_rng(0).integers(50, 100, 1500).tolist())
     lists.greedy_set(in_set := np.zeros(1500, bool))
-    greedy, how = lists.worth(in_set), (15.0, 1.5, 1.15, 300.0) if search == "cool" else (80,)
+    greedy, how = (
+        lists.worth(in_set),
+        (15.0, 1.5, 1.15, 300.0, False) if search == "cool" else (80,),
+    )
     getattr(lists, search)(in_set, 0, 0, *how, *Clock(60).limit())
     assert is_independent(in_set, edges)
     assert lists.worth(in_set) > 1.01 * greedy

@@ -39,7 +39,7 @@ class CliqueCover(Search):
         self.lists, self.vertices, self.bound, self.seed = lists, vertices, vertices, seed
         self.in_set, self.size, self._best = np.zeros(vertices, bool), 0, weakref.proxy(best)
         self._rounds, self._refuted, self._stalled = 0, False, False
-        self._partition: Words | None = None
+        self.partition: Words | None = None
         self._transversal: _native.Transversal | None = None
         self._seeker: _native.Transversal | None = None
         self._cores: _native.FewestMissed | None = None
@@ -61,7 +61,7 @@ class CliqueCover(Search):
         return bool(self._transversal and 2.2 * self._transversal.variables < self.vertices)
 
     def _promises(self, best: int) -> bool:
-        if self._partition is None or self.vertices > _MOST_DECIDED:
+        if self.partition is None or self.vertices > _MOST_DECIDED:
             return False
         if self._refuted:
             return self._is_compact and (self.size >= best - 2 or self.bound <= 1.01 * best)
@@ -73,7 +73,7 @@ class CliqueCover(Search):
         best, clock = self._best.size, turn.clock
         if self._rounds < _MOST_ROUNDS:
             self._improve_partition(
-                best, clock if self._partition is None else clock.within(clock.left() / 10)
+                best, clock if self.partition is None else clock.within(clock.left() / 10)
             )
         if best < self.bound and self._promises(best) and not clock.passed():
             self._decide(clock)
@@ -83,13 +83,13 @@ class CliqueCover(Search):
         partition = self.lists.clique_partition(best, self._rounds, *clock.limit())
         self._rounds = self._rounds if clock.passed() else max(4, 8 * self._rounds)
         if cliques_in(partition) < self.bound:
-            self.bound, self._partition = cliques_in(partition), partition
+            self.bound, self.partition = cliques_in(partition), partition
             self._transversal, self._seeker, self._cores, self._refuted = None, None, None, False
 
     def _decide(self, clock: Clock) -> None:
-        assert self._partition is not None
+        assert self.partition is not None
         self._transversal = self._transversal or _native.Transversal(
-            self.lists, self._partition, self.seed
+            self.lists, self.partition, self.seed
         )
         if not self._refuted:
             share = (0.8 if self._stalled else 0.5) if self._is_compact else 1
@@ -118,11 +118,11 @@ class CliqueCover(Search):
         return min(first, other, key=lambda own: own.variables)
 
     def _seek_cores(self, clock: Clock) -> None:
-        assert self._partition is not None
-        self._cores = self._cores or _native.FewestMissed(self.lists, self._partition)
+        assert self.partition is not None
+        self._cores = self._cores or _native.FewestMissed(self.lists, self.partition)
         if self._cores.run(in_set := self.in_set.copy(), *clock.limit()):
             self._keep(in_set)
-        self.bound = min(self.bound, cliques_in(self._partition) - self._cores.missed)
+        self.bound = min(self.bound, cliques_in(self.partition) - self._cores.missed)
 
     def _keep(self, in_set: Marks) -> None:
         self.lists.take_better_pieces(in_set, self.in_set)

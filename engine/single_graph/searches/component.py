@@ -10,7 +10,7 @@ from vcgpu.kernels.single_graph.circuit import Words
 
 LARGE = 20_000  # vertices; past it, annealing is far the best use of the time
 FIRST_MU, LAST_MU = 4.0, 12.0  # of annealing
-_LEAST_TREELIKE, _FEW_LOOPS = 5000, 0.02  # vertices; and the share of short loops
+LEAST_TREELIKE, _FEW_LOOPS = 5000, 0.02  # vertices; and the share of short loops
 _MOST_DENSE, _DENSE = 5000, 0.09  # the vertices, and the share of pairs
 
 
@@ -55,7 +55,7 @@ class Component(Incumbent):
 
     @property
     def is_treelike(self) -> bool:
-        return self.vertices >= _LEAST_TREELIKE and self.short_loops < _FEW_LOOPS
+        return self.vertices >= LEAST_TREELIKE and self.short_loops < _FEW_LOOPS
 
     @property
     def is_maplike(self) -> bool:

@@ -38,7 +38,7 @@ def cool_once(
     """For all of the time or of the sweeps, as suits a large graph."""
     members = as_floats(graph.weights()[in_set])
     cooling = HOT[0] * members.mean(), COLD[0] * min(members.mean(), np.median(members)), PENALTY
-    graph.cool(found := in_set.copy(), seed, number, *cooling, sweeps, *clock.limit())
+    graph.cool(found := in_set.copy(), seed, number, *cooling, sweeps, False, *clock.limit())
     graph.greedy_set(found)  # with the vertices that were too light for it to see
     return found
 
@@ -76,7 +76,7 @@ class Elite:
             scale = member
         sweeps = math.exp(random.uniform(*np.log(SWEEPS))) * (1 + number / DOUBLING)
         hot, cold = random.uniform(*HOT) * scale, random.uniform(*COLD) * scale
-        cooling = hot, cold, random.uniform(1, PENALTY), sweeps
+        cooling = hot, cold, random.uniform(1, PENALTY), sweeps, True
         self._graph.cool(found := best.copy(), self._seed, number, *cooling, *clock.limit())
         self._graph.greedy_set(found)
         return found

@@ -1,18 +1,22 @@
 """The local searches of a component without weights."""
 
+import itertools
 import math
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from vcgpu.engine.single_graph.searches.clique_cover import cliques_in
 from vcgpu.engine.single_graph.searches.component import FIRST_MU, LAST_MU, Component
 from vcgpu.engine.single_graph.searches.protocol import Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.device.limits import available_memory
+from vcgpu.kernels.single_graph.circuit import Words
 
 FIRST_LOSS, LAST_LOSS = 0.022, 0.006  # the chance of a move that costs a vertex
-_SURVEY_SECONDS = 1e-6  # the least, for each edge
+_SURVEY_SECONDS = 3e-7  # the least, for each edge
 _MOST_SLICED, _SLICED_SPARSITY = 8192, 40  # vertices; and vertices for each neighbour
 
 
@@ -46,11 +50,25 @@ class Decimation(Annealing):
     def run(self, turn: Turn) -> None:
         part, clock = self._part, turn.clock
         if clock.left() < _SURVEY_SECONDS * part.edge_count:
-            return super().run(turn)
-        in_set, most = np.zeros(part.vertices, bool), clock.within(0.96 * clock.left())
-        _native.decimate(part.lists, in_set, part.seed, turn.number, math.inf, *most.limit())
-        turn.share(in_set, None)
-        return turn.share(self._annealed(in_set, LAST_MU, turn), None)
+            super().run(turn)
+            return
+        # It goes no slower than one vertex at a time, so a long turn has room for more tries.
+        for number in itertools.count(turn.number, 1 << 32):
+            in_set, before = np.zeros(part.vertices, bool), clock.left()
+            _native.decimate(
+                part.lists,
+                in_set,
+                part.seed,
+                number,
+                math.inf,
+                *clock.within(0.96 * before).limit(),
+            )
+            turn.share(in_set, None)
+            took = before - clock.left()
+            polishing = replace(turn, clock=clock.within(took / 10), number=number)
+            turn.share(self._annealed(in_set, LAST_MU, polishing), None)
+            if clock.passed() or clock.left() < took / 2:
+                return
 
 
 class _Walk(LocalSearch):
@@ -95,6 +113,26 @@ class Penalties(_Walk):
         return _native.Penalties(self._part.lists, self._part.seed, number)
 
     def _walk(self, walker: _native.Penalties, in_set: Marks, turn: Turn) -> None:
+        walker.improve(in_set, turn.enough, math.inf, *turn.clock.limit())
+
+
+class MinConflicts(_Walk):
+    """It is worth its time only if a set with a vertex in nearly every clique is in sight."""
+
+    name, patience = "min-conflicts", 1.0
+
+    def __init__(self, claim: float, part: Component, partition: Words) -> None:
+        super().__init__(claim, part)
+        self._partition, self._cliques = partition, cliques_in(partition)
+
+    @property
+    def claim(self) -> float:
+        return self._claim * (self._cliques <= 1.05 * self._part.size + 2)
+
+    def _new_walker(self, number: int) -> _native.MinConflicts:
+        return _native.MinConflicts(self._part.lists, self._partition, self._part.seed, number)
+
+    def _walk(self, walker: _native.MinConflicts, in_set: Marks, turn: Turn) -> None:
         walker.improve(in_set, turn.enough, math.inf, *turn.clock.limit())
 
 

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from vcgpu.engine.single_graph.searches import exact, local, weighted
-from vcgpu.engine.single_graph.searches.clique_cover import CliqueCover
-from vcgpu.engine.single_graph.searches.component import LARGE, Component
+from vcgpu.engine.single_graph.searches.clique_cover import CliqueCover, cliques_in
+from vcgpu.engine.single_graph.searches.component import LARGE, LEAST_TREELIKE, Component
 from vcgpu.engine.single_graph.searches.protocol import Search
 from vcgpu.engine.single_graph.searches.relaxation import Relaxation
 from vcgpu.engine.single_graph.searches.replicas import Replicas
@@ -17,7 +17,7 @@ from vcgpu.kernels.single_graph.circuit import Words
 
 _EASY = 128  # vertices, for which a tree search takes less time than setting up the others
 _SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
-_MOST_SPLIT, _MOST_SWEPT = 5000, 200_000  # vertices
+_MOST_SPLIT, _MOST_ROWS, _MOST_SWEPT = 5000, 8192, 200_000  # vertices
 _HIGH_DEGREE = 16
 _CROWDED = 0.18  # of all pairs. Sets are then so small that one can hide among the degrees
 _HARD = 3500  # vertices times degree, past which a tree search seldom ends on a random graph
@@ -53,12 +53,21 @@ class Part(Component):
                 local.EdgeWeighting(0.03, self),
                 *[local.Penalties(2.0 if self.degree > _CROWDED * n else 0.05, self)]
                 * self.is_dense,
+                *[local.Decimation(0.9, self)] * (n >= LEAST_TREELIKE and self.short_loops < 0.1),
+                *self._over_cliques(),
             ]
         if self.is_treelike:
             return [local.Decimation(0.96, self)]
         if n > LARGE:
             return [local.Annealing(0.96, self)]
         return [local.EdgeWeighting(0.35, self), local.Annealing(0.1 if n <= 1024 else 0.35, self)]
+
+    def _over_cliques(self) -> list[Search]:
+        """Greedy's set has a vertex in most cliques, if the graph was made of them."""
+        partition = self._cliques.partition
+        if partition is None or self.vertices > _MOST_ROWS or cliques_in(partition) > 2 * self.size:
+            return []
+        return [local.MinConflicts(8.0, self, partition)]
 
 
 class WeightedPart(Component):

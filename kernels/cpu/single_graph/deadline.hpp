@@ -36,17 +36,23 @@ class Deadline {
 };
 
 // What a search may spend: some steps, whatever they take, or if those are infinite, the time.
+// If it `hurries`, the share that is spent is the larger of the two, so a schedule ends in time.
 class Budget {
  public:
-  Budget(double steps, Deadline deadline) : steps_(steps), deadline_(deadline) {}
+  Budget(double steps, Deadline deadline, bool hurries = false)
+      : steps_(steps), hurries_(hurries || steps == HUGE_VAL), deadline_(deadline) {}
 
   void spend(double steps) {
     done_ += steps;
   }
 
   double share() const {
-    if (steps_ == HUGE_VAL) return deadline_.share();
+    if (hurries_) return std::max(deadline_.share(), done_ / steps_);
     return deadline_.passed() ? 1 : done_ / steps_;
+  }
+
+  bool is_spent() const {
+    return done_ >= steps_ || deadline_.passed();
   }
 
   // For inner loops, as a Deadline's.
@@ -56,6 +62,7 @@ class Budget {
 
  private:
   double steps_;
+  bool hurries_;
   double done_ = 0;
   Deadline deadline_;
 };

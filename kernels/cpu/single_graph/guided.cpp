@@ -3,6 +3,7 @@
 #include "single_graph/clauses/clause_weighting.hpp"
 #include "single_graph/clauses/core_search.hpp"
 #include "single_graph/local_search/listed_tightness.hpp"
+#include "single_graph/local_search/min_conflicts.hpp"
 #include "single_graph/local_search/penalties.hpp"
 #include "single_graph/local_search/sliced_tightness.hpp"
 #include "single_graph/local_search/survey_decimation.hpp"
@@ -78,6 +79,11 @@ void decimate(const NeighbourLists& graph, Marks in_set, u64 seed, u64 item, dou
   SurveyDecimation(graph, {seed, item}).run(in_set.data(), budget);
 }
 
+template <class Walker>
+void improve(Walker& walker, Marks in_set, u32 enough, double steps, double seconds, In32 stop) {
+  walker.improve(in_set.data(), enough, {steps, {seconds, {stop.data()}}});
+}
+
 template <class Tightnesses>
 void bind_tabu_gas(nb::module_& m, const char* name) {
   using Gas = TabuGas<Tightnesses>;
@@ -112,13 +118,16 @@ void bind_guided(nb::module_& m) {
   const auto construct = [](Penalties* self, const NeighbourLists& graph, u64 seed, u64 item) {
     new (self) Penalties(graph, {seed, item});
   };
-  const auto improve = [](Penalties& search, Marks in_set, u32 enough, double steps, double seconds,
-                          In32 stop) {
-    search.improve(in_set.data(), enough, {steps, {seconds, {stop.data()}}});
-  };
   nb::class_<Penalties>(m, "Penalties")
       .def("__init__", construct, Released())
-      .def("improve", improve, Released());
+      .def("improve", improve<Penalties>, Released());
+  const auto on_cliques = [](MinConflicts* self, const NeighbourLists& graph, In32 partition,
+                             u64 seed, u64 item) {
+    new (self) MinConflicts(graph, partition.data(), {seed, item});
+  };
+  nb::class_<MinConflicts>(m, "MinConflicts")
+      .def("__init__", on_cliques, Released())
+      .def("improve", improve<MinConflicts>, Released());
   m.def("decimate", decimate, Released());
 }
 

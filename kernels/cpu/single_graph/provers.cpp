@@ -18,9 +18,9 @@ struct Prover {
 
   // True once `bound` holds. `in_set` is replaced by any better set that is found. Any number of
   // threads may call it at once.
-  bool prove(Marks in_set, double seconds, In32 stop) {
+  bool prove(Marks in_set, double seconds, In32 stop, double steps) {
     const Worth<Graph> known = worth_of_marked(graph, in_set.data());
-    const bool proved = tree.run(known, Deadline(seconds, {stop.data()}));
+    const bool proved = tree.run(known, {steps, {seconds, {stop.data()}}});
     const std::vector<u32> best = tree.best();
     if (worth_of(graph, best) > known) mark_only(best, in_set);
     return proved;
@@ -38,7 +38,8 @@ auto bind_tree(nb::module_& m, const char* name) {
       .def(nb::init<const Graph&>(), nb::keep_alive<1, 2>(), Released())
       .def("bound", [](const Own& own) { return PythonInt{own.tree.bound()}; })
       .def("counters", counters)
-      .def("prove", &Own::prove, Released());
+      .def("prove", &Own::prove, nb::arg("in_set"), nb::arg("seconds"), nb::arg("stop"),
+           nb::arg("steps") = HUGE_VAL, Released());
 }
 
 template <class Graph>

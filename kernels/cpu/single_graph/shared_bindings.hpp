@@ -17,7 +17,7 @@ std::vector<Pair> split(const Graph& graph, Marks in_set, double seconds, In32 s
   const auto visit = [&](const std::vector<u32>& names, const std::vector<u32>& ends) {
     if (names.size() <= 64 && !deadline.passed()) {
       ReducingSearch<Graph> search(part_of(graph, names, ends));
-      search.run(0, {1e300, {&kNeverSet}});
+      search.run(0, {HUGE_VAL, {1e300, {&kNeverSet}}});
       for (u32 v : search.best()) {
         in_set.data()[names[v]] = true;
       }

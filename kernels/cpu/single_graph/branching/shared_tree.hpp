@@ -30,15 +30,15 @@ class SharedTree {
 
   virtual ~SharedTree() = default;
 
-  // True once the search is over. Some set that is worth `known` exists.
-  bool run(Value known, const Deadline& deadline) {
+  // True once the search is over. Some set that is worth `known` exists. A step is an `advance`.
+  bool run(Value known, Budget budget) {
     std::unique_lock lock(mutex_);
     learn(known);
     ++news_;
     do {
       if (over_) break;
-      waiting_.empty() ? wait(lock) : take_a_branch(lock, deadline);
-    } while (!deadline.passed());
+      waiting_.empty() ? wait(lock) : take_a_branch(lock, budget);
+    } while (!budget.is_spent());
     return over_;
   }
 
@@ -88,17 +88,17 @@ class SharedTree {
     counters_.idle_seconds += timer.elapsed();
   }
 
-  void take_a_branch(Lock& lock, const Deadline& deadline) {
+  void take_a_branch(Lock& lock, Budget& budget) {
     Branch own = std::move(waiting_.back());
     waiting_.pop_back();
     counters_.most_busy = std::max(counters_.most_busy, ++busy_);
     bool done;
     do {
       const double before = own.share_left();
-      done = explore(own, lock, deadline);
+      done = explore(own, lock, budget);
       counters_.progress += before - (done ? 0 : own.share_left());
       if (!done && hungry_ > waiting_.size()) give_away(own);
-    } while (!done && !deadline.passed());
+    } while (!done && !budget.is_spent());
     --busy_;
     if (done && (busy_ > 0 || !waiting_.empty())) return;
     over_ = done && !replant(own);
@@ -107,7 +107,7 @@ class SharedTree {
   }
 
   // Without the lock, until there is something to tell or to hear.
-  bool explore(Branch& own, Lock& lock, const Deadline& deadline) {
+  bool explore(Branch& own, Lock& lock, Budget& budget) {
     const Value before = known_;
     const u64 heard = news_;
     Value known = before;
@@ -115,7 +115,8 @@ class SharedTree {
     lock.unlock();
     do {
       done = own.advance(known);
-    } while (!done && known == before && news_ == heard && !hungry_ && !deadline.passed());
+      budget.spend(1);
+    } while (!done && known == before && news_ == heard && !hungry_ && !budget.is_spent());
     lock.lock();
     if (known > known_) {
       known_ = known;

@@ -109,7 +109,7 @@ class SplittingSearch {
     if (graph.vertices() <= kMostSmall) {
       ReducingSearch<Graph> search(graph);
       known = std::max<Value>(known, 0);
-      gave_up_ |= !search.run(known, deadline_);
+      gave_up_ |= !search.run(known, {HUGE_VAL, deadline_});
       Members found = search.best();
       return worth_of(graph, found) > known ? std::optional(std::move(found)) : std::nullopt;
     }

@@ -21,17 +21,10 @@
 
 namespace vcgpu {
 
-// From `hot` to `cold` in even steps of ln T, over so many sweeps or until the deadline.
+// From `hot` to `cold` in even steps of ln T.
 struct Cooling {
   double hot, cold;
   double penalty;  // in the lighter end's weights: from 1 to 2
-  double sweeps;
-
-  // The clock does not count at the start, so a cooling that has the time is reproducible.
-  double share(const Deadline& deadline, double done) const {
-    const double late = deadline.share();
-    return std::max(sweeps == HUGE_VAL || late > 0.05 ? late : 0, done / sweeps);
-  }
 };
 
 class WeightedAnnealing {
@@ -64,18 +57,18 @@ class WeightedAnnealing {
     }
   }
 
-  void anneal(bool* in_set, const Cooling& cooling, const Deadline& deadline) {
+  // The steps of the budget are sweeps.
+  void anneal(bool* in_set, const Cooling& cooling, Budget budget) {
     for (u32 v = 0; v < graph_.vertices(); ++v) {
       member_[v] = -int(in_set[v]);
     }
     set_penalty(cooling.penalty);
     const u32 at_once = 1 + kLeastWork / (gain_.size() + graph_.arcs() / 4);
-    for (double done = 0, share; (share = cooling.share(deadline, done)) < 1;) {
+    for (double share; (share = budget.share()) < 1; budget.spend(at_once)) {
       set_temperature(cooling.hot * std::pow(cooling.cold / cooling.hot, share));
       for (u32 i = 0; i < at_once; ++i) {
         sweep();
       }
-      done += at_once;
     }
     set_penalty(1);
     set_temperature(0);

@@ -28,10 +28,9 @@ PythonInt prices(const Graph& graph, double seconds, In32 stop) {
 }
 
 void anneal(const Graph& graph, Marks in_set, u64 seed, u64 item, double hot, double cold,
-            double penalty, double sweeps, double seconds, In32 stop) {
-  const Deadline deadline(seconds, {stop.data()});
-  WeightedAnnealing(graph, {seed, item})
-      .anneal(in_set.data(), {hot, cold, penalty, sweeps}, deadline);
+            double penalty, double sweeps, bool hurries, double seconds, In32 stop) {
+  const Budget budget(sweeps, {seconds, {stop.data()}}, hurries);
+  WeightedAnnealing(graph, {seed, item}).anneal(in_set.data(), {hot, cold, penalty}, budget);
 }
 
 void solve_windows(const Graph& graph, Marks in_set, u64 seed, u64 item, u32 size, double seconds,
