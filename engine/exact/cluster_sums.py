@@ -63,8 +63,8 @@ class ClusterSums(Summable):
             bins.pop()
         edges = (1 - (2 * k - 1) * step / vertices for k in range(len(bins), -1, -1))
         shares = bin_means(
-            [own.total / (graphs * LOG_UNIT) for own in bins],
-            [own.squares / (graphs * LOG_UNIT**2) for own in bins],
+            [float(own.total / (graphs * LOG_UNIT)) for own in bins],
+            [float(own.squares / (graphs * LOG_UNIT**2)) for own in bins],
             graphs,
         )
         density = (share * (vertices / 2 / step) for share in reversed(shares))

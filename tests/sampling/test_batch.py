@@ -10,7 +10,6 @@ from tests.interruptions import interrupt_every, resumed_to_the_end
 from tests.oracles import agrees, gibbs, observables
 from vcgpu.engine.sampling import batch, totals
 from vcgpu.engine.sampling.measuring import jackknife
-from vcgpu.engine.sampling.measuring.jackknife import Spread
 from vcgpu.engine.sampling.result import OBSERVABLES
 
 KINDS = [
@@ -144,8 +143,8 @@ def test_far_bins_of_the_overlap_allow_for_graphs_that_were_not_drawn():
     """One graph in eight has a fifth of its weight in each, so ten graphs often hold none such."""
     shares = np.array([[0.9, 0.0999, 0, 0.0001], [0.6, 0.3999, 0, 0.0001]] * 5)
     found = {
-        "first_bin": Spread.plain(np.zeros(10)),
-        "overlap_bins": Spread(shares, 0 * shares, np.zeros((10, 4, 8))),
+        "first_bin": jackknife.Spread.plain(np.zeros(10)),
+        "overlap_bins": jackknife.Spread(shares, 0 * shares, np.zeros((10, 4, 8))),
     }
     means = totals.SampledSums(10, baths=(totals._sums(found, True),)).means(0)
     for name in "bin 2", "bin 3":
