@@ -148,3 +148,10 @@ def test_it_is_saved_drawn_and_run_in_campaigns(tmp_path, monkeypatch):
 def test_what_it_cannot_do_is_refused_by_name(options, words):
     with pytest.raises(vcgpu.InputError, match=words):
         vcgpu.bp(N=20, **options)
+
+
+@pytest.mark.parametrize(("c", "mu", "T"), [(2, 2, 0.15), (50, 2, 0.5), (0.4, 30, 0.2)])
+def test_single_precision_stays_far_within_a_rough_tolerance(c, mu, T):
+    rough, fine = (vcgpu.bp(N=2000, c=c, mu=mu, T=T, tolerance=t).graphs[0] for t in (1e-5, 1e-10))
+    assert rough.converged and fine.converged
+    assert (rough.x, rough.energy) == pytest.approx((fine.x, fine.energy), abs=1e-5)

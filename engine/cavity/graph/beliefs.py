@@ -20,6 +20,7 @@ from vcgpu.kernels.point import Point
 _GROWTH_STEPS = 16  # after as many to settle
 _MODERATE = 100.0
 _HIGHEST_FIELD, _LEAST_LOG_B = 600.0, -500.0  # b times the odds is then still far above 1
+_HIGHEST_SINGLE_FIELD, _LEAST_SINGLE_LOG_B, _ROUGH_TOLERANCE = 60.0, -8.0, 1e-5
 
 
 def _equation(hard: bool) -> Equation:
@@ -35,8 +36,16 @@ def _without_logs(others: list[Any], log_b: Any) -> Any:
     return -xp.log(model.message([xp.exp(xp.minimum(others[0], _HIGHEST_FIELD))], xp.exp(log_b)))
 
 
+def _in_single_precision(others: list[Any], log_b: Any) -> Any:
+    """The same to 1e-7, and there NumPy has vector forms of exp and log."""
+    xp = library_of(others[0])
+    odds = xp.exp(xp.minimum(others[0].astype(xp.float32), _HIGHEST_SINGLE_FIELD))
+    return -xp.log(model.message([odds], xp.exp(log_b).astype(xp.float32))).astype(float)
+
+
 _AT_ZERO, _ABOVE_ZERO = _equation(True), _equation(False)
 _WARM = _ABOVE_ZERO._replace(lowering=_without_logs)
+_ROUGH = _ABOVE_ZERO._replace(lowering=_in_single_precision)
 
 
 class Bethe(NamedTuple):
@@ -108,7 +117,11 @@ class BeliefPropagation:
             equation = _WARM
         mu = self._mu if point.mu is None else np.full(graphs, point.mu)
         goal = None if x is None else np.full(graphs, x)
-        settled = self._passing.settle(equation, point.log_b, self._fields, mu, weights, goal)
+        rough = (
+            self._passing.how.tolerance >= _ROUGH_TOLERANCE and point.log_b > _LEAST_SINGLE_LOG_B
+        )
+        passed = _ROUGH if rough and equation is _WARM else equation
+        settled = self._passing.settle(passed, point.log_b, self._fields, mu, weights, goal)
         self._fields = settled.fields * settled.converged[factors.graph_of[factors.members[0]]]
         self._mu = settled.mu * settled.converged
 

@@ -36,15 +36,13 @@ class _Steering:
     unknown factor, so the gain grows while the miss keeps its sign.
     """
 
-    def __init__(self, x: Floats) -> None:
-        self.x, self.gain, self.miss = x, np.ones(x.size), np.zeros(x.size)
+    def __init__(self, x: Floats, sizes: NDArray[np.int64]) -> None:
+        self.wanted, self.gain, self.miss = sizes * (1 - x), np.ones(x.size), np.zeros(x.size)
 
-    def step(self, graphs: NDArray[np.intp], graph_of: NDArray[np.intp], sites: Floats) -> Floats:
+    def step(self, graphs: NDArray[np.intp], schedule: Schedule, sites: Floats) -> Floats:
         p = 1 / (1 + np.exp(np.minimum(-sites, 700)))
-        count, total, slope = (
-            np.bincount(graph_of, own, graphs.size) for own in (None, p, p - p * p)
-        )
-        miss, before = count * (1 - self.x[graphs]) - total, self.miss[graphs]
+        total, slope = (schedule.by_graph(np.add, own) for own in (p, p - p * p))
+        miss, before = self.wanted[graphs] - total, self.miss[graphs]
         change = np.where(miss * before < 0, 0.5, np.where(abs(miss) > 0.8 * abs(before), 1.1, 1))
         self.gain[graphs], self.miss[graphs] = np.clip(self.gain[graphs] * change, 0.25, 50), miss
         return np.asarray(np.clip(miss / (slope + 1e-300), -1e3, 1e3))
@@ -67,7 +65,7 @@ class Passing:
         how, factors, schedule, count = self.how, self.factors, self._schedule, mu.size
         found = Settled(fields.copy(), mu.copy(), np.zeros(count, np.int64), np.zeros(count, bool))
         record, waited, going = np.full(count, np.inf), np.zeros(count), np.ones(count, bool)
-        steering = None if x is None else _Steering(x)
+        steering = None if x is None else _Steering(x, factors.sizes)
         while going.any():  # each round leaves out the graphs that have ended
             graphs, vertices = np.flatnonzero(going), going[self.factors.graph_of]
             columns = np.flatnonzero(vertices[self.factors.members[0]])
@@ -81,10 +79,10 @@ class Passing:
                 state, sites, squares = schedule.sweep(
                     equation, state, activities, number, how.damping
                 )
-                live, change = going[graphs], np.zeros(graphs.size)
-                np.maximum.at(change, graph_of, np.sqrt(squares))
+                live = going[graphs]
+                change = np.sqrt(schedule.by_graph(np.maximum, squares))
                 if steering:
-                    change += abs(step := live * steering.step(graphs, graph_of, sites))
+                    change += abs(step := live * steering.step(graphs, schedule, sites))
                     step *= (change >= how.tolerance) * steering.gain[graphs]
                     found.mu[graphs] += np.clip(step, -1, 1)
                 closer = change < record[graphs] / 2

@@ -101,6 +101,18 @@ class Schedule:
         self.partners = np.array([*others])
         self.owners = (ranks - self.vertex_starts[piece_of])[members.ravel()[order]]
         self._threads = threads if pieces > 1 else 1
+        graph_of, self._graphs = factors.graph_of[self.vertices], factors.sizes.size
+        self._runs = np.flatnonzero(np.diff(graph_of * BLOCKS + blocks[self.vertices], prepend=-1))
+        self._graph_of_run = graph_of[self._runs]
+
+    def by_graph(self, how: np.ufunc, values: Any) -> Floats:
+        """The sum or the maximum over each graph's vertices, of values that are not negative."""
+        how.at(
+            found := np.zeros(self._graphs),
+            self._graph_of_run,
+            how.reduceat(np.asarray(values), self._runs),
+        )
+        return found
 
     def sweep(
         self, equation: Equation, fields: Any, activities: Floats, number: float, damping: float
