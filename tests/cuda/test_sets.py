@@ -50,7 +50,7 @@ def test_what_the_gpu_cannot_do_is_said(install_double):
 
 
 def test_a_gpu_that_fails_costs_the_search_nothing(install_double, monkeypatch):
-    from vcgpu.engine.single_graph.searches.replicas import Replicas
+    from vcgpu.engine.single_graph.searches.replicas import ReplicasOnGpus
 
     def anneal(self, turn, backend):
         if backend.name == "cuda":
@@ -58,6 +58,6 @@ def test_a_gpu_that_fails_costs_the_search_nothing(install_double, monkeypatch):
 
     install_double()
     vcgpu.anneal(N=20, mu=1, sweeps=2, replicas=1, check=False, backend="cuda")
-    monkeypatch.setattr(Replicas, "anneal", anneal)
+    monkeypatch.setattr(ReplicasOnGpus, "anneal", anneal)
     result = vcgpu.solve(N=900, c=4, time_limit=2)
     assert result.backend.name == "cpu" and "an illegal address" in result.warnings[0]

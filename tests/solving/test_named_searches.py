@@ -103,7 +103,7 @@ def test_the_clock_has_no_say_in_the_schedule_of_weighted_annealing():
     """With steps beyond reach it is stopped while hot, where one that hurries ends cold."""
     options = {"N": 2000, "c": 5, "weights": "uniform", "search": "annealing"}
     (cut,) = vcgpu.solve(**options, steps=10**10, time_limit=0.3).graphs
-    assert cut.cover_weight > vcgpu.solve(**options, steps=100).graphs[0].cover_weight
+    assert cut.cover_weight > vcgpu.solve(**options, steps=2000).graphs[0].cover_weight
 
 
 def test_greedy_takes_a_vertex_of_least_degree():

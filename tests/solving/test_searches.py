@@ -1,6 +1,8 @@
 """The frontier sweep, the linear relaxation, the cores and the tabu gas, each on its own."""
 
 import itertools
+from collections import Counter
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -16,8 +18,9 @@ from tests.solving.turns import is_independent, lists_of, native, part_of, take_
 from tests.test_proofs import hidden_transversal
 from tests.weights import oracles as weighted
 from vcgpu.engine.single_graph.searches.clique_cover import cliques_in
-from vcgpu.engine.single_graph.searches.replicas import Replicas
+from vcgpu.engine.single_graph.searches.replicas import ReplicasOnGpus
 from vcgpu.kernels import _native
+from vcgpu.kernels.device.backend import cpu_backend
 from vcgpu.kernels.device.clock import Clock
 
 WEIGHTS = st.sampled_from([None, (1, 4), (1, 1000), (2**70, 2**70 + 4)])
@@ -207,5 +210,6 @@ def test_the_replicas_reach_the_optimum_of_a_small_graph(span):
     )
     best = sum(weights or [120]) - least
     part.in_set, part.size = np.arange(120) == 0, part.lists.worth(np.arange(120) == 0)
-    take_turn(part, Replicas(1, part), 1)
+    on_the_cpu = SimpleNamespace(backend_of=lambda gpus: cpu_backend(1))
+    take_turn(part, ReplicasOnGpus(part, on_the_cpu, [], Counter()), 1)
     assert part.size == best and is_independent(part.in_set, edges)

@@ -6,13 +6,12 @@ from vcgpu.engine.single_graph.searches import exact, local, weighted
 from vcgpu.engine.single_graph.searches.portfolio import Part, WeightedPart
 from vcgpu.engine.single_graph.searches.protocol import Turn
 from vcgpu.engine.single_graph.searches.relaxation import Relaxation
-from vcgpu.engine.single_graph.searches.replicas import Replicas
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_longs
 from vcgpu.kernels.device.clock import Clock
 
-FOR_BOTH = exact.Sweep, exact.Splitting, exact.Elimination, Relaxation, Replicas
-UNWEIGHTED = local.Annealing, local.Decimation, local.EdgeWeighting, local.TabuGas
+FOR_BOTH = exact.Sweep, exact.Elimination, Relaxation
+UNWEIGHTED = local.Annealing, local.Decimation, local.EdgeWeighting, local.TabuGas, local.Penalties
 WEIGHTED = weighted.Breeding, weighted.Windows, weighted.Cooling
 
 

@@ -1,5 +1,6 @@
 """The searches that end in a proof."""
 
+import math
 import threading
 from collections.abc import Callable
 
@@ -18,7 +19,7 @@ from vcgpu.kernels.single_graph.circuit import STATE_BYTES, Circuit, Ways, compi
 from vcgpu.kernels.single_graph.sums import Means
 
 _STATES_A_SECOND, _MOST_STATES = 4e6, 1 << 23
-_SWEEP_BYTES = 1 << 30
+_SWEEP_BYTES, _FIRST_PLAN_SECONDS, _SECOND_PLAN_SECONDS = 1 << 30, 0.07, 1.0
 _HOPELESS_CLAIM, _SMALL = 0.01, 270  # vertices
 _SETTLING_SECONDS, _SETTLED = 0.005, 4
 
@@ -95,7 +96,7 @@ class Sweep(Search):
 
     def __init__(self, claim: float, part: Component) -> None:
         super().__init__(claim)
-        self._part, self._seconds, self._pace = part, 0.0, Pace(0.002)
+        self._part, self._replan_at = part, 0.5  # seconds
         self._sweep: _native.FrontierSweep | None = None
 
     @property
@@ -106,31 +107,27 @@ class Sweep(Search):
             return self._claim
         return _HOPELESS_CLAIM if pace < 2e-3 else self._claim * (1 if pace < 0.03 else 6)
 
+    def _plan(self, seconds: float, turn: Turn) -> None:
+        """A longer search for an order can halve the work, which pays only for a long sweep."""
+        kind = _native.WeightedFrontierSweep if self._part.is_weighted else _native.FrontierSweep
+        self._sweep = kind(self._part.lists, _SWEEP_BYTES, seconds, turn.clock.stop)
+        self._seconds, self._pace = 0.0, Pace(0.002)
+
     def run(self, turn: Turn) -> None:
         part = self._part
         if self._sweep is None:
-            kind = _native.WeightedFrontierSweep if part.is_weighted else _native.FrontierSweep
-            planning = max(turn.clock.left(), part.is_geometric * min(1.0, turn.whole.left() / 8))
-            self._sweep = kind(part.lists, _SWEEP_BYTES, planning, turn.clock.stop)
+            self._plan(max(turn.clock.left(), part.is_geometric * _FIRST_PLAN_SECONDS), turn)
+        elif self._seconds > self._replan_at:
+            self._replan_at = math.inf
+            if part.is_geometric and self._sweep.progress < 0.1:
+                self._plan(min(_SECOND_PLAN_SECONDS, turn.whole.left() / 8), turn)
+        assert self._sweep
         self._seconds += turn.clock.left()
         ended = self._sweep.run(in_set := np.zeros(part.vertices, bool), *turn.clock.limit())
         if ended is not None:
             self.finished, self._sweep = True, None
         if ended:
             turn.share(in_set, part.lists.worth(in_set))
-
-
-class Splitting(Search):
-    name, proves, restarts, patience = "splitting", True, True, 0.5
-
-    def __init__(self, claim: float, part: Component) -> None:
-        super().__init__(claim)
-        self._part = part
-
-    def run(self, turn: Turn) -> None:
-        lists, in_set = self._part.lists, self._part.in_set.copy()
-        proved = lists.prove_by_splitting(in_set, *turn.clock.limit())
-        turn.share(in_set, lists.worth(in_set) if proved else None)
 
 
 class Elimination(Search):

@@ -9,7 +9,6 @@ from vcgpu.engine.single_graph.searches.clique_cover import CliqueCover, cliques
 from vcgpu.engine.single_graph.searches.component import LARGE, LEAST_TREELIKE, Component
 from vcgpu.engine.single_graph.searches.protocol import Search
 from vcgpu.engine.single_graph.searches.relaxation import Relaxation
-from vcgpu.engine.single_graph.searches.replicas import Replicas
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import Longs, as_integers
 from vcgpu.kernels.device.clock import Clock
@@ -17,7 +16,7 @@ from vcgpu.kernels.single_graph.circuit import Words
 
 _EASY = 128  # vertices, for which a tree search takes less time than setting up the others
 _SMALL = 300  # vertices; even the shortest round has the time for a partition of so many
-_MOST_SPLIT, _MOST_ROWS, _MOST_SWEPT = 5000, 8192, 200_000  # vertices
+_MOST_ROWS, _MOST_SWEPT = 8192, 200_000  # vertices
 _HIGH_DEGREE = 16
 _CROWDED = 0.18  # of all pairs. Sets are then so small that one can hide among the degrees
 _HARD = 3500  # vertices times degree, past which a tree search seldom ends on a random graph
@@ -40,10 +39,7 @@ class Part(Component):
         trees = _trees(self, 3.0, _native.ColouringSearch, _native.ReducingSearch, 1024)
         if self.vertices <= _EASY:
             return [local.EdgeWeighting(0.2, self), *trees]
-        splitting = [exact.Splitting(0.2, self)] * (
-            self.is_maplike and self.vertices <= _MOST_SPLIT
-        )
-        return [*self._local_searches(), *bounding, *trees, *splitting, *_for_both(self)]
+        return [*self._local_searches(), *bounding, *trees, *_for_both(self)]
 
     def _local_searches(self) -> list[Search]:
         n = self.vertices
@@ -90,12 +86,10 @@ class WeightedPart(Component):
         trees = _trees(self, 0.3 if wide else 3.0, *kinds, 512)
         if n <= _EASY:
             return [*trees, weighted.Breeding(0.2, self)]
-        splitting = exact.Splitting(0.04 if wide else 0.3, self)
         windows = weighted.Windows(0.5 if self.is_geometric else 0.05, self)
         return [
             *trees,
             weighted.Breeding(0.9, self),
-            *[splitting] * (n <= _MOST_SPLIT and not self.is_dense),
             *[windows] * (n > 2 * weighted.FIRST_WINDOW),
             *_for_both(self),
         ]
@@ -137,5 +131,3 @@ def _for_both(part: Component) -> Iterator[Search]:
             )
         yield Relaxation(0.02 if not fits else 0.15 if large else 0.4, part)
     yield exact.Elimination(0.02 if large or part.degree >= 8 else 0.1, part)
-    if not large:
-        yield Replicas(0.02, part)

@@ -13,7 +13,7 @@ from vcgpu.engine.single_graph.searches.component import Component
 from vcgpu.engine.single_graph.searches.protocol import ANY_NUMBER, Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_floats
-from vcgpu.kernels.device.backend import Backend, Device, cpu_backend
+from vcgpu.kernels.device.backend import Backend, Device
 from vcgpu.kernels.device.clock import Clock
 from vcgpu.kernels.device.devices import Devices
 from vcgpu.kernels.device.warm_up import first_line
@@ -32,18 +32,30 @@ _LONGEST_CALL = 0.02  # seconds
 _UPDATES_AT_ONCE = 1 << 20  # of each replica
 
 
-class Replicas(Search):
-    """Without weights an uncovered edge costs as much as a vertex gains, so that swaps are free."""
+class ReplicasOnGpus(Search):
+    """Without weights an uncovered edge costs as much as a vertex gains, so that swaps are free.
 
-    name, restarts, most_threads = "replicas", True, ANY_NUMBER
+    On a CPU the other searches make better use of the time.
+    """
 
-    def __init__(self, claim: float, part: Component) -> None:
-        super().__init__(claim)
-        self._part = part
+    name, restarts, most_threads = "replicas on the GPU", True, ANY_NUMBER
+
+    def __init__(
+        self, part: Component, devices: Devices, gpus: list[int], work: Counter[Device]
+    ) -> None:
+        super().__init__(0)
+        self._part, self._devices, self._gpus, self._work = part, devices, gpus, work
 
     def run(self, turn: Turn) -> None:
-        if turn.clock.left() > least_seconds(self._part):
-            self.anneal(turn, cpu_backend(1))
+        if turn.whole.left() < least_seconds(self._part):
+            return
+        longer = turn.whole.within(max(turn.clock.left(), least_seconds(self._part)))
+        try:
+            work = self.anneal(replace(turn, clock=longer), self._devices.backend_of(self._gpus))
+        except Exception as error:  # a device can raise anything, and the CPU goes on
+            self._devices.lose(self._gpus, BackendError(first_line(error)))
+            return
+        self._work.update(work)
 
     def anneal(self, turn: Turn, backend: Backend) -> dict[Device, int]:
         """Gives each device's work."""
@@ -116,24 +128,3 @@ def _cool(chains: "Chains", clock: Clock) -> None:
 
 def least_seconds(part: Component) -> float:
     return _LEAST_SECONDS + _SET_UP_SECONDS * (part.vertices + part.edge_count)
-
-
-class ReplicasOnGpus(Replicas):
-    name = "replicas on the GPU"
-
-    def __init__(
-        self, part: Component, devices: Devices, gpus: list[int], work: Counter[Device]
-    ) -> None:
-        super().__init__(0, part)
-        self._devices, self._gpus, self._work = devices, gpus, work
-
-    def run(self, turn: Turn) -> None:
-        if turn.whole.left() < least_seconds(self._part):
-            return
-        longer = turn.whole.within(max(turn.clock.left(), least_seconds(self._part)))
-        try:
-            work = self.anneal(replace(turn, clock=longer), self._devices.backend_of(self._gpus))
-        except Exception as error:  # a device can raise anything, and the CPU goes on
-            self._devices.lose(self._gpus, BackendError(first_line(error)))
-            return
-        self._work.update(work)
