@@ -169,3 +169,5 @@ def test_the_error_of_a_far_bin_allows_for_graphs_that_were_not_drawn():
     sums = ClusterSums.of([Clusters(1, distances=own, is_exact=True) for own in drawn], 2)
     far = sums.means(10, 2, 1, Report())["overlap_histogram"].density[0]
     assert abs(far.value - (7 * 0.001 + 0.2) / 8) < 2 * far.error
+    lump = 0.15**2 / 0.25  # the variance over the mean, of the last two bins
+    assert far.error == pytest.approx(1.5 * 2 * lump / (10 + 4), rel=1e-4)

@@ -147,5 +147,7 @@ def test_far_bins_of_the_overlap_allow_for_graphs_that_were_not_drawn():
         "overlap_bins": jackknife.Spread(shares, 0 * shares, np.zeros((10, 4, 8))),
     }
     means = totals.SampledSums(10, baths=(totals._sums(found, True),)).means(0)
-    for name in "bin 2", "bin 3":
+    lump = 0.15**2 / 0.25  # the variance over the mean, of the last three bins
+    for name, for_skew in ("bin 2", 1), ("bin 3", 1.5):
         assert abs(means[name].value - 0.2 / 8) < 2 * means[name].error
+        assert means[name].error == pytest.approx(for_skew * 2 * lump / (10 + 4), rel=1e-4)
