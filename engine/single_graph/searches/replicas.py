@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vcgpu.engine.single_graph.searches.component import Component
-from vcgpu.engine.single_graph.searches.protocol import ANY_NUMBER, Marks, Search, Turn
+from vcgpu.engine.single_graph.searches.protocol import Marks, Search, Turn
 from vcgpu.kernels import _native
 from vcgpu.kernels.batches.weights import as_floats
 from vcgpu.kernels.device.backend import Backend, Device
@@ -38,7 +38,7 @@ class ReplicasOnGpus(Search):
     On a CPU the other searches make better use of the time.
     """
 
-    name, restarts, most_threads = "replicas on the GPU", True, ANY_NUMBER
+    name = "replicas on the GPU"
 
     def __init__(
         self, part: Component, devices: Devices, gpus: list[int], work: Counter[Device]

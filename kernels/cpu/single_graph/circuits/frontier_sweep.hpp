@@ -137,8 +137,10 @@ class FrontierSweep {
     if (buckets_.empty()) {
       list_the_hopeful();
       std::fill_n(table_.begin(), states_.size(), false);
-      const auto passed = plan_.order.begin() + trail_.steps();
-      slots_ = frontier_.nearest_first({plan_.order.begin() + pruned_at_, passed});
+      if (hopeful_.size() > kBucket) {
+        const auto passed = plan_.order.begin() + trail_.steps();
+        slots_ = frontier_.nearest_first({plan_.order.begin() + pruned_at_, passed});
+      }
       buckets_.push_back({0, u32(hopeful_.size()), u32(slots_.size())});
     }
     while (!buckets_.empty()) {
